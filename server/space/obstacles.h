@@ -1,0 +1,81 @@
+/* All that is solid in a world, indexed by place.
+ *
+ * Shapes are united into walls, so that the seam between two touching boxes is not a wall. A disc
+ * becomes a polygon that holds it. Queries allocate nothing, run from any thread, and answer in an
+ * order that depends only on the shapes. */
+#pragma once
+
+#include <stddef.h>
+
+#include "space/shape.h"
+
+typedef struct Obstacles Obstacles;
+
+/* Shapes count from 0 in the order given; an id is never used twice. */
+typedef uint32_t ObstacleId;
+
+/* The solid side is to the left of a -> b. */
+typedef struct Wall {
+    Vec2 a, b;
+} Wall;
+
+/* A place where the free space narrows: the shortest span from a corner to a facing wall, under
+ * NECK_WIDTH_LIMIT, with nothing solid inside the disc that it spans. A door has one or two, and a
+ * corridor one at each end. */
+typedef struct Neck {
+    Vec2 a, b;
+    float width;
+} Neck;
+
+#define NECK_WIDTH_LIMIT 5.0f
+
+typedef struct NeckCrossing {
+    uint32_t neck;
+    float share;  /* of the way along the segment */
+    bool forward; /* from the right of the neck's a -> b to its left */
+} NeckCrossing;
+
+typedef struct ObstacleOverlap {
+    ObstacleId obstacle;
+    float depth;
+} ObstacleOverlap;
+
+/* Copies the shapes. */
+Obstacles *obstacles_create(const Shape *shapes, size_t count, Error *error);
+void obstacles_destroy(Obstacles *obstacles);
+
+/* Changes need the only access. Neck indices of untouched places stay as they are. */
+bool obstacles_add(Obstacles *obstacles, const Shape *shape, ObstacleId *id, Error *error);
+bool obstacles_remove(Obstacles *obstacles, ObstacleId id, Error *error);
+
+/* One more than the highest id. A removed shape is null. */
+ObstacleId obstacles_id_limit(const Obstacles *obstacles);
+const Shape *obstacles_shape(const Obstacles *obstacles, ObstacleId id);
+
+bool obstacles_contain(const Obstacles *obstacles, Vec2 point);
+
+/* The distance from a free point to the nearest wall, or `limit` if that is less. */
+float obstacles_clearance(const Obstacles *obstacles, Vec2 point, float limit);
+
+/* The walls within `reach` that face the point, each once; the nearest if there are too many. */
+int obstacles_walls_near(const Obstacles *obstacles, Vec2 point, float reach, Wall *walls,
+                         int capacity);
+
+/* Whether a disc can slide from a free point to another without overlapping a wall. With a radius
+ * of 0, whether there is a line of sight. */
+bool obstacles_sweep_clear(const Obstacles *obstacles, Vec2 from, Vec2 to, float radius);
+
+/* The distance to the first wall along a unit direction, or `limit` if that is less. */
+float obstacles_ray(const Obstacles *obstacles, Vec2 from, Vec2 direction, float limit);
+
+/* The shapes, as given, that a disc overlaps. */
+int obstacles_overlapped(const Obstacles *obstacles, Vec2 centre, float radius,
+                         ObstacleOverlap *overlaps, int capacity);
+
+/* One more than the highest neck index. */
+uint32_t obstacles_neck_limit(const Obstacles *obstacles);
+const Neck *obstacles_neck(const Obstacles *obstacles, uint32_t index);
+
+/* The first necks under `width` that a segment crosses, in the order met. */
+int obstacles_necks_crossed(const Obstacles *obstacles, Vec2 from, Vec2 to, float width,
+                            NeckCrossing *crossings, int capacity);

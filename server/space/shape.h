@@ -1,0 +1,25 @@
+/* One obstacle as a user gave it. */
+#pragma once
+
+#include <stdint.h>
+
+#include "base/error.h"
+#include "base/maths.h"
+
+/* A disc when it has no vertices, else a polygon in either winding. A polygon may be several
+ * rings, one after another, filled by the even-odd rule: that is how a map's solid outside holds
+ * its walkable area. */
+typedef struct Shape {
+    const Vec2 *vertices;
+    uint32_t vertex_count;
+    const uint32_t *ring_ends; /* where each ring's vertices end; null for a single ring */
+    uint32_t ring_count;
+    Vec2 centre;
+    float radius;
+} Shape;
+
+/* Refuses NaN, coordinates past COORDINATE_LIMIT, and rings of fewer than three vertices. */
+bool shape_check(const Shape *shape, Error *error);
+Box shape_bounds(const Shape *shape);
+/* Exact; negative inside. */
+float shape_distance(const Shape *shape, Vec2 point);

@@ -1,0 +1,127 @@
+/* A world of walking agents. It knows nothing of sockets, SQL or protobuf.
+ *
+ * One thread at a time uses a world; a step spreads itself over the job pool. */
+#pragma once
+
+#include "base/jobs.h"
+#include "metrics/tally.h"
+#include "nav/nav.h"
+#include "scenario/scenario.h"
+#include "world/command.h"
+
+#define WORLD_AGENT_LIMIT 16000000u /* ids given out over a world's life */
+#define WORLD_GOAL_LIMIT  4096u     /* queued for one agent */
+
+typedef struct World World;
+
+typedef enum Detail {
+    DETAIL_FULL,  /* every agent is steered */
+    DETAIL_PROXY, /* only those near a view are */
+} Detail;
+
+/* A tuning parameter by name, such as "hybrid.schedule" = "static". */
+typedef struct Setting {
+    const char *name, *value;
+} Setting;
+
+typedef struct WorldDef {
+    const Scenario *scenario; /* not needed after world_create; null for an empty world */
+    uint64_t seed;
+    float frame_seconds;
+    const char *steering;
+    const Setting *settings;
+    size_t setting_count;
+    Detail detail;
+    bool guard;
+    bool agents_stay; /* after its last goal an agent stops; otherwise it leaves */
+    Jobs *jobs;       /* borrowed; may be null */
+} WorldDef;
+
+typedef enum EventKind {
+    EVENT_SPAWNED,
+    EVENT_GOAL_REACHED, /* and more follow */
+    EVENT_UNREACHABLE,  /* it stands as near to a goal as it can get, and gives that goal up */
+    EVENT_ARRIVED,      /* its last goal is done */
+    EVENT_LEFT,         /* it is out of the world from the next frame on */
+    EVENT_COLLISION,    /* `other` is as in Contact */
+    EVENT_DEMOTED,      /* to the proxy */
+    EVENT_WAYPOINT,     /* in the proxy, it bends, halts or goes on here */
+    EVENT_PROMOTED,     /* steered again */
+} EventKind;
+
+typedef struct Event {
+    EventKind kind;
+    AgentId agent;
+    Vec2 position;
+    uint32_t other;
+} Event;
+
+/* The steered agents, in no lasting order: all of them at full detail, else at least all that are
+ * in a view. An agent that leaves on arrival is in one last frame, where it arrived. */
+typedef struct Frame {
+    uint64_t number; /* steps so far */
+    size_t count;
+    const AgentId *id;
+    const Vec2 *position, *velocity;
+    const Vec2 *heading; /* unit */
+    const float *radius;
+    const Event *events; /* of the last step and the commands applied before it */
+    size_t event_count;
+} Frame;
+
+typedef enum AgentStatus {
+    AGENT_PENDING, /* its spawn time has not come, or its spot is taken */
+    AGENT_WALKING,
+    AGENT_STOPPED,
+    AGENT_GONE,
+} AgentStatus;
+
+#define FRAME_NEVER UINT64_MAX
+
+typedef struct AgentReport {
+    AgentStatus status;
+    bool steered;
+    Vec2 position, velocity; /* the last, if it is gone */
+    float radius;
+    uint32_t goals_left;
+    uint32_t goals_missed; /* given up as unreachable */
+    uint64_t spawn_frame;
+    uint64_t arrival_frame; /* FRAME_NEVER unless it has reached all that it was last sent to */
+    Tally tally;            /* of its steered frames */
+    Collisions collisions;
+} AgentReport;
+
+typedef struct WorldStats {
+    AgentId agents; /* ids given out */
+    uint32_t present, steered;
+    uint32_t busy;        /* pending, or with goals left: a batch run ends at 0 */
+    uint64_t agent_steps; /* steered agents, summed over the steps */
+    uint64_t guard_trims; /* those in which the guard changed the move */
+    bool had_proxy_time;  /* if so, tallies and collisions do not cover the whole run */
+    double step_seconds;  /* wall time inside steps, planning included */
+} WorldStats;
+
+/* 0.05 s frames, hybrid steering, full detail, guard on, seed 1; agents leave on arrival. */
+WorldDef world_def_default(void);
+
+/* May take seconds on a large map. A start inside a wall is refused, naming the agent. */
+World *world_create(const WorldDef *def, Error *error);
+void world_destroy(World *world);
+
+/* Between steps, all or nothing: a refused command leaves no trace. `first_id`, if not null, gets
+ * the id of the first agent spawned (the rest follow) or of the obstacle added. */
+bool world_apply(World *world, const Command *command, uint32_t *first_id, Error *error);
+
+void world_step(World *world);
+
+/* Valid until the next step or command. It shows commands at once: after a view is set, it holds
+ * that view's agents. */
+Frame world_frame(const World *world);
+
+/* Reading never changes a run. These work on unseen agents too. */
+AgentReport world_agent(const World *world, AgentId id); /* id < WorldStats.agents */
+WorldStats world_stats(const World *world);
+const Obstacles *world_obstacles(const World *world);
+
+/* Of the exact states of every frame so far. */
+uint64_t world_checksum(const World *world);
