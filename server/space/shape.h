@@ -23,3 +23,12 @@ bool shape_check(const Shape *shape, Error *error);
 Box shape_bounds(const Shape *shape);
 /* Exact; negative inside. */
 float shape_distance(const Shape *shape, Vec2 point);
+
+typedef struct ShapeRing {
+    const Vec2 *vertices;
+    uint32_t count;
+} ShapeRing;
+
+/* A disc has no rings. */
+uint32_t shape_rings(const Shape *shape);
+ShapeRing shape_ring(const Shape *shape, uint32_t index);
