@@ -1,0 +1,76 @@
+/* What the encoder and the decoder both remember of an agent, and the arithmetic they share.
+ *
+ * A coordinate is a count of precision steps, or the bits of a float. Sums wrap at 32 bits, so one
+ * prediction serves both. */
+#pragma once
+
+#include <string.h>
+
+#include "proto/codec.h"
+
+enum {
+    FLAG_KEYFRAME = 1,
+    FLAG_HEADINGS = 2,
+};
+
+/* In half a byte, this says that the residual follows as a varint. */
+#define RESIDUAL_ESCAPE 15u
+
+#define HEADING_STEPS_PER_RADIAN (65536 / 6.283185307179586)
+
+typedef struct Track {
+    uint32_t id;
+    uint32_t at[2];   /* x, y */
+    uint32_t move[2]; /* the last one, which predicts the next */
+    float radius;
+    uint16_t heading; /* 65,536 to the turn, anticlockwise from x */
+} Track;
+
+/* Tracks in rising order of id, kept in Bytes. */
+static inline Track *tracks_of(const Bytes *bytes)
+{
+    return (Track *)bytes->data;
+}
+
+static inline size_t tracks_count(const Bytes *bytes)
+{
+    return bytes->size / sizeof(Track);
+}
+
+static inline void tracks_swap(Bytes *a, Bytes *b)
+{
+    Bytes kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+static inline void track_advance(Track *track, int axis, uint32_t residual)
+{
+    track->move[axis] += residual;
+    track->at[axis] += track->move[axis];
+}
+
+/* 0, -1, 1, -2, ... become 0, 1, 2, 3, ... */
+static inline uint32_t zigzag(uint32_t value)
+{
+    return (value << 1) ^ (0u - (value >> 31));
+}
+
+static inline uint32_t unzigzag(uint32_t code)
+{
+    return (code >> 1) ^ (0u - (code & 1));
+}
+
+static inline uint32_t float_bits(float value)
+{
+    uint32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+static inline float float_from_bits(uint32_t bits)
+{
+    float value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
