@@ -2,7 +2,7 @@
  *
  * Shapes are united into walls, so that the seam between two touching boxes is not a wall. A disc
  * becomes a polygon that holds it. Queries allocate nothing, run from any thread, and answer in an
- * order that depends only on the shapes. */
+ * order that depends only on the shapes and the changes made to them. */
 #pragma once
 
 #include <stddef.h>
@@ -57,7 +57,7 @@ bool obstacles_contain(const Obstacles *obstacles, Vec2 point);
 /* The distance from a free point to the nearest wall, or `limit` if that is less. */
 float obstacles_clearance(const Obstacles *obstacles, Vec2 point, float limit);
 
-/* The walls within `reach` that face the point, each once; the nearest if there are too many. */
+/* The walls within `reach` that face the point, each once, nearest first; at most 256. */
 int obstacles_walls_near(const Obstacles *obstacles, Vec2 point, float reach, Wall *walls,
                          int capacity);
 
@@ -72,10 +72,14 @@ float obstacles_ray(const Obstacles *obstacles, Vec2 from, Vec2 direction, float
 int obstacles_overlapped(const Obstacles *obstacles, Vec2 centre, float radius,
                          ObstacleOverlap *overlaps, int capacity);
 
-/* One more than the highest neck index. */
+/* One more than the highest neck index. A neck that a change did away with is infinitely wide,
+ * until a later change gives its index to a new one. */
 uint32_t obstacles_neck_limit(const Obstacles *obstacles);
 const Neck *obstacles_neck(const Obstacles *obstacles, uint32_t index);
 
 /* The first necks under `width` that a segment crosses, in the order met. */
 int obstacles_necks_crossed(const Obstacles *obstacles, Vec2 from, Vec2 to, float width,
                             NeckCrossing *crossings, int capacity);
+
+/* The outline itself, for those who walk it (space/walls.h). Valid until the next change. */
+const struct Walls *obstacles_walls(const Obstacles *obstacles);
