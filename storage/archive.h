@@ -17,6 +17,9 @@ typedef struct Recording Recording;
 /* Counts from 1; never used twice in an archive. */
 typedef int64_t RunId;
 
+/* Agents' ids are below this. */
+#define ARCHIVE_AGENT_LIMIT (1u << 24)
+
 /* Stand for SQL's NULL. */
 #define ARCHIVE_NEVER  UINT64_MAX
 #define ARCHIVE_NOBODY UINT32_MAX
@@ -170,7 +173,7 @@ typedef ARCHIVE_LIST(RunEvent) RunEventList;
 typedef ARCHIVE_LIST(RunAgent) RunAgentList;
 
 /* Rows from `first` on: a run's or an agent's id, or a command's or an event's place in its run's
- * log, which counts from 0. Memory is sized by `limit`. */
+ * log, which counts from 0. */
 typedef struct Range {
     uint64_t first;
     size_t limit;

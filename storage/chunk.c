@@ -1,0 +1,251 @@
+/* Turns tracks into bytes and back. */
+#include "storage/chunk.h"
+
+#include <string.h>
+#include <zstd.h>
+
+enum {
+    VARINT_BYTES = 5, /* at most */
+    TRACK_BYTES = 6 * VARINT_BYTES,
+    RESIDUAL_BYTES = 1 + 2 * VARINT_BYTES,
+    PLAIN_BYTE_LIMIT = CHUNK_TRACK_LIMIT * (TRACK_BYTES + CHUNK_FRAME_LIMIT * RESIDUAL_BYTES),
+
+    /* Nearly every residual fits one byte, x and y together, so that zstd's entropy coder sees the
+     * pair. The rest follow an escape. */
+    NIBBLE_LIMIT = 15,
+    ESCAPE = 0xFF,
+
+    /* Residuals are noise, in which short matches cost more time and bits than they save. */
+    ZSTD_LEVEL = 1,
+    ZSTD_SHORTEST_MATCH = 7,
+};
+
+typedef struct Reader {
+    const uint8_t *next, *end;
+    bool overrun;
+} Reader;
+
+static uint32_t zigzag(int32_t value)
+{
+    return value < 0 ? ~((uint32_t)value << 1) : (uint32_t)value << 1;
+}
+
+static int32_t unzigzag(uint32_t code)
+{
+    return (int32_t)((code >> 1) ^ -(code & 1));
+}
+
+static uint8_t *put_varint(uint8_t *out, uint32_t value)
+{
+    for (; value >= 0x80; value >>= 7)
+        *out++ = (uint8_t)(value | 0x80);
+    *out++ = (uint8_t)value;
+    return out;
+}
+
+static uint8_t *put_point(uint8_t *out, Point point)
+{
+    return put_varint(put_varint(out, zigzag(point.x)), zigzag(point.y));
+}
+
+static uint8_t *put_track(uint8_t *out, const Track *track)
+{
+    out = put_varint(put_varint(out, track->first), track->count);
+    return put_point(put_point(out, track->start.position), track->start.move);
+}
+
+static uint8_t *put_residual(uint8_t *out, Residual residual)
+{
+    uint32_t x = zigzag(residual.x), y = zigzag(residual.y);
+    if (x < NIBBLE_LIMIT && y < NIBBLE_LIMIT) {
+        *out = (uint8_t)(x << 4 | y);
+        return out + 1;
+    }
+    *out = ESCAPE;
+    return put_varint(put_varint(out + 1, x), y);
+}
+
+static Blob encode_agents(const Track *tracks, size_t count, Arena *arena)
+{
+    uint8_t *start = ARENA_NEW(arena, uint8_t, count * VARINT_BYTES), *out = start;
+    for (size_t i = 0; i < count; i++)
+        out = put_varint(out, tracks[i].agent - (i ? tracks[i - 1].agent : 0));
+    return (Blob){start, (size_t)(out - start)};
+}
+
+static bool compress_plain(ChunkCodec *codec, Arena *arena, Blob *data, Error *error)
+{
+    if (!codec->compressor) {
+        codec->compressor = ZSTD_createCCtx();
+        if (!codec->compressor)
+            return error_set(error, ERROR_IO, "no memory for zstd");
+        ZSTD_CCtx_setParameter(codec->compressor, ZSTD_c_compressionLevel, ZSTD_LEVEL);
+        ZSTD_CCtx_setParameter(codec->compressor, ZSTD_c_minMatch, ZSTD_SHORTEST_MATCH);
+        ZSTD_CCtx_setParameter(codec->compressor, ZSTD_c_checksumFlag, 1);
+    }
+    ARRAY_RESERVE(&codec->packed, ZSTD_compressBound(codec->plain.count));
+    size_t size = ZSTD_compress2(codec->compressor, codec->packed.items, codec->packed.capacity,
+                                 codec->plain.items, codec->plain.count);
+    if (ZSTD_isError(size))
+        return error_set(error, ERROR_IO, "zstd: %s", ZSTD_getErrorName(size));
+    *data = (Blob){memcpy(arena_new(arena, size, 1), codec->packed.items, size), size};
+    return true;
+}
+
+bool chunk_encode(ChunkCodec *codec, Chunk *chunk, const Track *tracks, const Residual *residuals,
+                  Arena *arena, Error *error)
+{
+    size_t residual_count = 0;
+    for (size_t i = 0; i < chunk->track_count; i++)
+        residual_count += tracks[i].count - 1u;
+    ARRAY_RESERVE(&codec->plain,
+                  chunk->track_count * TRACK_BYTES + residual_count * RESIDUAL_BYTES);
+
+    uint8_t *out = codec->plain.items;
+    for (size_t i = 0; i < chunk->track_count; i++)
+        out = put_track(out, &tracks[i]);
+    for (size_t i = 0; i < residual_count; i++)
+        out = put_residual(out, residuals[i]);
+    codec->plain.count = (size_t)(out - codec->plain.items);
+
+    chunk->agents = encode_agents(tracks, chunk->track_count, arena);
+    return compress_plain(codec, arena, &chunk->data, error);
+}
+
+static Reader reader_of(Blob blob)
+{
+    return (Reader){.next = blob.data, .end = (const uint8_t *)blob.data + blob.size};
+}
+
+static bool read_exactly(const Reader *reader)
+{
+    return !reader->overrun && reader->next == reader->end;
+}
+
+static inline uint8_t get_byte(Reader *reader)
+{
+    if (reader->next < reader->end)
+        return *reader->next++;
+    reader->overrun = true;
+    return 0;
+}
+
+static inline uint32_t get_varint(Reader *reader)
+{
+    uint32_t value = 0;
+    for (int i = 0; i < VARINT_BYTES; i++) {
+        uint8_t byte = get_byte(reader);
+        value |= (uint32_t)(byte & 0x7F) << (7 * i);
+        if (byte < 0x80)
+            return value;
+    }
+    reader->overrun = true;
+    return 0;
+}
+
+static Point get_point(Reader *reader)
+{
+    int32_t x = unzigzag(get_varint(reader));
+    return (Point){x, unzigzag(get_varint(reader))};
+}
+
+static Point get_residual(Reader *reader)
+{
+    uint8_t byte = get_byte(reader);
+    return byte == ESCAPE ? get_point(reader) : (Point){unzigzag(byte >> 4), unzigzag(byte & 0xF)};
+}
+
+/* Wraps around, since damaged bytes could overflow. */
+static Point point_add(Point a, Point b)
+{
+    return (Point){(int32_t)((uint32_t)a.x + (uint32_t)b.x),
+                   (int32_t)((uint32_t)a.y + (uint32_t)b.y)};
+}
+
+static bool decompress(ChunkCodec *codec, Blob data)
+{
+    if (!codec->decompressor)
+        codec->decompressor = ZSTD_createDCtx();
+    /* The values that mean "unknown" and "error" are past the limit too. */
+    unsigned long long size = ZSTD_getFrameContentSize(data.data, data.size);
+    if (!codec->decompressor || size > PLAIN_BYTE_LIMIT)
+        return false;
+    ARRAY_RESERVE(&codec->plain, size);
+    codec->plain.count = size;
+    return ZSTD_decompressDCtx(codec->decompressor, codec->plain.items, size, data.data,
+                               data.size) == size;
+}
+
+static bool get_tracks(Reader *reader, const Chunk *chunk, ChunkContent *content)
+{
+    uint64_t span = chunk->last_frame - chunk->first_frame;
+    if (span >= CHUNK_FRAME_LIMIT || chunk->track_count > CHUNK_TRACK_LIMIT)
+        return false;
+
+    Reader agents = reader_of(chunk->agents);
+    uint32_t agent = 0;
+    for (size_t i = 0; i < chunk->track_count; i++) {
+        agent += get_varint(&agents);
+        uint64_t first = get_varint(reader);
+        uint64_t count = get_varint(reader);
+        if (count == 0 || first + count - 1 > span)
+            return false;
+        Point position = get_point(reader);
+        Pose start = {position, get_point(reader)};
+        ARRAY_PUSH(&content->tracks, (Track){agent, (uint16_t)first, (uint16_t)count, start});
+    }
+    return read_exactly(&agents);
+}
+
+static void get_poses(Reader *reader, const Track *track, Pose *poses)
+{
+    Pose pose = poses[0] = track->start;
+    for (int i = 1; i < track->count; i++) {
+        pose.move = point_add(pose.move, get_residual(reader));
+        pose.position = point_add(pose.position, pose.move);
+        poses[i] = pose;
+    }
+}
+
+static bool get_content(Blob plain, const Chunk *chunk, ChunkContent *content)
+{
+    Reader reader = reader_of(plain);
+    if (!get_tracks(&reader, chunk, content))
+        return false;
+    ARRAY_RESERVE(&content->poses, content->tracks.count * CHUNK_FRAME_LIMIT);
+    for (size_t i = 0; i < content->tracks.count; i++) {
+        get_poses(&reader, &content->tracks.items[i], content->poses.items + content->poses.count);
+        content->poses.count += content->tracks.items[i].count;
+    }
+    return read_exactly(&reader);
+}
+
+bool chunk_decode(ChunkCodec *codec, const Chunk *chunk, ChunkContent *content, Error *error)
+{
+    content->tracks.count = content->poses.count = 0;
+    if (decompress(codec, chunk->data) &&
+        get_content((Blob){codec->plain.items, codec->plain.count}, chunk, content))
+        return true;
+    content->tracks.count = 0;
+    return error_set(error, ERROR_IO, "the trajectories from frame %llu are damaged",
+                     (unsigned long long)chunk->first_frame);
+}
+
+bool chunk_has_agent(const Chunk *chunk, int64_t first, int64_t last)
+{
+    Reader agents = reader_of(chunk->agents);
+    for (uint32_t agent = 0; agents.next < agents.end;) {
+        agent += get_varint(&agents);
+        if (agent >= first)
+            return agent <= last;
+    }
+    return false;
+}
+
+void chunk_codec_free(ChunkCodec *codec)
+{
+    ZSTD_freeCCtx(codec->compressor);
+    ZSTD_freeDCtx(codec->decompressor);
+    ARRAY_FREE(&codec->plain);
+    ARRAY_FREE(&codec->packed);
+}

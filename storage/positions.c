@@ -1,0 +1,271 @@
+/* The `positions` virtual table.
+ *
+ * Comparisons on every column up to y narrow the scan. They are rounded outwards, and SQLite tests
+ * each row again, so a result is always the one that a plain table would give. */
+#include "storage/positions.h"
+
+#include "storage/scan.h"
+
+typedef enum Column {
+    COLUMN_RUN,
+    COLUMN_FRAME,
+    COLUMN_TIME,
+    COLUMN_AGENT,
+    COLUMN_X,
+    COLUMN_Y,
+    COLUMN_VX,
+    COLUMN_VY,
+} Column;
+
+enum {
+    INDEXED_COLUMNS = COLUMN_Y + 1
+};
+
+/* A plan is a string with a column's digit and one of these for each comparison. */
+enum {
+    AT_LEAST = '>',
+    AT_MOST = '<',
+    EQUAL = '=',
+};
+
+/* For SQLite's planner: the rows of a full scan, and the share left by an equality or a bound. */
+static const double ASSUMED_ROWS = 1e9;
+static const double EQUAL_SHARE = 1e-3, BOUND_SHARE = 0.2;
+
+/* Times are rounded to this many parts of a second, so that frame 3 is at 0.15 exactly. */
+static const double TIME_PARTS = 1e6;
+
+typedef struct Table {
+    sqlite3_vtab base;
+    sqlite3 *db;
+} Table;
+
+typedef struct Cursor {
+    sqlite3_vtab_cursor base;
+    double low[INDEXED_COLUMNS], high[INDEXED_COLUMNS];
+    sqlite3_stmt *runs;
+    double frame_seconds;
+    Scan scan;
+    bool done;
+} Cursor;
+
+static int fail(sqlite3_vtab *table, const Error *error)
+{
+    sqlite3 *db = ((Table *)table)->db;
+    sqlite3_free(table->zErrMsg);
+    table->zErrMsg = sqlite3_mprintf("%s", error->message);
+    return sqlite3_errcode(db) == SQLITE_INTERRUPT ? SQLITE_INTERRUPT : SQLITE_ERROR;
+}
+
+static int table_connect(sqlite3 *db, void *context, int count, const char *const *arguments,
+                         sqlite3_vtab **result, char **message)
+{
+    (void)context, (void)count, (void)arguments, (void)message;
+    /* The key lets SQLite tell rows apart when it unites the scans for the sides of an OR. */
+    int code = sqlite3_declare_vtab(
+        db, "CREATE TABLE positions (run INTEGER, frame INTEGER, time REAL, agent INTEGER, x REAL,"
+            " y REAL, vx REAL, vy REAL, PRIMARY KEY (run, frame, agent)) WITHOUT ROWID");
+    if (code != SQLITE_OK)
+        return code;
+    Table *table = NEW(Table, 1);
+    table->db = db;
+    *result = &table->base;
+    return sqlite3_vtab_config(db, SQLITE_VTAB_INNOCUOUS);
+}
+
+static int table_disconnect(sqlite3_vtab *table)
+{
+    free(table);
+    return SQLITE_OK;
+}
+
+static char comparison_of(const struct sqlite3_index_constraint *constraint)
+{
+    static const char comparisons[UINT8_MAX + 1] = {
+        [SQLITE_INDEX_CONSTRAINT_EQ] = EQUAL,    [SQLITE_INDEX_CONSTRAINT_IS] = EQUAL,
+        [SQLITE_INDEX_CONSTRAINT_GT] = AT_LEAST, [SQLITE_INDEX_CONSTRAINT_GE] = AT_LEAST,
+        [SQLITE_INDEX_CONSTRAINT_LT] = AT_MOST,  [SQLITE_INDEX_CONSTRAINT_LE] = AT_MOST,
+    };
+    bool indexed = constraint->iColumn >= 0 && constraint->iColumn < INDEXED_COLUMNS;
+    return constraint->usable && indexed ? comparisons[constraint->op] : 0;
+}
+
+static int table_plan(sqlite3_vtab *table, sqlite3_index_info *info)
+{
+    (void)table;
+    char *plan = sqlite3_malloc(2 * info->nConstraint + 1);
+    if (!plan)
+        return SQLITE_NOMEM;
+    double rows = ASSUMED_ROWS;
+    int used = 0;
+    for (int i = 0; i < info->nConstraint; i++) {
+        char comparison = comparison_of(&info->aConstraint[i]);
+        if (!comparison)
+            continue;
+        plan[2 * used] = (char)('0' + info->aConstraint[i].iColumn);
+        plan[2 * used + 1] = comparison;
+        info->aConstraintUsage[i].argvIndex = ++used;
+        rows *= comparison == EQUAL ? EQUAL_SHARE : BOUND_SHARE;
+    }
+    plan[2 * used] = '\0';
+    info->idxStr = plan;
+    info->needToFreeIdxStr = true;
+    info->estimatedRows = (sqlite3_int64)rows + 1;
+    /* However few rows are wanted, whole chunks are decoded. */
+    info->estimatedCost = rows + CHUNK_FRAME_LIMIT;
+    return SQLITE_OK;
+}
+
+static int cursor_close(sqlite3_vtab_cursor *base)
+{
+    Cursor *cursor = (Cursor *)base;
+    sqlite3_finalize(cursor->runs);
+    scan_free(&cursor->scan);
+    free(cursor);
+    return SQLITE_OK;
+}
+
+static int cursor_open(sqlite3_vtab *table, sqlite3_vtab_cursor **result)
+{
+    sqlite3 *db = ((Table *)table)->db;
+    Cursor *cursor = NEW(Cursor, 1);
+    Error error;
+    cursor->runs =
+        sql_prepare(db, "SELECT id, frame_seconds FROM main.runs WHERE id BETWEEN ? AND ?", &error);
+    if (!cursor->runs || !scan_init(&cursor->scan, db, &error)) {
+        cursor_close(&cursor->base);
+        return fail(table, &error);
+    }
+    *result = &cursor->base;
+    return SQLITE_OK;
+}
+
+static void narrow(Cursor *cursor, Column column, char comparison, sqlite3_value *value)
+{
+    int type = sqlite3_value_numeric_type(value);
+    if (type == SQLITE_NULL)
+        cursor->done = true;
+    if (type != SQLITE_INTEGER && type != SQLITE_FLOAT)
+        return;
+    if (comparison != AT_MOST)
+        cursor->low[column] = fmax(cursor->low[column], sqlite3_value_double(value));
+    if (comparison != AT_LEAST)
+        cursor->high[column] = fmin(cursor->high[column], sqlite3_value_double(value));
+}
+
+static Interval column_interval(const Cursor *cursor, Column column, double scale)
+{
+    return interval_around(cursor->low[column] * scale, cursor->high[column] * scale);
+}
+
+static Next start_next_run(Cursor *cursor, Error *error)
+{
+    Next next = sql_next(cursor->runs, error);
+    if (next != NEXT_FOUND)
+        return next;
+    double seconds = cursor->frame_seconds = sqlite3_column_double(cursor->runs, 1);
+    Filter filter = {
+        .run = sqlite3_column_int64(cursor->runs, 0),
+        .frame =
+            interval_around(fmax(cursor->low[COLUMN_FRAME], cursor->low[COLUMN_TIME] / seconds),
+                            fmin(cursor->high[COLUMN_FRAME], cursor->high[COLUMN_TIME] / seconds)),
+        .agent = column_interval(cursor, COLUMN_AGENT, 1),
+        .x = column_interval(cursor, COLUMN_X, MM_PER_METRE),
+        .y = column_interval(cursor, COLUMN_Y, MM_PER_METRE),
+    };
+    return scan_start(&cursor->scan, &filter, error) ? NEXT_FOUND : NEXT_FAILED;
+}
+
+/* Takes what the scan of the present run gave, and goes on through later runs if it is over. */
+static int settle(Cursor *cursor, Next next, Error *error)
+{
+    while (next == NEXT_DONE && (next = start_next_run(cursor, error)) == NEXT_FOUND)
+        next = scan_next(&cursor->scan, error);
+    cursor->done = next != NEXT_FOUND;
+    return next == NEXT_FAILED ? fail(cursor->base.pVtab, error) : SQLITE_OK;
+}
+
+static int cursor_filter(sqlite3_vtab_cursor *base, int number, const char *plan, int count,
+                         sqlite3_value **values)
+{
+    (void)number;
+    Cursor *cursor = (Cursor *)base;
+    cursor->done = false;
+    for (int column = 0; column < INDEXED_COLUMNS; column++) {
+        cursor->low[column] = -INFINITY;
+        cursor->high[column] = INFINITY;
+    }
+    for (int i = 0; i < count; i++)
+        narrow(cursor, (Column)(plan[2 * i] - '0'), plan[2 * i + 1], values[i]);
+    if (cursor->done)
+        return SQLITE_OK;
+
+    Error error;
+    Interval runs = column_interval(cursor, COLUMN_RUN, 1);
+    bool bound = sql_bind(cursor->runs, SQL_ROW(SQL_INT(runs.low), SQL_INT(runs.high)), &error);
+    return settle(cursor, bound ? NEXT_DONE : NEXT_FAILED, &error);
+}
+
+static int cursor_next(sqlite3_vtab_cursor *base)
+{
+    Cursor *cursor = (Cursor *)base;
+    Error error;
+    return settle(cursor, scan_next(&cursor->scan, &error), &error);
+}
+
+static int cursor_done(sqlite3_vtab_cursor *base)
+{
+    return ((Cursor *)base)->done;
+}
+
+static double real_column(const Cursor *cursor, Column column)
+{
+    const Pose *pose = cursor->scan.pose;
+    switch (column) {
+    case COLUMN_X:
+        return (double)pose->position.x / MM_PER_METRE;
+    case COLUMN_Y:
+        return (double)pose->position.y / MM_PER_METRE;
+    case COLUMN_VX:
+        return pose->move.x / (MM_PER_METRE * cursor->frame_seconds);
+    case COLUMN_VY:
+        return pose->move.y / (MM_PER_METRE * cursor->frame_seconds);
+    default:
+        return rint((double)cursor->scan.frame * cursor->frame_seconds * TIME_PARTS) / TIME_PARTS;
+    }
+}
+
+static int cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *result, int column)
+{
+    const Cursor *cursor = (Cursor *)base;
+    switch (column) {
+    case COLUMN_RUN:
+        sqlite3_result_int64(result, cursor->scan.filter.run);
+        break;
+    case COLUMN_FRAME:
+        sqlite3_result_int64(result, cursor->scan.frame);
+        break;
+    case COLUMN_AGENT:
+        sqlite3_result_int64(result, cursor->scan.agent);
+        break;
+    default:
+        sqlite3_result_double(result, real_column(cursor, (Column)column));
+    }
+    return SQLITE_OK;
+}
+
+int positions_register(sqlite3 *db)
+{
+    static const sqlite3_module module = {
+        .xConnect = table_connect,
+        .xBestIndex = table_plan,
+        .xDisconnect = table_disconnect,
+        .xOpen = cursor_open,
+        .xClose = cursor_close,
+        .xFilter = cursor_filter,
+        .xNext = cursor_next,
+        .xEof = cursor_done,
+        .xColumn = cursor_column,
+    };
+    return sqlite3_create_module(db, "positions", &module, NULL);
+}

@@ -1,0 +1,163 @@
+/* Reads positions in frame order, a page at a time.
+ *
+ * Chunks hold them agent by agent. So a page is filled from windows of frames, each about as large
+ * as the room that is left, and each window is sorted. */
+#include <string.h>
+
+#include "storage/internal.h"
+#include "storage/keys.h"
+#include "storage/scan.h"
+
+enum {
+    DEFAULT_PAGE_SAMPLES = 65536
+};
+
+typedef struct Pager {
+    sqlite3 *db;
+    const SampleQuery *query;
+    double frame_seconds;
+    Scan scan;
+    ARRAY(Sample) window, page;
+} Pager;
+
+SampleQuery sample_query_default(RunId run)
+{
+    return (SampleQuery){.run = run,
+                         .last_frame = ARCHIVE_NEVER,
+                         .only_agent = ARCHIVE_NOBODY,
+                         .limit = DEFAULT_PAGE_SAMPLES};
+}
+
+static Interval to_millimetres(float low, float high)
+{
+    return interval_around((double)low * MM_PER_METRE, (double)high * MM_PER_METRE);
+}
+
+static Filter filter_of(const SampleQuery *query)
+{
+    const Box *region = query->region;
+    return (Filter){
+        .run = query->run,
+        .frame = {sql_saturate(query->first_frame), sql_saturate(query->last_frame)},
+        .agent = query->only_agent == ARCHIVE_NOBODY
+                     ? INTERVAL_ALL
+                     : (Interval){query->only_agent, query->only_agent},
+        .x = region ? to_millimetres(region->min.x, region->max.x) : INTERVAL_ALL,
+        .y = region ? to_millimetres(region->min.y, region->max.y) : INTERVAL_ALL,
+    };
+}
+
+static Vec2 point_divided(Point point, double divisor)
+{
+    return vec((float)(point.x / divisor), (float)(point.y / divisor));
+}
+
+static bool is_wanted(const SampleQuery *query, const Sample *sample)
+{
+    return (sample->frame > query->first_frame || sample->agent >= query->first_agent) &&
+           (!query->region || box_contains(*query->region, sample->position));
+}
+
+static bool read_window(Pager *pager, const Filter *filter, Error *error)
+{
+    Scan *scan = &pager->scan;
+    pager->window.count = 0;
+    if (!scan_start(scan, filter, error))
+        return false;
+    Next next;
+    while ((next = scan_next(scan, error)) == NEXT_FOUND) {
+        Sample sample = {(uint64_t)scan->frame, scan->agent,
+                         point_divided(scan->pose->position, MM_PER_METRE),
+                         point_divided(scan->pose->move, MM_PER_METRE * pager->frame_seconds)};
+        if (is_wanted(pager->query, &sample))
+            ARRAY_PUSH(&pager->window, sample);
+    }
+    return next == NEXT_DONE;
+}
+
+static void append_in_order(Pager *pager, uint64_t first_frame)
+{
+    const Sample *samples = pager->window.items;
+    size_t count = pager->window.count;
+    Key *keys = NEW(Key, count);
+    for (size_t i = 0; i < count; i++)
+        keys[i] = (Key){samples[i].agent, (uint32_t)i};
+    keys_sort(keys, count);
+    for (size_t i = 0; i < count; i++)
+        keys[i].rank = (uint32_t)(samples[keys[i].index].frame - first_frame);
+    keys_sort(keys, count);
+    for (size_t i = 0; i < count && pager->page.count < pager->query->limit; i++)
+        ARRAY_PUSH(&pager->page, samples[keys[i].index]);
+    free(keys);
+}
+
+/* Narrows the filter to the first frames that have positions. */
+static Next choose_window(const Pager *pager, Filter *filter, Error *error)
+{
+    Interval segment;
+    int64_t tracks;
+    Next next = scan_first_segment(pager->db, filter, &segment, &tracks, error);
+    if (next != NEXT_FOUND)
+        return next;
+
+    /* One frame more for rounding, and one since the first may have been read in part. */
+    double per_frame = pager->query->only_agent == ARCHIVE_NOBODY ? fmax((double)tracks, 1) : 1;
+    double frames = (double)(pager->query->limit - pager->page.count) / per_frame + 2;
+    Interval *window = &filter->frame;
+    if (window->low < segment.low)
+        window->low = segment.low;
+    int64_t last = window->low + (int64_t)fmin(frames, CHUNK_FRAME_LIMIT) - 1;
+    if (last > segment.high)
+        last = segment.high;
+    if (last < window->high)
+        window->high = last;
+    return window->low <= window->high ? NEXT_FOUND : NEXT_DONE;
+}
+
+static bool fill_page(Pager *pager, Error *error)
+{
+    Filter rest = filter_of(pager->query);
+    while (pager->page.count < pager->query->limit) {
+        Filter window = rest;
+        Next next = choose_window(pager, &window, error);
+        if (next != NEXT_FOUND)
+            return next == NEXT_DONE;
+        if (!read_window(pager, &window, error))
+            return false;
+        append_in_order(pager, (uint64_t)window.frame.low);
+        rest.frame.low = window.frame.high + 1;
+    }
+    return true;
+}
+
+static bool read_frame_seconds(Pager *pager, Error *error)
+{
+    sqlite3_stmt *row =
+        sql_prepare(pager->db, "SELECT frame_seconds FROM runs WHERE id = ?", error);
+    bool ok = row && sql_run(row, SQL_ROW(SQL_INT(pager->query->run)), error);
+    if (ok)
+        pager->frame_seconds = sqlite3_column_double(row, 0);
+    sqlite3_finalize(row);
+    return ok;
+}
+
+bool archive_samples(Archive *archive, SampleQuery *query, Arena *arena, SampleList *samples,
+                     Error *error)
+{
+    Pager pager = {.db = archive_connect_to_run(archive, query->run, error), .query = query};
+    bool ok = pager.db && read_frame_seconds(&pager, error) &&
+              scan_init(&pager.scan, pager.db, error) && fill_page(&pager, error);
+
+    size_t count = ok ? pager.page.count : 0;
+    *samples = (SampleList){ARENA_NEW(arena, Sample, count), count};
+    if (count > 0) {
+        memcpy(samples->items, pager.page.items, count * sizeof(Sample));
+        query->first_frame = samples->items[count - 1].frame;
+        query->first_agent = samples->items[count - 1].agent + 1;
+    }
+    ARRAY_FREE(&pager.page);
+    ARRAY_FREE(&pager.window);
+    scan_free(&pager.scan);
+    sqlite3_close(pager.db);
+    return ok;
+}

@@ -1,0 +1,196 @@
+/* The archive's tables and the words stored in them. A released migration never changes: a new
+ * one is added after it. */
+#include "storage/schema.h"
+
+#include <arpa/inet.h>
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    APPLICATION_ID = 0x54485247, /* "THRG" */
+};
+
+/* The start of every SQLite file. Its numbers are big-endian. */
+typedef struct FileHeader {
+    char magic[16];
+    uint8_t layout[44];
+    uint32_t user_version, incremental_vacuum, application_id;
+} FileHeader;
+
+typedef struct Migration {
+    const char *name, *statements;
+} Migration;
+
+/* A file's user_version is the number of these that it has had. */
+static const Migration MIGRATIONS[] = {
+    {"runs and trajectories",
+     "CREATE TABLE migrations (\n"
+     "  version INTEGER PRIMARY KEY, name TEXT NOT NULL, build TEXT NOT NULL,\n"
+     "  applied TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP);"
+
+     "CREATE TABLE runs (\n"
+     "  id INTEGER PRIMARY KEY AUTOINCREMENT, world TEXT NOT NULL, scenario TEXT NOT NULL,\n"
+     "  steering TEXT NOT NULL, detail TEXT NOT NULL, build TEXT NOT NULL, seed INTEGER NOT NULL,\n"
+     "  frame_seconds REAL NOT NULL, status TEXT NOT NULL DEFAULT 'running',\n"
+     "  frames INTEGER NOT NULL DEFAULT 0, agents INTEGER, arrived INTEGER, checksum TEXT,\n"
+     "  started TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP, ended TEXT, failure TEXT);"
+
+     "CREATE INDEX running_runs ON runs (id) WHERE status = 'running';"
+
+     "CREATE TABLE inputs (\n"
+     "  run INTEGER PRIMARY KEY, scenario BLOB NOT NULL, request BLOB NOT NULL);"
+
+     "CREATE TABLE commands (\n"
+     "  run INTEGER, sequence INTEGER, frame INTEGER NOT NULL, request BLOB NOT NULL,\n"
+     "  PRIMARY KEY (run, sequence)) WITHOUT ROWID;"
+
+     "CREATE TABLE agents (\n"
+     "  run INTEGER, agent INTEGER, radius REAL, spawn_frame INTEGER, arrival_frame INTEGER,\n"
+     "  goals_missed INTEGER, collisions INTEGER, time REAL, energy REAL, effort REAL,\n"
+     "  PRIMARY KEY (run, agent)) WITHOUT ROWID;"
+
+     "CREATE TABLE events (\n"
+     "  run INTEGER, sequence INTEGER, frame INTEGER NOT NULL, kind TEXT NOT NULL,\n"
+     "  agent INTEGER, other INTEGER, x REAL, y REAL,\n"
+     "  PRIMARY KEY (run, sequence)) WITHOUT ROWID;"
+
+     "CREATE TABLE metrics (\n"
+     "  run INTEGER, name TEXT, value REAL, PRIMARY KEY (run, name)) WITHOUT ROWID;"
+
+     "CREATE TABLE chunks (\n"
+     "  run INTEGER, first_frame INTEGER, id INTEGER, last_frame INTEGER NOT NULL,\n"
+     "  min_x INTEGER NOT NULL, min_y INTEGER NOT NULL,\n"
+     "  max_x INTEGER NOT NULL, max_y INTEGER NOT NULL,\n"
+     "  tracks INTEGER NOT NULL, agents BLOB NOT NULL,\n"
+     "  PRIMARY KEY (run, first_frame, id)) WITHOUT ROWID;"
+
+     "CREATE TABLE chunk_data (id INTEGER PRIMARY KEY, data BLOB NOT NULL);"},
+};
+
+static const int64_t LATEST_VERSION = COUNT_OF(MIGRATIONS);
+
+static const char *const STATUS_NAMES[RUN_STATUS_COUNT] = {
+    [RUN_RUNNING] = "running",         [RUN_FINISHED] = "finished", [RUN_STOPPED] = "stopped",
+    [RUN_INTERRUPTED] = "interrupted", [RUN_FAILED] = "failed",
+};
+
+static const char *const EVENT_NAMES[RUN_EVENT_KIND_COUNT] = {
+    [RUN_EVENT_SPAWNED] = "spawned",
+    [RUN_EVENT_GOAL_REACHED] = "goal_reached",
+    [RUN_EVENT_UNREACHABLE] = "unreachable",
+    [RUN_EVENT_ARRIVED] = "arrived",
+    [RUN_EVENT_LEFT] = "left",
+    [RUN_EVENT_COLLISION] = "collision",
+    [RUN_EVENT_WALL_COLLISION] = "wall_collision",
+    [RUN_EVENT_DEMOTED] = "demoted",
+    [RUN_EVENT_WAYPOINT] = "waypoint",
+    [RUN_EVENT_PROMOTED] = "promoted",
+};
+
+const char *run_status_name(RunStatus status)
+{
+    return STATUS_NAMES[status];
+}
+
+const char *run_event_name(RunEventKind kind)
+{
+    return EVENT_NAMES[kind];
+}
+
+static int find_name(const char *const *names, int count, const char *name)
+{
+    for (int i = 0; i < count; i++) {
+        if (strcmp(names[i], name) == 0)
+            return i;
+    }
+    return -1;
+}
+
+int schema_run_status(const char *name)
+{
+    return find_name(STATUS_NAMES, RUN_STATUS_COUNT, name);
+}
+
+int schema_event_kind(const char *name)
+{
+    return find_name(EVENT_NAMES, RUN_EVENT_KIND_COUNT, name);
+}
+
+static bool check_version(int64_t version, Error *error)
+{
+    if (version >= 0 && version <= LATEST_VERSION)
+        return true;
+    return error_set(error, ERROR_INVALID,
+                     "it was written by a newer throng (format %u; this build reads up to %u)",
+                     (unsigned)version, (unsigned)LATEST_VERSION);
+}
+
+/* Read by hand, because SQLite may recover or checkpoint a file that it merely opens. */
+static bool check_header(int file, Error *error)
+{
+    FileHeader header = {0};
+    ssize_t size = pread(file, &header, sizeof header, 0);
+    if (size < 0)
+        return error_set(error, ERROR_IO, "%s", strerror(errno));
+    if (size == 0)
+        return true;
+    if (memcmp(header.magic, "SQLite format 3", sizeof header.magic) != 0)
+        return error_set(error, ERROR_INVALID, "it is not a throng archive, nor any SQLite file");
+    if (ntohl(header.application_id) != APPLICATION_ID)
+        return error_set(error, ERROR_INVALID,
+                         "it is not a throng archive, but another program's SQLite database");
+    return check_version(ntohl(header.user_version), error);
+}
+
+static bool apply_migration(sqlite3 *db, int64_t version, Error *error)
+{
+    const Migration *migration = &MIGRATIONS[version - 1];
+    char stamp[80];
+    snprintf(stamp, sizeof stamp, "PRAGMA application_id = %d; PRAGMA user_version = %d",
+             APPLICATION_ID, (int)version);
+    bool ok =
+        sql_begin(db, error) && sql_script(db, migration->statements, error) &&
+        sql_script(db, stamp, error) &&
+        sql_run_once(db, "INSERT INTO migrations (version, name, build) VALUES (?, ?, ?)",
+                     SQL_ROW(SQL_INT(version), SQL_TEXT(migration->name), SQL_TEXT(THRONG_VERSION)),
+                     error);
+    return sql_end(db, ok, error) || error_prefix(error, "migration %d", (int)version);
+}
+
+static bool migrate(sqlite3 *db, int64_t version, Error *error)
+{
+    /* A new file has nothing to lose, so it does not wait for the disk. It gets its tables before
+     * it gets a log, which puts the application id where check_header looks. Incremental vacuum
+     * can be chosen only now; it lets the space of deleted runs be given back. */
+    if (version == 0 &&
+        !sql_script(db, "PRAGMA synchronous = OFF; PRAGMA auto_vacuum = INCREMENTAL", error))
+        return false;
+    while (version < LATEST_VERSION) {
+        if (!apply_migration(db, ++version, error))
+            return false;
+    }
+    return sql_script(db,
+                      "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;"
+                      "PRAGMA journal_size_limit = 67108864",
+                      error);
+}
+
+sqlite3 *schema_open(const char *path, int file, Error *error)
+{
+    sqlite3 *db = check_header(file, error) ? sql_open(path, SQLITE_OPEN_READWRITE, error) : NULL;
+    if (!db)
+        return NULL;
+
+    /* A newer version may so far be in the log alone, which must then stay as it is. */
+    sqlite3_db_config(db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    int64_t version;
+    if (!sql_integer(db, "PRAGMA user_version", SQL_NO_VALUES, &version, error) ||
+        !check_version(version, error) || !migrate(db, version, error)) {
+        sqlite3_close(db);
+        return NULL;
+    }
+    sqlite3_db_config(db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+    return db;
+}

@@ -1,0 +1,222 @@
+/* Every change to an archive's rows. */
+#include "storage/writing.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "storage/internal.h"
+#include "storage/locks.h"
+
+/* Always to be followed by end(), whatever it returns. */
+static bool begin(Archive *archive, Error *error)
+{
+    pthread_mutex_lock(&archive->db_mutex);
+    return sql_begin(archive->db, error);
+}
+
+static bool end(Archive *archive, bool ok, Error *error)
+{
+    ok = sql_end(archive->db, ok, error);
+    pthread_mutex_unlock(&archive->db_mutex);
+    return ok || error_prefix(error, "cannot write to the archive");
+}
+
+static SqlValue frame_or_null(uint64_t frame)
+{
+    return frame == ARCHIVE_NEVER ? SQL_NULL : SQL_INT(frame);
+}
+
+/* So that 0.3f is stored as the 0.3 that a query compares it with. */
+static SqlValue rounded(float value, double parts)
+{
+    return SQL_REAL(rint(value * parts) / parts);
+}
+
+static bool insert_run(sqlite3 *db, const RunDef *def, const RunInputs *inputs, RunId *run,
+                       Error *error)
+{
+    if (!sql_run_once(db,
+                      "INSERT INTO runs (world, scenario, steering, detail, build, seed,"
+                      " frame_seconds) VALUES (?, ?, ?, ?, ?, ?, ?)",
+                      SQL_ROW(SQL_TEXT(def->world), SQL_TEXT(def->scenario),
+                              SQL_TEXT(def->steering), SQL_TEXT(def->detail), SQL_TEXT(def->build),
+                              SQL_INT(def->seed), SQL_REAL(def->frame_seconds)),
+                      error))
+        return false;
+    *run = sqlite3_last_insert_rowid(db);
+    return sql_run_once(
+        db, "INSERT INTO inputs VALUES (?, ?, ?)",
+        SQL_ROW(SQL_INT(*run), SQL_BLOB(inputs->scenario), SQL_BLOB(inputs->request)), error);
+}
+
+bool write_start(Archive *archive, const RunDef *def, const RunInputs *inputs, RunId *run,
+                 Error *error)
+{
+    /* Locked before the commit, so that no process sees the run without its lock. */
+    bool locked = begin(archive, error) && insert_run(archive->db, def, inputs, run, error) &&
+                  (lock_try(archive->file, *run) ||
+                   error_set(error, ERROR_IO, "cannot lock the run: %s", strerror(errno)));
+    if (end(archive, locked, error))
+        return true;
+    if (locked)
+        lock_release(archive->file, *run);
+    return false;
+}
+
+static bool insert_commands(sqlite3 *db, const Progress *progress, const Batch *batch, Error *error)
+{
+    sqlite3_stmt *insert = sql_prepare(db, "INSERT INTO commands VALUES (?, ?, ?, ?)", error);
+    bool ok = insert;
+    for (size_t i = 0; ok && i < batch->commands.count; i++) {
+        const RunCommand *command = &batch->commands.items[i];
+        ok = sql_run(insert,
+                     SQL_ROW(SQL_INT(progress->run), SQL_INT(progress->commands + i),
+                             SQL_INT(command->frame), SQL_BLOB(command->request)),
+                     error);
+    }
+    sqlite3_finalize(insert);
+    return ok;
+}
+
+static bool insert_events(sqlite3 *db, const Progress *progress, const Batch *batch, Error *error)
+{
+    sqlite3_stmt *insert =
+        sql_prepare(db, "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)", error);
+    bool ok = insert;
+    for (size_t i = 0; ok && i < batch->events.count; i++) {
+        const RunEvent *event = &batch->events.items[i];
+        bool collision =
+            event->kind == RUN_EVENT_COLLISION || event->kind == RUN_EVENT_WALL_COLLISION;
+        ok = sql_run(insert,
+                     SQL_ROW(SQL_INT(progress->run), SQL_INT(progress->events + i),
+                             SQL_INT(event->frame), SQL_TEXT(run_event_name(event->kind)),
+                             SQL_INT(event->agent), collision ? SQL_INT(event->other) : SQL_NULL,
+                             rounded(event->position.x, MM_PER_METRE),
+                             rounded(event->position.y, MM_PER_METRE)),
+                     error);
+    }
+    sqlite3_finalize(insert);
+    return ok;
+}
+
+static bool insert_agents(sqlite3 *db, RunId run, const Batch *batch, Error *error)
+{
+    const double micrometres_per_metre = 1e6;
+    sqlite3_stmt *insert =
+        sql_prepare(db, "REPLACE INTO agents VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", error);
+    bool ok = insert;
+    for (size_t i = 0; ok && i < batch->agents.count; i++) {
+        const RunAgent *agent = &batch->agents.items[i];
+        ok = sql_run(
+            insert,
+            SQL_ROW(SQL_INT(run), SQL_INT(agent->id), rounded(agent->radius, micrometres_per_metre),
+                    frame_or_null(agent->spawn_frame), frame_or_null(agent->arrival_frame),
+                    SQL_INT(agent->goals_missed), SQL_INT(agent->collisions), SQL_REAL(agent->time),
+                    SQL_REAL(agent->energy), SQL_REAL(agent->effort)),
+            error);
+    }
+    sqlite3_finalize(insert);
+    return ok;
+}
+
+static bool insert_chunks(sqlite3 *db, RunId run, const Chunks *chunks, Error *error)
+{
+    sqlite3_stmt *data = sql_prepare(db, "INSERT INTO chunk_data (data) VALUES (?)", error);
+    sqlite3_stmt *index = sql_prepare(
+        db, "INSERT INTO chunks VALUES (?, ?, last_insert_rowid(), ?, ?, ?, ?, ?, ?, ?)", error);
+    bool ok = data && index;
+    for (size_t i = 0; ok && i < chunks->list.count; i++) {
+        const Chunk *chunk = &chunks->list.items[i];
+        ok = sql_run(data, SQL_ROW(SQL_BLOB(chunk->data)), error) &&
+             sql_run(index,
+                     SQL_ROW(SQL_INT(run), SQL_INT(chunk->first_frame), SQL_INT(chunk->last_frame),
+                             SQL_INT(chunk->bounds.min.x), SQL_INT(chunk->bounds.min.y),
+                             SQL_INT(chunk->bounds.max.x), SQL_INT(chunk->bounds.max.y),
+                             SQL_INT(chunk->track_count), SQL_BLOB(chunk->agents)),
+                     error);
+    }
+    sqlite3_finalize(data);
+    sqlite3_finalize(index);
+    return ok;
+}
+
+bool write_rows(Archive *archive, Progress *progress, const Batch *batch, const Chunks *chunks,
+                Error *error)
+{
+    sqlite3 *db = archive->db;
+    bool ok = begin(archive, error) && insert_commands(db, progress, batch, error) &&
+              insert_events(db, progress, batch, error) &&
+              insert_agents(db, progress->run, batch, error) &&
+              insert_chunks(db, progress->run, chunks, error) &&
+              sql_run_once(db, "UPDATE runs SET frames = ? WHERE id = ?",
+                           SQL_ROW(SQL_INT(progress->frame), SQL_INT(progress->run)), error);
+    progress->commands += batch->commands.count;
+    progress->events += batch->events.count;
+    return end(archive, ok, error);
+}
+
+static bool insert_metrics(sqlite3 *db, RunId run, const RunResult *result, Error *error)
+{
+    sqlite3_stmt *insert = sql_prepare(db, "REPLACE INTO metrics VALUES (?, ?, ?)", error);
+    bool ok = insert;
+    for (size_t i = 0; ok && i < result->metric_count; i++) {
+        const RunMetric *metric = &result->metrics[i];
+        ok = sql_run(insert, SQL_ROW(SQL_INT(run), SQL_TEXT(metric->name), SQL_REAL(metric->value)),
+                     error);
+    }
+    sqlite3_finalize(insert);
+    return ok;
+}
+
+bool write_result(Archive *archive, RunId run, const RunResult *result, Error *error)
+{
+    char checksum[17];
+    snprintf(checksum, sizeof checksum, "%016" PRIx64, result->checksum);
+    bool ok = begin(archive, error) && insert_metrics(archive->db, run, result, error) &&
+              sql_run_once(archive->db,
+                           "UPDATE runs SET status = ?, frames = ?, agents = ?, arrived = ?,"
+                           " checksum = ?, ended = CURRENT_TIMESTAMP WHERE id = ?",
+                           SQL_ROW(SQL_TEXT(run_status_name(result->status)),
+                                   SQL_INT(result->frames), SQL_INT(result->agents),
+                                   SQL_INT(result->arrived), SQL_TEXT(checksum), SQL_INT(run)),
+                           error);
+    return end(archive, ok, error);
+}
+
+void write_failure(Archive *archive, RunId run, const Error *cause)
+{
+    Error ignored;
+    bool ok = begin(archive, &ignored) &&
+              sql_run_once(archive->db,
+                           "UPDATE runs SET status = 'failed', failure = ?,"
+                           " ended = CURRENT_TIMESTAMP WHERE id = ?",
+                           SQL_ROW(SQL_TEXT(cause->message), SQL_INT(run)), &ignored);
+    end(archive, ok, &ignored);
+}
+
+static bool mark_if_abandoned(Archive *archive, RunId run, Error *error)
+{
+    if (!lock_try(archive->file, run))
+        return true;
+    lock_release(archive->file, run);
+    /* Its status is tested again, since it may have finished just before its lock was tried. */
+    return sql_run_once(
+        archive->db, "UPDATE runs SET status = 'interrupted' WHERE id = ? AND status = 'running'",
+        SQL_ROW(SQL_INT(run)), error);
+}
+
+bool write_interruptions(Archive *archive, Error *error)
+{
+    RunId run = 0;
+    while (sql_integer(archive->db,
+                       "SELECT id FROM runs WHERE status = 'running' AND id > ? ORDER BY id",
+                       SQL_ROW(SQL_INT(run)), &run, error)) {
+        if (run == 0)
+            return true;
+        if (!mark_if_abandoned(archive, run, error))
+            break;
+    }
+    return false;
+}
