@@ -14,6 +14,9 @@ typedef uint32_t AgentId;
 #define AGENT_RADIUS_MIN 0.05f
 #define AGENT_RADIUS_MAX 5.0f
 #define AGENT_SPEED_MAX  20.0f
+#define GOAL_SPEED_MIN   0.01f
+
+#define AGENT_SPAWN_TIME_MAX 1e7f /* s */
 
 typedef enum GoalKind {
     GOAL_SEEK_POINT, /* reached within 0.5 m, or the agent's radius if that is larger */
@@ -29,6 +32,15 @@ typedef enum GoalKind {
     GOAL_IDLE,
     GOAL_KIND_COUNT,
 } GoalKind;
+
+/* Which member of a goal's union its kind uses. */
+typedef enum GoalTarget {
+    TARGET_NONE,
+    TARGET_POINT,
+    TARGET_DIRECTION, /* in `point` */
+    TARGET_BOX,
+    TARGET_AGENT,
+} GoalTarget;
 
 typedef struct Goal {
     GoalKind kind;
@@ -56,6 +68,13 @@ typedef struct AgentDef {
     const Goal *goals;
     uint32_t goal_count;
 } AgentDef;
+
+GoalTarget goal_target(GoalKind kind);
+
+static inline bool goal_has_arrival(GoalKind kind)
+{
+    return kind <= GOAL_SEEK_GROUP;
+}
 
 /* Radius 0.5 m, standing at the origin, without goals. */
 AgentDef agent_def_default(void);

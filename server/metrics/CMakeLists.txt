@@ -1,0 +1,3 @@
+throng_layer(metrics
+  SOURCES tally.c
+  USES space)

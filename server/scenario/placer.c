@@ -1,0 +1,258 @@
+/* Rejection sampling over two hashed grids, one of obstacles and one of agents. */
+#include "scenario/placer.h"
+
+#include "base/memory.h"
+
+#define SPARE_GAP     0.01f /* m between a drawn disc and anything else */
+#define CELL_SIZE_MIN 2.0   /* m */
+
+enum {
+    FIRST_TRIES = 500000,
+    TRIES_PER_SPOT = 200, /* earned by each success */
+    ENTRIES_PER_ITEM = 2, /* cells are made large enough for this mean */
+    SPARE_ENTRIES = 1 << 16,
+    SIMPLE_VERTICES = 32, /* a shape with more has its edges sorted into bands */
+    EDGES_PER_BAND = 32,
+    BAND_LIMIT = 256,
+};
+
+typedef struct Entry {
+    Box bounds;
+    uint32_t item;
+    uint32_t next; /* 0 ends a chain */
+} Entry;
+
+/* An item is in the chain of every cell that its bounds touch. */
+typedef struct Cells {
+    float per_metre;
+    uint32_t mask;
+    uint32_t *chains;
+    ARRAY(Entry) entries;
+} Cells;
+
+typedef struct CellRange {
+    int x0, y0, x1, y1;
+} CellRange;
+
+typedef struct Edge {
+    Vec2 a, b;
+} Edge;
+
+typedef ARRAY(Edge) Band;
+
+/* A whole map may be one shape, so a query reads only the edges at its own height. */
+typedef struct Solid {
+    Shape shape;
+    Band *bands;
+    int band_count;
+    float bottom, bands_per_metre;
+} Solid;
+
+struct Placer {
+    Cells obstacles, agents;
+    ARRAY(Solid) solids;
+    uint64_t tries_left;
+};
+
+void census_add(Census *census, double count, double width, double height)
+{
+    census->count += count;
+    census->area += count * width * height;
+    census->span += count * (width + height);
+}
+
+static Cells cells_create(Census census)
+{
+    double size = CELL_SIZE_MIN, entries;
+    while ((entries = census.area / (size * size) + census.span / size + census.count) >
+           ENTRIES_PER_ITEM * census.count + SPARE_ENTRIES)
+        size *= 2;
+    uint32_t chain_count = 1;
+    while (chain_count < entries)
+        chain_count *= 2;
+    Cells cells = {(float)(1 / size), chain_count - 1, NEW(uint32_t, chain_count), {0}};
+    ARRAY_RESERVE(&cells.entries, (size_t)entries + 1);
+    ARRAY_PUSH(&cells.entries, (Entry){0});
+    return cells;
+}
+
+static CellRange cells_touched(const Cells *cells, Box box)
+{
+    Vec2 low = vec_scale(box.min, cells->per_metre), high = vec_scale(box.max, cells->per_metre);
+    return (CellRange){(int)floorf(low.x), (int)floorf(low.y), (int)floorf(high.x),
+                       (int)floorf(high.y)};
+}
+
+/* Neighbours in a row share a cache line. */
+static uint32_t *cells_chain(const Cells *cells, int x, int y)
+{
+    return &cells->chains[(random_mix((uint32_t)y) + (uint32_t)x) & cells->mask];
+}
+
+static void cells_add(Cells *cells, Box bounds, uint32_t item)
+{
+    CellRange range = cells_touched(cells, bounds);
+    for (int y = range.y0; y <= range.y1; y++) {
+        for (int x = range.x0; x <= range.x1; x++) {
+            uint32_t *chain = cells_chain(cells, x, y);
+            ARRAY_PUSH(&cells->entries, (Entry){bounds, item, *chain});
+            *chain = (uint32_t)cells->entries.count - 1;
+        }
+    }
+}
+
+typedef bool Blocks(const Placer *placer, const Entry *entry, Vec2 centre, float radius);
+
+static inline bool cells_block(const Placer *placer, const Cells *cells, Blocks *blocks,
+                               Vec2 centre, float radius)
+{
+    CellRange range = cells_touched(cells, box_grow((Box){centre, centre}, radius));
+    for (int y = range.y0; y <= range.y1; y++) {
+        for (int x = range.x0; x <= range.x1; x++) {
+            for (uint32_t at = *cells_chain(cells, x, y); at; at = cells->entries.items[at].next) {
+                const Entry *entry = &cells->entries.items[at];
+                if (box_contains(box_grow(entry->bounds, radius), centre) &&
+                    blocks(placer, entry, centre, radius))
+                    return true;
+            }
+        }
+    }
+    return false;
+}
+
+static int band_at(const Solid *solid, float y)
+{
+    return (int)clampf((y - solid->bottom) * solid->bands_per_metre, 0, solid->band_count - 1);
+}
+
+static void add_edge(Solid *solid, Vec2 a, Vec2 b)
+{
+    for (int band = band_at(solid, minf(a.y, b.y)); band <= band_at(solid, maxf(a.y, b.y)); band++)
+        ARRAY_PUSH(&solid->bands[band], (Edge){a, b});
+}
+
+static void sort_into_bands(Solid *solid, Box bounds)
+{
+    const Shape *shape = &solid->shape;
+    const Vec2 *vertices = shape->vertices;
+    float height = maxf(bounds.max.y - bounds.min.y, 1), climb = 0;
+    for (uint32_t i = 1; i < shape->vertex_count; i++)
+        climb += fabsf(vertices[i].y - vertices[i - 1].y);
+    /* Fewer bands where edges are tall, so that an edge is in a handful on average. */
+    float affordable = 4 * shape->vertex_count / maxf(climb / height, 1);
+    float wanted = (float)shape->vertex_count / EDGES_PER_BAND;
+    solid->band_count = (int)clampf(minf(wanted, affordable), 1, BAND_LIMIT);
+    solid->bands = NEW(Band, solid->band_count);
+    solid->bottom = bounds.min.y;
+    solid->bands_per_metre = solid->band_count / height;
+
+    for (uint32_t ring = 0, start = 0; start < shape->vertex_count; ring++) {
+        uint32_t end = shape->ring_ends ? shape->ring_ends[ring] : shape->vertex_count;
+        for (uint32_t i = start; i < end; i++)
+            add_edge(solid, vertices[i], vertices[i + 1 < end ? i + 1 : start]);
+        start = end;
+    }
+}
+
+static bool bands_contain(const Solid *solid, Vec2 point)
+{
+    const Band *band = &solid->bands[band_at(solid, point.y)];
+    bool inside = false;
+    for (size_t i = 0; i < band->count; i++) {
+        Vec2 a = vec_sub(band->items[i].a, point), b = vec_sub(band->items[i].b, point);
+        if ((a.y > 0) != (b.y > 0) && (vec_cross(a, b) > 0) == (b.y > 0))
+            inside = !inside;
+    }
+    return inside;
+}
+
+static bool bands_reach(const Solid *solid, Vec2 centre, float radius)
+{
+    for (int at = band_at(solid, centre.y - radius); at <= band_at(solid, centre.y + radius); at++) {
+        for (size_t i = 0; i < solid->bands[at].count; i++) {
+            Edge edge = solid->bands[at].items[i];
+            if (minf(edge.a.x, edge.b.x) < centre.x + radius &&
+                maxf(edge.a.x, edge.b.x) > centre.x - radius &&
+                vec_distance(segment_nearest(edge.a, edge.b, centre), centre) < radius)
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool obstacle_blocks(const Placer *placer, const Entry *entry, Vec2 centre, float radius)
+{
+    const Solid *solid = &placer->solids.items[entry->item];
+    if (!solid->bands)
+        return shape_distance(&solid->shape, centre) < radius;
+    return bands_contain(solid, centre) || bands_reach(solid, centre, radius);
+}
+
+static bool agent_blocks(const Placer *placer, const Entry *entry, Vec2 centre, float radius)
+{
+    (void)placer;
+    Box box = entry->bounds;
+    float apart = radius + (box.max.x - box.min.x) / 2;
+    return vec_length_squared(vec_sub(vec_lerp(box.min, box.max, 0.5f), centre)) < apart * apart;
+}
+
+Placer *placer_create(Census obstacles, Census agents)
+{
+    Placer *placer = NEW(Placer, 1);
+    placer->obstacles = cells_create(obstacles);
+    placer->agents = cells_create(agents);
+    placer->tries_left = FIRST_TRIES;
+    return placer;
+}
+
+void placer_destroy(Placer *placer)
+{
+    for (size_t i = 0; i < placer->solids.count; i++) {
+        Solid *solid = &placer->solids.items[i];
+        for (int band = 0; band < solid->band_count; band++)
+            ARRAY_FREE(&solid->bands[band]);
+        free(solid->bands);
+    }
+    ARRAY_FREE(&placer->solids);
+    ARRAY_FREE(&placer->obstacles.entries);
+    ARRAY_FREE(&placer->agents.entries);
+    free(placer->obstacles.chains);
+    free(placer->agents.chains);
+    free(placer);
+}
+
+void placer_add_obstacle(Placer *placer, const Shape *shape)
+{
+    Solid solid = {.shape = *shape};
+    Box bounds = shape_bounds(shape);
+    if (shape->vertex_count > SIMPLE_VERTICES)
+        sort_into_bands(&solid, bounds);
+    cells_add(&placer->obstacles, bounds, (uint32_t)placer->solids.count);
+    ARRAY_PUSH(&placer->solids, solid);
+}
+
+void placer_add_agent(Placer *placer, Vec2 centre, float radius)
+{
+    cells_add(&placer->agents, box_grow((Box){centre, centre}, radius), 0);
+}
+
+bool placer_is_clear(const Placer *placer, Vec2 centre, float radius)
+{
+    return !cells_block(placer, &placer->obstacles, obstacle_blocks, centre, radius);
+}
+
+bool placer_draw(Placer *placer, Random *random, Box centres, float radius, bool avoid_agents,
+                 Vec2 *spot)
+{
+    radius += SPARE_GAP;
+    for (; placer->tries_left > 0; placer->tries_left--) {
+        spot->x = random_between(random, centres.min.x, centres.max.x);
+        spot->y = random_between(random, centres.min.y, centres.max.y);
+        if (placer_is_clear(placer, *spot, radius) &&
+            !(avoid_agents && cells_block(placer, &placer->agents, agent_blocks, *spot, radius))) {
+            placer->tries_left += TRIES_PER_SPOT;
+            return true;
+        }
+    }
+    return false;
+}
