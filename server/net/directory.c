@@ -1,0 +1,111 @@
+/* The hosted worlds by name, and the requests that make and list them. */
+#include "net/directory.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "net/handlers.h"
+
+static Host *find(const Directory *directory, const char *name)
+{
+    for (size_t i = 0; i < directory->hosts.count; i++) {
+        Host *host = directory->hosts.items[i];
+        if (strcmp(host->name, name) == 0 && host_is_open(host))
+            return host;
+    }
+    return NULL;
+}
+
+void directory_submit(Directory *directory, const char *name, Call *call)
+{
+    Host *host = find(directory, name);
+    if (!host || !host_submit(host, call))
+        call_answer(call, call_fail(call, ERROR_NOT_FOUND, "there is no world \"%s\"", name));
+}
+
+void directory_rouse_all(Directory *directory)
+{
+    for (size_t i = 0; i < directory->hosts.count; i++)
+        host_rouse(directory->hosts.items[i]);
+}
+
+static void remove_host(void *context)
+{
+    Host *host = context, **hosts = host->directory->hosts.items;
+    Directory *directory = host->directory;
+    size_t kept = 0;
+    for (size_t i = 0; i < directory->hosts.count; i++)
+        if (hosts[i] != host)
+            hosts[kept++] = hosts[i];
+    directory->hosts.count = kept;
+    host_destroy(host);
+    directory->on_host_ended(directory->context);
+}
+
+static bool check_name(const Directory *directory, const char *name, Call *call)
+{
+    if (strlen(name) > LIMIT_NAME_BYTES)
+        return error_set(&call->error, ERROR_LIMIT, "a world's name is limited to %u bytes",
+                         LIMIT_NAME_BYTES);
+    bool printable = strcmp(message_text(&call->arena, name), name) == 0;
+    for (const char *at = name; *at; at++)
+        printable &= (unsigned char)*at >= ' ' && *at != '\x7f';
+    if (!printable)
+        return error_set(&call->error, ERROR_INVALID,
+                         "a world's name must be UTF-8 without control characters");
+    return !find(directory, name) ||
+           error_set(&call->error, ERROR_EXISTS, "there is already a world \"%s\"", name);
+}
+
+static bool check_limits(const Directory *directory, const PbCreateWorld *request, Error *error)
+{
+    size_t open = 0;
+    for (size_t i = 0; i < directory->hosts.count; i++)
+        open += host_is_open(directory->hosts.items[i]);
+    if (open >= LIMIT_WORLDS)
+        return error_set(error, ERROR_LIMIT, "the limit is %u worlds; close one", LIMIT_WORLDS);
+    if (request->threads > LIMIT_THREADS)
+        return error_set(error, ERROR_LIMIT, "the limit is %u threads", LIMIT_THREADS);
+    return true;
+}
+
+static const char *pick_name(Directory *directory, Arena *arena)
+{
+    char name[32];
+    do
+        snprintf(name, sizeof name, "world-%" PRIu64, ++directory->names_picked);
+    while (find(directory, name));
+    return arena_copy_text(arena, name);
+}
+
+Answer handle_create_world(Directory *directory, Call *call)
+{
+    PbCreateWorld *request = call->request->create_world;
+    if (!request->def)
+        request->def = PB_NEW(&call->arena, world_def);
+    const char *name = *request->world ? request->world : pick_name(directory, &call->arena);
+    if (!check_name(directory, name, call) || !check_limits(directory, request, &call->error))
+        return NULL;
+
+    Host *host = host_create(directory->services, name, call);
+    host->directory = directory;
+    if (!post_start_thread(directory->services->post, host_run, remove_host, host, &call->error)) {
+        host_destroy(host);
+        return NULL;
+    }
+    ARRAY_PUSH(&directory->hosts, host);
+    return ANSWER_LATER;
+}
+
+Answer handle_list_worlds(Directory *directory, Call *call)
+{
+    PbWorldList *list = PB_NEW(&call->arena, world_list);
+    list->worlds = PB_LIST(&call->arena, directory->hosts.count);
+    for (size_t i = 0; i < directory->hosts.count; i++) {
+        PbWorldInfo *info = host_published_info(directory->hosts.items[i], &call->arena);
+        if (info)
+            list->worlds[list->n_worlds++] = info;
+    }
+    return list;
+}

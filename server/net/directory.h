@@ -1,0 +1,17 @@
+/* The hosted worlds by name. For the loop thread only. */
+#pragma once
+
+#include "net/host.h"
+
+typedef struct Directory {
+    Services *services;
+    ARRAY(Host *) hosts; /* until their threads end, which is a little after they close */
+    uint64_t names_picked;
+    PostFunction *on_host_ended;
+    void *context;
+} Directory;
+
+/* Hands a call to a world's thread, or answers that there is no such world. */
+void directory_submit(Directory *directory, const char *name, Call *call);
+
+void directory_rouse_all(Directory *directory);

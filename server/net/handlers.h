@@ -1,0 +1,46 @@
+/* Every request, and where it is served. */
+#pragma once
+
+#include "net/directory.h"
+
+/* What a request has to work with away from the loop and from any world. A connection runs one
+ * errand at a time, in order. */
+typedef struct Errand {
+    Services *services;
+} Errand;
+
+typedef Answer LoopHandler(Directory *directory, Call *call);
+typedef Answer WorldHandler(Host *host, Call *call);
+typedef Answer ErrandHandler(Errand *errand, Call *call);
+
+/* A request with both of the last two goes to a world if it names one. */
+typedef struct Handler {
+    Throng__V1__Request__BodyCase request;
+    LoopHandler *on_loop; /* must not block */
+    WorldHandler *on_world;
+    ErrandHandler *on_errand;
+} Handler;
+
+/* Null for a request that this daemon does not know. */
+const Handler *handler_for(const PbRequest *request);
+
+/* The `world` of a request's body; empty if it has none. */
+const char *handler_world_name(const PbRequest *request);
+
+/* directory.c */
+LoopHandler handle_create_world, handle_list_worlds;
+
+/* world_requests.c */
+WorldHandler handle_get_world, handle_pause_world, handle_resume_world, handle_step_world,
+    handle_close_world, handle_apply, handle_subscribe, handle_move_view, handle_unsubscribe,
+    handle_world_results, handle_world_agents, handle_world_obstacles;
+
+/* run_requests.c, run_frames.c, replay.c */
+ErrandHandler handle_list_runs, handle_get_run, handle_run_results, handle_run_agents,
+    handle_run_obstacles, handle_read_events, handle_read_frames, handle_replay_run;
+
+/* Finds the stored run that a request names, or says why not. */
+bool errand_find_run(Errand *errand, Call *call, uint64_t id, Run *run);
+
+/* True, with the call's error set, when the client has gone or the daemon is stopping. */
+bool errand_is_cancelled(const Errand *errand, Call *call);

@@ -1,0 +1,66 @@
+/* One hosted world and the thread that runs it: its inbox, its pace and its life. */
+#pragma once
+
+#include "net/audience.h"
+#include "net/call.h"
+#include "net/services.h"
+
+/* What other threads may know of a world. */
+typedef struct HostStatus {
+    PbWorldState state;
+    uint64_t frame;
+    WorldStats stats;
+} HostStatus;
+
+typedef struct Host {
+    /* Fixed from the start. */
+    Services *services;
+    struct Directory *directory;
+    char *name;
+    Throng__V1__Mode mode;
+
+    /* The world's thread only. */
+    Simulation simulation;
+    Audience *audience;
+    Jobs *own_jobs;
+    PbWorldState state;
+    Call *creating, *stepping, *closing;
+    CallQueue waiting; /* taken from the inbox, and not yet served */
+    Peer *creator;
+    uint32_t create_request;
+    bool transient;
+    uint64_t frame_limit; /* 0 for none */
+    uint32_t steps_left;  /* for `stepping` */
+    double next_step, next_progress;
+
+    uv_mutex_t lock;
+    uv_cond_t bell;
+    bool roused;       /* under the lock */
+    CallQueue inbox;   /* likewise */
+    HostStatus status; /* likewise */
+} Host;
+
+/* ---- The loop thread ---- */
+
+/* Takes a create_world call, which host_run answers. */
+Host *host_create(Services *services, const char *name, Call *create);
+void host_destroy(Host *host);
+
+/* False once the world has closed; the call is then still the caller's. */
+bool host_submit(Host *host, Call *call);
+
+/* Has it look again at its peers, and at whether the daemon is stopping. */
+void host_rouse(Host *host);
+
+bool host_is_open(Host *host);
+
+/* Null once the world has closed. */
+PbWorldInfo *host_published_info(Host *host, Arena *arena);
+
+/* ---- The world's thread ---- */
+
+/* Builds the world and serves it until it closes. */
+void host_run(void *host);
+
+/* Also publishes it, so that no list of worlds is older than a reply. */
+PbWorldInfo *host_info(Host *host, Arena *arena);

@@ -1,0 +1,25 @@
+/* One client's requests, from whole messages to the threads that serve them. It knows nothing of
+ * the transport. For the loop thread only. */
+#pragma once
+
+#include "net/directory.h"
+
+typedef struct Session Session;
+
+/* `name` is for the log. The transport is told of progress through the peer's flushes. */
+Session *session_create(Directory *directory, Peer *peer, const char *name);
+
+/* Once the peer is disconnected. It is freed when its threads have ended. */
+void session_close(Session *session);
+
+/* Whether it takes another message now. Not while a client asks faster than it is served or
+ * reads, which is what bounds memory. */
+bool session_is_ready(const Session *session);
+void session_receive(Session *session, ProtobufCBinaryData message);
+
+/* Sends an error about the connection itself. The transport then closes it. */
+void session_refuse(Session *session, PbErrorCode code, const char *reason);
+bool session_is_refused(const Session *session);
+
+/* Whether a thread of its own is still working on a reply. */
+bool session_is_working(const Session *session);

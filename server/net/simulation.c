@@ -1,0 +1,198 @@
+/* A world that is driven by messages and writes its run to the archive. */
+#include "net/simulation.h"
+
+#include <inttypes.h>
+
+#include "base/log.h"
+#include "net/report.h"
+#include "net/stored.h"
+#include "net/translate.h"
+
+enum {
+    ROWS_AT_ONCE = 512
+};
+
+static void describe(Simulation *simulation, const WorldDef *def, const Scenario *scenario)
+{
+    Arena *arena = &simulation->arena;
+    simulation->scenario = message_text(arena, scenario->name);
+    simulation->steering = message_text(arena, def->steering);
+    simulation->warning_count = scenario->warnings.count;
+    simulation->warnings = PB_LIST(arena, scenario->warnings.count);
+    for (size_t i = 0; i < scenario->warnings.count; i++)
+        simulation->warnings[i] = message_text(arena, scenario->warnings.items[i]);
+    simulation->bounds = scenario->bounds;
+    simulation->seed = def->seed;
+    simulation->detail = def->detail;
+    simulation->frame_seconds = report_frame_seconds(def->frame_seconds);
+}
+
+bool simulation_open(Simulation *simulation, const PbWorldDef *def, Jobs *jobs, Error *error)
+{
+    *simulation = (Simulation){0};
+    WorldDef world_def;
+    Scenario scenario;
+    if (!translate_world_def(def, &simulation->arena, &world_def, error) ||
+        !translate_scenario(def->scenario, def->seed, &scenario, error))
+        return false;
+    world_def.scenario = def->scenario ? &scenario : NULL;
+    world_def.jobs = jobs;
+    simulation->world = world_create(&world_def, error);
+    describe(simulation, &world_def, &scenario);
+    scenario_free(&scenario);
+    return simulation->world != NULL;
+}
+
+void simulation_close(Simulation *simulation)
+{
+    if (simulation->world)
+        world_destroy(simulation->world);
+    arena_free(&simulation->arena);
+    *simulation = (Simulation){0};
+}
+
+static void note_failure(Simulation *simulation, const Error *error)
+{
+    if (simulation->failure.code != ERROR_NONE)
+        return;
+    simulation->failure = *error;
+    error_prefix(&simulation->failure, "run %" PRId64 " is not fully archived", simulation->run);
+    log_write(LOG_ERROR, "%s", simulation->failure.message);
+}
+
+/* A frame is recorded as late as can be, so that it holds the agents that commands have spawned or
+ * promoted, as a keyframe would. The archive ignores all but the first call for a frame. */
+static void record_frame(Simulation *simulation)
+{
+    if (!simulation->recording)
+        return;
+    Frame frame = world_frame(simulation->world);
+    RunFrame row = {frame.number, frame.count, frame.id, frame.position, frame.velocity};
+    Error error;
+    if (!recording_frame(simulation->recording, &row, &error))
+        note_failure(simulation, &error);
+}
+
+/* A row from the start, so that a run that is still going, or was cut off, has its agents. */
+static RunAgent newcomer(const Simulation *simulation, AgentId id)
+{
+    AgentReport report = world_agent(simulation->world, id);
+    return (RunAgent){
+        .id = id,
+        .radius = report.radius,
+        .spawn_frame = report.spawn_frame,
+        .arrival_frame = ARCHIVE_NEVER,
+        .time = NAN,
+        .energy = NAN,
+        .effort = NAN,
+    };
+}
+
+static void record_events(Simulation *simulation)
+{
+    if (!simulation->recording)
+        return;
+    Frame frame = world_frame(simulation->world);
+    for (size_t next = 0; next < frame.event_count;) {
+        RunEvent events[ROWS_AT_ONCE];
+        RunAgent agents[ROWS_AT_ONCE];
+        size_t count = 0, spawned = 0;
+        for (; count < ROWS_AT_ONCE && next < frame.event_count; next++) {
+            PbEvent event = report_event(&frame.events[next], frame.number);
+            events[count++] = stored_event(&event);
+            if (frame.events[next].kind == EVENT_SPAWNED)
+                agents[spawned++] = newcomer(simulation, event.agent);
+        }
+        recording_events(simulation->recording, events, count);
+        if (spawned > 0)
+            recording_agents(simulation->recording, agents, spawned);
+    }
+}
+
+static void record_agents(Simulation *simulation, AgentId total)
+{
+    for (AgentId id = 0; id < total;) {
+        RunAgent rows[ROWS_AT_ONCE];
+        size_t count = 0;
+        for (; count < ROWS_AT_ONCE && id < total; id++) {
+            PbAgent agent;
+            report_agent(simulation->world, id, simulation->frame_seconds, &agent);
+            rows[count++] = stored_agent(&agent);
+        }
+        recording_agents(simulation->recording, rows, count);
+    }
+}
+
+bool simulation_record(Simulation *simulation, Archive *archive, const char *world_name,
+                       const PbWorldDef *def, Error *error)
+{
+    RunDef run = {
+        .world = world_name,
+        .scenario = simulation->scenario,
+        .steering = simulation->steering,
+        .detail = simulation->detail == DETAIL_PROXY ? "proxy" : "full",
+        .build = THRONG_VERSION,
+        .seed = simulation->seed,
+        .frame_seconds = simulation->frame_seconds,
+    };
+    Arena arena = {0};
+    RunInputs inputs = stored_inputs(def, &arena);
+    simulation->recording = archive_record(archive, &run, &inputs, error);
+    arena_free(&arena);
+    if (!simulation->recording)
+        return false;
+    simulation->run = recording_run(simulation->recording);
+    record_events(simulation);
+    return true;
+}
+
+bool simulation_apply(Simulation *simulation, const PbCommand *command, uint32_t *first_id,
+                      Error *error)
+{
+    Arena arena = {0};
+    Command translated;
+    bool ok = translate_command(command, &arena, &translated, error);
+    if (ok && translated.kind == COMMAND_REMOVE)
+        record_frame(simulation); /* subscribers have seen them in this frame */
+    ok = ok && world_apply(simulation->world, &translated, first_id, error);
+    if (ok && simulation->recording) {
+        ProtobufCBinaryData packed = message_pack(&arena, command);
+        recording_command(simulation->recording,
+                          (RunCommand){simulation->frame, {packed.data, packed.len}});
+    }
+    arena_free(&arena);
+    return ok;
+}
+
+void simulation_step(Simulation *simulation)
+{
+    record_frame(simulation);
+    world_step(simulation->world);
+    simulation->frame++;
+    record_events(simulation);
+}
+
+PbProgress simulation_progress(const Simulation *simulation)
+{
+    WorldStats stats = world_stats(simulation->world);
+    PbProgress progress = THRONG__V1__PROGRESS__INIT;
+    progress.frame = simulation->frame;
+    progress.agents = stats.agents;
+    progress.busy = stats.busy;
+    return progress;
+}
+
+PbResults *simulation_finish(Simulation *simulation, RunStatus status, Arena *arena)
+{
+    PbResults *results = report_results(simulation->world, simulation->frame_seconds, arena);
+    if (!simulation->recording)
+        return results;
+    record_frame(simulation);
+    record_agents(simulation, results->agents);
+    RunResult result = stored_result(results, status, arena);
+    Error error;
+    if (!recording_finish(simulation->recording, &result, &error))
+        note_failure(simulation, &error);
+    simulation->recording = NULL;
+    return results;
+}

@@ -1,0 +1,47 @@
+/* A world that is driven by the protocol's messages and writes its run to the archive.
+ *
+ * Hosted worlds and replays both go through here, which is why they agree. */
+#pragma once
+
+#include "net/messages.h"
+#include "storage/archive.h"
+#include "world/world.h"
+
+#define PROGRESS_SECONDS 0.1 /* between two reports */
+
+typedef struct Simulation {
+    World *world;
+    uint64_t frame;
+
+    /* Fixed once it is open. */
+    char *scenario, *steering;
+    char **warnings;
+    size_t warning_count;
+    Box bounds;
+    uint64_t seed;
+    Detail detail;
+    double frame_seconds;
+    RunId run; /* 0 unless it is recorded */
+
+    Recording *recording;
+    Error failure; /* of the archive; the world carries on without it */
+    Arena arena;
+} Simulation;
+
+/* Close it after a failure too. */
+bool simulation_open(Simulation *simulation, const PbWorldDef *def, Jobs *jobs, Error *error);
+void simulation_close(Simulation *simulation);
+
+/* Before the first command or step. If this succeeds, simulation_finish must follow. */
+bool simulation_record(Simulation *simulation, Archive *archive, const char *world_name,
+                       const PbWorldDef *def, Error *error);
+
+bool simulation_apply(Simulation *simulation, const PbCommand *command, uint32_t *first_id,
+                      Error *error);
+void simulation_step(Simulation *simulation);
+
+/* The caller adds whose it is, and the limit. */
+PbProgress simulation_progress(const Simulation *simulation);
+
+/* Waits until the run is in the archive, or `failure` says why it is not. */
+PbResults *simulation_finish(Simulation *simulation, RunStatus status, Arena *arena);

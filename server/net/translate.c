@@ -1,0 +1,271 @@
+/* From the protocol's messages to the world's types. */
+#include "net/translate.h"
+
+#define DEFAULT_FRAME_SECONDS 0.05f
+#define DEFAULT_RADIUS        0.5f /* m */
+#define DEFAULT_SPEED         1.3f /* m/s */
+#define DEFAULT_STEERING      "hybrid"
+
+typedef enum Target {
+    TARGET_NONE,
+    TARGET_POINT,
+    TARGET_BOX,
+    TARGET_AGENT,
+} Target;
+
+static const struct {
+    GoalKind kind;
+    Target target;
+} goal_kinds[] = {
+    [PB(GOAL_KIND, SEEK_POINT)] = {GOAL_SEEK_POINT, TARGET_POINT},
+    [PB(GOAL_KIND, SEEK_BOX)] = {GOAL_SEEK_BOX, TARGET_BOX},
+    [PB(GOAL_KIND, SEEK_AGENT)] = {GOAL_SEEK_AGENT, TARGET_AGENT},
+    [PB(GOAL_KIND, SEEK_GROUP)] = {GOAL_SEEK_GROUP, TARGET_POINT},
+    [PB(GOAL_KIND, FLEE_POINT)] = {GOAL_FLEE_POINT, TARGET_POINT},
+    [PB(GOAL_KIND, FLEE_AGENT)] = {GOAL_FLEE_AGENT, TARGET_AGENT},
+    [PB(GOAL_KIND, FLOW)] = {GOAL_FLOW, TARGET_POINT},
+    [PB(GOAL_KIND, FOLLOW_CROWD)] = {GOAL_FOLLOW_CROWD, TARGET_NONE},
+    [PB(GOAL_KIND, WANDER)] = {GOAL_WANDER, TARGET_BOX},
+    [PB(GOAL_KIND, IDLE)] = {GOAL_IDLE, TARGET_NONE},
+};
+
+static float or_default(float value, float fallback)
+{
+    return value == 0 ? fallback : value;
+}
+
+static Vec2 point_of(const PbPoint *point)
+{
+    return point ? vec(point->x, point->y) : vec(0, 0);
+}
+
+static Box box_of(const PbBox *box)
+{
+    return (Box){{box->min_x, box->min_y}, {box->max_x, box->max_y}};
+}
+
+static bool check_enum(const ProtobufCEnumDescriptor *type, int value, Error *error)
+{
+    return protobuf_c_enum_descriptor_get_value(type, value) ||
+           error_set(error, ERROR_INVALID, "%d is not a known %s", value, type->short_name);
+}
+
+bool translate_world_def(const PbWorldDef *message, Arena *arena, WorldDef *def, Error *error)
+{
+    if (!check_enum(&throng__v1__mode__descriptor, message->mode, error) ||
+        !check_enum(&throng__v1__detail__descriptor, message->detail, error) ||
+        !check_enum(&throng__v1__arrival__descriptor, message->arrival, error))
+        return false;
+
+    Setting *settings = ARENA_NEW(arena, Setting, message->n_settings);
+    for (size_t i = 0; i < message->n_settings; i++)
+        settings[i] = (Setting){message->settings[i]->name, message->settings[i]->value};
+    bool proxy = message->detail == PB(DETAIL, DEFAULT) ? message->mode == PB(MODE, REAL_TIME)
+                                                        : message->detail == PB(DETAIL, PROXY);
+
+    *def = world_def_default();
+    def->seed = message->seed;
+    def->frame_seconds = or_default(message->frame_seconds, DEFAULT_FRAME_SECONDS);
+    def->steering = *message->steering ? message->steering : DEFAULT_STEERING;
+    def->settings = settings;
+    def->setting_count = message->n_settings;
+    def->detail = proxy ? DETAIL_PROXY : DETAIL_FULL;
+    def->guard = !message->guard_off;
+    def->agents_stay = message->arrival == PB(ARRIVAL, DEFAULT)
+                           ? message->mode != PB(MODE, BATCH)
+                           : message->arrival == PB(ARRIVAL, STAY);
+    return true;
+}
+
+bool translate_scenario(const PbScenarioSource *source, uint64_t seed, Scenario *scenario,
+                        Error *error)
+{
+    *scenario = (Scenario){0};
+    if (!source)
+        return true;
+    if (*source->builtin && source->content.len > 0)
+        return error_set(error, ERROR_INVALID,
+                         "a scenario is either a built-in name or a file's content, not both");
+    if (*source->builtin)
+        return scenario_builtin(scenario, source->builtin, seed, error);
+    const char *name = *source->file_name ? source->file_name : "scenario";
+    const void *content = source->content.len > 0 ? (const void *)source->content.data : "";
+    return scenario_read(scenario, name, content, source->content.len, seed, error);
+}
+
+bool translate_view(const PbBox *message, Box *box, Error *error)
+{
+    if (!message)
+        return error_set(error, ERROR_INVALID, "the view is missing");
+    *box = box_of(message);
+    if (!isfinite(box->min.x) || !isfinite(box->min.y) || !isfinite(box->max.x) ||
+        !isfinite(box->max.y))
+        return error_set(error, ERROR_INVALID, "the view's corners must be finite");
+    if (box->min.x > box->max.x || box->min.y > box->max.y)
+        return error_set(error, ERROR_INVALID, "the view's minimum is past its maximum");
+    return true;
+}
+
+bool translate_shape(const PbShape *message, Arena *arena, Shape *shape, Error *error)
+{
+    if (message->n_vertices % 2 != 0)
+        return error_set(error, ERROR_INVALID, "vertices are x, y pairs, but there are %zu numbers",
+                         message->n_vertices);
+    size_t count = message->n_vertices / 2, rings = message->n_ring_ends;
+    for (size_t i = 0; i < rings; i++) {
+        size_t end = message->ring_ends[i];
+        if (i + 1 < rings ? end >= message->ring_ends[i + 1] : end != count)
+            return error_set(error, ERROR_INVALID, "ring_ends must rise to the vertex count, %zu",
+                             count);
+    }
+
+    Vec2 *vertices = ARENA_NEW(arena, Vec2, count);
+    for (size_t i = 0; i < count; i++)
+        vertices[i] = vec(message->vertices[2 * i], message->vertices[2 * i + 1]);
+    *shape = (Shape){
+        .vertices = count > 0 ? vertices : NULL,
+        .vertex_count = (uint32_t)count,
+        .ring_ends = rings > 0 ? message->ring_ends : NULL,
+        .ring_count = (uint32_t)rings,
+        .centre = point_of(message->centre),
+        .radius = message->radius,
+    };
+    return true;
+}
+
+static bool translate_goal(const PbGoal *message, Goal *goal, Error *error)
+{
+    if ((size_t)message->kind >= COUNT_OF(goal_kinds))
+        return error_set(error, ERROR_INVALID, "%d is not a known GoalKind", message->kind);
+    *goal = (Goal){
+        .kind = goal_kinds[message->kind].kind,
+        .speed = or_default(message->speed, DEFAULT_SPEED),
+        .duration = or_default(message->duration, INFINITY),
+    };
+    switch (goal_kinds[message->kind].target) {
+    case TARGET_POINT:
+        if (!message->point)
+            return error_set(error, ERROR_INVALID, "its point is missing");
+        goal->point = point_of(message->point);
+        break;
+    case TARGET_BOX:
+        if (!message->box)
+            return error_set(error, ERROR_INVALID, "its box is missing");
+        goal->box = box_of(message->box);
+        break;
+    case TARGET_AGENT:
+        goal->agent = message->agent;
+        break;
+    case TARGET_NONE:
+        break;
+    }
+    return true;
+}
+
+static const Goal *translate_goals(PbGoal *const *messages, size_t count, Arena *arena,
+                                   Error *error)
+{
+    Goal *goals = ARENA_NEW(arena, Goal, count);
+    for (size_t i = 0; i < count; i++) {
+        if (!translate_goal(messages[i], &goals[i], error)) {
+            error_prefix(error, "goal %zu", i);
+            return NULL;
+        }
+    }
+    return goals;
+}
+
+static bool check_priority(int32_t priority, Error *error)
+{
+    return (priority >= INT8_MIN && priority <= INT8_MAX) ||
+           error_set(error, ERROR_INVALID, "priority must be from %d to %d, not %d", INT8_MIN,
+                     INT8_MAX, priority);
+}
+
+static bool translate_agent(const PbAgentDef *message, Arena *arena, AgentDef *def, Error *error)
+{
+    *def = (AgentDef){
+        .position = point_of(message->position),
+        .direction = point_of(message->direction),
+        .radius = or_default(message->radius, DEFAULT_RADIUS),
+        .speed = message->speed,
+        .spawn_time = message->spawn_time,
+        .despawn_time = or_default(message->despawn_time, INFINITY),
+        .priority = (int8_t)message->priority,
+        .holds = message->holds,
+        .scripted = message->scripted,
+        .emitter = message->emitter,
+        .steering = *message->steering ? message->steering : NULL,
+        .goals = translate_goals(message->goals, message->n_goals, arena, error),
+        .goal_count = (uint32_t)message->n_goals,
+    };
+    return def->goals && check_priority(message->priority, error);
+}
+
+static bool translate_spawn(const PbCommand *message, Arena *arena, Command *command, Error *error)
+{
+    size_t count = message->spawn->n_agents;
+    AgentDef *defs = ARENA_NEW(arena, AgentDef, count);
+    for (size_t i = 0; i < count; i++)
+        if (!translate_agent(message->spawn->agents[i], arena, &defs[i], error))
+            return error_prefix(error, "agent %zu", i);
+    *command = (Command){.kind = COMMAND_SPAWN, .spawn = {defs, count}};
+    return true;
+}
+
+static bool translate_orders(const PbCommand *message, Arena *arena, Command *command, Error *error)
+{
+    size_t count = message->order->n_orders;
+    Order *orders = ARENA_NEW(arena, Order, count);
+    for (size_t i = 0; i < count; i++) {
+        const PbOrder *order = message->order->orders[i];
+        orders[i] = (Order){
+            .agents = order->agents,
+            .agent_count = order->n_agents,
+            .goals = translate_goals(order->goals, order->n_goals, arena, error),
+            .goal_count = (uint32_t)order->n_goals,
+            .queue = order->queue,
+            .spread = order->spread,
+        };
+        if (!orders[i].goals)
+            return error_prefix(error, "order %zu", i);
+    }
+    *command = (Command){.kind = COMMAND_ORDER, .order = {orders, count}};
+    return true;
+}
+
+bool translate_command(const PbCommand *message, Arena *arena, Command *command, Error *error)
+{
+    switch (message ? message->kind_case : THRONG__V1__COMMAND__KIND__NOT_SET) {
+    case THRONG__V1__COMMAND__KIND_SPAWN:
+        return translate_spawn(message, arena, command, error);
+    case THRONG__V1__COMMAND__KIND_REMOVE:
+        *command = (Command){.kind = COMMAND_REMOVE,
+                             .remove = {message->remove->agents, message->remove->n_agents}};
+        return true;
+    case THRONG__V1__COMMAND__KIND_ORDER:
+        return translate_orders(message, arena, command, error);
+    case THRONG__V1__COMMAND__KIND_SET_CONDUCT: {
+        const Throng__V1__SetConduct *conduct = message->set_conduct;
+        *command = (Command){.kind = COMMAND_SET_CONDUCT,
+                             .conduct = {conduct->agents, conduct->n_agents,
+                                         (int8_t)conduct->priority, conduct->holds}};
+        return check_priority(conduct->priority, error);
+    }
+    case THRONG__V1__COMMAND__KIND_SET_VIEW:
+        *command = (Command){.kind = COMMAND_SET_VIEW, .view.id = message->set_view->id};
+        return translate_view(message->set_view->box, &command->view.box, error);
+    case THRONG__V1__COMMAND__KIND_DROP_VIEW:
+        *command = (Command){.kind = COMMAND_DROP_VIEW, .view.id = message->drop_view->id};
+        return true;
+    case THRONG__V1__COMMAND__KIND_ADD_OBSTACLE:
+        *command = (Command){.kind = COMMAND_ADD_OBSTACLE};
+        return translate_shape(message->add_obstacle, arena, &command->add_obstacle, error);
+    case THRONG__V1__COMMAND__KIND_REMOVE_OBSTACLE:
+        *command = (Command){.kind = COMMAND_REMOVE_OBSTACLE,
+                             .remove_obstacle = message->remove_obstacle->id};
+        return true;
+    default:
+        return error_set(error, ERROR_INVALID, "the command is missing, or of an unknown kind");
+    }
+}
