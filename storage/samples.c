@@ -100,9 +100,10 @@ static Next choose_window(const Pager *pager, Filter *filter, Error *error)
     if (next != NEXT_FOUND)
         return next;
 
-    /* One frame more for rounding, and one since the first may have been read in part. */
     double per_frame = pager->query->only_agent == ARCHIVE_NOBODY ? fmax((double)tracks, 1) : 1;
-    double frames = (double)(pager->query->limit - pager->page.count) / per_frame + 2;
+    double room = (double)(pager->query->limit - pager->page.count);
+    /* One frame more for rounding, and one since the first may have been read in part. */
+    double frames = room < per_frame ? 1 : room / per_frame + 2;
     Interval *window = &filter->frame;
     if (window->low < segment.low)
         window->low = segment.low;

@@ -21,12 +21,12 @@ typedef struct OpenTrack {
     Bounds bounds;
 } OpenTrack;
 
-static int32_t to_millimetres(float metres)
+static inline int32_t to_millimetres(float metres)
 {
-    return (int32_t)lrint((double)clampf(metres, -REACH_METRES, REACH_METRES) * MM_PER_METRE);
+    return fabsf(metres) < REACH_METRES ? (int32_t)lrint((double)metres * MM_PER_METRE) : 0;
 }
 
-static Point to_point(Vec2 metres)
+static inline Point to_point(Vec2 metres)
 {
     return (Point){to_millimetres(metres.x), to_millimetres(metres.y)};
 }
@@ -60,9 +60,9 @@ static bool extend_track(OpenTrack *open, Point position, Residual *residual)
 {
     Point move = point_sub(position, open->last.position);
     Point change = point_sub(move, open->last.move);
-    if (abs(change.x) > INT16_MAX || abs(change.y) > INT16_MAX)
-        return false;
     *residual = (Residual){(int16_t)change.x, (int16_t)change.y};
+    if (residual->x != change.x || residual->y != change.y)
+        return false;
     open->last = (Pose){position, move};
     open->bounds = bounds_union(open->bounds, (Bounds){position, position});
     open->track.count++;
