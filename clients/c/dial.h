@@ -1,0 +1,17 @@
+/* Opens a socket to an address, and waits on it up to a deadline. */
+#pragma once
+
+#include "throng.h"
+
+/* Milliseconds on the monotonic clock. */
+typedef int64_t Deadline;
+
+/* A negative timeout gives one that never comes. */
+Deadline deadline_after(int timeout_ms);
+bool deadline_passed(Deadline deadline);
+
+/* As poll(2) for one socket: its ready events, 0 at the deadline, or -1 with errno. */
+int socket_wait(int socket, short events, Deadline deadline);
+
+/* "HOST:PORT", "[IPV6]:PORT" or "unix:PATH". Returns a non-blocking socket, or -1. */
+int dial(const char *address, Deadline deadline, ThrongError *error);

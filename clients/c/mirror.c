@@ -1,0 +1,88 @@
+#include "client/mirror.h"
+
+#include "client/error.h"
+
+#define BYTES_PER_AGENT (sizeof(uint32_t) + 2 * sizeof(ThrongVec2) + sizeof(float))
+
+/* From room that was reserved. Every item is a multiple of four bytes, which keeps them aligned. */
+static void *carve(Bytes *arrays, size_t count, size_t size)
+{
+    void *items = arrays->data + arrays->size;
+    arrays->size += count * size;
+    return items;
+}
+
+static void copy_agents(Mirror *mirror, const CodecAgent *agents, size_t count)
+{
+    uint32_t *ids = carve(&mirror->arrays, count, sizeof *ids);
+    ThrongVec2 *positions = carve(&mirror->arrays, count, sizeof *positions);
+    ThrongVec2 *headings = carve(&mirror->arrays, count, sizeof *headings);
+    float *radii = carve(&mirror->arrays, count, sizeof *radii);
+    for (size_t i = 0; i < count; i++) {
+        ids[i] = agents[i].id;
+        positions[i] = (ThrongVec2){agents[i].x, agents[i].y};
+        headings[i] = (ThrongVec2){agents[i].heading_x, agents[i].heading_y};
+        radii[i] = agents[i].radius;
+    }
+    mirror->frame.count = count;
+    mirror->frame.ids = ids;
+    mirror->frame.positions = positions;
+    mirror->frame.headings = headings;
+    mirror->frame.radii = radii;
+}
+
+static void copy_events(Mirror *mirror, Throng__V1__Event *const *sent, size_t count)
+{
+    ThrongEvent *events = carve(&mirror->arrays, count, sizeof *events);
+    for (size_t i = 0; i < count; i++)
+        events[i] = (ThrongEvent){.kind = (ThrongEventKind)sent[i]->kind,
+                                  .agent = sent[i]->agent,
+                                  .position = {sent[i]->x, sent[i]->y},
+                                  .other = sent[i]->other,
+                                  .with_obstacle = sent[i]->with_obstacle};
+    mirror->frame.events = events;
+    mirror->frame.event_count = count;
+}
+
+bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *error)
+{
+    mirror->frame = (ThrongFrame){0};
+    if (!mirror->decoder && !(mirror->decoder = decoder_create()))
+        return client_out_of_memory(error);
+    DecodedFrame decoded;
+    if (!decoder_decode(mirror->decoder, frame->agents.data, frame->agents.len, &decoded))
+        return client_error(error, THRONG_ERROR_PROTOCOL, "the daemon sent a malformed frame");
+
+    mirror->arrays.size = 0;
+    if (!bytes_reserve(&mirror->arrays,
+                       decoded.count * BYTES_PER_AGENT + frame->n_events * sizeof(ThrongEvent)))
+        return client_out_of_memory(error);
+    mirror->frame = (ThrongFrame){.number = frame->number,
+                                  .entered = decoded.entered,
+                                  .entered_count = decoded.entered_count,
+                                  .left = decoded.left,
+                                  .left_count = decoded.left_count,
+                                  .events_lost = frame->events_lost};
+    copy_agents(mirror, decoded.agents, decoded.count);
+    copy_events(mirror, frame->events, frame->n_events);
+    return true;
+}
+
+void mirror_free(Mirror *mirror)
+{
+    decoder_destroy(mirror->decoder);
+    bytes_free(&mirror->arrays);
+}
+
+ptrdiff_t throng_frame_find(const ThrongFrame *frame, uint32_t agent)
+{
+    size_t low = 0, high = frame->count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (frame->ids[middle] < agent)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < frame->count && frame->ids[low] == agent ? (ptrdiff_t)low : -1;
+}

@@ -1,0 +1,174 @@
+/* Subscriptions, and the poll that feeds their mirrors. */
+#include <stdlib.h>
+
+#include "client/client.h"
+
+static bool subscribe(ThrongView *view, const ThrongViewDef *def, ThrongError *error)
+{
+    Throng__V1__Box box = wire_box(def->box ? *def->box : (ThrongBox){0});
+    Throng__V1__Subscribe body = THRONG__V1__SUBSCRIBE__INIT;
+    body.world = view->world;
+    body.view = def->box ? &box : NULL;
+    body.interval = def->interval;
+    body.precision = def->precision;
+    body.exact = def->precision == THRONG_EXACT;
+    body.headings = def->headings;
+    body.all_events = def->all_events;
+    Throng__V1__Request request = WIRE_REQUEST(SUBSCRIBE, subscribe, &body);
+    const Throng__V1__Reply *reply =
+        wire_call(view->client, &request, THRONG__V1__REPLY__BODY_SUBSCRIBED, error);
+    if (reply)
+        view->subscription = reply->subscribed->subscription;
+    return reply;
+}
+
+ThrongView *throng_subscribe(ThrongClient *client, const char *world, const ThrongViewDef *given,
+                             ThrongError *error)
+{
+    ThrongViewDef def = throng_view_def();
+    if (!client_read_def(&def, given, 0, error))
+        return NULL;
+    size_t name_size = strlen(wire_text(world)) + 1;
+    ThrongView *view = calloc(1, sizeof *view + name_size);
+    if (!view) {
+        client_out_of_memory(error);
+        return NULL;
+    }
+    memcpy(view->world, wire_text(world), name_size);
+    view->client = client;
+    if (!subscribe(view, &def, error)) {
+        free(view);
+        return NULL;
+    }
+    view->next = client->views;
+    client->views = view;
+    return view;
+}
+
+const ThrongApplied *throng_move_view(ThrongView *view, ThrongBox box, ThrongError *error)
+{
+    Throng__V1__Box sent = wire_box(box);
+    Throng__V1__MoveView body = THRONG__V1__MOVE_VIEW__INIT;
+    body.world = view->world;
+    body.subscription = view->subscription;
+    body.view = &sent;
+    Throng__V1__Request request = WIRE_REQUEST(MOVE_VIEW, move_view, &body);
+    return client_command(view->client, &request, error);
+}
+
+void client_drop_view(ThrongClient *client, ThrongView *view)
+{
+    ThrongView **place = &client->views;
+    while (*place != view)
+        place = &(*place)->next;
+    *place = view->next;
+    mirror_free(&view->mirror);
+    free(view);
+}
+
+bool throng_unsubscribe(ThrongView *view, ThrongError *error)
+{
+    Throng__V1__Unsubscribe body = THRONG__V1__UNSUBSCRIBE__INIT;
+    body.world = view->world;
+    body.subscription = view->subscription;
+    Throng__V1__Request request = WIRE_REQUEST(UNSUBSCRIBE, unsubscribe, &body);
+    bool ok = view->ended || client_command(view->client, &request, error);
+    client_drop_view(view->client, view);
+    return ok;
+}
+
+const ThrongFrame *throng_view_frame(const ThrongView *view)
+{
+    return &view->mirror.frame;
+}
+
+/* Each take_ function sets the client's message, unless what it is given needs none. It returns
+ * false if the connection cannot go on. */
+
+static bool take_frame(ThrongClient *client, const Throng__V1__Frame *frame)
+{
+    ThrongView *view = client->views;
+    while (view && view->subscription != frame->subscription)
+        view = view->next;
+    if (!view) /* it was on its way when the view was dropped */
+        return true;
+    if (!mirror_apply(&view->mirror, frame, &client->error))
+        return link_fail(&client->link, client->error.code, client->error.message);
+    client->message =
+        (ThrongMessage){.kind = THRONG_MESSAGE_FRAME, .view = view, .frame = &view->mirror.frame};
+    return true;
+}
+
+static bool take_progress(ThrongClient *client, const Throng__V1__Progress *progress)
+{
+    client->world = (ThrongWorld){.name = progress->world,
+                                  .scenario = "",
+                                  .steering = "",
+                                  .frame = progress->frame,
+                                  .agents = progress->agents,
+                                  .busy = progress->busy};
+    client->message = (ThrongMessage){.kind = THRONG_MESSAGE_PROGRESS, .world = &client->world};
+    return true;
+}
+
+static bool take_ending(ThrongClient *client, const Throng__V1__WorldEnded *ending)
+{
+    if (!ending->world)
+        return true;
+    client->world = wire_world(ending->world);
+    client->results = ending->results ? wire_results(ending->results) : (ThrongResults){0};
+    if (ending->error)
+        client->error = client_error_of(ending->error);
+    client->message = (ThrongMessage){.kind = THRONG_MESSAGE_WORLD_ENDED,
+                                      .world = &client->world,
+                                      .results = &client->results,
+                                      .error = ending->error ? &client->error : NULL};
+
+    /* A view that has had no frame yet is of a later world with the same name. */
+    for (ThrongView *view = client->views; view; view = view->next)
+        view->ended |= view->mirror.decoder && strcmp(view->world, client->world.name) == 0;
+    return true;
+}
+
+static bool take_reply(ThrongClient *client, const Throng__V1__Reply *reply)
+{
+    if (reply->body_case != THRONG__V1__REPLY__BODY_ERROR)
+        return true;
+    client->error = client_error_of(reply->error);
+    if (reply->id == 0)
+        return link_fail(&client->link, client->error.code, client->error.message);
+    client->message = (ThrongMessage){.kind = THRONG_MESSAGE_REFUSED, .error = &client->error};
+    return true;
+}
+
+static bool take(ThrongClient *client, const Throng__V1__ServerMessage *sent)
+{
+    switch (sent->body_case) {
+    case THRONG__V1__SERVER_MESSAGE__BODY_FRAME:
+        return take_frame(client, sent->frame);
+    case THRONG__V1__SERVER_MESSAGE__BODY_PROGRESS:
+        return take_progress(client, sent->progress);
+    case THRONG__V1__SERVER_MESSAGE__BODY_WORLD_ENDED:
+        return take_ending(client, sent->world_ended);
+    case THRONG__V1__SERVER_MESSAGE__BODY_REPLY:
+        return take_reply(client, sent->reply);
+    default: /* from a later daemon */
+        return true;
+    }
+}
+
+const ThrongMessage *throng_poll(ThrongClient *client, int timeout_ms, ThrongError *error)
+{
+    Deadline deadline = deadline_after(timeout_ms);
+    client->message = (ThrongMessage){.kind = THRONG_MESSAGE_NONE};
+    Throng__V1__ServerMessage *sent;
+    while (link_next(&client->link, deadline, &sent)) {
+        client_hold(client, sent);
+        if (sent && !take(client, sent))
+            break;
+        if (!sent || client->message.kind != THRONG_MESSAGE_NONE)
+            return &client->message;
+    }
+    link_report(&client->link, error);
+    return NULL;
+}

@@ -1,0 +1,178 @@
+/* Creating, pacing and closing worlds. */
+
+#include "client/client.h"
+#include "client/draft.h"
+
+ThrongWorld wire_world(const Throng__V1__WorldInfo *info)
+{
+    Throng__V1__Box box = info->bounds ? *info->bounds : (Throng__V1__Box)THRONG__V1__BOX__INIT;
+    return (ThrongWorld){
+        .name = info->world,
+        .scenario = info->scenario,
+        .steering = info->steering,
+        .state = (ThrongState)info->state,
+        .mode = (ThrongMode)info->mode,
+        .detail = (ThrongDetail)info->detail,
+        .run = info->run,
+        .seed = info->seed,
+        .frame = info->frame,
+        .frame_seconds = info->frame_seconds,
+        .bounds = {{box.min_x, box.min_y}, {box.max_x, box.max_y}},
+        .agents = info->agents,
+        .present = info->present,
+        .steered = info->steered,
+        .busy = info->busy,
+        .warnings = (const char *const *)info->warnings,
+        .warning_count = info->n_warnings,
+    };
+}
+
+ThrongResults wire_results(const Throng__V1__Results *results)
+{
+    return (ThrongResults){
+        .frames = results->frames,
+        .agents = results->agents,
+        .arrived = results->arrived,
+        .goals_missed = results->goals_missed,
+        .had_proxy_time = results->had_proxy_time,
+        .collisions = results->collisions,
+        .time = results->time,
+        .energy = results->energy,
+        .score = results->score,
+        .effort = results->effort,
+        .velocity_change = results->velocity_change,
+        .agent_steps = results->agent_steps,
+        .guard_trims = results->guard_trims,
+        .step_seconds = results->step_seconds,
+        .checksum = results->checksum,
+        .arrival_times = results->arrival_times,
+        .arrival_time_count = results->n_arrival_times,
+    };
+}
+
+static const ThrongWorld *call_for_world(ThrongClient *client, Throng__V1__Request request,
+                                         ThrongError *error)
+{
+    const Throng__V1__Reply *reply =
+        wire_call(client, &request, THRONG__V1__REPLY__BODY_WORLD, error);
+    if (!reply)
+        return NULL;
+    client->world = wire_world(reply->world);
+    return &client->world;
+}
+
+Throng__V1__ScenarioSource wire_scenario(const ThrongWorldDef *def)
+{
+    Throng__V1__ScenarioSource source = THRONG__V1__SCENARIO_SOURCE__INIT;
+    if (def->content) {
+        source.content = (ProtobufCBinaryData){def->content_size, (uint8_t *)def->content};
+        source.file_name = wire_text(def->scenario ? def->scenario : "scenario");
+    } else {
+        source.builtin = wire_text(def->scenario);
+    }
+    return source;
+}
+
+static const ThrongWorld *create(ThrongClient *client, const ThrongWorldDef *def,
+                                 Throng__V1__Setting **settings, ThrongError *error)
+{
+    Throng__V1__ScenarioSource source = wire_scenario(def);
+    Throng__V1__WorldDef world = THRONG__V1__WORLD_DEF__INIT;
+    world.scenario = def->scenario || def->content ? &source : NULL;
+    world.mode = (Throng__V1__Mode)def->mode;
+    world.seed = def->seed;
+    world.steering = wire_text(def->steering);
+    world.detail = (Throng__V1__Detail)def->detail;
+    world.guard_off = !def->guard;
+    world.settings = settings;
+    world.n_settings = def->setting_count;
+    world.frame_seconds = def->frame_seconds;
+    world.frame_limit = def->frame_limit;
+    world.arrival = (Throng__V1__Arrival)def->arrival;
+
+    Throng__V1__CreateWorld body = THRONG__V1__CREATE_WORLD__INIT;
+    body.world = wire_text(def->name);
+    body.def = &world;
+    body.paused = def->paused;
+    body.transient = def->transient;
+    body.no_archive = !def->archived;
+    body.threads = def->threads;
+    return call_for_world(client, WIRE_REQUEST(CREATE_WORLD, create_world, &body), error);
+}
+
+const ThrongWorld *throng_create_world(ThrongClient *client, const ThrongWorldDef *given,
+                                       ThrongError *error)
+{
+    ThrongWorldDef def = throng_world_def();
+    if (!client_read_def(&def, given, 0, error))
+        return NULL;
+    Draft draft = {.error = error};
+    Throng__V1__Setting **settings =
+        draft_list(&draft, &throng__v1__setting__descriptor, def.setting_count);
+    for (size_t i = 0; settings && i < def.setting_count; i++) {
+        settings[i]->name = wire_text(def.settings[i].name);
+        settings[i]->value = wire_text(def.settings[i].value);
+    }
+    const ThrongWorld *world = settings ? create(client, &def, settings, error) : NULL;
+    draft_free(&draft);
+    return world;
+}
+
+static Throng__V1__WorldName name_of(const char *world)
+{
+    Throng__V1__WorldName name = THRONG__V1__WORLD_NAME__INIT;
+    name.world = wire_text(world);
+    return name;
+}
+
+const ThrongWorld *throng_get_world(ThrongClient *client, const char *world, ThrongError *error)
+{
+    Throng__V1__WorldName name = name_of(world);
+    return call_for_world(client, WIRE_REQUEST(GET_WORLD, get_world, &name), error);
+}
+
+const ThrongWorld *throng_pause_world(ThrongClient *client, const char *world, ThrongError *error)
+{
+    Throng__V1__WorldName name = name_of(world);
+    return call_for_world(client, WIRE_REQUEST(PAUSE_WORLD, pause_world, &name), error);
+}
+
+const ThrongWorld *throng_resume_world(ThrongClient *client, const char *world, ThrongError *error)
+{
+    Throng__V1__WorldName name = name_of(world);
+    return call_for_world(client, WIRE_REQUEST(RESUME_WORLD, resume_world, &name), error);
+}
+
+const ThrongWorld *throng_close_world(ThrongClient *client, const char *world, ThrongError *error)
+{
+    Throng__V1__WorldName name = name_of(world);
+    return call_for_world(client, WIRE_REQUEST(CLOSE_WORLD, close_world, &name), error);
+}
+
+const ThrongWorld *throng_step_world(ThrongClient *client, const char *world, uint32_t frames,
+                                     ThrongError *error)
+{
+    if (frames == 0) {
+        client_error(error, THRONG_ERROR_INVALID, "a step is at least one frame");
+        return NULL;
+    }
+    Throng__V1__StepWorld body = THRONG__V1__STEP_WORLD__INIT;
+    body.world = wire_text(world);
+    body.frames = frames;
+    return call_for_world(client, WIRE_REQUEST(STEP_WORLD, step_world, &body), error);
+}
+
+const ThrongResults *throng_get_results(ThrongClient *client, const char *world,
+                                        bool with_arrival_times, ThrongError *error)
+{
+    Throng__V1__GetResults body = THRONG__V1__GET_RESULTS__INIT;
+    body.world = wire_text(world);
+    body.arrival_times = with_arrival_times;
+    Throng__V1__Request request = WIRE_REQUEST(GET_RESULTS, get_results, &body);
+    const Throng__V1__Reply *reply =
+        wire_call(client, &request, THRONG__V1__REPLY__BODY_RESULTS, error);
+    if (!reply)
+        return NULL;
+    client->results = wire_results(reply->results);
+    return &client->results;
+}
