@@ -1,0 +1,15 @@
+pkg_check_modules(CAIRO REQUIRED IMPORTED_TARGET cairo cairo-svg)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+pkg_check_modules(POPT REQUIRED IMPORTED_TARGET popt)
+
+throng_layer(cli
+  SOURCES
+    order.c run.c runs.c watch.c worlds.c
+    batch.c daemon.c input.c subject.c
+    flags.c interrupt.c options.c present.c progress.c report.c suggest.c table.c
+    csv.c decimal.c output.c plot.c rec.c scene.c tracks.c trajectory.c
+  USES client
+  LINKS PkgConfig::CAIRO PkgConfig::JANSSON PkgConfig::POPT)
+
+add_executable(throng main.c)
+target_link_libraries(throng PRIVATE throng_cli)

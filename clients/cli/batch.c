@@ -1,0 +1,146 @@
+#include "cli/batch.h"
+
+#include <inttypes.h>
+
+#include "cli/input.h"
+#include "cli/interrupt.h"
+#include "cli/present.h"
+#include "cli/report.h"
+
+static const ThrongWorld *create(Batch *batch, const Options *options, const char *scenario)
+{
+    Daemon *daemon = batch->daemon;
+    const ThrongWorld *world = NULL;
+    WorldInput input;
+    if (world_input_read(&input, options, scenario, wire_request_limit(daemon->client))) {
+        input.def.mode = THRONG_MODE_BATCH;
+        input.def.paused = true;
+        input.def.transient = true;
+        input.def.frame_limit = batch->frame_limit;
+        input.def.threads = daemon->process ? 0 : options->threads.value;
+        world = throng_create_world(daemon->client, &input.def, &daemon->error);
+        daemon_check(daemon, world);
+    }
+    world_input_free(&input);
+    return world;
+}
+
+static bool start(Batch *batch, const Options *options, const char *scenario)
+{
+    batch->frame_limit = options->frames.given ? options->frames.value : DEFAULT_FRAME_LIMIT;
+    const ThrongWorld *world = create(batch, options, scenario);
+    if (!world)
+        return false;
+    world_print_warnings(world);
+    batch->world = format_text("%s", world->name);
+    batch->scenario = format_text("%s", world->scenario);
+    batch->steering = format_text("%s", world->steering);
+    batch->run = world->run;
+    batch->seed = world->seed;
+    batch->frame_seconds = world->frame_seconds;
+    batch->detail = world->detail;
+    batch->unfinished = world->busy > 0;
+    return true;
+}
+
+static bool subscribe(Batch *batch, const Options *options)
+{
+    bool traced = batch->trajectory && trajectory_is_wanted(batch->trajectory);
+    if (!traced && !options->view.given)
+        return true;
+    if (batch->detail == THRONG_DETAIL_PROXY && !options->view.given)
+        warning("with --detail proxy only the agents in a --view have positions to write");
+
+    Daemon *daemon = batch->daemon;
+    ThrongViewDef view = throng_view_def();
+    view.box = options->view.given ? &options->view.box : NULL;
+    view.precision = THRONG_EXACT;
+    view.headings = options->rec;
+    return daemon_check(daemon,
+                        throng_subscribe(daemon->client, batch->world, &view, &daemon->error)) &&
+           trajectory_begin(batch->trajectory, daemon, (Subject){.world = batch->world},
+                            batch->scenario);
+}
+
+static void show_progress(Batch *batch, const ThrongWorld *world)
+{
+    if (!progress_due(&batch->progress))
+        return;
+    uint32_t done = world->agents - world->busy;
+    double by_agents = world->agents ? (double)done / world->agents : 0;
+    double by_frames = (double)world->frame / batch->frame_limit;
+    progress_draw(&batch->progress, by_agents > by_frames ? by_agents : by_frames,
+                  "%s: %u of %u agents done, frame %" PRIu64, batch->scenario, done, world->agents,
+                  world->frame);
+}
+
+static bool take(Batch *batch, const ThrongMessage *message)
+{
+    switch (message->kind) {
+    case THRONG_MESSAGE_FRAME:
+        return trajectory_add(batch->trajectory, message->frame);
+    case THRONG_MESSAGE_PROGRESS:
+        show_progress(batch, message->world);
+        return true;
+    case THRONG_MESSAGE_WORLD_ENDED:
+        batch->unfinished = message->world->busy > 0;
+        return !message->error || fail("the run is not stored: %s", message->error->message);
+    default:
+        return true;
+    }
+}
+
+/* Returns the kind of the message that it dealt with, or -1 after a failure. */
+static int take_next(Batch *batch, int timeout_ms)
+{
+    Daemon *daemon = batch->daemon;
+    const ThrongMessage *message = throng_poll(daemon->client, timeout_ms, &daemon->error);
+    if (!message)
+        progress_clear(&batch->progress);
+    return daemon_check(daemon, message) && take(batch, message) ? (int)message->kind : -1;
+}
+
+/* Holds the world, and takes the frames that it has sent. */
+static bool stop_early(Batch *batch)
+{
+    throng_pause_world(batch->daemon->client, batch->world, NULL); /* it may have just finished */
+    int kind;
+    while ((kind = take_next(batch, 0)) > THRONG_MESSAGE_NONE)
+        continue;
+    return kind == THRONG_MESSAGE_NONE;
+}
+
+static bool follow(Batch *batch)
+{
+    Daemon *daemon = batch->daemon;
+    if (batch->frame_limit == 0)
+        return stop_early(batch);
+    if (!daemon_check(daemon, throng_resume_world(daemon->client, batch->world, &daemon->error)))
+        return false;
+    while (!interrupt_pending()) {
+        int kind = take_next(batch, INTERRUPT_CHECK_MS);
+        if (kind < 0 || kind == THRONG_MESSAGE_WORLD_ENDED)
+            return kind >= 0;
+    }
+    return stop_early(batch);
+}
+
+bool batch_run(Batch *batch, const Options *options, const char *scenario)
+{
+    if (!start(batch, options, scenario) || !subscribe(batch, options))
+        return false;
+    interrupt_defer();
+    bool ok = follow(batch);
+    progress_clear(&batch->progress);
+    return ok;
+}
+
+void batch_close(Batch *batch)
+{
+    /* If this fails, the world goes with the connection. */
+    if (batch->world)
+        throng_close_world(batch->daemon->client, batch->world, NULL);
+    free(batch->world);
+    free(batch->scenario);
+    free(batch->steering);
+}

@@ -1,0 +1,19 @@
+/* The commands. Each reports its own failure on standard error and then returns false. */
+#pragma once
+
+#include "cli/daemon.h"
+
+bool command_run(Daemon *daemon, const Options *options);
+
+bool command_create(Daemon *daemon, const Options *options);
+bool command_worlds(Daemon *daemon, const Options *options);
+bool command_pause(Daemon *daemon, const Options *options);
+bool command_resume(Daemon *daemon, const Options *options);
+bool command_step(Daemon *daemon, const Options *options);
+bool command_close(Daemon *daemon, const Options *options);
+bool command_order(Daemon *daemon, const Options *options);
+bool command_watch(Daemon *daemon, const Options *options);
+
+bool command_runs(Daemon *daemon, const Options *options);
+bool command_export(Daemon *daemon, const Options *options);
+bool command_replay(Daemon *daemon, const Options *options);

@@ -1,0 +1,167 @@
+#include "cli/daemon.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <limits.h>
+#include <spawn.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "cli/report.h"
+
+#define DAEMON_PROGRAM  "throngd"
+#define DEFAULT_ARCHIVE "throng.db" /* as throngd's, so that both see the same runs */
+#define CLIENT_NAME     "throng " THRONG_VERSION
+
+static const char *from_environment(const char *name)
+{
+    const char *value = getenv(name);
+    return value && *value ? value : NULL;
+}
+
+static bool connect_to(Daemon *daemon, const char *address)
+{
+    ThrongClientDef def = throng_client_def();
+    def.address = address;
+    def.name = CLIENT_NAME;
+    daemon->client = throng_connect(&def, &daemon->error);
+    if (daemon_check(daemon, daemon->client))
+        return true;
+    if (daemon->error.code != THRONG_ERROR_INVALID)
+        fail("start one with `throngd --listen %s`, or name another with --server", address);
+    return false;
+}
+
+/* The one beside this program, so that a build or an install stays whole; else the one on PATH. */
+static char *find_program(void)
+{
+    char self[PATH_MAX];
+    ssize_t length = readlink("/proc/self/exe", self, sizeof self);
+    char *slash = length > 0 ? memrchr(self, '/', length) : NULL;
+    if (slash) {
+        char *beside = format_text("%.*s/%s", (int)(slash - self), self, DAEMON_PROGRAM);
+        if (access(beside, X_OK) == 0)
+            return beside;
+        free(beside);
+    }
+    return format_text("%s", DAEMON_PROGRAM);
+}
+
+/* It gets a session of its own: Ctrl-C is for the command, which may still need it to wind up. */
+static bool spawn(Daemon *daemon, const char *const *arguments, int socket)
+{
+    posix_spawn_file_actions_t files;
+    posix_spawn_file_actions_init(&files);
+    posix_spawn_file_actions_adddup2(&files, socket, STDIN_FILENO);
+    posix_spawn_file_actions_adddup2(&files, STDERR_FILENO, STDOUT_FILENO);
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID);
+
+    char *program = find_program();
+    int cause = posix_spawnp(&daemon->process, program, &files, &attributes,
+                             (char *const *)arguments, environ);
+    if (cause)
+        fail("cannot start %s, which belongs beside throng or on PATH: %s", program,
+             strerror(cause));
+    free(program);
+    posix_spawnattr_destroy(&attributes);
+    posix_spawn_file_actions_destroy(&files);
+    return !cause;
+}
+
+static bool start_private(Daemon *daemon, Count threads)
+{
+    char thread_count[24];
+    snprintf(thread_count, sizeof thread_count, "%" PRIu64, threads.value);
+    const char *arguments[7] = {DAEMON_PROGRAM, "--private"}, **next = arguments + 2;
+    *next++ = daemon->archive ? "--db" : "--no-archive";
+    if (daemon->archive)
+        *next++ = daemon->archive;
+    if (threads.given) {
+        *next++ = "--threads";
+        *next = thread_count;
+    }
+
+    int ends[2];
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
+        return fail("cannot make a socket: %s", strerror(errno));
+    bool spawned = spawn(daemon, arguments, ends[1]);
+    close(ends[1]);
+    if (!spawned) {
+        close(ends[0]);
+        return false;
+    }
+
+    ThrongClientDef def = throng_client_def();
+    def.name = CLIENT_NAME;
+    def.connect_timeout_ms = -1; /* it may be migrating the archive */
+    daemon->client = wire_adopt(ends[0], &def, &daemon->error);
+    if (daemon->client)
+        return true;
+    return daemon_close(daemon) && fail("%s", daemon->error.message);
+}
+
+const char *archive_path(const Options *options)
+{
+    const char *named = options->db ? options->db : from_environment("THRONG_DB");
+    return named ? named : DEFAULT_ARCHIVE;
+}
+
+static bool choose_archive(Daemon *daemon, const Options *options, Need need)
+{
+    if (options->no_archive || need == NEED_TO_COMPUTE)
+        return true;
+    const char *path = archive_path(options);
+    if (need == NEED_STORED_RUNS && access(path, F_OK) != 0)
+        return fail("there is no archive %s: `throng run` makes one, and --db or --server names "
+                    "another",
+                    path);
+    if (need == NEED_TO_STORE && strcmp(path, DEFAULT_ARCHIVE) == 0 && access(".", W_OK) != 0)
+        warning("this folder is read-only, so the run is not stored; --db names an archive");
+    else
+        daemon->archive = path;
+    return true;
+}
+
+bool daemon_open(Daemon *daemon, const Options *options, Need need)
+{
+    *daemon = (Daemon){0};
+    if (options->db && (options->server || options->no_archive))
+        return fail("give --db or %s, not both", options->server ? "--server" : "--no-archive");
+    const char *address = options->server;
+    if (!address && !options->db)
+        address = from_environment("THRONG_SERVER");
+    if (!address && !options->db && need == NEED_HOSTED_WORLDS)
+        address = PROTOCOL_ADDRESS;
+    if (address)
+        return connect_to(daemon, address);
+    return choose_archive(daemon, options, need) && start_private(daemon, options->threads);
+}
+
+bool daemon_close(Daemon *daemon)
+{
+    throng_disconnect(daemon->client);
+    int status = 0;
+    while (daemon->process && waitpid(daemon->process, &status, 0) < 0 && errno == EINTR)
+        continue;
+    if (WIFSIGNALED(status))
+        return fail("%s died: %s", DAEMON_PROGRAM, strsignal(WTERMSIG(status)));
+    return WEXITSTATUS(status) == 0; /* or else it has said why */
+}
+
+bool daemon_check(const Daemon *daemon, const void *result)
+{
+    if (!result)
+        fail("%s", daemon->error.message);
+    return result;
+}
+
+const Throng__V1__Reply *daemon_call(Daemon *daemon, Throng__V1__Request request,
+                                     Throng__V1__Reply__BodyCase expected)
+{
+    const Throng__V1__Reply *reply = wire_call(daemon->client, &request, expected, &daemon->error);
+    daemon_check(daemon, reply);
+    return reply;
+}

@@ -1,0 +1,159 @@
+#include "cli/flags.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+
+#include "cli/report.h"
+
+void texts_append(Texts *texts, const char *text)
+{
+    texts->items = grow(texts->items, texts->count, texts->count + 1, sizeof *texts->items);
+    texts->items[texts->count++] = text;
+}
+
+bool parse_count(const char *what, const char *text, uint64_t least, uint64_t most, uint64_t *count)
+{
+    char *end;
+    errno = 0;
+    *count = strtoull(text, &end, 10);
+    if (errno || end == text || *end || strchr(text, '-') || *count < least || *count > most)
+        return fail("%s: \"%s\" is not a whole number from %" PRIu64 " to %" PRIu64, what, text,
+                    least, most);
+    return true;
+}
+
+/* Exactly that many finite numbers, separated by commas. */
+static bool parse_numbers(const char *text, double *numbers, int count)
+{
+    for (int i = 0; i < count; i++) {
+        char *end;
+        numbers[i] = strtod(text, &end);
+        if (end == text || !isfinite((float)numbers[i]))
+            return false;
+        end += strspn(end, " ");
+        if (*end != (i + 1 < count ? ',' : '\0'))
+            return false;
+        text = end + 1;
+    }
+    return true;
+}
+
+static bool read_switch(Reading reading)
+{
+    *(bool *)reading.field = true;
+    return true;
+}
+
+static bool read_text(Reading reading)
+{
+    *(const char **)reading.field = reading.text;
+    return *reading.text || fail("%s needs a value: %s", reading.name, reading.flag->value);
+}
+
+/* The flag's `value` lists the choices, as "on|off". */
+static bool read_choice(Reading reading)
+{
+    for (const char *choice = reading.flag->value; *choice;) {
+        size_t length = strcspn(choice, "|");
+        if (length == strlen(reading.text) && strncmp(choice, reading.text, length) == 0)
+            return read_text(reading);
+        choice += length + (choice[length] == '|');
+    }
+    return fail("%s: \"%s\" is not one of %s", reading.name, reading.text, reading.flag->value);
+}
+
+static bool read_setting(Reading reading)
+{
+    texts_append(reading.field, reading.text);
+    return (reading.text[0] != '=' && strchr(reading.text, '=')) ||
+           fail("%s: \"%s\" is not NAME=VALUE", reading.name, reading.text);
+}
+
+static bool read_count(Reading reading)
+{
+    Count *count = reading.field;
+    count->given = true;
+    return parse_count(reading.name, reading.text, reading.flag->least, reading.flag->most,
+                       &count->value);
+}
+
+static bool read_positive(Reading reading)
+{
+    double *number = reading.field;
+    return (parse_numbers(reading.text, number, 1) && (float)*number > 0) ||
+           fail("%s: \"%s\" is not a number above 0", reading.name, reading.text);
+}
+
+static bool read_point(Reading reading)
+{
+    double at[2];
+    if (!parse_numbers(reading.text, at, 2))
+        return fail("%s: \"%s\" is not a point X,Y", reading.name, reading.text);
+    Points *points = reading.field;
+    points->items = grow(points->items, points->count, points->count + 1, sizeof *points->items);
+    points->items[points->count++] = (ThrongVec2){at[0], at[1]};
+    return true;
+}
+
+static bool read_area(Reading reading)
+{
+    double at[4];
+    if (!parse_numbers(reading.text, at, 4))
+        return fail("%s: \"%s\" is not two corners X0,Y0,X1,Y1", reading.name, reading.text);
+    *(Area *)reading.field = (Area){
+        .box = {{fmin(at[0], at[2]), fmin(at[1], at[3])}, {fmax(at[0], at[2]), fmax(at[1], at[3])}},
+        .given = true};
+    return true;
+}
+
+#define INTO(field, reader) .offset = offsetof(Options, field), .read = read_##reader
+
+static const Flag FLAGS[] = {
+    {"server", "HOST:PORT", "use this daemon (or unix:PATH)", INTO(server, text)},
+    {"db", "FILE", "use a private daemon with this archive", INTO(db, text)},
+    {"no-archive", NULL, "do not store the run", INTO(no_archive, switch)},
+    {"threads", "N", "step on this many threads (all cores)", INTO(threads, count), .least = 1,
+     .most = 1024},
+
+    {"steering", "MODULE", "the steering module (hybrid)", INTO(steering, text)},
+    {"seed", "N", "the seed of every random value (1)", INTO(seed, count), .least = 0,
+     .most = INT64_MAX},
+    {"set", "NAME=VALUE", "set a tuning parameter; may be repeated", INTO(settings, setting)},
+    {"guard", "on|off", "off lets agents overlap if steering fails (on)", INTO(guard, choice)},
+    {"detail:run", "full|proxy", "proxy steers only agents near a view (full)",
+     INTO(detail, choice)},
+    {"detail:create", "full|proxy", "full steers unseen agents too (proxy)", INTO(detail, choice)},
+    {"frames:run", "N", "stop after N frames (72000: an hour)", INTO(frames, count), .least = 0,
+     .most = INT64_MAX},
+    {"paused", NULL, "wait for `throng resume` or `throng step`", INTO(paused, switch)},
+    {"lockstep", NULL, "move only on `throng step`", INTO(lockstep, switch)},
+
+    {"json", NULL, "print JSON", INTO(json, switch)},
+    {"csv", "FILE", "write frame,id,x,y; - is standard output", INTO(csv, text)},
+    {"rec", "FILE", "write a SteerSuite recording", INTO(rec, text)},
+    {"plot", "FILE", "draw obstacles and paths, as .png or .svg", INTO(plot, text)},
+
+    {"view", "X0,Y0,X1,Y1", "look at this box only (everywhere)", INTO(view, area)},
+    {"frames:watch", "N", "stop after receiving N frames", INTO(frames, count), .least = 1,
+     .most = INT64_MAX},
+    {"every", "N", "receive every Nth frame (1)", INTO(every, count), .least = 1,
+     .most = UINT32_MAX},
+    {"precision", "METRES", "round positions to this (0.01)", INTO(precision, positive)},
+    {"frames:step", "N", "take N steps (1)", INTO(frames, count), .least = 1, .most = UINT32_MAX},
+
+    {"agents", "IDS", "such as 0,4,10-19 (all that are present)", INTO(agents, text)},
+    {"to", "X,Y", "the goal; repeat it for a route", INTO(to, point)},
+    {"speed", "M/S", "the desired speed (1.3)", INTO(speed, positive)},
+    {"queue", NULL, "go there after their present goals", INTO(queue, switch)},
+    {"spread", NULL, "give each a spot of its own around the goal", INTO(spread, switch)},
+    {"stop", NULL, "drop their goals", INTO(stop, switch)},
+};
+
+const Flag *flag_find(const char *key, size_t length)
+{
+    for (size_t i = 0; i < COUNT_OF(FLAGS); i++)
+        if (strlen(FLAGS[i].key) == length && strncmp(FLAGS[i].key, key, length) == 0)
+            return &FLAGS[i];
+    abort();
+}

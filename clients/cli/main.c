@@ -1,0 +1,200 @@
+/* throng: the command line. It is only a client; a throngd does the work. */
+#include <errno.h>
+#include <signal.h>
+
+#include "cli/commands.h"
+#include "cli/interrupt.h"
+#include "cli/report.h"
+#include "cli/suggest.h"
+
+enum {
+    EXIT_USAGE = 2
+};
+
+typedef struct Command {
+    bool (*run)(Daemon *daemon, const Options *options);
+    Need need;
+    Usage usage;
+} Command;
+
+#define DAEMON_FLAGS " server db"
+
+static const Command COMMANDS[] = {
+    {command_run,
+     NEED_TO_STORE,
+     {.name = "run",
+      .arguments = "SCENARIO",
+      .summary = "Run a scenario to its end, as fast as it goes",
+      .flags = "steering seed frames:run detail:run view guard set threads json csv rec plot "
+               "no-archive" DAEMON_FLAGS,
+      .notes = "SCENARIO is a file, - for standard input, or a built-in name.\n"
+               "The run is stored in ./throng.db (or $THRONG_DB) unless a flag says otherwise.\n"
+               "Ctrl-C stops it and keeps what has been computed.\n\n"
+               "  throng run demo --frames 600 --plot demo.png"}},
+    {command_create,
+     NEED_HOSTED_WORLDS,
+     {.name = "create",
+      .arguments = "WORLD SCENARIO",
+      .summary = "Host a real-time world in a running daemon",
+      .flags = "steering seed detail:create guard set threads paused lockstep json "
+               "no-archive" DAEMON_FLAGS,
+      .notes = "SCENARIO is a file, - for standard input, or a built-in name.\n\n"
+               "  throngd &\n"
+               "  throng create plaza demo"}},
+    {command_watch,
+     NEED_HOSTED_WORLDS,
+     {.name = "watch",
+      .arguments = "WORLD",
+      .summary = "Follow the agents in a view of a hosted world",
+      .flags = "view frames:watch every precision csv" DAEMON_FLAGS,
+      .notes = "Without --view it shows the agents that are steered anyway, and takes none out of\n"
+               "the proxy.\n\n"
+               "  throng watch plaza --view=-10,-10,10,10 --frames 100 --csv -"}},
+    {command_order,
+     NEED_HOSTED_WORLDS,
+     {.name = "order",
+      .arguments = "WORLD",
+      .summary = "Send agents somewhere, or stop them",
+      .flags = "agents to speed queue spread stop json" DAEMON_FLAGS,
+      .notes = "  throng order plaza --agents 0-9 --to=-5,12 --spread"}},
+    {command_worlds,
+     NEED_HOSTED_WORLDS,
+     {.name = "worlds",
+      .arguments = "",
+      .summary = "List the hosted worlds",
+      .flags = "json" DAEMON_FLAGS}},
+    {command_pause,
+     NEED_HOSTED_WORLDS,
+     {.name = "pause",
+      .arguments = "WORLD",
+      .summary = "Hold a world still",
+      .flags = "json" DAEMON_FLAGS}},
+    {command_resume,
+     NEED_HOSTED_WORLDS,
+     {.name = "resume",
+      .arguments = "WORLD",
+      .summary = "Let a paused world go on",
+      .flags = "json" DAEMON_FLAGS}},
+    {command_step,
+     NEED_HOSTED_WORLDS,
+     {.name = "step",
+      .arguments = "WORLD",
+      .summary = "Advance a paused or lockstep world",
+      .flags = "frames:step json" DAEMON_FLAGS}},
+    {command_close,
+     NEED_HOSTED_WORLDS,
+     {.name = "close",
+      .arguments = "WORLD",
+      .summary = "End a world, keeping its run in the archive",
+      .flags = "json" DAEMON_FLAGS}},
+    {command_runs,
+     NEED_STORED_RUNS,
+     {.name = "runs",
+      .arguments = "",
+      .summary = "List the stored runs",
+      .flags = "json" DAEMON_FLAGS}},
+    {command_export,
+     NEED_STORED_RUNS,
+     {.name = "export",
+      .arguments = "RUN",
+      .summary = "Write or draw the trajectories of a stored run",
+      .flags = "csv rec plot" DAEMON_FLAGS,
+      .notes = "RUN is a number from `throng runs`. Positions are stored to 1 mm."}},
+    {command_replay,
+     NEED_STORED_RUNS,
+     {.name = "replay",
+      .arguments = "RUN",
+      .summary = "Compute a stored run again and compare the checksums",
+      .flags = "threads json" DAEMON_FLAGS,
+      .notes = "RUN is a number from `throng runs`. The exit status is 1 if they differ."}},
+};
+
+static void print_overview(FILE *file)
+{
+    fputs("Usage: throng COMMAND [ARGUMENTS] [FLAGS]\n\nSimulates crowds of walking agents.\n\n",
+          file);
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
+        const Usage *usage = &COMMANDS[i].usage;
+        fprintf(file, "  %s %-*s %s\n", usage->name, 22 - (int)strlen(usage->name),
+                usage->arguments, usage->summary);
+    }
+    fputs(
+        "\nCommands about hosted worlds talk to the throngd at " PROTOCOL_ADDRESS
+        ", and the others\n"
+        "start a private one. --server or $THRONG_SERVER names another for either kind.\n\n"
+        "`throng COMMAND --help` tells more. Try `throng run demo --frames 600 --plot demo.png`.\n",
+        file);
+}
+
+static const Command *find_command(const char *name)
+{
+    Suggestion suggestion = {.word = name};
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
+        if (strcmp(COMMANDS[i].usage.name, name) == 0)
+            return &COMMANDS[i];
+        suggestion_consider(&suggestion, COMMANDS[i].usage.name);
+    }
+    if (name[0] == '-')
+        fail("the command comes first, before %s; see `throng --help`", name);
+    else if (suggestion.nearest)
+        fail("there is no command \"%s\"; did you mean \"%s\"?", name, suggestion.nearest);
+    else
+        fail("there is no command \"%s\"; see `throng --help`", name);
+    return NULL;
+}
+
+static int print_help(const char *topic)
+{
+    const Command *command = topic ? find_command(topic) : NULL;
+    if (command)
+        options_print_help(&command->usage);
+    else if (!topic)
+        print_overview(stdout);
+    return command || !topic ? EXIT_SUCCESS : EXIT_USAGE;
+}
+
+static bool carry_out(const Command *command, const Options *options)
+{
+    Daemon daemon;
+    if (!daemon_open(&daemon, options, command->need))
+        return false;
+    bool done = command->run(&daemon, options);
+    return daemon_close(&daemon) && done;
+}
+
+static int dispatch(int argc, const char **argv)
+{
+    const char *name = argv[0];
+    if (strcmp(name, "help") == 0 || strcmp(name, "--help") == 0 || strcmp(name, "-h") == 0)
+        return print_help(argv[1]);
+    if (strcmp(name, "--version") == 0) {
+        printf("throng %s\n", throng_version());
+        return EXIT_SUCCESS;
+    }
+    const Command *command = find_command(name);
+    if (!command)
+        return EXIT_USAGE;
+
+    Options options;
+    Parsed parsed = options_parse(&options, &command->usage, argc, argv);
+    bool failed = parsed == PARSED_OK && !carry_out(command, &options);
+    options_free(&options);
+    return parsed == PARSED_BAD ? EXIT_USAGE : failed ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+int main(int argc, const char **argv)
+{
+    signal(SIGPIPE, SIG_DFL); /* a closed pipe ends the command quietly, whatever it inherited */
+    setvbuf(stderr, NULL, _IOLBF, 0);
+    if (argc < 2) {
+        print_overview(stderr);
+        return EXIT_USAGE;
+    }
+    int status = dispatch(argc - 1, argv + 1);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        fail("cannot write standard output: %s", strerror(errno));
+        status = EXIT_FAILURE;
+    }
+    interrupt_honour();
+    return status;
+}

@@ -1,0 +1,77 @@
+/* A command's line: its flags, read and checked, and its help. */
+#pragma once
+
+#include "throng.h"
+
+/* A flag that may be given several times. */
+typedef struct Texts {
+    const char **items;
+    size_t count;
+} Texts;
+
+typedef struct Points {
+    ThrongVec2 *items;
+    size_t count;
+} Points;
+
+typedef struct Count {
+    uint64_t value;
+    bool given;
+} Count;
+
+typedef struct Area {
+    ThrongBox box;
+    bool given;
+} Area;
+
+/* What was not given is zero. */
+typedef struct Options {
+    Texts arguments;
+
+    const char *server, *db;
+    bool no_archive;
+    Count threads;
+
+    const char *steering, *detail, *guard;
+    Texts settings;
+    Count seed, frames;
+    bool paused, lockstep;
+
+    bool json;
+    const char *csv, *rec, *plot;
+
+    Area view;
+    Count every;
+    double precision;
+
+    const char *agents;
+    Points to;
+    double speed;
+    bool queue, spread, stop;
+
+    Texts owned; /* the texts above */
+} Options;
+
+/* What a command takes, and what its help says. */
+typedef struct Usage {
+    const char *name;
+    const char *arguments; /* as help shows them; those in brackets may be left out */
+    const char *summary;
+    const char *flags; /* names, separated by spaces */
+    const char *notes; /* ends the help; may be null */
+} Usage;
+
+typedef enum Parsed {
+    PARSED_OK,
+    PARSED_HELP, /* which has been printed */
+    PARSED_BAD,  /* and the cause has been reported */
+} Parsed;
+
+/* argv[0] is the command's name. Free the options whatever this returns. */
+Parsed options_parse(Options *options, const Usage *usage, int argc, const char **argv);
+void options_free(Options *options);
+void options_print_help(const Usage *usage);
+
+/* `what` names the flag or argument in the complaint. */
+bool parse_count(const char *what, const char *text, uint64_t least, uint64_t most,
+                 uint64_t *count);

@@ -1,0 +1,79 @@
+#include "cli/progress.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "cli/report.h"
+
+#define REDRAW_SECONDS 0.2
+#define ERASE_LINE     "\r\033[K"
+
+enum {
+    BAR_COLUMNS = 20,
+    ASSUMED_COLUMNS = 80,
+};
+
+static double now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return time.tv_sec + time.tv_nsec * 1e-9;
+}
+
+static size_t terminal_columns(void)
+{
+    struct winsize size;
+    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col
+                                                                       : ASSUMED_COLUMNS;
+}
+
+Progress progress_start(bool wanted)
+{
+    const char *terminal = getenv("TERM");
+    bool dumb = terminal && strcmp(terminal, "dumb") == 0;
+    return (Progress){.enabled = wanted && !dumb && isatty(STDERR_FILENO),
+                      .next_draw = now() + REDRAW_SECONDS};
+}
+
+bool progress_due(const Progress *progress)
+{
+    return progress->enabled && now() >= progress->next_draw;
+}
+
+void progress_draw(Progress *progress, double fraction, const char *format, ...)
+{
+    if (!progress->enabled)
+        return;
+    char line[256] = "[";
+    for (int column = 0; column < BAR_COLUMNS; column++)
+        line[1 + column] = column + 0.5 < fraction * BAR_COLUMNS ? '#' : '-';
+    char *text = stpcpy(line + 1 + BAR_COLUMNS, "] ");
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, line + sizeof line - text, format, arguments);
+    va_end(arguments);
+
+    /* A line that wraps could not be erased. */
+    size_t columns = terminal_columns();
+    if (columns <= sizeof line)
+        line[columns - 1] = '\0';
+    fputs(ERASE_LINE, stderr);
+    put_plain(line, stderr);
+    fflush(stderr);
+    progress->shown = true;
+    progress->next_draw = now() + REDRAW_SECONDS;
+}
+
+void progress_clear(Progress *progress)
+{
+    if (progress->shown) {
+        fputs(ERASE_LINE, stderr);
+        fflush(stderr);
+    }
+    progress->shown = false;
+}

@@ -1,0 +1,74 @@
+#include "cli/scene.h"
+
+#include <math.h>
+
+#include "cli/report.h"
+
+void scene_free(Scene *scene)
+{
+    for (size_t i = 0; i < scene->obstacle_count; i++) {
+        free((void *)scene->obstacles[i].vertices);
+        free((void *)scene->obstacles[i].ring_ends);
+    }
+    free(scene->obstacles);
+    free(scene->agents);
+    free(scene->name);
+}
+
+static void *copy_of(const void *items, size_t count, size_t size)
+{
+    return count ? memcpy(grow(NULL, 0, count, size), items, count * size) : NULL;
+}
+
+void scene_add_obstacle(Scene *scene, ThrongShape shape)
+{
+    MAKE_ROOM(scene->obstacles, scene->obstacle_capacity, scene->obstacle_count + 1);
+    shape.vertices = copy_of(shape.vertices, shape.vertex_count, sizeof *shape.vertices);
+    shape.ring_ends = copy_of(shape.ring_ends, shape.ring_count, sizeof *shape.ring_ends);
+    scene->obstacles[scene->obstacle_count++] = shape;
+}
+
+SceneAgent *scene_agent(Scene *scene, uint32_t id)
+{
+    MAKE_ROOM(scene->agents, scene->agent_capacity, (size_t)id + 1);
+    return &scene->agents[id];
+}
+
+void scene_note_arrival(Scene *scene, uint32_t id, ThrongVec2 position)
+{
+    SceneAgent *agent = scene_agent(scene, id);
+    if (!agent->has_goal)
+        agent->goal = position;
+    agent->has_goal = true;
+}
+
+bool scene_goal(const Scene *scene, size_t agent, ThrongVec2 *goal)
+{
+    if (agent >= scene->agent_capacity || !scene->agents[agent].has_goal)
+        return false;
+    *goal = scene->agents[agent].goal;
+    return true;
+}
+
+ThrongBox box_empty(void)
+{
+    return (ThrongBox){{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
+}
+
+void box_include(ThrongBox *box, ThrongVec2 centre, float radius)
+{
+    box->min.x = fminf(box->min.x, centre.x - radius);
+    box->min.y = fminf(box->min.y, centre.y - radius);
+    box->max.x = fmaxf(box->max.x, centre.x + radius);
+    box->max.y = fmaxf(box->max.y, centre.y + radius);
+}
+
+ThrongBox box_of_shape(const ThrongShape *shape)
+{
+    ThrongBox box = box_empty();
+    if (shape->vertex_count == 0)
+        box_include(&box, shape->centre, shape->radius);
+    for (size_t i = 0; i < shape->vertex_count; i++)
+        box_include(&box, shape->vertices[i], 0);
+    return box;
+}

@@ -1,0 +1,107 @@
+#include "cli/trajectory.h"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cli/csv.h"
+#include "cli/plot.h"
+#include "cli/report.h"
+
+static bool is_same_file(const char *a, const char *b)
+{
+    struct stat first, second;
+    return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+/* Once the outputs exist: none may be another, or a file that the command reads. */
+static bool check_distinct(const Options *options)
+{
+    const char *input = options->arguments.count ? options->arguments.items[0] : NULL;
+    const char *paths[] = {options->csv, options->rec, options->plot, input, archive_path(options)};
+    int on_stdout = options->json;
+    for (size_t output = 0; output < 3; output++) {
+        on_stdout += output_is_stdout(paths[output]);
+        for (size_t other = output + 1; other < COUNT_OF(paths); other++)
+            if (is_same_file(paths[output], paths[other]))
+                return fail("cannot write %s: this command already uses that file", paths[output]);
+    }
+    return on_stdout <= 1 ||
+           fail("only one of --json, --csv, --rec and --plot can go to standard output");
+}
+
+bool trajectory_open(Trajectory *trajectory, const Options *options, double precision)
+{
+    *trajectory = (Trajectory){.precision = precision};
+    if (options->plot)
+        plot_init_tracks(&trajectory->tracks);
+    return (!options->plot || plot_check_name(options->plot)) &&
+           output_open(&trajectory->csv, options->csv) &&
+           output_open(&trajectory->rec, options->rec) &&
+           output_open(&trajectory->plot, options->plot) && check_distinct(options) &&
+           (!options->rec || rec_open(&trajectory->recording));
+}
+
+bool trajectory_close(Trajectory *trajectory)
+{
+    rec_close(&trajectory->recording);
+    tracks_free(&trajectory->tracks);
+    scene_free(&trajectory->scene);
+    bool csv = output_close(&trajectory->csv), rec = output_close(&trajectory->rec);
+    return output_close(&trajectory->plot) && csv && rec;
+}
+
+static bool needs_scene(const Trajectory *trajectory)
+{
+    return trajectory->rec.path || trajectory->plot.path;
+}
+
+bool trajectory_is_wanted(const Trajectory *trajectory)
+{
+    return trajectory->csv.path || needs_scene(trajectory);
+}
+
+bool trajectory_takes_stdout(const Trajectory *trajectory)
+{
+    return output_is_stdout(trajectory->csv.path) || output_is_stdout(trajectory->rec.path) ||
+           output_is_stdout(trajectory->plot.path);
+}
+
+bool trajectory_takes_terminal(const Trajectory *trajectory)
+{
+    return trajectory_takes_stdout(trajectory) && isatty(STDOUT_FILENO);
+}
+
+bool trajectory_begin(Trajectory *trajectory, Daemon *daemon, Subject subject, const char *title)
+{
+    trajectory->scene.name = format_text("%s", title);
+    if (needs_scene(trajectory) && !subject_read_scene(daemon, subject, &trajectory->scene))
+        return false;
+    return !trajectory->csv.path || csv_write_header(&trajectory->csv);
+}
+
+bool trajectory_add(Trajectory *trajectory, const ThrongFrame *frame)
+{
+    for (size_t i = 0; needs_scene(trajectory) && i < frame->event_count; i++)
+        if (frame->events[i].kind == THRONG_EVENT_ARRIVED)
+            scene_note_arrival(&trajectory->scene, frame->events[i].agent,
+                               frame->events[i].position);
+    for (size_t i = 0; trajectory->plot.path && i < frame->count; i++)
+        tracks_add(&trajectory->tracks, frame->ids[i], frame->positions[i], frame->radii[i]);
+    return (!trajectory->rec.path || rec_add_frame(&trajectory->recording, frame)) &&
+           (!trajectory->csv.path ||
+            csv_write_frame(&trajectory->csv, frame, trajectory->precision));
+}
+
+bool trajectory_finish(Trajectory *trajectory, float frame_seconds, const char *caption)
+{
+    const Scene *scene = &trajectory->scene;
+    if (trajectory->rec.path &&
+        !rec_write(&trajectory->recording, &trajectory->rec, scene, frame_seconds))
+        return false;
+    if (trajectory->plot.path &&
+        !plot_write(&trajectory->plot, scene, &trajectory->tracks, caption))
+        return false;
+    return output_flush(&trajectory->csv) && output_flush(&trajectory->rec) &&
+           output_flush(&trajectory->plot);
+}

@@ -1,0 +1,28 @@
+/* Sends the frames of a world or a stored run to the files that --csv, --rec and --plot name. */
+#pragma once
+
+#include "cli/output.h"
+#include "cli/rec.h"
+#include "cli/subject.h"
+#include "cli/tracks.h"
+
+typedef struct Trajectory {
+    Output csv, rec, plot; /* each has a path only if it was asked for */
+    double precision;      /* of the positions that come, m */
+    Rec recording;
+    Tracks tracks;
+    Scene scene;
+} Trajectory;
+
+/* Checks that the files can be written, and changes none. Close it whatever this returns. */
+bool trajectory_open(Trajectory *trajectory, const Options *options, double precision);
+bool trajectory_close(Trajectory *trajectory);
+
+bool trajectory_is_wanted(const Trajectory *trajectory);
+bool trajectory_takes_stdout(const Trajectory *trajectory);
+bool trajectory_takes_terminal(const Trajectory *trajectory);
+
+/* Once frames are sure to come. */
+bool trajectory_begin(Trajectory *trajectory, Daemon *daemon, Subject subject, const char *title);
+bool trajectory_add(Trajectory *trajectory, const ThrongFrame *frame);
+bool trajectory_finish(Trajectory *trajectory, float frame_seconds, const char *caption);

@@ -1,0 +1,73 @@
+#include <math.h>
+
+#include "cli/tracks.h"
+#include "testing.h"
+
+static void assert_point(ThrongVec2 point, float x, float y, float within)
+{
+    assert_between(hypotf(point.x - x, point.y - y), 0, within);
+}
+
+static void a_walk_there_and_back_keeps_only_its_turning_point(void **state)
+{
+    (void)state;
+    Tracks tracks;
+    tracks_init(&tracks, 4, 100);
+    for (int step = -200; step <= 200; step++)
+        tracks_add(&tracks, 0, (ThrongVec2){10 - 0.05f * fabsf((float)step), 3}, 0.5f);
+    assert_int_equal(tracks.items[0].count, 3);
+    assert_point(tracks.items[0].points[0], 0, 3, 1e-5f);
+    assert_point(tracks.items[0].points[1], 10, 3, 1e-5f);
+    assert_point(tracks.items[0].points[2], 0, 3, 1e-5f);
+    tracks_free(&tracks);
+}
+
+static void endless_circling_stays_within_the_budget_and_keeps_its_shape(void **state)
+{
+    (void)state;
+    Tracks tracks;
+    tracks_init(&tracks, 4, 500);
+    ThrongVec2 last = {0, 0};
+    for (int step = 0; step < 20000; step++) {
+        last = (ThrongVec2){20 * cosf(step * 0.003f), 20 * sinf(step * 0.003f)};
+        tracks_add(&tracks, 0, last, 0.5f);
+        assert_true(tracks.point_count <= 500);
+    }
+    const Track *track = &tracks.items[0];
+    assert_int_equal(track->count, tracks.point_count);
+    assert_point(track->points[0], 20, 0, 0);
+    assert_point(track->points[track->count - 1], last.x, last.y, 0);
+    for (size_t i = 1; i < track->count; i++) {
+        ThrongVec2 a = track->points[i - 1], b = track->points[i];
+        assert_between(hypotf(a.x + b.x, a.y + b.y) / 2, 19, 20);
+    }
+    tracks_free(&tracks);
+}
+
+static void too_many_agents_are_sampled_evenly(void **state)
+{
+    (void)state;
+    Tracks tracks;
+    tracks_init(&tracks, 100, 1000);
+    for (int frame = 0; frame < 2; frame++)
+        for (uint32_t agent = 0; agent < 700; agent++)
+            tracks_add(&tracks, agent, (ThrongVec2){agent, frame}, 0.5f);
+    assert_int_equal(tracks.stride, 8);
+    assert_int_equal(tracks.count, 88);
+    assert_int_equal(tracks.point_count, 2 * 88);
+    for (size_t i = 0; i < tracks.count; i++) {
+        assert_point(tracks.items[i].points[0], 8 * i, 0, 0);
+        assert_point(tracks.items[i].points[1], 8 * i, 1, 0);
+    }
+    tracks_free(&tracks);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_walk_there_and_back_keeps_only_its_turning_point),
+        cmocka_unit_test(endless_circling_stays_within_the_budget_and_keeps_its_shape),
+        cmocka_unit_test(too_many_agents_are_sampled_evenly),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
