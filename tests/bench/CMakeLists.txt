@@ -1,0 +1,38 @@
+enable_language(CXX)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_FLAGS_RELEASE ${CMAKE_C_FLAGS_RELEASE})
+get_directory_property(options COMPILE_OPTIONS)
+list(TRANSFORM options REPLACE "^(-W.*-prototypes)$" "$<$<COMPILE_LANGUAGE:C>:\\1>")
+set_directory_properties(PROPERTIES COMPILE_OPTIONS "${options}")
+
+pkg_check_modules(POPT REQUIRED IMPORTED_TARGET popt)
+find_path(RECAST_INCLUDE DetourCrowd.h PATH_SUFFIXES recastnavigation REQUIRED)
+
+add_library(bench_measure STATIC measure.c)
+target_link_libraries(bench_measure PUBLIC throng_scenario PkgConfig::POPT)
+
+# throng_bench(NAME SOURCES ... USES layer ...) is what `tests/bench/run NAME` builds and runs.
+function(throng_bench name)
+  cmake_parse_arguments(PARSE_ARGV 1 bench "" "" "SOURCES;USES")
+  list(TRANSFORM bench_USES PREPEND throng_)
+  add_executable(bench_${name} ${bench_SOURCES})
+  target_link_libraries(bench_${name} PRIVATE bench_measure ${bench_USES})
+  target_compile_definitions(bench_${name} PRIVATE BENCH_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+  set_target_properties(bench_${name} PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+endfunction()
+
+include(path.cmake OPTIONAL)
+if(NOT TARGET throng_world)
+  return()
+endif()
+
+throng_bench(step SOURCES step.c detour.cpp USES world)
+target_include_directories(bench_step SYSTEM PRIVATE ${RECAST_INCLUDE})
+target_link_libraries(bench_step PRIVATE DetourCrowd Detour Recast)
+
+throng_bench(archive SOURCES archive.c USES world storage)
+
+# These keep the benchmarks working; they pass whatever the timings are.
+add_test(NAME bench/step COMMAND bench_step town-100 --frames 40 --repeats 1)
+add_test(NAME bench/archive COMMAND bench_archive open-100 --frames 40 --repeats 1)
