@@ -1,0 +1,262 @@
+#include "nav/beacons.h"
+
+/* Every bend is within one spacing of a beacon. In spacings: */
+#define HOME_RANGE 1.5f
+/* A home is within HOME_RANGE of the goal, and the goal within half a spacing of a finer beacon,
+ * whose range must therefore be over twice their sum. */
+#define BEACON_RANGE 4.1f
+#define NEAR_RANGE   2.0f
+
+#define FIRST_SPACING 1.5f /* in typical links */
+#define LEAST_SPACING 1.0f /* in metres */
+
+enum {
+    PAGE = 32,
+    OUT_OF_RANGE = UINT16_MAX,
+    SAMPLE_LINKS = 1001,
+    START_TRIES = 8
+};
+
+static Signpost signpost_at(const Beacon *beacon, uint32_t bend)
+{
+    uint32_t page = bend / PAGE - beacon->first_page;
+    return beacon->signposts[(page < beacon->page_count ? beacon->pages[page] : 0) + bend % PAGE];
+}
+
+static float median_link(const Graph *graph)
+{
+    uint64_t count = graph->starts[graph_size(graph)];
+    Ranks sample = {0};
+    for (uint32_t i = 0; count && i < SAMPLE_LINKS; i++)
+        ranks_push(&sample, graph->links[count * i / SAMPLE_LINKS].length, i);
+    float median = 0;
+    while (sample.count > SAMPLE_LINKS / 2)
+        median = rank_distance(ranks_pop(&sample));
+    ARRAY_FREE(&sample);
+    return median;
+}
+
+typedef struct Surveyor {
+    Flood flood;
+    Indices order;
+    bool cut_short; /* some beacon did not reach its whole region */
+} Surveyor;
+
+typedef struct Survey {
+    const Graph *graph;
+    Level *level;
+    float spacing;
+    Surveyor *surveyors;
+} Survey;
+
+static bool flood_around(Surveyor *surveyor, const Graph *graph, uint32_t bend, float range)
+{
+    flood_begin(&surveyor->flood, graph);
+    flood_offer(&surveyor->flood, bend, NO_BEND, 0, 0);
+    return flood_fill(&surveyor->flood, graph, range, &surveyor->order);
+}
+
+static void pick_beacons(const Survey *survey)
+{
+    Surveyor *surveyor = survey->surveyors;
+    bool *served = NEW(bool, graph_size(survey->graph));
+    for (uint32_t bend = 0; bend < graph_size(survey->graph); bend++) {
+        if (served[bend])
+            continue;
+        ARRAY_PUSH(&survey->level->beacons, (Beacon){.bend = bend});
+        flood_around(surveyor, survey->graph, bend, survey->spacing);
+        for (size_t i = 0; i < surveyor->order.count; i++)
+            served[surveyor->order.items[i]] = true;
+    }
+    free(served);
+}
+
+static void allot_pages(Beacon *beacon, const Indices *bends)
+{
+    uint32_t low = UINT32_MAX, high = 0, size = PAGE;
+    for (size_t i = 0; i < bends->count; i++) {
+        low = bends->items[i] < low ? bends->items[i] : low;
+        high = bends->items[i] > high ? bends->items[i] : high;
+    }
+    beacon->first_page = low / PAGE;
+    beacon->page_count = high / PAGE - low / PAGE + 1;
+    beacon->pages = NEW(uint32_t, beacon->page_count);
+    for (size_t i = 0; i < bends->count; i++) {
+        uint32_t *page = &beacon->pages[bends->items[i] / PAGE - beacon->first_page];
+        if (!*page) {
+            *page = size;
+            size += PAGE;
+        }
+    }
+    beacon->signposts = memset(NEW(Signpost, size), 0xFF, size * sizeof(Signpost));
+}
+
+static uint16_t link_towards(const Graph *graph, uint32_t bend, uint32_t next)
+{
+    uint16_t before = 0;
+    for (const Link *link = graph_links(graph, bend); link < graph_links_end(graph, bend); link++)
+        before += link->to < next;
+    return before;
+}
+
+static void post_signs(void *context, size_t begin, size_t end, int worker)
+{
+    const Survey *survey = context;
+    Surveyor *surveyor = &survey->surveyors[worker];
+    for (size_t index = begin; index < end; index++) {
+        Beacon *beacon = &survey->level->beacons.items[index];
+        surveyor->cut_short |=
+            !flood_around(surveyor, survey->graph, beacon->bend, BEACON_RANGE * survey->spacing);
+        allot_pages(beacon, &surveyor->order);
+        for (size_t i = 0; i < surveyor->order.count; i++) {
+            uint32_t bend = surveyor->order.items[i];
+            Visit visit = surveyor->flood.visits.items[bend];
+            beacon->signposts[beacon->pages[bend / PAGE - beacon->first_page] + bend % PAGE] =
+                (Signpost){(uint16_t)(visit.distance / survey->level->unit),
+                           link_towards(survey->graph, bend, visit.parent)};
+        }
+    }
+}
+
+static void offer_home(Homes *homes, uint32_t beacon, uint16_t distance)
+{
+    int place = HOMES - 1;
+    if (distance >= homes->distances[place])
+        return;
+    for (; place && homes->distances[place - 1] > distance; place--) {
+        homes->beacons[place] = homes->beacons[place - 1];
+        homes->distances[place] = homes->distances[place - 1];
+    }
+    homes->beacons[place] = beacon;
+    homes->distances[place] = distance;
+}
+
+static void find_homes(const Survey *survey)
+{
+    Level *level = survey->level;
+    uint32_t size = graph_size(survey->graph);
+    uint16_t range = (uint16_t)(HOME_RANGE * survey->spacing / level->unit);
+    level->homes = memset(NEW(Homes, size), 0xFF, size * sizeof(Homes));
+    for (size_t index = 0; index < level->beacons.count; index++) {
+        const Beacon *beacon = &level->beacons.items[index];
+        for (uint32_t page = 0; page < beacon->page_count; page++) {
+            for (uint32_t i = 0; beacon->pages[page] && i < PAGE; i++) {
+                uint16_t distance = beacon->signposts[beacon->pages[page] + i].distance;
+                if (distance <= range)
+                    offer_home(&level->homes[(beacon->first_page + page) * PAGE + i], index,
+                               distance);
+            }
+        }
+    }
+}
+
+void beacons_build(Beacons *beacons, const Graph *graph, Jobs *jobs)
+{
+    Survey survey = {.graph = graph, .surveyors = NEW(Surveyor, jobs_threads(jobs))};
+    survey.spacing = maxf(FIRST_SPACING * median_link(graph), LEAST_SPACING);
+    beacons->near = NEAR_RANGE * survey.spacing;
+    for (bool cut_short = true; cut_short; survey.spacing *= 2) {
+        Level level = {.unit = BEACON_RANGE * survey.spacing / (OUT_OF_RANGE - 2)};
+        survey.level = &level;
+        pick_beacons(&survey);
+        jobs_run(jobs, level.beacons.count, 1, post_signs, &survey);
+        find_homes(&survey);
+        ARRAY_PUSH(&beacons->levels, level);
+        cut_short = false;
+        for (int worker = 0; worker < jobs_threads(jobs); worker++) {
+            cut_short |= survey.surveyors[worker].cut_short;
+            survey.surveyors[worker].cut_short = false;
+        }
+    }
+    for (int worker = 0; worker < jobs_threads(jobs); worker++) {
+        flood_free(&survey.surveyors[worker].flood);
+        ARRAY_FREE(&survey.surveyors[worker].order);
+    }
+    free(survey.surveyors);
+}
+
+void beacons_free(Beacons *beacons)
+{
+    for (size_t i = 0; i < beacons->levels.count; i++) {
+        Level *level = &beacons->levels.items[i];
+        for (size_t index = 0; index < level->beacons.count; index++) {
+            free(level->beacons.items[index].pages);
+            free(level->beacons.items[index].signposts);
+        }
+        ARRAY_FREE(&level->beacons);
+        free(level->homes);
+    }
+    ARRAY_FREE(&beacons->levels);
+}
+
+/* The home of the goal that is most on the way from a bend. */
+typedef struct Bearing {
+    const Beacon *beacon; /* null if none is in range */
+    float distance;       /* to the goal, by way of it */
+} Bearing;
+
+static Bearing bearing_from(const Level *level, uint32_t bend, uint32_t goal)
+{
+    const Homes *homes = &level->homes[goal];
+    Bearing best = {NULL, INFINITY};
+    for (int i = 0; i < HOMES && homes->distances[i] != OUT_OF_RANGE; i++) {
+        const Beacon *beacon = &level->beacons.items[homes->beacons[i]];
+        uint16_t to_beacon = signpost_at(beacon, bend).distance;
+        float distance = (to_beacon + homes->distances[i]) * level->unit;
+        if (to_beacon != OUT_OF_RANGE && distance < best.distance)
+            best = (Bearing){beacon, distance};
+    }
+    return best;
+}
+
+static const Level *finest_level(const Beacons *beacons, const Level *level, uint32_t bend,
+                                 uint32_t goal)
+{
+    while (level > beacons->levels.items && bearing_from(level - 1, bend, goal).beacon)
+        level--;
+    return level;
+}
+
+/* The bend in sight from which the way is shortest, of those around the start. */
+static uint32_t best_start(const Level *level, const Searcher *searcher, Place from, uint32_t goal)
+{
+    const Graph *graph = searcher->graph;
+    Ranks *ranks = &searcher->sight->ranks;
+    float to_anchor = vec_distance(from.at, graph_at(graph, from.anchor));
+    float by_anchor = to_anchor + bearing_from(level, from.anchor, goal).distance;
+    Box around = box_around(from.at, 1.5f * graph->map.cells.size);
+    for (CellScan scan = cells_within(&graph->map.cells, around); cells_next_row(&scan);) {
+        for (const uint32_t *bend = scan.begin; bend < scan.end; bend++) {
+            float distance = vec_distance(from.at, graph_at(graph, *bend)) +
+                             bearing_from(level, *bend, goal).distance;
+            if (distance < by_anchor)
+                ranks_push(ranks, distance, *bend);
+        }
+    }
+    uint32_t best = from.anchor;
+    for (int i = 0; i < START_TRIES && ranks->count && best == from.anchor; i++) {
+        uint32_t bend = rank_index(ranks_pop(ranks));
+        if (terrain_passable(searcher->terrain, from.at, graph_at(graph, bend)))
+            best = bend;
+    }
+    ranks->count = 0;
+    return best;
+}
+
+bool beacons_lead(const Beacons *beacons, const Searcher *searcher, Place from, uint32_t goal,
+                  uint32_t limit, Indices *bends)
+{
+    const Level *finest = beacons->levels.items;
+    const Level *level =
+        finest_level(beacons, finest + beacons->levels.count - 1, from.anchor, goal);
+    uint32_t bend = best_start(level, searcher, from, goal);
+    for (bends->count = 0; bends->count < limit;) {
+        ARRAY_PUSH(bends, bend);
+        level = finest_level(beacons, level, bend, goal);
+        Bearing bearing = bearing_from(level, bend, goal);
+        if (bearing.distance <= beacons->near || bearing.beacon->bend == bend)
+            return true;
+        bend = graph_links(searcher->graph, bend)[signpost_at(bearing.beacon, bend).link].to;
+    }
+    return false;
+}

@@ -1,0 +1,64 @@
+/* The bookkeeping of a best-first search over a graph. Starting one costs nothing for the bends
+ * that it will not visit. */
+#pragma once
+
+#include "nav/graph.h"
+
+typedef struct Visit {
+    float distance; /* infinite until reached */
+    uint32_t parent;
+    bool settled;
+} Visit;
+
+/* Empty when zeroed. */
+typedef struct Flood {
+    ARRAY(Visit) visits;
+    Indices reached;
+    Ranks frontier;
+} Flood;
+
+void flood_begin(Flood *flood, const Graph *graph);
+void flood_free(Flood *flood);
+
+/* Settles what lies within `limit` of the bends offered so far, appending it to `order` nearest
+ * first. Returns whether that was all that could be reached. */
+bool flood_fill(Flood *flood, const Graph *graph, float limit, Indices *order);
+
+static inline bool flood_improves(const Flood *flood, uint32_t bend, float distance)
+{
+    return distance < flood->visits.items[bend].distance && !flood->visits.items[bend].settled;
+}
+
+/* `remaining` is at most the distance that is left to go. */
+static inline void flood_offer(Flood *flood, uint32_t bend, uint32_t parent, float distance,
+                               float remaining)
+{
+    if (!flood_improves(flood, bend, distance))
+        return;
+    Visit *visit = &flood->visits.items[bend];
+    if (isinf(visit->distance))
+        ARRAY_PUSH(&flood->reached, bend);
+    *visit = (Visit){distance, parent, false};
+    ranks_push(&flood->frontier, distance + remaining, bend);
+}
+
+/* Settles the next bend, or returns NO_BEND. */
+static inline uint32_t flood_next(Flood *flood)
+{
+    while (flood->frontier.count) {
+        uint32_t bend = rank_index(ranks_pop(&flood->frontier));
+        if (!flood->visits.items[bend].settled) {
+            flood->visits.items[bend].settled = true;
+            return bend;
+        }
+    }
+    return NO_BEND;
+}
+
+static inline void flood_expand(Flood *flood, const Graph *graph, uint32_t bend)
+{
+    float distance = flood->visits.items[bend].distance;
+    const Link *end = graph_links_end(graph, bend);
+    for (const Link *link = graph_links(graph, bend); link < end; link++)
+        flood_offer(flood, link->to, bend, distance + link->length, 0);
+}

@@ -1,0 +1,82 @@
+#include "nav/terrain.h"
+
+/* A gap must be this much wider than a body for steering to get it through. */
+#define SWEEP_MARGIN 1.01f
+/* Four times the spacing of floats, as a share of the largest coordinate. */
+#define FLOAT_ERROR 0x1p-21f
+
+float rounding_excess(Rounding rounding)
+{
+    static const float excess[] = {
+        [ROUNDING_MITRE] = 1.422f, [ROUNDING_PLAIN] = 1.085f, [ROUNDING_FINE] = 1.02f};
+    return excess[rounding];
+}
+
+Body body_make(float radius, float extent, Rounding rounding)
+{
+    Body body = {.radius = radius, .error = extent * FLOAT_ERROR, .rounding = rounding};
+    body.sweep = radius * SWEEP_MARGIN;
+    body.stand = body.sweep + body.error;
+    body.slack = body.stand * rounding_excess(rounding) - body.sweep + body.error;
+    return body;
+}
+
+void blockades_index(Blockades *blockades)
+{
+    Box *boxes = NEW(Box, blockades->discs.count);
+    for (size_t i = 0; i < blockades->discs.count; i++)
+        boxes[i] = box_around(blockades->discs.items[i].centre, blockades->discs.items[i].radius);
+    cells_index(&blockades->cells, CELL_BOXES, boxes, blockades->discs.count, sizeof(Box));
+    free(boxes);
+}
+
+void blockades_free(Blockades *blockades)
+{
+    ARRAY_FREE(&blockades->discs);
+    cells_free(&blockades->cells);
+}
+
+bool blockades_sweep_clear(const Blockades *blockades, Vec2 from, Vec2 to, float radius)
+{
+    if (!blockades->discs.count)
+        return true;
+    for (CellScan scan = cells_along(&blockades->cells, from, to, radius); cells_next_row(&scan);) {
+        for (const uint32_t *item = scan.begin; item < scan.end; item++) {
+            Blockade disc = blockades->discs.items[*item];
+            Vec2 gap =
+                segment_nearest(vec_sub(from, disc.centre), vec_sub(to, disc.centre), vec(0, 0));
+            if (vec_length_squared(gap) < squaref(disc.radius + radius))
+                return false;
+        }
+    }
+    return true;
+}
+
+bool terrain_free(const Terrain *terrain, Vec2 point)
+{
+    return terrain_passable(terrain, point, point) && !walls_contain(terrain->walls, point);
+}
+
+bool terrain_passable(const Terrain *terrain, Vec2 from, Vec2 to)
+{
+    return walls_sweep_clear(terrain->walls, from, to, terrain->body.sweep) &&
+           blockades_sweep_clear(terrain->blockades, from, to, terrain->body.sweep);
+}
+
+bool box_near_segment(Box box, Vec2 from, Vec2 to, float margin)
+{
+    box = box_grow(box, margin + CELL_SLACK);
+    if (!box_meets(box, box_of_segment(from, to)))
+        return false;
+    Vec2 span = vec_sub(to, from), half = vec_scale(vec_sub(box.max, box.min), 0.5f);
+    float across = vec_cross(span, vec_sub(vec_add(box.min, half), from));
+    return fabsf(across) <= half.x * fabsf(span.y) + half.y * fabsf(span.x);
+}
+
+bool terrain_disturbed(const Terrain *terrain, Vec2 from, Vec2 to)
+{
+    for (size_t i = 0; i < terrain->added->count; i++)
+        if (box_near_segment(terrain->added->items[i], from, to, terrain->body.stand))
+            return true;
+    return !blockades_sweep_clear(terrain->blockades, from, to, terrain->body.sweep);
+}
