@@ -26,5 +26,6 @@ const char *tracks_case_name(const Tracks *tracks);
 /* With the file's frame time, and a recording's obstacles, which live as long as the tracks. */
 ScorerDef tracks_scorer_def(const Tracks *tracks);
 
-/* Feeds every frame. If the scorer has no agents yet, a recording's own goals decide who arrived. */
+/* Feeds every frame. If the scorer has no agents yet, a recording's own goals decide who arrived.
+ */
 void tracks_play(const Tracks *tracks, Scorer *scorer);

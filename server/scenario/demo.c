@@ -16,7 +16,8 @@ enum {
 };
 
 /* North is up. B a block, A one cut by an alley, H a hall with a door on each side, G a
- * gatehouse with its corners cut off, P a park, M market stalls, F the fountain, a dot open paving. */
+ * gatehouse with its corners cut off, P a park, M market stalls, F the fountain, a dot open paving.
+ */
 static const char PLAN[LOTS][LOTS + 1] = {
     "PBABHBP", "BHBGBAB", "ABM.PBH", "BG.F.GB", "HBP.MBA", "BABGBHB", "PBHBABP",
 };

@@ -26,8 +26,8 @@ Node *node_append(Arena *arena, Node *parent, NodeKind kind, const char *name, i
 size_t node_child_count(const Node *node)
 {
     size_t count = 0;
-    EACH_CHILD (child, node)
-        count++;
+    EACH_CHILD(child, node)
+    count++;
     return count;
 }
 
@@ -38,7 +38,8 @@ bool node_is(const Node *node, const char *name)
 
 Node *node_find(Node *node, const char *name)
 {
-    EACH_CHILD (child, node) {
+    EACH_CHILD(child, node)
+    {
         if (node_is(child, name)) {
             child->read = true;
             return child;
@@ -59,8 +60,8 @@ void node_skip(Node *node)
 {
     if (node)
         node->read = true;
-    EACH_CHILD (child, node)
-        node_skip(child);
+    EACH_CHILD(child, node)
+    node_skip(child);
 }
 
 Node *node_next_unread(Node *root, Node *after)

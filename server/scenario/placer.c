@@ -168,7 +168,8 @@ static bool bands_contain(const Solid *solid, Vec2 point)
 
 static bool bands_reach(const Solid *solid, Vec2 centre, float radius)
 {
-    for (int at = band_at(solid, centre.y - radius); at <= band_at(solid, centre.y + radius); at++) {
+    for (int at = band_at(solid, centre.y - radius); at <= band_at(solid, centre.y + radius);
+         at++) {
         for (size_t i = 0; i < solid->bands[at].count; i++) {
             Edge edge = solid->bands[at].items[i];
             if (minf(edge.a.x, edge.b.x) < centre.x + radius &&

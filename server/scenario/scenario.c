@@ -88,7 +88,8 @@ static char *stem_of(const char *path)
 
 bool scenario_read_source(Scenario *scenario, const ScenarioSource *source, Error *error)
 {
-    const char *file_name = source->main.name && *source->main.name ? source->main.name : "scenario";
+    const char *file_name =
+        source->main.name && *source->main.name ? source->main.name : "scenario";
     char *stem = stem_of(file_name);
     Draft draft = scenario_begin(scenario, stem);
     free(stem);

@@ -34,9 +34,22 @@ static const struct {
 
 /* Known, and of no use on the ground plane. SteerSuite also writes every field of every goal. */
 static const char *const PASSED_OVER[] = {
-    "suggestedCameraView", "version", "passingCriteria", "y", "ymin", "ymax", "height",
-    "obstacleHeight", "color", "colour", "targetLocation", "targetDirection", "targetName",
-    "flowType", "type", "random",
+    "suggestedCameraView",
+    "version",
+    "passingCriteria",
+    "y",
+    "ymin",
+    "ymax",
+    "height",
+    "obstacleHeight",
+    "color",
+    "colour",
+    "targetLocation",
+    "targetDirection",
+    "targetName",
+    "flowType",
+    "type",
+    "random",
 };
 
 static void check(Reader *reader, const Node *node, bool accepted)
@@ -140,7 +153,8 @@ static void read_circle(Reader *reader, Node *node)
 static void read_polygon(Reader *reader, Node *node)
 {
     Rings rings = {0};
-    EACH_CHILD (child, node) {
+    EACH_CHILD(child, node)
+    {
         if (node_is(child, "vertex") || node_find(child, "z")) {
             child->read = true;
             ARRAY_PUSH(&rings.vertices, read_point(reader, child));
@@ -249,8 +263,8 @@ static Group read_group(Reader *reader, Node *node, Node *start)
     group.random_direction =
         read_point_or_random(reader, node_find(start, "direction"), &def->direction);
     def->goal_count = 0;
-    EACH_CHILD (goal, goals)
-        def->goal_count += read_goal(reader, goal, &group.goals[def->goal_count]);
+    EACH_CHILD(goal, goals)
+    def->goal_count += read_goal(reader, goal, &group.goals[def->goal_count]);
     return group;
 }
 

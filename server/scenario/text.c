@@ -86,7 +86,7 @@ static void tidy(Text *text)
 
 bool text_decode(Text *text, const void *content, size_t size, Error *error)
 {
-    *text = (Text){.chars = NEW(char, size * UTF8_GROWTH + 1)};
+    *text = (Text){.chars = NEW(char, size *UTF8_GROWTH + 1)};
     char declared[NAME_BYTES];
     const char *encoding = wide_encoding(content, size);
     if (!encoding && size > 0 && declared_encoding(content, size, declared))

@@ -1,0 +1,45 @@
+/* One agent's metrics of turning, distance, speed and acceleration. */
+#pragma once
+
+#include "metrics/metric.h"
+#include "metrics/tally.h"
+
+/* The four amounts that Table 6 sums, averages, and takes the peak of over a frame and a window. */
+typedef enum Amount {
+    AMOUNT_TURNING,
+    AMOUNT_DISTANCE,
+    AMOUNT_SPEED_CHANGE,
+    AMOUNT_ACCELERATION,
+    AMOUNT_COUNT,
+} Amount;
+
+typedef struct Series {
+    double total, window;
+    float peak, window_peak;
+} Series;
+
+typedef struct Reversals {
+    int sign; /* of the last value that was more than noise */
+    uint32_t count;
+} Reversals;
+
+/* Empty when zeroed. */
+typedef struct Motion {
+    Tally tally;
+    Series series[AMOUNT_COUNT];
+    Reversals turns, speeds;
+    Vec2 position, heading; /* the heading is zero until one is known */
+    uint32_t moves;         /* since it last appeared */
+    bool had_full_window;
+    float least_window_distance;
+    float (*recent)[AMOUNT_COUNT]; /* a ring of the window's moves */
+} Motion;
+
+/* `heading` may be null. An agent appears again after each gap in its track. */
+void motion_appear(Motion *motion, Vec2 position, const Vec2 *heading);
+void motion_move(Motion *motion, Vec2 position, const Vec2 *heading, float frame_seconds);
+
+/* Frees the window and keeps the figures. */
+void motion_vanish(Motion *motion);
+
+void motion_report(const Motion *motion, float frame_seconds, Metrics *metrics);
