@@ -1,7 +1,36 @@
-pkg_check_modules(LIBXML2 REQUIRED IMPORTED_TARGET libxml-2.0)
+pkg_check_modules(SCENARIO_LIBRARIES REQUIRED IMPORTED_TARGET libxml-2.0 jansson geos)
+
+# Writes suite/CATEGORY/NAME.json into the table that suite.h declares.
+function(embed_suite output)
+  set(rows "")
+  foreach(category small large people)
+    file(GLOB cases CONFIGURE_DEPENDS suite/${category}/*.json)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${cases})
+    foreach(case ${cases})
+      cmake_path(GET case STEM name)
+      file(READ ${case} json)
+      string(JSON description GET "${json}" description)
+      foreach(text json description)
+        string(REGEX REPLACE "([\\\"?])" "\\\\\\1" ${text} "${${text}}")
+        string(REPLACE "\n" "\\n" ${text} "${${text}}")
+      endforeach()
+      string(APPEND rows "{{\"${name}\", \"${category}\", \"${description}\"},\n \"${json}\"},\n")
+    endforeach()
+  endforeach()
+  file(CONFIGURE OUTPUT ${output} @ONLY CONTENT [[
+#include "scenario/suite.h"
+
+const SuiteCase SUITE_CASES[] = {
+@rows@};
+const size_t SUITE_CASE_COUNT = COUNT_OF(SUITE_CASES);
+]])
+endfunction()
+
+embed_suite(${CMAKE_CURRENT_BINARY_DIR}/suite.c)
 
 throng_layer(scenario
-  SOURCES agent_def.c builtin.c demo.c draft.c draw.c loads.c movingai.c node.c outline.c placer.c scenario.c
-    steerbench.c text.c transform.c xml.c
+  SOURCES agent_def.c builtin.c demo.c draft.c draw.c json.c json_obstacles.c json_scenario.c
+    loads.c movingai.c node.c outline.c placer.c scenario.c steerbench.c text.c transform.c wkt.c
+    xml.c ${CMAKE_CURRENT_BINARY_DIR}/suite.c
   USES space
-  LINKS PkgConfig::LIBXML2)
+  LINKS PkgConfig::SCENARIO_LIBRARIES)

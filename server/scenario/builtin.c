@@ -1,7 +1,14 @@
 /* The scenarios that are compiled in, by name. */
+#include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "scenario/readers.h"
+#include "scenario/suite.h"
+
+enum {
+    NAME_BYTES = 64
+};
 
 static const BuiltinInfo DEMO = {
     "demo", "load", "A town with halls, alleys and a plaza, and 2,000 agents who wander for good."};
@@ -19,9 +26,12 @@ static const struct {
 
 bool scenario_builtin_info(size_t index, BuiltinInfo *info)
 {
-    if (index > COUNT_OF(LOADS))
+    if (index > SUITE_CASE_COUNT + COUNT_OF(LOADS))
         return false;
-    *info = index == 0 ? DEMO : LOADS[index - 1].info;
+    if (index < SUITE_CASE_COUNT)
+        *info = SUITE_CASES[index].info;
+    else
+        *info = index == SUITE_CASE_COUNT ? DEMO : LOADS[index - SUITE_CASE_COUNT - 1].info;
     return true;
 }
 
@@ -40,7 +50,15 @@ static bool match_load(const char *pattern, const char *name, uint32_t *agents)
 
 static bool fail_unknown(const char *name, Error *error)
 {
-    Nearest nearest = {.typed = name};
+    /* A count stands for the N of a load. */
+    char typed[NAME_BYTES];
+    size_t stem = strlen(name);
+    while (stem > 0 && isdigit((unsigned char)name[stem - 1]))
+        stem--;
+    bool counted = strlen(name) - stem > 1;
+    snprintf(typed, sizeof typed, "%.*s%s", (int)(counted ? stem : strlen(name)), name,
+             counted ? "N" : "");
+    Nearest nearest = {.typed = typed};
     BuiltinInfo info;
     for (size_t i = 0; scenario_builtin_info(i, &info); i++)
         nearest_offer(&nearest, info.name);
@@ -67,6 +85,10 @@ static bool fill(Draft *draft, const char *name, Error *error)
 
 bool scenario_builtin(Scenario *scenario, const char *name, uint64_t seed, Error *error)
 {
+    for (const SuiteCase *known = SUITE_CASES; known < SUITE_CASES + SUITE_CASE_COUNT; known++)
+        if (strcasecmp(name, known->info.name) == 0)
+            return scenario_read(scenario, known->info.name, known->json, strlen(known->json), seed,
+                                 error);
     Draft draft = scenario_begin(scenario, name);
     return scenario_finish(&draft, fill(&draft, name, error), seed, error);
 }

@@ -26,8 +26,8 @@ Node *node_append(Arena *arena, Node *parent, NodeKind kind, const char *name, i
 size_t node_child_count(const Node *node)
 {
     size_t count = 0;
-    EACH_CHILD(child, node)
-    count++;
+    EACH_CHILD (child, node)
+        count++;
     return count;
 }
 
@@ -38,8 +38,7 @@ bool node_is(const Node *node, const char *name)
 
 Node *node_find(Node *node, const char *name)
 {
-    EACH_CHILD(child, node)
-    {
+    EACH_CHILD (child, node) {
         if (node_is(child, name)) {
             child->read = true;
             return child;
@@ -60,8 +59,8 @@ void node_skip(Node *node)
 {
     if (node)
         node->read = true;
-    EACH_CHILD(child, node)
-    node_skip(child);
+    EACH_CHILD (child, node)
+        node_skip(child);
 }
 
 Node *node_next_unread(Node *root, Node *after)
@@ -111,6 +110,14 @@ void node_fail(Document *document, const Node *node, const char *format, ...)
               *path ? ": " : "", cause);
 }
 
+void node_check(Document *document, const Node *node, bool accepted)
+{
+    if (accepted || document->failed)
+        return;
+    node_fail(document, node, "%s", document->cause.message);
+    document->error->code = document->cause.code;
+}
+
 double node_number(Document *document, Node *node, double fallback)
 {
     if (!node)
@@ -124,6 +131,14 @@ double node_number(Document *document, Node *node, double fallback)
         node_fail(document, node, "expected a number");
     else if (!text_to_number(node->text, &number, &cause))
         node_fail(document, node, "%s", cause.message);
+    return number;
+}
+
+float node_positive(Document *document, Node *node, float fallback)
+{
+    float number = (float)node_number(document, node, fallback);
+    if (node && number <= 0)
+        node_fail(document, node, "%g must be above 0", number);
     return number;
 }
 

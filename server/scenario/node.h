@@ -30,10 +30,16 @@ typedef struct Node {
 typedef struct Document {
     Error *error;
     bool failed;
+    Error cause; /* for calls whose failure goes to node_check */
 } Document;
 
-#define EACH_CHILD(child, node)                                                                    \
-    for (Node * (child) = (node) ? (node)->first : NULL; (child); (child) = (child)->next)
+static inline Node *node_first(const Node *node)
+{
+    return node ? node->first : NULL;
+}
+
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares `child` */
+#define EACH_CHILD(child, node) for (Node *child = node_first(node); child; child = child->next)
 
 Node *node_append(Arena *arena, Node *parent, NodeKind kind, const char *name, int line);
 size_t node_child_count(const Node *node);
@@ -55,8 +61,12 @@ Node *node_next_unread(Node *root, Node *after);
 void node_fail(Document *document, const Node *node, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* Unless a call was accepted, fails at the node with the document's `cause`. */
+void node_check(Document *document, const Node *node, bool accepted);
+
 /* Each gives the fallback for a null node, and fails on a value of the wrong kind. */
 double node_number(Document *document, Node *node, double fallback);
+float node_positive(Document *document, Node *node, float fallback);
 double node_whole(Document *document, Node *node, double low, double high, double fallback);
 bool node_flag(Document *document, Node *node);
 const char *node_text(Document *document, Node *node, const char *fallback);

@@ -36,12 +36,17 @@ Shape outline_rings(Arena *arena, Rings *rings)
     return shape;
 }
 
-Shape outline_surroundings(Arena *arena, Rings *walkable)
+Box rings_bounds(const Rings *rings)
 {
     Box box = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
-    for (size_t i = 0; i < walkable->vertices.count; i++)
-        box = box_include(box, walkable->vertices.items[i]);
-    box = box_grow(box, SURROUNDING_MARGIN);
+    for (size_t i = 0; i < rings->vertices.count; i++)
+        box = box_include(box, rings->vertices.items[i]);
+    return box;
+}
+
+Shape outline_surroundings(Arena *arena, Rings *walkable)
+{
+    Box box = box_grow(rings_bounds(walkable), SURROUNDING_MARGIN);
     Vec2 corners[] = {box.min, {box.max.x, box.min.y}, box.max, {box.min.x, box.max.y}};
     for (size_t i = 0; i < COUNT_OF(corners); i++)
         ARRAY_PUSH(&walkable->vertices, corners[i]);
@@ -53,6 +58,11 @@ Shape outline_box(Arena *arena, Box box)
 {
     Vec2 corners[] = {box.min, {box.max.x, box.min.y}, box.max, {box.min.x, box.max.y}};
     return polygon(arena, corners, COUNT_OF(corners));
+}
+
+Vec2 outline_turn(double degrees)
+{
+    return vec_from_angle(fmod(degrees, 360) * (TAU / 360));
 }
 
 Shape outline_turned_box(Arena *arena, TurnedBox box, float from, float to)

@@ -17,11 +17,16 @@ typedef struct TurnedBox {
 /* Ends the ring of the vertices pushed since the last, dropping one that repeats the first. */
 void rings_close(Rings *rings);
 
+Box rings_bounds(const Rings *rings);
+
 /* Both empty the rings. The second makes solid what they leave out, to a margin around them. */
 Shape outline_rings(Arena *arena, Rings *rings);
 Shape outline_surroundings(Arena *arena, Rings *walkable);
 
 Shape outline_box(Arena *arena, Box box);
+
+/* The unit vector at an angle, anticlockwise. */
+Vec2 outline_turn(double degrees);
 
 /* The part of the box from `from` to `to` along its own x axis, measured from its centre. */
 Shape outline_turned_box(Arena *arena, TurnedBox box, float from, float to);

@@ -14,6 +14,7 @@ enum {
     SIMPLE_VERTICES = 32, /* a shape with more has its edges sorted into bands */
     EDGES_PER_BAND = 32,
     BAND_LIMIT = 256,
+    PREFETCH_TRIES = 2,
 };
 
 typedef struct Entry {
@@ -43,6 +44,7 @@ typedef ARRAY(Edge) Band;
 /* A whole map may be one shape, so a query reads only the edges at its own height. */
 typedef struct Solid {
     Shape shape;
+    bool is_box; /* it fills its bounds */
     Band *bands;
     int band_count;
     float bottom, bands_per_metre;
@@ -184,6 +186,9 @@ static bool bands_reach(const Solid *solid, Vec2 centre, float radius)
 static bool obstacle_blocks(const Placer *placer, const Entry *entry, Vec2 centre, float radius)
 {
     const Solid *solid = &placer->solids.items[entry->item];
+    if (solid->is_box && radius > 0)
+        return vec_length_squared(vec_sub(box_nearest(entry->bounds, centre), centre)) <
+               radius * radius;
     if (!solid->bands)
         return shape_distance(&solid->shape, centre) < radius;
     return bands_contain(solid, centre) || bands_reach(solid, centre, radius);
@@ -222,10 +227,20 @@ void placer_destroy(Placer *placer)
     free(placer);
 }
 
+static bool is_box(const Shape *shape, Box bounds)
+{
+    const Vec2 corners[] = {
+        bounds.min, {bounds.max.x, bounds.min.y}, bounds.max, {bounds.min.x, bounds.max.y}};
+    bool same = shape->vertex_count == COUNT_OF(corners);
+    for (size_t i = 0; same && i < COUNT_OF(corners); i++)
+        same = shape->vertices[i].x == corners[i].x && shape->vertices[i].y == corners[i].y;
+    return same;
+}
+
 void placer_add_obstacle(Placer *placer, const Shape *shape)
 {
-    Solid solid = {.shape = *shape};
     Box bounds = shape_bounds(shape);
+    Solid solid = {.shape = *shape, .is_box = is_box(shape, bounds)};
     if (shape->vertex_count > SIMPLE_VERTICES)
         sort_into_bands(&solid, bounds);
     cells_add(&placer->obstacles, bounds, (uint32_t)placer->solids.count);
@@ -242,13 +257,39 @@ bool placer_is_clear(const Placer *placer, Vec2 centre, float radius)
     return !cells_block(placer, &placer->obstacles, obstacle_blocks, centre, radius);
 }
 
+static Vec2 draw_point(Random *random, Box box)
+{
+    float x = random_between(random, box.min.x, box.max.x);
+    return vec(x, random_between(random, box.min.y, box.max.y));
+}
+
+/* Among a million agents each try waits on memory twice, for a chain and for its first entry. The
+ * coming tries are known from a copy of the stream, so both are fetched ahead. */
+static void prefetch_tries(const Cells *cells, Random ahead, Box centres, float radius)
+{
+    for (int try = 1; try <= 2 * PREFETCH_TRIES; try++) {
+        Vec2 spot = draw_point(&ahead, centres);
+        if (try % PREFETCH_TRIES != 0)
+            continue;
+        CellRange range = cells_touched(cells, box_grow((Box){spot, spot}, radius));
+        for (int y = range.y0; y <= range.y1; y++) {
+            for (int x = range.x0; x <= range.x1; x++) {
+                const uint32_t *chain = cells_chain(cells, x, y);
+                __builtin_prefetch(
+                    try == PREFETCH_TRIES ? (const void *)&cells->entries.items[*chain] : chain);
+            }
+        }
+    }
+}
+
 bool placer_draw(Placer *placer, Random *random, Box centres, float radius, bool avoid_agents,
                  Vec2 *spot)
 {
     radius += SPARE_GAP;
     for (; placer->tries_left > 0; placer->tries_left--) {
-        spot->x = random_between(random, centres.min.x, centres.max.x);
-        spot->y = random_between(random, centres.min.y, centres.max.y);
+        *spot = draw_point(random, centres);
+        if (avoid_agents)
+            prefetch_tries(&placer->agents, *random, centres, radius);
         if (placer_is_clear(placer, *spot, radius) &&
             !(avoid_agents && cells_block(placer, &placer->agents, agent_blocks, *spot, radius))) {
             placer->tries_left += TRIES_PER_SPOT;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "scenario/draft.h"
+#include "scenario/node.h"
 #include "scenario/text.h"
 
 typedef struct Reading {
@@ -13,8 +14,13 @@ typedef struct Reading {
 } Reading;
 
 bool read_steerbench(Reading *reading);
+bool read_json(Reading *reading);
+bool read_wkt(Reading *reading);
 bool read_movingai_map(Reading *reading);
 bool read_movingai_queries(Reading *reading);
+
+void read_json_obstacle(Document *document, Draft *draft, Node *node);
+bool read_walkable_area(Draft *draft, const char *wkt, Error *error);
 
 /* Adds the map that came with the main file, which calls it `wanted`. */
 bool read_companion(const Reading *reading, const char *wanted);

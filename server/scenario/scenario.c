@@ -13,6 +13,10 @@ typedef struct Format {
 
 static const Format FORMATS[] = {
     {"<", read_steerbench, false},
+    {"{", read_json, false},
+    {"polygon", read_wkt, true},
+    {"multipolygon", read_wkt, true},
+    {"geometrycollection", read_wkt, true},
     {"type", read_movingai_map, true},
     {"version", read_movingai_queries, false},
 };

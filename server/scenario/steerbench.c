@@ -14,7 +14,7 @@ typedef struct Reader {
     Draft *draft;
     Scenario *scenario;
     ARRAY(const char *) unknown; /* names already warned of */
-    Error cause;                 /* of a refusal by the draft */
+
 } Reader;
 
 static const struct {
@@ -52,14 +52,6 @@ static const char *const PASSED_OVER[] = {
     "random",
 };
 
-static void check(Reader *reader, const Node *node, bool accepted)
-{
-    if (accepted || reader->document.failed)
-        return;
-    node_fail(&reader->document, node, "%s", reader->cause.message);
-    reader->document.error->code = reader->cause.code;
-}
-
 static float required(Reader *reader, Node *node, const char *name)
 {
     return (float)node_number(&reader->document, node_require(&reader->document, node, name), 0);
@@ -72,10 +64,7 @@ static float optional(Reader *reader, Node *node, const char *name, float fallba
 
 static float positive(Reader *reader, Node *node, const char *name)
 {
-    float value = required(reader, node, name);
-    if (!reader->document.failed && value <= 0)
-        node_fail(&reader->document, node_find(node, name), "%g must be above 0", value);
-    return value;
+    return node_positive(&reader->document, node_require(&reader->document, node, name), 1);
 }
 
 static uint32_t read_count(Reader *reader, Node *node, const char *name)
@@ -129,13 +118,15 @@ static void read_header(Reader *reader, Node *node)
     scenario->description = arena_copy_text(&scenario->arena, description);
     Node *bounds = node_find(node, "worldBounds");
     if (bounds)
-        check(reader, bounds,
-              draft_set_bounds(reader->draft, read_box(reader, bounds), &reader->cause));
+        node_check(
+            &reader->document, bounds,
+            draft_set_bounds(reader->draft, read_box(reader, bounds), &reader->document.cause));
 }
 
 static void add_obstacle(Reader *reader, const Node *node, Shape shape)
 {
-    check(reader, node, draft_add_obstacle(reader->draft, shape, &reader->cause));
+    node_check(&reader->document, node,
+               draft_add_obstacle(reader->draft, shape, &reader->document.cause));
 }
 
 static void read_obstacle(Reader *reader, Node *node)
@@ -153,8 +144,7 @@ static void read_circle(Reader *reader, Node *node)
 static void read_polygon(Reader *reader, Node *node)
 {
     Rings rings = {0};
-    EACH_CHILD(child, node)
-    {
+    EACH_CHILD (child, node) {
         if (node_is(child, "vertex") || node_find(child, "z")) {
             child->read = true;
             ARRAY_PUSH(&rings.vertices, read_point(reader, child));
@@ -175,7 +165,7 @@ static TurnedBox read_turned_box(Reader *reader, Node *node)
     box.size.y = positive(reader, size, "z");
     box.centre = read_point(reader, node_require(&reader->document, node, "position"));
     double degrees = node_number(&reader->document, node_find(node, "thetaY"), 0);
-    box.turn = vec_from_angle(-fmod(degrees, 360) * (TAU / 360));
+    box.turn = outline_turn(-degrees);
     return box;
 }
 
@@ -207,7 +197,8 @@ static void read_obstacle_region(Reader *reader, Node *node)
     scatter.count = read_count(reader, node, "numObstacles");
     scatter.size = positive(reader, node, "obstacleSize");
     scatter.region = required_box(reader, node, "regionBounds");
-    check(reader, node, draft_add_scatter(reader->draft, scatter, &reader->cause));
+    node_check(&reader->document, node,
+               draft_add_scatter(reader->draft, scatter, &reader->document.cause));
 }
 
 static void read_target(Reader *reader, Node *node, GoalDraft *draft)
@@ -240,7 +231,7 @@ static bool read_goal(Reader *reader, Node *node, GoalDraft *draft)
         float duration = optional(reader, node, "timeDuration", INFINITY);
         goal->duration = goal_has_arrival(goal->kind) ? INFINITY : duration;
         read_target(reader, node, draft);
-        check(reader, node, draft_check_goal(draft, &reader->cause));
+        node_check(&reader->document, node, draft_check_goal(draft, &reader->document.cause));
         return true;
     }
     return false;
@@ -255,16 +246,15 @@ static Group read_group(Reader *reader, Node *node, Node *start)
     group.name = node_text(&reader->document, node_find(node, "name"), NULL);
 
     AgentDef *def = &group.def;
-    if (node_find(start, "radius"))
-        def->radius = positive(reader, start, "radius");
+    def->radius = node_positive(&reader->document, node_find(start, "radius"), def->radius);
     def->speed = optional(reader, start, "speed", 0);
     def->spawn_time = optional(reader, start, "spawn_time", 0);
     def->despawn_time = optional(reader, start, "despawn_time", INFINITY);
     group.random_direction =
         read_point_or_random(reader, node_find(start, "direction"), &def->direction);
     def->goal_count = 0;
-    EACH_CHILD(goal, goals)
-    def->goal_count += read_goal(reader, goal, &group.goals[def->goal_count]);
+    EACH_CHILD (goal, goals)
+        def->goal_count += read_goal(reader, goal, &group.goals[def->goal_count]);
     return group;
 }
 
@@ -276,7 +266,8 @@ static void read_agent(Reader *reader, Node *node)
     Node *position = node_require(&reader->document, start, "position");
     if (read_point_or_random(reader, position, &group.def.position))
         group.layout = LAYOUT_RANDOM;
-    check(reader, node, draft_add_group(reader->draft, group, &reader->cause));
+    node_check(&reader->document, node,
+               draft_add_group(reader->draft, group, &reader->document.cause));
 }
 
 static void read_agent_region(Reader *reader, Node *node)
@@ -286,7 +277,8 @@ static void read_agent_region(Reader *reader, Node *node)
     group.layout = LAYOUT_RANDOM;
     group.has_region = true;
     group.region = required_box(reader, node, "regionBounds");
-    check(reader, node, draft_add_group(reader->draft, group, &reader->cause));
+    node_check(&reader->document, node,
+               draft_add_group(reader->draft, group, &reader->document.cause));
 }
 
 static const struct {

@@ -8,7 +8,8 @@
 #include <string.h>
 
 enum {
-    DEPTH_LIMIT = 64
+    DEPTH_LIMIT = 64,
+    NODE_LIMIT = 1 << 20, /* in one top-level element */
 };
 
 typedef struct Parser {
@@ -17,7 +18,7 @@ typedef struct Parser {
     const char *root_name;
     XmlVisitor *visit;
     void *context;
-    int depth;
+    int depth, node_count;
     Node *open;
     ARRAY(char) characters;
     Arena arena;
@@ -40,6 +41,8 @@ static void on_start(void *user, const xmlChar *name, const xmlChar *prefix, con
     parser->characters.count = 0;
     if (++parser->depth > DEPTH_LIMIT)
         refuse(parser, "elements are nested too deeply", "");
+    else if (++parser->node_count > NODE_LIMIT)
+        refuse(parser, "one element holds over a million others", "");
     else if (parser->depth > 1)
         parser->open = node_append(&parser->arena, parser->open, NODE_ELEMENT, (const char *)name,
                                    xmlSAX2GetLineNumber(parser->xml));
@@ -71,6 +74,7 @@ static void on_end(void *user, const xmlChar *name, const xmlChar *prefix, const
     if (parser->open)
         return;
     parser->visit(parser->context, node);
+    parser->node_count = 0;
     arena_free(&parser->arena);
     if (parser->document->failed)
         xmlStopParser(parser->xml);
