@@ -7,6 +7,9 @@
 
 #include "base/error.h"
 
+/* The widest build's lanes. An array that a kernel reads has room for a whole last vector. */
+#define LANES_MAX 16
+
 typedef enum Simd {
     SIMD_BASELINE,
     SIMD_AVX2,
