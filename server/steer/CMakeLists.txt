@@ -1,0 +1,6 @@
+throng_layer(steer
+  SOURCES arrival.c crowd.c guard.c locomotion.c nearby.c passages.c right_of_way.c steering.c
+    wayfinding.c
+    hybrid/hybrid.c hybrid/reaction.c hybrid/space_time.c
+  KERNELS nearby_kernel.c hybrid/perception_kernel.c hybrid/prediction_kernel.c
+  USES nav)

@@ -1,0 +1,52 @@
+#include "steer/arrival.h"
+
+#include "steer/wayfinding.h"
+
+#define END_OF_PATH    0.1f /* m */
+#define SETTLE_GAIN    0.1f /* m nearer that count as getting somewhere */
+#define SETTLE_SECONDS 1.0f
+
+/* Whether it stands by an agent that has stopped for good on its goal, or nearer to it. */
+static bool has_joined_gathering(const Situation *situation, float distance)
+{
+    const Crowd *crowd = situation->scene->crowd;
+    const Errand *errand = &situation->walker->errand;
+    for (int i = 0; i < situation->nearby.agents; i++) {
+        uint32_t slot = situation->nearby.slot[i];
+        const Body *other = &crowd->body[slot];
+        if (!other->stance.stopped)
+            continue;
+        float its_distance = errand_distance(errand, other->position);
+        if (other->stance.firm && its_distance < other->radius + situation->radius)
+            return true;
+        if (errand->gathers && its_distance < distance &&
+            errands_share_area(errand, &crowd->walker[slot].errand))
+            return true;
+    }
+    return false;
+}
+
+uint8_t arrival_check(const Situation *situation, Vec2 position)
+{
+    Walker *walker = situation->walker;
+    const Way *way = &walker->way;
+    if (walker->errand.reach < 0)
+        return 0;
+    float distance = errand_distance(&walker->errand, position);
+    if (distance <= walker->errand.reach)
+        return NOTICE_ARRIVED;
+
+    bool falls_short = way->route.complete && !way->route.reaches;
+    if (falls_short && way_on_last_leg(way) && vec_distance(way->target, position) < END_OF_PATH)
+        return NOTICE_STRANDED;
+
+    if (distance < walker->best_distance - SETTLE_GAIN) {
+        walker->best_distance = distance;
+        walker->settle_seconds = 0;
+    }
+    walker->settle_seconds += situation->scene->frame_seconds;
+    if (walker->settle_seconds > SETTLE_SECONDS && way_on_last_leg(way) &&
+        has_joined_gathering(situation, distance))
+        return falls_short ? NOTICE_STRANDED : NOTICE_ARRIVED;
+    return 0;
+}

@@ -1,0 +1,123 @@
+#include "steer/crowd.h"
+
+#include <assert.h>
+#include <string.h>
+
+static void *item_of(const Column *column, uint32_t slot)
+{
+    return (char *)*column->items + slot * column->size;
+}
+
+void crowd_init(Crowd *crowd, size_t mind_size)
+{
+    *crowd = (Crowd){.mind_size = mind_size};
+    crowd_attach(crowd, &crowd->id, sizeof(uint32_t));
+    crowd_attach(crowd, &crowd->position, sizeof(Vec2));
+    crowd_attach(crowd, &crowd->velocity, sizeof(Vec2));
+    crowd_attach(crowd, &crowd->heading, sizeof(Vec2));
+    crowd_attach(crowd, &crowd->desire, sizeof(Vec2));
+    crowd_attach(crowd, &crowd->radius, sizeof(float));
+    crowd_attach(crowd, &crowd->walker, sizeof(Walker));
+    crowd_attach(crowd, &crowd->minds, mind_size);
+    crowd_attach(crowd, &crowd->roused, sizeof(atomic_bool));
+}
+
+void crowd_free(Crowd *crowd)
+{
+    for (int i = 0; i < crowd->column_count; i++)
+        free(*crowd->columns[i].items);
+    free(crowd->body);
+    free(crowd->notice);
+    ARRAY_FREE(&crowd->slot_of);
+}
+
+void crowd_attach(Crowd *crowd, void *array_address, size_t item_size)
+{
+    assert(crowd->capacity == 0 && crowd->column_count < CROWD_COLUMN_LIMIT);
+    crowd->columns[crowd->column_count++] = (Column){array_address, item_size};
+}
+
+static void grow(Crowd *crowd)
+{
+    crowd->capacity += crowd->capacity / 2 + 16;
+    for (Column *column = crowd->columns; column < crowd->columns + crowd->column_count; column++)
+        *column->items = memory_resize(*column->items, crowd->capacity, column->size);
+    RESIZE(crowd->body, crowd->capacity);
+    RESIZE(crowd->notice, crowd->capacity);
+}
+
+uint32_t crowd_add(Crowd *crowd, uint32_t id, Vec2 position, float radius)
+{
+    if (crowd->count == crowd->capacity)
+        grow(crowd);
+    uint32_t slot = crowd->count++;
+    for (int i = 0; i < crowd->column_count; i++)
+        memset(item_of(&crowd->columns[i], slot), 0, crowd->columns[i].size);
+    crowd->id[slot] = id;
+    crowd->position[slot] = position;
+    crowd->radius[slot] = radius;
+    crowd->largest_radius = maxf(crowd->largest_radius, radius);
+    crowd->radius_sum += radius;
+
+    while (crowd->slot_of.count <= id)
+        ARRAY_PUSH(&crowd->slot_of, SLOT_NONE);
+    crowd->slot_of.items[id] = slot;
+    return slot;
+}
+
+void crowd_remove(Crowd *crowd, uint32_t slot)
+{
+    uint32_t last = --crowd->count;
+    crowd->radius_sum -= crowd->radius[slot];
+    crowd->slot_of.items[crowd->id[last]] = slot;
+    crowd->slot_of.items[crowd->id[slot]] = SLOT_NONE;
+    for (Column *column = crowd->columns; column < crowd->columns + crowd->column_count; column++)
+        memmove(item_of(column, slot), item_of(column, last), column->size);
+}
+
+/* Columns are sorted through the bodies' memory, which is free between steps, a strip of each
+ * item at a time. */
+typedef struct Strip {
+    const uint32_t *order;
+    char *items; /* the strip's start in the first item */
+    size_t stride, width;
+    char *spare;
+} Strip;
+
+static void gather_strip(void *context, size_t begin, size_t end, int worker)
+{
+    (void)worker;
+    const Strip strip = *(Strip *)context;
+    for (size_t i = begin; i < end; i++)
+        memcpy(strip.spare + i * strip.width, strip.items + strip.order[i] * strip.stride,
+               strip.width);
+}
+
+static void return_strip(void *context, size_t begin, size_t end, int worker)
+{
+    (void)worker;
+    const Strip strip = *(Strip *)context;
+    for (size_t i = begin; i < end; i++)
+        memcpy(strip.items + i * strip.stride, strip.spare + i * strip.width, strip.width);
+}
+
+void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs)
+{
+    enum {
+        GRAIN = 2048
+    };
+    for (Column *column = crowd->columns; column < crowd->columns + crowd->column_count; column++)
+        for (size_t done = 0; done < column->size; done += sizeof(Body)) {
+            size_t left = column->size - done;
+            Strip strip = {order, (char *)*column->items + done, column->size,
+                           left < sizeof(Body) ? left : sizeof(Body), (char *)crowd->body};
+            jobs_run(jobs, crowd->count, GRAIN, gather_strip, &strip);
+            jobs_run(jobs, crowd->count, GRAIN, return_strip, &strip);
+        }
+
+    crowd->largest_radius = 0;
+    for (uint32_t slot = 0; slot < crowd->count; slot++) {
+        crowd->slot_of.items[crowd->id[slot]] = slot;
+        crowd->largest_radius = maxf(crowd->largest_radius, crowd->radius[slot]);
+    }
+}

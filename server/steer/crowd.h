@@ -1,0 +1,163 @@
+/* The steered agents: one array for each field, indexed by slot.
+ *
+ * Slots are kept in spatial order and so change; ids do not. During a step an agent writes only
+ * its own slot and reads others only through `body`, the copy of the last frame. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "base/memory.h"
+#include "base/random.h"
+#include "nav/nav.h"
+
+#define SLOT_NONE UINT32_MAX
+
+/* Where an agent has been sent. Every kind of goal comes down to this. */
+typedef struct Errand {
+    Box area;     /* often a single point */
+    float reach;  /* m from the area that count as being there; negative if it never arrives */
+    float speed;  /* desired, m/s; 0 for an agent that has nowhere to go */
+    bool leaves;  /* it is out of everyone's way once there */
+    bool gathers; /* beside those who have stopped there counts as there */
+} Errand;
+
+/* How an agent behaves whatever its errand. */
+typedef struct Conduct {
+    uint8_t module;
+    int8_t priority;
+    bool holds, scripted;
+} Conduct;
+
+/* Who goes first; see right_of_way.h. */
+typedef uint64_t Rank;
+
+/* What an agent lets its neighbours know. */
+typedef struct Stance {
+    Vec2 intent; /* the velocity that it means to keep */
+    Vec2 aim;    /* unit: the way its route leads */
+    Vec2 wish;   /* unit: the way it is trying to move, which differs while it gives way */
+    Rank rank;
+    float horizon; /* s for which `intent` says anything: until it leaves, or for ever */
+    int8_t priority;
+    bool stopped : 1;  /* it has nowhere to go */
+    bool firm : 1;     /* it never gives way */
+    bool pressing : 1; /* it asks those in the way of its wish to move */
+    bool yielding : 1;
+    bool queuing : 1; /* for its turn at a narrow passage */
+} Stance;
+
+typedef struct Body {
+    Vec2 position, velocity;
+    float radius;
+    uint32_t id;
+    Stance stance;
+} Body;
+
+/* Progress along the route; see wayfinding.h. */
+typedef struct Way {
+    Route route;  /* count is 0 until it is planned */
+    Vec2 target;  /* what it heads for: the next point, moved off its corner */
+    Vec2 outward; /* unit, from that corner; zero at the end of the path */
+    float offset; /* m that the target is moved by */
+    uint32_t look_frame;
+    uint8_t next;
+} Way;
+
+/* The wait for right of way; see right_of_way.h. */
+typedef struct Patience {
+    float pace;          /* recent progress, as a share of the desired speed */
+    float clear_seconds; /* since anyone last opposed it */
+    float stuck_seconds;
+    uint32_t ticket; /* the frame in which it was first held up; 0 if it is not */
+} Patience;
+
+/* The turn at a narrow passage; see passages.h. */
+typedef enum TurnState {
+    TURN_NONE,
+    TURN_WAITING,
+    TURN_ADMITTED
+} TurnState;
+
+typedef struct Turn {
+    Vec2 mouth;
+    uint32_t look_frame;
+    TurnState state;
+} Turn;
+
+typedef struct Walker {
+    Errand errand;
+    Conduct conduct;
+    Stance stance;
+    Patience patience;
+    Turn turn;
+    float wall_gap;       /* m; no wall is nearer to its rim */
+    float best_distance;  /* the nearest that it has come to a gathering, */
+    float settle_seconds; /* and how long ago */
+    Random random;
+    Way way;
+} Walker;
+
+/* What a step found out about an agent, as bits. */
+typedef enum Notice {
+    NOTICE_MOVED = 1,    /* it was awake */
+    NOTICE_CLOSE = 2,    /* it was near enough to something to be touching it now */
+    NOTICE_ARRIVED = 4,  /* its errand is done */
+    NOTICE_STRANDED = 8, /* it is as near to an unreachable place as it can get */
+} Notice;
+
+/* One per-slot array. The table of them lets slots be added, moved and sorted in one place. */
+typedef struct Column {
+    void **items;
+    size_t size;
+} Column;
+
+enum {
+    CROWD_COLUMN_LIMIT = 12
+};
+
+typedef struct Crowd {
+    uint32_t count, capacity;
+    uint32_t *id;
+    Vec2 *position, *velocity, *heading;
+    Vec2 *desire; /* the velocity that it would have alone; this is what the grid carries */
+    float *radius;
+    Walker *walker;
+    unsigned char *minds; /* each module's memory, mind_size bytes an agent */
+    size_t mind_size;
+    atomic_bool *roused; /* a stopped agent sleeps unless a passer-by sets this */
+
+    Body *body;      /* filled at the start of a step */
+    uint8_t *notice; /* filled by a step */
+
+    ARRAY(uint32_t) slot_of; /* by id */
+    float largest_radius;
+    double radius_sum;
+    Column columns[CROWD_COLUMN_LIMIT];
+    int column_count;
+} Crowd;
+
+/* A crowd points into itself, and cannot be moved afterwards. */
+void crowd_init(Crowd *crowd, size_t mind_size);
+void crowd_free(Crowd *crowd);
+
+/* Adds a caller's own per-slot array, which the crowd then grows, sorts and frees. */
+void crowd_attach(Crowd *crowd, void *array_address, size_t item_size);
+
+/* Returns the new slot, whose other fields are zero. */
+uint32_t crowd_add(Crowd *crowd, uint32_t id, Vec2 position, float radius);
+
+/* The last agent takes over the slot. */
+void crowd_remove(Crowd *crowd, uint32_t slot);
+
+/* Slot i gets the agent that was in slot order[i]. */
+void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs);
+
+static inline uint32_t crowd_slot(const Crowd *crowd, uint32_t id)
+{
+    return id < crowd->slot_of.count ? crowd->slot_of.items[id] : SLOT_NONE;
+}
+
+static inline void *crowd_mind(const Crowd *crowd, uint32_t slot)
+{
+    return crowd->minds + slot * crowd->mind_size;
+}

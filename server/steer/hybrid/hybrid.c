@@ -1,0 +1,217 @@
+#include "steer/hybrid/hybrid.h"
+
+#include "steer/hybrid/phases.h"
+#include "steer/right_of_way.h"
+
+static const Parameter parameter_table[] = {
+    PARAMETER(HybridParameters, sight, 10, 2, 40),
+    PARAMETER(HybridParameters, horizon, 5, 0.5f, 20),
+    PARAMETER(HybridParameters, berth, 0.2f, 0, 4),
+    PARAMETER(HybridParameters, caution, 3, 0, 20),
+    PARAMETER(HybridParameters, urgency, 1, 0, 20),
+    PARAMETER(HybridParameters, steadiness, 0.3f, 0, 10),
+    PARAMETER(HybridParameters, acceleration, 4, 0.5f, 100),
+    PARAMETER(HybridParameters, reaction_time, 0.25f, 0.05f, 2),
+    PARAMETER(HybridParameters, headway, 0.1f, 0.01f, 5),
+    PARAMETER(HybridParameters, crowding, 1, 0, 4),
+    PARAMETER_CHOICE(HybridParameters, planner, 1, parameter_off_on),
+    {0},
+};
+
+/* Seconds between runs of a phase. */
+#define PERCEPTION_USUAL 0.6f
+#define PERCEPTION_SLOW  1.0f /* at a crawl the view changes little */
+#define PREDICTION_USUAL 0.25f
+#define PREDICTION_CALM  0.4f /* nothing threatened last time */
+
+#define SURVEY   1.2f
+#define PLANNING 2.0f
+
+#define KNOT_RADII     6.0f /* how far a knot reaches */
+#define ONCOMING       0.5f /* of its own speed: how fast it expects one that it yields to */
+#define GOING_NOWHERE  1.0f /* s */
+#define RESOLVE        0.5f
+#define NEW_AIM        0.97f /* cosine of the turn in its aim that calls for a new prediction */
+#define LOOK_ROUND     0.7f  /* and for a new look */
+#define CRAWL          0.4f  /* m/s */
+#define PERSON_RADIUS  0.2f  /* m */
+#define CROWD_PACE_MIN 0.2f
+
+/* Weidmann's measured share of the free speed at a density in people a square metre. */
+static float crowd_pace(float density)
+{
+    if (density < 0.3f)
+        return 1;
+    return maxf(1 - (float)maths_exp(-1.913f * (1 / density - 1 / 5.4f)), CROWD_PACE_MIN);
+}
+
+static void perceive(const HybridParameters *parameters, const Situation *situation,
+                     HybridMind *mind)
+{
+    KERNEL_CHOSEN(hybrid_perceive)(parameters, situation, mind);
+    bool crawling = mind->perception_frame > 0 && vec_length(situation->velocity) < CRAWL;
+    mind->perception_frame = situation_next_turn(situation, PERCEPTION_USUAL,
+                                                 crawling ? PERCEPTION_SLOW : PERCEPTION_USUAL);
+}
+
+static Vec2 preferred_velocity(const Situation *situation, const HybridMind *mind)
+{
+    Vec2 velocity = vec_scale(situation->aim, situation->speed * mind->crowd_pace);
+    return vec_limit(vec_rotate(velocity, vec(1, -mind->veer)), situation->top_speed);
+}
+
+static void predict(const HybridParameters *parameters, const Situation *situation,
+                    HybridMind *mind)
+{
+    float density =
+        parameters->crowding *
+        squaref(minf(situation->radius / PERSON_RADIUS, PERSON_RADIUS / situation->radius)) *
+        KERNEL_CHOSEN(hybrid_sense_density)(situation);
+    bool first = mind->crowd_pace == 0;
+    mind->crowd_pace = crowd_pace(density);
+
+    Vec2 preferred = preferred_velocity(situation, mind);
+    Vec2 course = first || mind->state == HYBRID_NORMAL
+                      ? preferred
+                      : vec_rotate(mind->course, mind->course_aim);
+    course = KERNEL_CHOSEN(hybrid_predict)(parameters, situation, mind, preferred, course);
+    mind->course = vec(vec_dot(situation->aim, course), vec_cross(situation->aim, course));
+    mind->course_aim = situation->aim;
+    mind->course_speed = situation->speed;
+
+    bool calm = course.x == preferred.x && course.y == preferred.y;
+    mind->state = calm                         ? HYBRID_NORMAL
+                  : vec_length(course) < CRAWL ? HYBRID_WAITING
+                                               : HYBRID_PROACTIVE;
+    mind->prediction_frame = situation_next_turn(
+        situation, PREDICTION_USUAL, calm && !first ? PREDICTION_CALM : PREDICTION_USUAL);
+}
+
+static Vec2 follow_route(const HybridParameters *parameters, const Situation *situation,
+                         HybridMind *mind)
+{
+    uint32_t frame = situation->scene->frame;
+    float kept = vec_dot(situation->aim, mind->course_aim);
+    if (frame >= mind->survey_frame || kept < LOOK_ROUND) {
+        float veer = KERNEL_CHOSEN(hybrid_sense_counterflow)(situation);
+        mind->veer =
+            kept < LOOK_ROUND || veer + mind->veer < 0.02f ? veer : (veer + mind->veer) / 2;
+        mind->survey_frame = situation_next_turn(situation, SURVEY, SURVEY);
+    }
+    if (frame >= mind->perception_frame || kept < LOOK_ROUND)
+        perceive(parameters, situation, mind);
+    if (frame >= mind->prediction_frame || kept < NEW_AIM || mind->state > HYBRID_WAITING ||
+        fabsf(situation->speed - mind->course_speed) > 0.25f * mind->course_speed)
+        predict(parameters, situation, mind);
+    if (mind->state == HYBRID_NORMAL)
+        return preferred_velocity(situation, mind);
+    return vec_rotate(mind->course, mind->course_aim);
+}
+
+/* Fails if there are too many for a plan to hold. The one given way to is taken to come on, though
+ * it cannot yet. */
+static bool gather_knot(const Situation *situation, Knot *knot)
+{
+    const Grid *grid = situation->scene->grid;
+    float range = KNOT_RADII * situation->radius;
+    knot->count = 0;
+    for (GridScan scan = grid_scan(grid, situation->position, range); grid_next(grid, &scan);)
+        for (uint32_t entry = scan.begin; entry < scan.end; entry++) {
+            uint32_t slot = grid->index[entry];
+            const Body *other = &situation->scene->crowd->body[slot];
+            if (slot == situation->slot ||
+                vec_distance(other->position, situation->position) > range)
+                continue;
+            if (knot->count == KNOT_CAPACITY)
+                return false;
+            Vec2 velocity = other->stance.intent;
+            if (slot == situation->give_way.cause)
+                velocity =
+                    vec_scale(other->stance.wish, ONCOMING * situation->walker->errand.speed);
+            knot->movers[knot->count++] = (Mover){other->position, velocity, other->radius};
+        }
+    return true;
+}
+
+/* A deadlock is an agent that has to give way to one who does not go its way, or that gets nowhere
+ * for all its pressing. */
+static bool is_deadlocked(const Situation *situation)
+{
+    const Walker *walker = situation->walker;
+    if (walker->stance.stopped || walker->stance.queuing)
+        return false;
+    if (!walker->stance.yielding)
+        return walker->patience.stuck_seconds > GOING_NOWHERE;
+    const Stance *its = &situation->scene->crowd->body[situation->give_way.cause].stance;
+    return !aims_agree(walker->stance.aim, its->aim);
+}
+
+static bool follow_plan(const HybridParameters *parameters, const Situation *situation,
+                        HybridMind *mind, Vec2 *velocity)
+{
+    const Scene *scene = situation->scene;
+    bool planned = mind->state == HYBRID_PLANNED && !situation->walker->stance.stopped;
+    if (scene->frame >= mind->planning_frame) {
+        Knot knot;
+        planned = false;
+        if (parameters->planner != 0 && is_deadlocked(situation)) {
+            mind->planning_frame = scene->frame + scene_frames(scene, PLANNING);
+            planned =
+                gather_knot(situation, &knot) && space_time_plan(situation, &knot, &mind->plan);
+        }
+    }
+    return planned && space_time_follow(situation, &mind->plan, velocity);
+}
+
+/* The state machine: a plan comes before giving way, and giving way before the route. */
+static Vec2 choose_velocity(const HybridParameters *parameters, const Situation *situation,
+                            HybridMind *mind)
+{
+    Stance *stance = &situation->walker->stance;
+    Vec2 velocity;
+    if (!follow_plan(parameters, situation, mind, &velocity))
+        return stance->stopped ? vec(0, 0) : follow_route(parameters, situation, mind);
+    mind->state = HYBRID_PLANNED;
+    stance->wish = vec_unit_or(velocity, stance->wish);
+    mind->course = vec(vec_dot(mind->course_aim, velocity), vec_cross(mind->course_aim, velocity));
+    return velocity;
+}
+
+static SteerCommand steer(const void *settings, const Situation *situation, void *memory)
+{
+    const HybridParameters *parameters = settings;
+    HybridMind *mind = memory;
+    const Stance *stance = &situation->walker->stance;
+    Vec2 intent = choose_velocity(parameters, situation, mind);
+
+    bool alone = situation->nearby.count == 0;
+    Vec2 plan = intent;
+    if (!alone) {
+        intent = hybrid_react(parameters, situation, intent);
+        if (mind->state != HYBRID_PLANNED)
+            intent = right_of_way_obey(situation, intent);
+        if (stance->yielding)
+            plan = intent;
+        intent = hybrid_keep_distance(parameters, situation, intent);
+    }
+    Vec2 change = vec_sub(intent, situation->velocity);
+    Vec2 velocity = intent;
+    float step = parameters->acceleration * situation->scene->frame_seconds;
+    if (vec_length_squared(change) > step * step) {
+        velocity = vec_add(situation->velocity, vec_limit(change, step));
+        if (!alone)
+            velocity = hybrid_keep_distance(parameters, situation, velocity);
+    }
+
+    /* It faces where it walks, but does not swing round for a shuffle. */
+    Vec2 facing = vec_unit_or(vec_along(intent, stance->aim, CRAWL), situation->heading);
+    return steer_command(facing, velocity, vec_lerp(intent, plan, RESOLVE));
+}
+
+const SteeringModule hybrid_module = {
+    .name = "hybrid",
+    .parameters = parameter_table,
+    .parameters_size = sizeof(HybridParameters),
+    .mind_size = sizeof(HybridMind),
+    .steer = steer,
+};

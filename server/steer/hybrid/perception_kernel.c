@@ -1,0 +1,193 @@
+#include "base/lanes.h"
+#include "steer/hybrid/phases.h"
+
+/* The field of view is a disc that reaches `sight` ahead and a little behind. */
+#define VIEW_CENTRE   0.4f /* of the sight */
+#define VIEW_RADIUS   0.6f
+#define VIEW_CROWD    30.0f /* agents in view, past which the nearer hide the further */
+#define CONCERN_LIMIT 2.5f  /* m */
+#define CONCERN_DELAY 0.3f  /* m of miss that a second's distance is as good as */
+
+/* Density is sensed in a disc just ahead. Its size and place are fitted, so that a crowd in a
+ * corridor walks at Weidmann's speed for its true density. */
+#define DENSITY_RADIUS 1.5f /* m */
+#define DENSITY_AHEAD  0.8f /* of that radius */
+
+/* Counterflow is surveyed in a row of round patches along the aim. */
+#define SURVEY_RADII    120.0f /* the length of the row */
+#define COUNTERFLOW_MIN 4.0f   /* oncoming agents in a patch that it simply walks through */
+#define DETOUR_EACH     2.0f   /* patch radii of detour for each one more, */
+#define DETOUR_MAX      6.0f   /* up to this many */
+#define DETOUR_LEAD     1.0f   /* patch radii, the least in which a detour is made */
+#define VEER_MAX        0.8f
+
+enum {
+    SIGHTING_CAPACITY = 96
+};
+
+typedef struct Sightings {
+    int count, in_view;
+    float concern[SIGHTING_CAPACITY]; /* the lower, the more it matters */
+    uint32_t entry[SIGHTING_CAPACITY];
+} Sightings;
+
+static void scan_view(const HybridParameters *parameters, const Situation *situation, float sight,
+                      Sightings *sightings)
+{
+    const Grid *grid = situation->scene->grid;
+    Vec2 centre = vec_along(situation->position, situation->aim, VIEW_CENTRE * sight);
+    float radius = VIEW_RADIUS * sight + grid->largest_radius;
+    LaneVec own = lanevec_of(vec_scale(situation->aim, situation->speed));
+
+    int count = 0, in_view = 0;
+    for (GridScan scan = grid_scan(grid, centre, radius); grid_next(grid, &scan);)
+        for (uint32_t at = scan.begin; at < scan.end; at += LANE_COUNT) {
+            LaneVec position = lanevec_load(grid->x + at, grid->y + at);
+            LaneVec off_centre = lanevec_sub(position, lanevec_of(centre));
+            LaneMask visible = (lanevec_dot(off_centre, off_centre) < radius * radius) &
+                               lanes_first((int)(scan.end - at));
+
+            LaneVec offset = lanevec_sub(position, lanevec_of(situation->position));
+            LaneVec closing = lanevec_sub(own, lanevec_load(grid->vx + at, grid->vy + at));
+            Lanes time =
+                lanes_clamp(lanevec_dot(offset, closing) / (lanevec_dot(closing, closing) + 0.01f),
+                            0, parameters->horizon);
+            LaneVec miss = lanevec_along(offset, closing, -time);
+            Lanes concern = lanes_sqrt(lanevec_dot(miss, miss)) + CONCERN_DELAY * time -
+                            lanes_load(grid->radius + at) - situation->radius;
+
+            in_view += __builtin_popcount(lanes_bits(visible));
+            uint32_t bits = lanes_bits(visible & (concern < CONCERN_LIMIT));
+            while (bits && count < SIGHTING_CAPACITY) {
+                int lane = lanes_next(&bits);
+                sightings->concern[count] = concern[lane];
+                sightings->entry[count] = at + (uint32_t)lane;
+                count += grid->index[at + (uint32_t)lane] != situation->slot;
+            }
+        }
+    sightings->count = count;
+    sightings->in_view = in_view;
+}
+
+static int count_more_pressing(const Sightings *sightings, float concern)
+{
+    int count = 0;
+    for (int i = 0; i < sightings->count; i += LANE_COUNT)
+        count += __builtin_popcount(lanes_bits((lanes_load(sightings->concern + i) < concern) &
+                                               lanes_first(sightings->count - i)));
+    return count;
+}
+
+void KERNEL(hybrid_perceive)(const HybridParameters *parameters, const Situation *situation,
+                             HybridMind *mind)
+{
+    const Scene *scene = situation->scene;
+    const Grid *grid = scene->grid;
+    float shortest = minf(6 * situation->radius + 1, parameters->sight);
+    float sight = mind->sight > 0 ? mind->sight : parameters->sight;
+    Sightings sightings;
+    for (;;) {
+        scan_view(parameters, situation, sight, &sightings);
+        mind->sight = clampf(sight * sqrtf(VIEW_CROWD / (float)(sightings.in_view + 1)), shortest,
+                             maxf(parameters->sight, 8 * situation->radius));
+        if (sightings.count < SIGHTING_CAPACITY || mind->sight >= sight)
+            break;
+        sight = mind->sight;
+    }
+
+    mind->seen_count = 0;
+    if (sightings.count == 0)
+        return;
+    float open = obstacles_clearance(scene->obstacles, situation->position, 2 * sight);
+    for (int i = 0; i < sightings.count && mind->seen_count < SEEN_CAPACITY; i++) {
+        if (sightings.count > SEEN_CAPACITY &&
+            count_more_pressing(&sightings, sightings.concern[i]) >= SEEN_CAPACITY)
+            continue;
+        uint32_t entry = sightings.entry[i];
+        Vec2 position = vec(grid->x[entry], grid->y[entry]);
+        if (vec_length_squared(vec_sub(position, situation->position)) < open * open ||
+            obstacles_sweep_clear(scene->obstacles, situation->position, position, 0))
+            mind->seen[mind->seen_count++] = scene->crowd->id[grid->index[entry]];
+    }
+}
+
+/* The share of the weight below that lies on the near side of walls to the left and right. */
+static float open_share(const Situation *situation, float radius)
+{
+    float share = 0;
+    for (int side = -1; side <= 1; side += 2) {
+        Vec2 direction = vec_scale(vec_left(situation->aim), (float)side);
+        float room =
+            obstacles_ray(situation->scene->obstacles, situation->position, direction, radius) /
+            radius;
+        share += room * (0.85f - 0.35f * room * room);
+    }
+    return share;
+}
+
+float KERNEL(hybrid_sense_density)(const Situation *situation)
+{
+    /* Weights fall from the middle of a disc to its rim, in whole steps so that sums are exact. */
+    const float steps = 256;
+    const Grid *grid = situation->scene->grid;
+    float radius = DENSITY_RADIUS;
+    Vec2 centre = vec_along(situation->position, situation->aim, DENSITY_AHEAD * radius);
+    Lanes sum = lanes_of(0);
+    for (GridScan scan = grid_scan(grid, centre, radius); grid_next(grid, &scan);)
+        for (uint32_t at = scan.begin; at < scan.end; at += LANE_COUNT) {
+            LaneVec position = lanevec_load(grid->x + at, grid->y + at);
+            LaneVec offset = lanevec_sub(position, lanevec_of(centre));
+            LaneMask other =
+                (position.x != situation->position.x) | (position.y != situation->position.y);
+            Lanes weight = steps - lanevec_dot(offset, offset) * (steps / (radius * radius));
+            sum += lanes_where(other & lanes_first((int)(scan.end - at)),
+                               lanes_whole(lanes_max(weight, lanes_of(0))));
+        }
+    float density = lanes_whole_sum(sum) / (steps * (float)TAU / 4 * radius * radius);
+    return density > 0 && situation->walker->wall_gap < radius
+               ? density / open_share(situation, radius)
+               : density;
+}
+
+/* The number of agents around a point who come against a direction, less those who go with it. */
+static float net_oncoming(const Grid *grid, Vec2 centre, float radius, Vec2 direction)
+{
+    const float steps = 16;
+    Lanes sum = lanes_of(0);
+    for (GridScan scan = grid_scan(grid, centre, radius); grid_next(grid, &scan);)
+        for (uint32_t at = scan.begin; at < scan.end; at += LANE_COUNT) {
+            LaneVec offset =
+                lanevec_sub(lanevec_load(grid->x + at, grid->y + at), lanevec_of(centre));
+            Lanes along =
+                lanevec_dot(lanevec_load(grid->vx + at, grid->vy + at), lanevec_of(direction));
+            LaneMask inside =
+                (lanevec_dot(offset, offset) < radius * radius) & lanes_first((int)(scan.end - at));
+            sum -= lanes_where(inside, lanes_whole(steps * lanes_clamp(along, -1, 1)));
+        }
+    return lanes_whole_sum(sum) / steps;
+}
+
+float KERNEL(hybrid_sense_counterflow)(const Situation *situation)
+{
+    const Scene *scene = situation->scene;
+    float patch = 6 * situation->radius;
+    float range = minf(SURVEY_RADII * situation->radius,
+                       vec_distance(situation->walker->way.target, situation->position));
+    float veer = 0;
+    for (int i = 0; (float)(2 * i + 1) * patch < range; i++) {
+        float distance = (float)(2 * i + 1) * patch;
+        Vec2 centre = vec_along(situation->position, situation->aim, distance);
+        float excess = net_oncoming(scene->grid, centre, patch, situation->aim) - COUNTERFLOW_MIN;
+        veer = maxf(veer, minf(DETOUR_EACH * excess, DETOUR_MAX) * patch /
+                              (distance / 2 + DETOUR_LEAD * patch));
+    }
+    if (veer == 0)
+        return 0;
+
+    /* No further than there is room for. */
+    float ahead = minf(range, 4 * patch);
+    Vec2 right = vec_scale(vec_left(situation->aim), -1);
+    float room = obstacles_ray(scene->obstacles, situation->position, right, 2 * ahead) -
+                 4 * situation->radius;
+    return clampf(minf(veer, room / ahead), 0, VEER_MAX);
+}

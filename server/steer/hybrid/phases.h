@@ -1,0 +1,67 @@
+/* The phases of hybrid steering, and the memory that they share. */
+#pragma once
+
+#include "steer/hybrid/space_time.h"
+
+typedef struct HybridParameters {
+    float sight;         /* m ahead */
+    float horizon;       /* s for which collisions are predicted */
+    float berth;         /* the room that it likes to leave, in radii */
+    float caution;       /* m/s: the weight of a predicted collision against a detour */
+    float urgency;       /* m: more weight for one that is soon */
+    float steadiness;    /* the weight of keeping to the last choice */
+    float acceleration;  /* m/s^2, when nothing is pressing */
+    float reaction_time; /* s in which it may close a gap */
+    float headway;       /* s behind the one ahead */
+    float crowding;      /* scales the density that it feels; 0 never slows for it */
+    float planner;       /* whether small knots go to the space-time planner */
+} HybridParameters;
+
+typedef enum HybridState {
+    HYBRID_NORMAL,    /* follows its route */
+    HYBRID_PROACTIVE, /* steers around predicted threats */
+    HYBRID_WAITING,   /* holds back until they have passed */
+    HYBRID_TURNING,   /* faces away from its route, and turns before it walks */
+    HYBRID_YIELDING,  /* gives way by reaction alone */
+    HYBRID_PLANNED,   /* follows a space-time plan */
+} HybridState;
+
+enum {
+    SEEN_CAPACITY = 12
+};
+
+typedef struct HybridMind {
+    Vec2 course;        /* the chosen velocity, with x along the aim that it was chosen for, */
+    Vec2 course_aim;    /* which is this, */
+    float course_speed; /* and this speed */
+    float crowd_pace;   /* the share of its speed that the crowd ahead allows */
+    float veer;         /* to the right, around a crowd ahead: the tangent of the angle */
+    float sight;        /* m; less than the parameter where people block the view */
+    uint32_t survey_frame, perception_frame, prediction_frame, planning_frame;
+    uint8_t state;
+    uint8_t seen_count;
+    uint32_t seen[SEEN_CAPACITY]; /* ids */
+    SpaceTimePlan plan;
+} HybridMind;
+
+/* Keeps, of the agents in view and in line of sight, those most likely to matter. */
+KERNEL_DECLARE(void, hybrid_perceive, const HybridParameters *parameters,
+               const Situation *situation, HybridMind *mind);
+
+/* People a square metre, just ahead. */
+KERNEL_DECLARE(float, hybrid_sense_density, const Situation *situation);
+
+/* How far to veer right, as the tangent of an angle, to pass a crowd that comes the other way. */
+KERNEL_DECLARE(float, hybrid_sense_counterflow, const Situation *situation);
+
+/* The velocity that best trades detour against the collisions predicted with those seen. `course`
+ * is the one being followed. Returns `preferred` itself when nothing threatens. */
+KERNEL_DECLARE(Vec2, hybrid_predict, const HybridParameters *parameters, const Situation *situation,
+               const HybridMind *mind, Vec2 preferred, Vec2 course);
+
+/* Adjusts a velocity to what the feelers touch. */
+Vec2 hybrid_react(const HybridParameters *parameters, const Situation *situation, Vec2 velocity);
+
+/* Slows and slides a velocity so that no gap closes faster than it could stop. */
+Vec2 hybrid_keep_distance(const HybridParameters *parameters, const Situation *situation,
+                          Vec2 velocity);

@@ -1,0 +1,241 @@
+/* Space-time prediction: everyone seen is taken to keep the velocity that it declares, and a set of
+ * candidate velocities, one to a lane, is priced against them.
+ *
+ * A candidate costs its squared distance from the preferred velocity, which is the metabolic
+ * effort that it wastes, plus, for each threat, the sideways speed still needed to clear it. Agents
+ * take turns to choose and answer each other's choices, so a pair shares a detour and settles. */
+#include "base/lanes.h"
+#include "steer/hybrid/phases.h"
+#include "steer/right_of_way.h"
+
+#define WALL_REACH   1.5f /* m */
+#define WALL_SECONDS 0.8f /* it does not choose to close on a wall sooner than this */
+#define WALL_WEIGHT  6.0f
+#define SOON         0.15f /* s; keeps the cost of an imminent collision finite */
+
+#define DAWDLING    2.0f /* extra weight of slowing down, which makes knots, against going round */
+#define KEEP_RIGHT  0.3f /* of their radii: a miss smaller than this is a tie */
+#define OUT_OF_TURN 2.0f /* weight of passing on the side that is not its own */
+#define LEAVING     0.0f
+
+/* Shares of the avoiding, where 1 is an even one. */
+#define DUTY_AHEAD    0.3f /* towards one who follows it */
+#define DUTY_BY_RANK  0.3f /* more for the lower rank, less for the higher */
+#define DUTY_PRESSING 0.1f
+#define DUTY_ALL      2.0f
+
+enum {
+    WALL_CAPACITY = 6,
+    COARSE = 32,
+    FINE = 16,
+    CANDIDATES = COARSE + FINE
+};
+
+/* Fractions of the walking speed, along the preferred direction and to its left. The right comes
+ * first, and so wins ties. */
+// clang-format off
+static const float coarse_ahead[COARSE] = {
+    1.00f, 0.99f, 0.99f, 0.97f, 0.97f, 0.91f, 0.91f, 0.80f, 0.80f, 0.60f, 0.60f,
+    0.85f, 0.75f, 0.75f, 0.65f, 0.58f, 0.58f, 0.42f, 0.42f, 0.42f,
+    0.22f, 0.25f, 0.25f, 0.00f, 0.00f, 0.00f, -0.2f, -0.2f,
+    1.15f, 1.14f, 1.14f, 1.30f};
+static const float coarse_left[COARSE] = {
+    0.00f, -.10f, 0.10f, -.22f, 0.22f, -.37f, 0.37f, -.55f, 0.55f, -.70f, 0.70f,
+    0.00f, -.20f, 0.20f, 0.00f, -.35f, 0.35f, 0.00f, -.20f, 0.20f,
+    0.00f, -.50f, 0.50f, 0.00f, -.30f, 0.30f, -.20f, 0.20f,
+    0.00f, -.18f, 0.18f, 0.00f};
+
+/* Around the present course: a share of the way back to the preferred velocity, and a nudge. */
+static const float fine_back[FINE] = {
+    0, .25f, .5f, 0,     0,     0,     0,     0,     0,    0,     0,    0,     0,     0,     0,    .1f};
+static const float fine_ahead[FINE] = {
+    0, 0,    0,   0,     0,     -.04f, .04f,  0,     0,    -.1f,  .1f,  -.06f, -.06f, .06f,  .06f, 0};
+static const float fine_left[FINE] = {
+    0, 0,    0,   -.025f, .025f, 0,    0,     -.08f, .08f, 0,     0,    -.06f, .06f,  -.06f, .06f, 0};
+// clang-format on
+
+typedef struct Threat {
+    Vec2 offset, velocity;
+    float room;    /* m between centres that it wants at the closest */
+    float nearing; /* turns the time of closest approach into that of first contact */
+    float horizon;
+    float weight;
+    float side; /* the sign of cross(closing velocity, offset) when the right one goes first */
+} Threat;
+
+typedef struct Candidates {
+    float x[CANDIDATES], y[CANDIDATES], cost[CANDIDATES];
+} Candidates;
+
+/* How much of the avoiding falls to this agent. */
+static float share_of_duty(const Situation *situation, const Body *other, Vec2 offset)
+{
+    const Stance *own = &situation->walker->stance, *its = &other->stance;
+    if (its->firm || its->priority > own->priority)
+        return DUTY_ALL;
+    if (its->priority < own->priority && !its->stopped)
+        return DUTY_PRESSING;
+    if (!its->stopped && aims_agree(own->aim, its->aim))
+        return is_ahead(offset, own->aim, its->aim, other->id < situation->id) ? 1 : DUTY_AHEAD;
+    if (its->queuing && situation->walker->turn.state == TURN_ADMITTED)
+        return DUTY_AHEAD;
+    if (own->rank < its->rank)
+        return 1 + DUTY_BY_RANK;
+    return own->pressing ? DUTY_PRESSING : 1 - DUTY_BY_RANK;
+}
+
+static Threat assess(const HybridParameters *parameters, const Situation *situation,
+                     const Body *other, Vec2 course)
+{
+    Vec2 offset = vec_sub(other->position, situation->position);
+    float distance = maxf(vec_length(offset), 1e-3f), radii = situation->radius + other->radius;
+    float room = minf(radii + parameters->berth * situation->radius, 0.999f * distance);
+
+    /* Whoever would reach the crossing first goes first, which fixes the side on which they pass;
+     * both reach the same verdict. Where it is close to a tie, each keeps to its right. */
+    Vec2 closing = vec_sub(course, other->stance.intent);
+    float lean = vec_cross(closing, offset) + KEEP_RIGHT * radii * vec_length(closing);
+
+    float leaves = minf(situation->walker->stance.horizon, other->stance.horizon);
+    return (Threat){
+        .offset = offset,
+        .velocity = other->stance.intent,
+        .room = room,
+        .nearing = 1 - room / distance,
+        .horizon = minf(parameters->horizon, leaves + LEAVING),
+        .weight = share_of_duty(situation, other, offset) / (2 * room),
+        .side = lean >= 0 ? 1 : -1,
+    };
+}
+
+static bool threatens(const Threat *threat, Vec2 velocity)
+{
+    Vec2 closing = vec_sub(velocity, threat->velocity);
+    float time = clampf(vec_dot(threat->offset, closing) / (vec_length_squared(closing) + 1e-6f), 0,
+                        threat->horizon);
+    return vec_length_squared(vec_along(threat->offset, closing, -time)) < squaref(threat->room);
+}
+
+static void propose(const HybridParameters *parameters, const Situation *situation, Vec2 preferred,
+                    Vec2 course, Candidates *candidates)
+{
+    float speed = situation->speed > 0 ? situation->speed : situation->walker->errand.speed;
+    float pace = situation->speed > 0 ? vec_length(preferred) : speed;
+    Vec2 direction = vec_unit_or(preferred, situation->aim);
+    LaneVec ahead = lanevec_of(direction), left = lanevec_of(vec_left(direction));
+    for (int i = 0; i < CANDIDATES; i += LANE_COUNT) {
+        LaneVec velocity;
+        if (i < COARSE) {
+            velocity =
+                lanevec_along(lanevec_of(vec(0, 0)), ahead, lanes_load(coarse_ahead + i) * pace);
+            velocity = lanevec_along(velocity, left, lanes_load(coarse_left + i) * pace);
+        } else {
+            velocity = lanevec_along(lanevec_of(course), lanevec_of(vec_sub(preferred, course)),
+                                     lanes_load(fine_back + i - COARSE));
+            velocity = lanevec_along(velocity, ahead, lanes_load(fine_ahead + i - COARSE) * speed);
+            velocity = lanevec_along(velocity, left, lanes_load(fine_left + i - COARSE) * speed);
+        }
+        LaneVec detour = lanevec_sub(velocity, lanevec_of(preferred));
+        LaneVec change = lanevec_sub(velocity, lanevec_of(course));
+        Lanes cost =
+            lanevec_dot(detour, detour) + parameters->steadiness * lanevec_dot(change, change);
+        Lanes lag = lanes_max(pace - lanes_sqrt(lanevec_dot(velocity, velocity)), lanes_of(0));
+        if (situation->speed > 0)
+            cost += DAWDLING * lag * lag;
+        LaneMask too_fast = lanevec_dot(velocity, velocity) > squaref(1.01f * situation->top_speed);
+        lanes_store(candidates->x + i, velocity.x);
+        lanes_store(candidates->y + i, velocity.y);
+        lanes_store(candidates->cost + i, lanes_select(too_fast, lanes_of(INFINITY), cost));
+    }
+}
+
+static void charge_for_threat(const HybridParameters *parameters, const Threat *threat,
+                              Candidates *candidates)
+{
+    LaneVec offset = lanevec_of(threat->offset);
+    float fading = 1 / parameters->horizon;
+    for (int i = 0; i < CANDIDATES; i += LANE_COUNT) {
+        LaneVec closing = lanevec_sub(lanevec_load(candidates->x + i, candidates->y + i),
+                                      lanevec_of(threat->velocity));
+        Lanes time =
+            lanes_clamp(lanevec_dot(offset, closing) / (lanevec_dot(closing, closing) + 1e-6f), 0,
+                        threat->horizon);
+        LaneVec miss = lanevec_along(offset, closing, -time);
+        Lanes intrusion = lanes_max(squaref(threat->room) - lanevec_dot(miss, miss), lanes_of(0));
+
+        Lanes contact = time * threat->nearing + SOON;
+        Lanes price =
+            (parameters->caution * (1 - contact * fading * 0.5f) * contact + parameters->urgency) /
+            (contact * (time + SOON));
+        LaneMask out_of_turn = lanevec_cross(closing, offset) * threat->side < 0;
+        Lanes weight = lanes_select(out_of_turn, lanes_of(threat->weight * OUT_OF_TURN),
+                                    lanes_of(threat->weight));
+        lanes_store(candidates->cost + i,
+                    lanes_load(candidates->cost + i) + weight * intrusion * price);
+    }
+}
+
+/* The route is known to be clear, so whatever the preferred velocity does is free of charge. */
+static void charge_for_walls(const Situation *situation, Vec2 preferred, Candidates *candidates)
+{
+    if (situation->walker->wall_gap > WALL_REACH)
+        return;
+    Wall walls[WALL_CAPACITY];
+    int count = obstacles_walls_near(situation->scene->obstacles, situation->position,
+                                     situation->radius + WALL_REACH, walls, WALL_CAPACITY);
+    for (const Wall *wall = walls; wall < walls + count; wall++) {
+        Vec2 towards =
+            vec_sub(segment_nearest(wall->a, wall->b, situation->position), situation->position);
+        Vec2 normal = vec_unit_or(towards, vec(0, 0));
+        float gap = vec_length(towards) - situation->radius;
+        float allowed = maxf(maxf(gap, 0) / WALL_SECONDS, vec_dot(preferred, normal));
+        for (int i = 0; i < CANDIDATES; i += LANE_COUNT) {
+            Lanes closing =
+                lanevec_dot(lanevec_load(candidates->x + i, candidates->y + i), lanevec_of(normal));
+            Lanes excess = lanes_max(closing - allowed, lanes_of(0));
+            lanes_store(candidates->cost + i,
+                        lanes_load(candidates->cost + i) + WALL_WEIGHT * excess);
+        }
+    }
+}
+
+static Vec2 cheapest(const Candidates *candidates)
+{
+    Lanes lowest = lanes_of(INFINITY);
+    for (int i = 0; i < CANDIDATES; i += LANE_COUNT)
+        lowest = lanes_min(lowest, lanes_load(candidates->cost + i));
+    float least = lanes_least(lowest);
+    for (int i = 0; i < CANDIDATES; i += LANE_COUNT) {
+        uint32_t bits = lanes_bits(lanes_load(candidates->cost + i) == least);
+        if (bits) {
+            int best = i + lanes_next(&bits);
+            return vec(candidates->x[best], candidates->y[best]);
+        }
+    }
+    return vec(0, 0);
+}
+
+Vec2 KERNEL(hybrid_predict)(const HybridParameters *parameters, const Situation *situation,
+                            const HybridMind *mind, Vec2 preferred, Vec2 course)
+{
+    const Crowd *crowd = situation->scene->crowd;
+    Threat threats[SEEN_CAPACITY];
+    int count = 0;
+    bool threatened = false;
+    for (int i = 0; i < mind->seen_count; i++) {
+        uint32_t slot = crowd_slot(crowd, mind->seen[i]);
+        if (slot == SLOT_NONE)
+            continue;
+        threats[count] = assess(parameters, situation, &crowd->body[slot], course);
+        threatened |= threatens(&threats[count++], preferred);
+    }
+    if (!threatened)
+        return preferred;
+
+    Candidates candidates;
+    propose(parameters, situation, preferred, course, &candidates);
+    for (int i = 0; i < count; i++)
+        charge_for_threat(parameters, &threats[i], &candidates);
+    charge_for_walls(situation, preferred, &candidates);
+    return cheapest(&candidates);
+}

@@ -1,0 +1,175 @@
+#include "steer/hybrid/space_time.h"
+
+#include <string.h>
+
+#define SLOW           0.45f /* of the full speed */
+#define BERTH          0.05f /* m */
+#define DISTANCE_SHARE 0.05f /* what a stride of walking adds to the cost, in moves */
+#define GREED          1.3f  /* weight of the time still to go */
+#define CELL_STRIDES   0.4f  /* nodes this near each other, at one time, are one node */
+#define OFF_PLAN       0.35f /* m */
+
+enum {
+    MOVE_COUNT = 25,
+    NODE_LIMIT = 1536,
+    VISITED_BITS = 1 << 15
+};
+
+typedef struct Node {
+    Vec2 position;
+    float walked; /* strides */
+    float cost;   /* moves made and still to make */
+    uint16_t parent;
+    uint8_t move, depth;
+} Node;
+
+typedef struct Search {
+    const Situation *situation;
+    const Knot *knot;
+    Vec2 moves[MOVE_COUNT];
+    Vec2 target;
+    float stride;
+    int node_count, open_count;
+    Node nodes[NODE_LIMIT];
+    uint16_t open[NODE_LIMIT]; /* a heap, cheapest first */
+    uint8_t visited[VISITED_BITS / 8];
+} Search;
+
+/* In strides, with x along the aim: 16 at full speed, 8 slow, then standing. */
+static Vec2 move_of(int move)
+{
+    static const Vec2 quarter[] = {
+        {1, 0}, {0.92388f, 0.38268f}, {0.70711f, 0.70711f}, {0.38268f, 0.92388f}};
+    if (move == MOVE_COUNT - 1)
+        return vec(0, 0);
+    int sixteenth = move < 16 ? move : 2 * (move - 16);
+    Vec2 direction = quarter[sixteenth % 4];
+    for (int turns = sixteenth / 4; turns > 0; turns--)
+        direction = vec_left(direction);
+    return vec_scale(direction, move < 16 ? 1 : SLOW);
+}
+
+static bool is_cheaper(const Search *search, int a, int b)
+{
+    float first = search->nodes[a].cost, second = search->nodes[b].cost;
+    return first != second ? first < second : a < b;
+}
+
+static void open_node(Search *search, Node node)
+{
+    node.cost = (float)node.depth + DISTANCE_SHARE * node.walked +
+                GREED * vec_distance(node.position, search->target) / search->stride;
+    int index = search->node_count++, at = search->open_count++;
+    search->nodes[index] = node;
+    for (; at > 0 && is_cheaper(search, index, search->open[(at - 1) / 2]); at = (at - 1) / 2)
+        search->open[at] = search->open[(at - 1) / 2];
+    search->open[at] = (uint16_t)index;
+}
+
+static int take_cheapest(Search *search)
+{
+    uint16_t *open = search->open;
+    int count = --search->open_count, cheapest = open[0], at = 0;
+    for (int child; (child = 2 * at + 1) < count; at = child) {
+        child += child + 1 < count && is_cheaper(search, open[child + 1], open[child]);
+        if (!is_cheaper(search, open[child], open[count]))
+            break;
+        open[at] = open[child];
+    }
+    open[at] = open[count];
+    return cheapest;
+}
+
+static uint32_t cell_bit(const Search *search, Vec2 position, int depth)
+{
+    Vec2 cell = vec_scale(vec_sub(position, search->nodes[0].position),
+                          1 / (CELL_STRIDES * search->stride));
+    uint64_t x = (uint64_t)(cell.x + 128.5f), y = (uint64_t)(cell.y + 128.5f);
+    return random_mix(x << 16 | y << 8 | (uint64_t)depth) % VISITED_BITS;
+}
+
+/* One that is too near already may still draw away. */
+static bool clears_movers(const Search *search, const Node *from, Vec2 to)
+{
+    float time = (float)from->depth * PLAN_MOVE_SECONDS;
+    for (int i = 0; i < search->knot->count; i++) {
+        const Mover *mover = &search->knot->movers[i];
+        Vec2 before = vec_sub(from->position, vec_along(mover->position, mover->velocity, time));
+        Vec2 after =
+            vec_sub(to, vec_along(mover->position, mover->velocity, time + PLAN_MOVE_SECONDS));
+        float room = minf(squaref(search->situation->radius + mover->radius + BERTH),
+                          0.999f * vec_length_squared(before));
+        if (vec_length_squared(segment_nearest(before, after, vec(0, 0))) < room)
+            return false;
+    }
+    return true;
+}
+
+static void expand(Search *search, int index)
+{
+    const Obstacles *obstacles = search->situation->scene->obstacles;
+    const Node from = search->nodes[index];
+    float radius = search->situation->radius;
+    float clearance = obstacles_clearance(obstacles, from.position, radius + 2 * search->stride);
+    for (int move = 0; move < MOVE_COUNT && search->node_count < NODE_LIMIT; move++) {
+        Vec2 to = vec_add(from.position, search->moves[move]);
+        uint32_t bit = cell_bit(search, to, from.depth + 1);
+        if ((search->visited[bit / 8] >> bit % 8 & 1) || !clears_movers(search, &from, to))
+            continue;
+        if (clearance < radius + search->stride &&
+            !obstacles_sweep_clear(obstacles, from.position, to, 0.99f * minf(radius, clearance)))
+            continue;
+        search->visited[bit / 8] |= 1 << bit % 8;
+        float walked = from.walked + vec_length(search->moves[move]) / search->stride;
+        open_node(search, (Node){to, walked, 0, (uint16_t)index, (uint8_t)move, from.depth + 1});
+    }
+}
+
+bool space_time_plan(const Situation *situation, const Knot *knot, SpaceTimePlan *plan)
+{
+    const Walker *walker = situation->walker;
+    Search search;
+    search.situation = situation;
+    search.knot = knot;
+    search.target = walker->way.target;
+    search.stride = walker->errand.speed * PLAN_MOVE_SECONDS;
+    search.node_count = search.open_count = 0;
+    memset(search.visited, 0, sizeof search.visited);
+    Vec2 stride = vec_scale(walker->stance.aim, search.stride);
+    for (int move = 0; move < MOVE_COUNT; move++)
+        search.moves[move] = vec_rotate(move_of(move), stride);
+
+    open_node(&search, (Node){.position = situation->position});
+    while (search.open_count > 0 && search.node_count < NODE_LIMIT) {
+        int index = take_cheapest(&search);
+        const Node *node = &search.nodes[index];
+        if (node->depth < PLAN_MOVES) {
+            expand(&search, index);
+            continue;
+        }
+        *plan =
+            (SpaceTimePlan){situation->position, stride, situation->scene->frame, PLAN_MOVES, {0}};
+        for (; node->depth > 0; node = &search.nodes[node->parent])
+            plan->moves[node->depth - 1] = node->move;
+        return true;
+    }
+    return false;
+}
+
+bool space_time_follow(const Situation *situation, const SpaceTimePlan *plan, Vec2 *velocity)
+{
+    const Scene *scene = situation->scene;
+    float elapsed =
+        (float)(scene->frame - plan->start_frame) * scene->frame_seconds / PLAN_MOVE_SECONDS;
+    int current = (int)elapsed;
+    if (current >= plan->move_count)
+        return false;
+
+    Vec2 done = vec(0, 0), move = move_of(plan->moves[current]);
+    for (int i = 0; i < current; i++)
+        done = vec_add(done, move_of(plan->moves[i]));
+    done = vec_along(done, move, elapsed - (float)current);
+    Vec2 lag = vec_sub(vec_add(plan->start, vec_rotate(done, plan->stride)), situation->position);
+    *velocity = vec_scale(vec_add(vec_rotate(move, plan->stride), lag), 1 / PLAN_MOVE_SECONDS);
+    return vec_length(lag) < OFF_PLAN;
+}

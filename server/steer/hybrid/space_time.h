@@ -1,0 +1,38 @@
+/* Plans a way through a small knot of agents: A* over positions and times, with the paper's 25
+ * moves (stand, 8 slow, 16 at full speed) and its cost (time first, then distance). Stepping aside,
+ * waiting and backing out of a passage all come out of the search. */
+#pragma once
+
+#include "steer/module.h"
+
+enum {
+    PLAN_MOVES = 14,
+    KNOT_CAPACITY = 4
+};
+
+#define PLAN_MOVE_SECONDS 0.4f
+
+/* Another agent of the knot, taken to keep its velocity. */
+typedef struct Mover {
+    Vec2 position, velocity;
+    float radius;
+} Mover;
+
+typedef struct Knot {
+    Mover movers[KNOT_CAPACITY];
+    int count;
+} Knot;
+
+typedef struct SpaceTimePlan {
+    Vec2 start;
+    Vec2 stride; /* one move at full speed, straight along the aim that it was planned for */
+    uint32_t start_frame;
+    uint8_t move_count;
+    uint8_t moves[PLAN_MOVES];
+} SpaceTimePlan;
+
+/* Towards the agent's target. Returns false if its budget finds no plan that stays clear. */
+bool space_time_plan(const Situation *situation, const Knot *knot, SpaceTimePlan *plan);
+
+/* The velocity that keeps to the plan. Returns false once it has run out or been left behind. */
+bool space_time_follow(const Situation *situation, const SpaceTimePlan *plan, Vec2 *velocity);

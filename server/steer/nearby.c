@@ -1,0 +1,30 @@
+#include "steer/nearby.h"
+
+/* With no wall in range, looking this far (m) spares the next dozens of frames the search. */
+#define OPEN_GROUND 4.0f
+
+float nearby_add_walls(Nearby *nearby, const Obstacles *obstacles, Vec2 position, float radius,
+                       float range)
+{
+    Wall walls[NEARBY_WALLS];
+    int count = obstacles_walls_near(obstacles, position, radius + range, walls, NEARBY_WALLS);
+    nearby->wall_range = range;
+    if (count == 0)
+        return obstacles_clearance(obstacles, position, radius + range + OPEN_GROUND) - radius;
+
+    float least = range, greatest = 0;
+    for (const Wall *wall = walls; wall < walls + count; wall++) {
+        Vec2 towards = vec_sub(segment_nearest(wall->a, wall->b, position), position);
+        Vec2 normal = vec_unit_or(towards, vec(0, 0));
+        int i = nearby->count++;
+        nearby->nx[i] = normal.x;
+        nearby->ny[i] = normal.y;
+        nearby->gap[i] = vec_length(towards) - radius;
+        nearby->vx[i] = nearby->vy[i] = 0;
+        least = minf(least, nearby->gap[i]);
+        greatest = maxf(greatest, nearby->gap[i]);
+    }
+    if (count == NEARBY_WALLS)
+        nearby->wall_range = greatest;
+    return least;
+}

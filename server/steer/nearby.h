@@ -1,0 +1,59 @@
+/* All that an agent could touch in the next moment, each thing as a direction and a gap. Reaction,
+ * right of way and the guard work from this one list. */
+#pragma once
+
+#include "base/simd.h"
+#include "space/grid.h"
+#include "steer/crowd.h"
+
+enum {
+    NEARBY_AGENTS = 48,
+    NEARBY_WALLS = 16,
+    NEARBY_CAPACITY = NEARBY_AGENTS + NEARBY_WALLS
+};
+
+typedef struct Nearby {
+    int agents;       /* the first entries; the rest are walls */
+    int count;        /* all entries */
+    float range;      /* m; every agent with a smaller gap is listed */
+    float wall_range; /* likewise */
+    float least_gap;  /* to an agent; at most `range` */
+    float nx[NEARBY_CAPACITY], ny[NEARBY_CAPACITY]; /* unit, towards it */
+    float gap[NEARBY_CAPACITY];                     /* m between rims; negative in an overlap */
+    float vx[NEARBY_CAPACITY], vy[NEARBY_CAPACITY];
+    uint32_t slot[NEARBY_AGENTS];
+} Nearby;
+
+static inline Vec2 nearby_normal(const Nearby *nearby, int i)
+{
+    return vec(nearby->nx[i], nearby->ny[i]);
+}
+
+static inline Vec2 nearby_velocity(const Nearby *nearby, int i)
+{
+    return vec(nearby->vx[i], nearby->vy[i]);
+}
+
+/* Starts the list with the agents around the one in `slot`. Where more than NEARBY_AGENTS are in
+ * range, the range shrinks until they fit. */
+KERNEL_DECLARE(void, nearby_find_agents, Nearby *nearby, const Grid *grid, const Body *bodies,
+               uint32_t slot, float range);
+
+/* Appends the walls, and returns a gap that no wall is within. */
+float nearby_add_walls(Nearby *nearby, const Obstacles *obstacles, Vec2 position, float radius,
+                       float range);
+
+/* How far something may go towards each entry: share * (gap - skin), but at least nothing, plus
+ * `follow` times the speed at which the entry draws away. */
+typedef struct Allowance {
+    float agent_share, wall_share;
+    float skin; /* m */
+    float follow;
+} Allowance;
+
+/* The vector nearest to `wanted` that keeps within the allowance towards every entry. One exists,
+ * since standing still does. */
+KERNEL_DECLARE(Vec2, nearby_trim, const Nearby *nearby, const Allowance *allowance, Vec2 wanted);
+
+/* Whether a vector keeps within the allowance as it is. */
+KERNEL_DECLARE(bool, nearby_allows, const Nearby *nearby, const Allowance *allowance, Vec2 wanted);

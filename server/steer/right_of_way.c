@@ -1,0 +1,206 @@
+#include "steer/right_of_way.h"
+
+#include "steer/arrival.h"
+#include "steer/wayfinding.h"
+
+#define PACE_MEMORY    0.4f /* s */
+#define PACE_HELD_UP   0.2f /* of the desired speed */
+#define PACE_STUCK     0.08f
+#define PACE_FREE      0.5f
+#define CLEAR_SECONDS  1.5f  /* unopposed and moving, before a ticket is handed back */
+#define STUCK_SECONDS  3.0f  /* on average, before a new ticket is taken */
+#define PRESS_GAP      0.3f  /* m within which a press is felt */
+#define PRESS_BERTH    0.06f /* m to each side of a presser's path */
+#define FOLLOW_GAP     0.08f
+#define PRESS_EDGE     0.15f
+#define PASS_ON        0.05f
+#define GIVE_WAY_SPEED 0.9f /* m/s */
+#define GIVE_WAY_AHEAD 0.6f /* of the step aside, how much also goes along the presser's way */
+
+/* A rank's fields, from the least significant. Each loan takes one off, so that a borrower never
+ * outranks its lender and a loan that goes round in a circle dies out. */
+enum {
+    LOAN_BITS = 7,
+    ID_BITS = 20,
+    TICKET_BITS = 28,
+    TURN_BITS = 1
+};
+
+#define FIELD_MASK(bits) ((UINT64_C(1) << (bits)) - 1)
+
+static Rank own_rank(const Situation *situation)
+{
+    const Walker *walker = situation->walker;
+    if (walker->errand.speed == 0)
+        return 0;
+    uint32_t ticket = walker->patience.ticket;
+    Rank rank = (Rank)(walker->conduct.priority - INT8_MIN);
+    if (walker->turn.state == TURN_WAITING)
+        rank = ticket = 0;
+    rank = rank << TURN_BITS | (walker->turn.state == TURN_ADMITTED);
+    rank = rank << TICKET_BITS | (ticket ? ~ticket & FIELD_MASK(TICKET_BITS) : 0);
+    rank = rank << ID_BITS | (~situation->id & FIELD_MASK(ID_BITS));
+    return rank << LOAN_BITS | FIELD_MASK(LOAN_BITS);
+}
+
+static Rank on_loan(Rank rank)
+{
+    return rank & FIELD_MASK(LOAN_BITS) ? rank - 1 : 0;
+}
+
+/* From 1 for an agent that touches a presser square in its path, through 0 at the edge of what the
+ * presser needs, to below 0 further off. `offset` leads from the presser to the agent. */
+static float intrusion(Vec2 offset, Vec2 wish, float radii, float gap, float press_gap)
+{
+    float ahead = vec_dot(offset, wish) / radii;
+    float in_lane = (radii + PRESS_BERTH - fabsf(vec_cross(wish, offset))) / (PRESS_EDGE * radii);
+    return ahead > 0 ? minf(minf(in_lane, 4 * ahead), 1 - gap / press_gap) : -INFINITY;
+}
+
+static void update_patience(Situation *situation, bool opposed)
+{
+    const Scene *scene = situation->scene;
+    Walker *walker = situation->walker;
+    Patience *patience = &walker->patience;
+    if (situation->speed == 0 || walker->turn.state == TURN_WAITING) {
+        *patience = (Patience){.pace = 1};
+        return;
+    }
+
+    float progress = vec_dot(situation->velocity, situation->aim) / situation->speed;
+    patience->pace += (progress - patience->pace) * minf(scene->frame_seconds / PACE_MEMORY, 1);
+    if (!patience->ticket && patience->pace < PACE_HELD_UP)
+        patience->ticket = scene->frame;
+    if (!patience->ticket)
+        return;
+
+    bool free = patience->pace > PACE_FREE && !opposed;
+    patience->clear_seconds = free ? patience->clear_seconds + scene->frame_seconds : 0;
+    if (patience->clear_seconds > CLEAR_SECONDS)
+        *patience = (Patience){.pace = patience->pace};
+
+    /* Drawing the time at random keeps two stuck agents from giving up in step. */
+    bool stuck = patience->pace < PACE_STUCK && !walker->stance.yielding;
+    patience->stuck_seconds = stuck ? patience->stuck_seconds + scene->frame_seconds : 0;
+    if (patience->stuck_seconds > STUCK_SECONDS / 2 &&
+        random_unit(&walker->random) * STUCK_SECONDS < 2 * scene->frame_seconds) {
+        patience->ticket = scene->frame;
+        patience->stuck_seconds = 0;
+        way_forget(&walker->way);
+        if (walker->turn.state == TURN_ADMITTED)
+            walker->turn.state = TURN_NONE;
+    }
+}
+
+static bool must_give_way(const Situation *situation, uint32_t slot, Vec2 towards)
+{
+    const Crowd *crowd = situation->scene->crowd;
+    const Body *other = &crowd->body[slot];
+    const Stance *own = &situation->walker->stance, *its = &other->stance;
+    if (own->stopped) {
+        /* Those who came to the same spot stay put, or a group would never settle. */
+        const Errand *errand = &crowd->walker[slot].errand;
+        if (errand->gathers && !its->stopped && !its->yielding &&
+            errands_share_area(errand, &situation->walker->errand))
+            return false;
+    } else if (its->firm) {
+        return true;
+    } else if (!its->stopped && aims_agree(own->aim, its->aim) && own->priority == its->priority) {
+        return is_ahead(towards, own->aim, its->aim, other->id < situation->id);
+    }
+    return its->rank > own->rank;
+}
+
+typedef struct Press {
+    int entry; /* -1 if no one presses */
+    float intrusion;
+    bool opposed; /* by any who press nearby, whatever their rank */
+} Press;
+
+/* Of those that the agent must give way to, the highest in rank of those it is in the way of, or
+ * else the one whose way it is nearest to. */
+static Press find_press(const Situation *situation)
+{
+    const Nearby *nearby = &situation->nearby;
+    const Body *bodies = situation->scene->crowd->body;
+    Press press = {.entry = -1, .intrusion = -1};
+    for (int i = 0; i < nearby->agents; i++) {
+        const Body *other = &bodies[nearby->slot[i]];
+        if (!other->stance.pressing)
+            continue;
+        bool follows = aims_agree(situation->aim, other->stance.aim) && !other->stance.stopped &&
+                       !situation->walker->stance.stopped;
+        press.opposed |= !follows;
+        Vec2 offset = vec_sub(situation->position, other->position);
+        float depth = intrusion(offset, other->stance.wish, situation->radius + other->radius,
+                                nearby->gap[i], follows ? FOLLOW_GAP : PRESS_GAP);
+        bool comes_first = depth > 0 && press.intrusion > 0
+                               ? other->stance.rank > bodies[nearby->slot[press.entry]].stance.rank
+                               : depth > press.intrusion;
+        if (comes_first && must_give_way(situation, nearby->slot[i], vec_scale(offset, -1))) {
+            press.entry = i;
+            press.intrusion = depth;
+        }
+    }
+    return press;
+}
+
+/* What is left of a unit direction after sliding along whatever will not move. */
+static Vec2 slide_past_fixtures(const Situation *situation, Vec2 direction)
+{
+    const Nearby *nearby = &situation->nearby;
+    const Body *bodies = situation->scene->crowd->body;
+    for (int pass = 0; pass < 2; pass++)
+        for (int i = 0; i < nearby->count; i++) {
+            Vec2 normal = nearby_normal(nearby, i);
+            float towards = vec_dot(direction, normal);
+            if (towards > 0 && nearby->gap[i] < PRESS_BERTH &&
+                (i >= nearby->agents || bodies[nearby->slot[i]].stance.firm))
+                direction = vec_along(direction, normal, -towards);
+        }
+    return direction;
+}
+
+/* Aside and ahead, to the side that it is on already; failing that, to the other. */
+static Vec2 way_out(const Situation *situation, Vec2 wish, Vec2 away)
+{
+    Vec2 aside = vec_scale(vec_left(wish), vec_cross(wish, away) >= 0 ? 1 : -1);
+    const Vec2 tries[] = {vec_along(aside, wish, GIVE_WAY_AHEAD), wish, vec_sub(wish, aside)};
+    for (size_t i = 0; i < COUNT_OF(tries); i++) {
+        Vec2 left = slide_past_fixtures(situation, tries[i]);
+        if (vec_length_squared(left) > squaref(0.3f) && vec_dot(left, away) > 0)
+            return vec_unit_or(left, away);
+    }
+    return away;
+}
+
+void right_of_way_settle(Situation *situation)
+{
+    Walker *walker = situation->walker;
+    Stance *stance = &walker->stance;
+    stance->rank = own_rank(situation);
+
+    Press press = find_press(situation);
+    update_patience(situation, press.opposed);
+    stance->pressing = walker->patience.ticket != 0;
+    stance->yielding = false;
+    if (press.entry < 0 || stance->firm)
+        return;
+
+    uint32_t slot = situation->nearby.slot[press.entry];
+    const Stance *its = &situation->scene->crowd->body[slot].stance;
+    Vec2 away = vec_scale(nearby_normal(&situation->nearby, press.entry), -1);
+    situation->give_way =
+        (GiveWay){slot, way_out(situation, its->wish, away), GIVE_WAY_SPEED * press.intrusion};
+    if (press.intrusion <= PASS_ON)
+        return;
+
+    stance->rank = on_loan(its->rank) > stance->rank ? on_loan(its->rank) : stance->rank;
+    stance->pressing = true;
+    if (situation->speed > 0 && vec_dot(situation->aim, away) > 0.5f && !stance->queuing) {
+        situation->give_way.cause = SLOT_NONE; /* its own way leads clear */
+        return;
+    }
+    stance->yielding = true;
+    stance->wish = situation->give_way.direction;
+}

@@ -1,0 +1,349 @@
+#include "steer/steering.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "steer/arrival.h"
+#include "steer/guard.h"
+#include "steer/hybrid/hybrid.h"
+#include "steer/locomotion.h"
+#include "steer/passages.h"
+#include "steer/right_of_way.h"
+#include "steer/wayfinding.h"
+
+static const SteeringModule *const modules[] = {
+    &hybrid_module,
+};
+
+#define MODULE_COUNT (sizeof modules / sizeof(const SteeringModule *))
+
+#define AGENT_RANGE 0.6f  /* m; the least that Nearby covers */
+#define WALL_RANGE  0.3f  /* m */
+#define ASLEEP      0.01f /* m/s; a stopped agent that is slower stands still */
+#define GRAIN       256
+
+typedef struct SteeringParameters {
+    float right_of_way;
+    float schedule;
+} SteeringParameters;
+
+static const char *const schedules[] = {"every-frame", "static", "adaptive"};
+
+static const Parameter steering_parameters[] = {
+    PARAMETER_CHOICE(SteeringParameters, right_of_way, 1, parameter_off_on),
+    PARAMETER_CHOICE(SteeringParameters, schedule, SCHEDULE_ADAPTIVE, schedules),
+    {0},
+};
+
+/* One thread's own. */
+typedef struct Desk {
+    NavScratch *scratch;
+    PassageRequests requests;
+    SteeringCounts counts;
+    float longest_move;
+    Situation situation; /* last, to keep the next desk's counts off these cache lines */
+} Desk;
+
+struct Steering {
+    SteeringParameters parameters;
+    void *module_parameters[MODULE_COUNT];
+    Locomotion locomotion;
+    bool guard;
+    Passages passages;
+    Jobs *jobs;
+    Desk *desks;
+
+    const Scene *scene; /* of the step under way */
+    atomic_bool any_stopped;
+};
+
+static bool read_settings(Steering *steering, const SteeringDef *def, Error *error)
+{
+    LocomotionParameters limits;
+    if (!parameters_read(steering_parameters, "steer", def->settings, def->setting_count,
+                         &steering->parameters, error) ||
+        !parameters_read(locomotion_parameters, "locomotion", def->settings, def->setting_count,
+                         &limits, error))
+        return false;
+    steering->locomotion = locomotion_make(&limits, def->frame_seconds);
+
+    for (size_t i = 0; i < MODULE_COUNT; i++) {
+        steering->module_parameters[i] = memory_new(1, modules[i]->parameters_size);
+        if (!parameters_read(modules[i]->parameters, modules[i]->name, def->settings,
+                             def->setting_count, steering->module_parameters[i], error))
+            return false;
+    }
+    return true;
+}
+
+Steering *steering_create(const SteeringDef *def, Error *error)
+{
+    Steering *steering = NEW(Steering, 1);
+    steering->guard = def->guard;
+    steering->jobs = def->jobs;
+    steering->desks = NEW(Desk, jobs_threads(def->jobs));
+    for (int i = 0; i < jobs_threads(def->jobs); i++)
+        steering->desks[i].scratch = nav_scratch_create();
+    if (read_settings(steering, def, error))
+        return steering;
+    steering_destroy(steering);
+    return NULL;
+}
+
+void steering_destroy(Steering *steering)
+{
+    if (!steering)
+        return;
+    for (int i = 0; i < jobs_threads(steering->jobs); i++) {
+        nav_scratch_destroy(steering->desks[i].scratch);
+        ARRAY_FREE(&steering->desks[i].requests);
+    }
+    for (size_t i = 0; i < MODULE_COUNT; i++)
+        free(steering->module_parameters[i]);
+    ARRAY_FREE(&steering->passages.necks);
+    free(steering->desks);
+    free(steering);
+}
+
+bool steering_owns(const Setting *setting)
+{
+    bool owns = setting_in_group(setting, "steer") || setting_in_group(setting, "locomotion");
+    for (size_t i = 0; i < MODULE_COUNT; i++)
+        owns |= setting_in_group(setting, modules[i]->name);
+    return owns;
+}
+
+bool steering_find_module(const char *name, uint8_t *module, Error *error)
+{
+    char known[64] = "";
+    for (size_t i = 0, used = 0; i < MODULE_COUNT; i++, used = strlen(known)) {
+        if (strcasecmp(name, modules[i]->name) == 0) {
+            *module = (uint8_t)i;
+            return true;
+        }
+        snprintf(known + used, sizeof known - used, "%s%s", i ? ", " : "", modules[i]->name);
+    }
+    return error_set(error, ERROR_INVALID, "no steering module is called '%s' (try %s)", name,
+                     known);
+}
+
+size_t steering_mind_size(void)
+{
+    size_t size = 0;
+    for (size_t i = 0; i < MODULE_COUNT; i++)
+        size = modules[i]->mind_size > size ? modules[i]->mind_size : size;
+    return (size + 7) / 8 * 8;
+}
+
+static void declare_conduct(Walker *walker)
+{
+    Stance *stance = &walker->stance;
+    stance->priority = walker->conduct.priority;
+    stance->stopped = walker->errand.speed == 0;
+    stance->firm = walker->conduct.scripted || (walker->conduct.holds && stance->stopped);
+}
+
+void steering_send(Crowd *crowd, uint32_t slot, const Errand *errand)
+{
+    Walker *walker = &crowd->walker[slot];
+    if (walker->errand.speed == 0)
+        walker->patience = (Patience){.pace = 1};
+    walker->errand = *errand;
+    walker->best_distance = INFINITY;
+    walker->stance.horizon = INFINITY;
+    if (errand->speed == 0)
+        walker->turn.state = TURN_NONE;
+    way_forget(&walker->way);
+    declare_conduct(walker);
+    crowd->roused[slot] = true;
+}
+
+void steering_set_conduct(Crowd *crowd, uint32_t slot, Conduct conduct)
+{
+    crowd->walker[slot].conduct = conduct;
+    declare_conduct(&crowd->walker[slot]);
+}
+
+/* Copies out the last frame for the neighbours to read, and settles who is awake. */
+static void publish(void *context, size_t begin, size_t end, int worker)
+{
+    (void)worker;
+    Steering *steering = context;
+    const Crowd crowd = *steering->scene->crowd;
+    bool any_stopped = false;
+    for (size_t slot = begin; slot < end; slot++) {
+        const Stance *stance = &crowd.walker[slot].stance;
+        crowd.body[slot] = (Body){crowd.position[slot], crowd.velocity[slot], crowd.radius[slot],
+                                  crowd.id[slot], *stance};
+        bool awake = true;
+        if (stance->stopped) {
+            any_stopped = true;
+            awake = atomic_load_explicit(&crowd.roused[slot], memory_order_relaxed) ||
+                    stance->pressing || vec_length_squared(crowd.velocity[slot]) > 0;
+            atomic_store_explicit(&crowd.roused[slot], false, memory_order_relaxed);
+        }
+        crowd.notice[slot] = awake ? NOTICE_MOVED : 0;
+    }
+    if (any_stopped)
+        steering->any_stopped = true;
+}
+
+static void take_stock(const Steering *steering, Situation *situation, uint32_t slot)
+{
+    const Scene *scene = steering->scene;
+    const Crowd *crowd = scene->crowd;
+    Walker *walker = &crowd->walker[slot];
+    situation->scene = scene;
+    situation->schedule = (Schedule)steering->parameters.schedule;
+    situation->walker = walker;
+    situation->slot = slot;
+    situation->id = crowd->id[slot];
+    situation->position = crowd->position[slot];
+    situation->velocity = crowd->velocity[slot];
+    situation->aim = situation->heading = crowd->heading[slot];
+    situation->radius = crowd->radius[slot];
+    situation->top_speed = locomotion_top_speed(&steering->locomotion, walker->errand.speed);
+    situation->speed = 0;
+    situation->give_way.cause = SLOT_NONE;
+
+    /* Wide enough that the guard's bound on a step's length holds back no possible move. */
+    float stride = (situation->top_speed + vec_length(situation->velocity)) * scene->frame_seconds;
+    Nearby *nearby = &situation->nearby;
+    KERNEL_CHOSEN(nearby_find_agents)
+    (nearby, scene->grid, crowd->body, slot, maxf(AGENT_RANGE, 2.2f * stride));
+    float wall_range = maxf(WALL_RANGE, 1.1f * stride);
+    nearby->wall_range = walker->wall_gap;
+    if (walker->wall_gap < wall_range)
+        walker->wall_gap = nearby_add_walls(nearby, scene->obstacles, situation->position,
+                                            situation->radius, wall_range);
+}
+
+static void choose_aim(const Steering *steering, Desk *desk, Situation *situation)
+{
+    Walker *walker = situation->walker;
+    bool orderly = steering->parameters.right_of_way != 0 && !walker->conduct.scripted;
+    walker->stance.horizon = INFINITY;
+    if (!walker->stance.stopped) {
+        wayfinding_aim(situation, desk->scratch);
+        if (orderly)
+            passages_approach(situation, &desk->requests);
+    }
+    walker->stance.aim = walker->stance.wish = situation->aim;
+    situation->scene->crowd->desire[situation->slot] = vec_scale(situation->aim, situation->speed);
+    walker->stance.queuing = walker->turn.state == TURN_WAITING;
+    if (orderly)
+        right_of_way_settle(situation);
+    else
+        walker->stance.pressing = walker->conduct.scripted && !walker->stance.stopped;
+}
+
+static SteerCommand choose_command(const Steering *steering, const Situation *situation)
+{
+    const Walker *walker = situation->walker;
+    if (walker->conduct.scripted || (walker->stance.stopped && !walker->stance.yielding)) {
+        Vec2 velocity = vec_scale(situation->aim, situation->speed);
+        return steer_command(situation->aim, velocity, velocity);
+    }
+    uint8_t module = walker->conduct.module;
+    return modules[module]->steer(steering->module_parameters[module], situation,
+                                  crowd_mind(situation->scene->crowd, situation->slot));
+}
+
+static void rouse_neighbours(const Situation *situation)
+{
+    const Crowd *crowd = situation->scene->crowd;
+    for (int i = 0; i < situation->nearby.agents; i++) {
+        uint32_t slot = situation->nearby.slot[i];
+        if (crowd->body[slot].stance.stopped)
+            atomic_store_explicit(&crowd->roused[slot], true, memory_order_relaxed);
+    }
+}
+
+static void move(const Steering *steering, Desk *desk, const Situation *situation, Motion motion)
+{
+    const Scene *scene = steering->scene;
+    Crowd *crowd = scene->crowd;
+    Walker *walker = situation->walker;
+    if (walker->stance.stopped && vec_length_squared(motion.velocity) < squaref(ASLEEP))
+        motion.velocity = vec(0, 0);
+
+    Vec2 step = vec_scale(motion.velocity, scene->frame_seconds);
+    Vec2 position = vec_add(situation->position, step);
+    bool trimmed = false;
+    if (steering->guard)
+        position = guard_move(&situation->nearby, situation->position, step, &trimmed);
+    position = box_nearest(box_grow((Box){0}, COORDINATE_LIMIT), position);
+    step = vec_sub(position, situation->position);
+    desk->counts.guard_trims += trimmed;
+
+    float length = vec_length(step);
+    walker->wall_gap -= length;
+    desk->longest_move = maxf(desk->longest_move, length);
+    crowd->position[situation->slot] = position;
+    crowd->velocity[situation->slot] =
+        trimmed ? vec_scale(step, 1 / scene->frame_seconds) : motion.velocity;
+    crowd->heading[situation->slot] = motion.heading;
+
+    /* Two can only have met if one of them covered half the gap. */
+    uint8_t *notice = &crowd->notice[situation->slot];
+    if (walker->wall_gap < 0 || 2 * length >= situation->nearby.least_gap)
+        *notice |= NOTICE_CLOSE;
+    if (!walker->stance.stopped)
+        *notice |= arrival_check(situation, position);
+}
+
+static void steer_agents(void *context, size_t begin, size_t end, int worker)
+{
+    const Steering *steering = context;
+    Desk *desk = &steering->desks[worker];
+    Situation *situation = &desk->situation;
+    for (uint32_t slot = (uint32_t)begin; slot < end; slot++) {
+        if (!steering->scene->crowd->notice[slot])
+            continue;
+        take_stock(steering, situation, slot);
+        choose_aim(steering, desk, situation);
+        SteerCommand command = choose_command(steering, situation);
+        Stance *stance = &situation->walker->stance;
+        stance->intent = command.intent;
+        move(steering, desk, situation,
+             locomotion_follow(&steering->locomotion, situation, &command));
+        if (stance->pressing && steering->any_stopped)
+            rouse_neighbours(situation);
+        desk->counts.agent_steps++;
+    }
+}
+
+void steering_step(Steering *steering, const Scene *scene)
+{
+    steering->scene = scene;
+    steering->any_stopped = false;
+    for (int i = 0; i < jobs_threads(steering->jobs); i++)
+        steering->desks[i].longest_move = 0;
+    jobs_run(steering->jobs, scene->crowd->count, 8 * GRAIN, publish, steering);
+    jobs_run(steering->jobs, scene->crowd->count, GRAIN, steer_agents, steering);
+
+    PassageRequests *requests = &steering->desks[0].requests;
+    for (int i = 1; i < jobs_threads(steering->jobs); i++)
+        for (PassageRequests *more = &steering->desks[i].requests; more->count > 0; more->count--)
+            ARRAY_PUSH(requests, more->items[more->count - 1]);
+    passages_admit(&steering->passages, scene, requests);
+}
+
+float steering_longest_move(const Steering *steering)
+{
+    float longest = 0;
+    for (int i = 0; i < jobs_threads(steering->jobs); i++)
+        longest = maxf(longest, steering->desks[i].longest_move);
+    return longest;
+}
+
+SteeringCounts steering_counts(const Steering *steering)
+{
+    SteeringCounts total = {0};
+    for (int i = 0; i < jobs_threads(steering->jobs); i++) {
+        total.agent_steps += steering->desks[i].counts.agent_steps;
+        total.guard_trims += steering->desks[i].counts.guard_trims;
+    }
+    return total;
+}

@@ -1,0 +1,43 @@
+/* Moves a crowd on by one frame. For each agent:
+ *
+ *     wayfinding -> narrow passages -> right of way -> its module -> locomotion -> the guard
+ */
+#pragma once
+
+#include "steer/module.h"
+
+typedef struct Steering Steering;
+
+typedef struct SteeringDef {
+    const Setting *settings; /* those of other groups are passed over */
+    size_t setting_count;
+    float frame_seconds;
+    bool guard;
+    Jobs *jobs;
+} SteeringDef;
+
+typedef struct SteeringCounts {
+    uint64_t agent_steps;
+    uint64_t guard_trims;
+} SteeringCounts;
+
+Steering *steering_create(const SteeringDef *def, Error *error);
+void steering_destroy(Steering *steering);
+
+bool steering_owns(const Setting *setting);
+bool steering_find_module(const char *name, uint8_t *module, Error *error);
+
+/* What crowd_init needs for any module's agents. */
+size_t steering_mind_size(void);
+
+/* Both take effect in the next step. An errand with a speed of 0 stops the agent. */
+void steering_send(Crowd *crowd, uint32_t slot, const Errand *errand);
+void steering_set_conduct(Crowd *crowd, uint32_t slot, Conduct conduct);
+
+/* The grid must hold the crowd as it stands. Fills the crowd's bodies and notices. */
+void steering_step(Steering *steering, const Scene *scene);
+
+/* The furthest that any agent went in the last step. */
+float steering_longest_move(const Steering *steering);
+
+SteeringCounts steering_counts(const Steering *steering);
