@@ -4,6 +4,7 @@
 #pragma once
 
 #include "base/jobs.h"
+#include "base/parameters.h"
 #include "metrics/tally.h"
 #include "nav/nav.h"
 #include "scenario/scenario.h"
@@ -18,11 +19,6 @@ typedef enum Detail {
     DETAIL_FULL,  /* every agent is steered */
     DETAIL_PROXY, /* only those near a view are */
 } Detail;
-
-/* A tuning parameter by name, such as "hybrid.schedule" = "static". */
-typedef struct Setting {
-    const char *name, *value;
-} Setting;
 
 typedef struct WorldDef {
     const Scenario *scenario; /* not needed after world_create; null for an empty world */

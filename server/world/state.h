@@ -1,0 +1,84 @@
+/* The inside of a world, shared by the files of this folder and by no one else. */
+#pragma once
+
+#include "steer/steering.h"
+#include "world/world.h"
+
+#define NEVER UINT32_MAX /* as a frame */
+
+/* What is kept of every agent, by id, for as long as the world lasts. */
+typedef struct Agent {
+    Goal *goals; /* the present one first; null when there are none */
+    Random random;
+    Tally tally;            /* while it is steered, the crowd has the current one, */
+    Vec2 position, heading; /* and these too */
+    float radius;
+    float start_speed;
+    uint32_t spawn_frame, despawn_frame, arrival_frame;
+    uint32_t goal_end_frame; /* of a goal that ends with its duration */
+    uint32_t review_frame;   /* when its errand must be worked out anew */
+    uint32_t collisions;     /* one more than its place in Contacts.records; 0 for none */
+    uint32_t emitter;        /* one more than its place in World.emitters; 0 for none */
+    uint16_t goal_count, goals_missed;
+    Conduct conduct;
+    uint8_t status; /* AgentStatus */
+    bool missed_since_order;
+} Agent;
+
+typedef ARRAY(AgentId) AgentIds;
+
+/* A frame in which an agent needs attention. One that no longer does is passed over. */
+typedef struct Alarm {
+    uint32_t frame;
+    AgentId agent;
+} Alarm;
+
+typedef struct Contacts {
+    ARRAY(Collisions) records;
+    AgentIds touching; /* in the last frame */
+} Contacts;
+
+typedef struct View {
+    ViewId id;
+    Box box;
+} View;
+
+struct World {
+    uint64_t seed;
+    float frame_seconds;
+    uint8_t module;
+    Detail detail;
+    bool agents_stay;
+    Jobs *jobs;
+
+    Obstacles *obstacles;
+    Nav *nav;
+    Steering *steering;
+    Crowd crowd;
+    Tally *tallies; /* by slot */
+    Grid grid;
+    Contacts contacts;
+
+    ARRAY(Agent) agents;
+    ARRAY(AgentDef) emitters; /* own their goals */
+    ARRAY(Alarm) alarms;      /* a heap, soonest first */
+    AgentIds entering;        /* their time has come, and they wait for a free spot */
+    AgentIds leaving;         /* shown for the last time in this frame */
+    ARRAY(View) views;
+
+    uint32_t frame;
+    ARRAY(Event) events;
+    size_t events_shown; /* with this frame; the rest wait for the next */
+    uint32_t present, busy;
+    bool had_proxy_time;
+    uint64_t checksum;
+    double step_seconds;
+};
+
+void world_emit(World *world, EventKind kind, AgentId id, uint32_t other);
+
+/* The frame `seconds` from now, or NEVER. */
+uint32_t world_frame_after(const World *world, float seconds);
+
+/* Makes the grid hold the crowd as it stands. */
+void world_index_crowd(World *world);

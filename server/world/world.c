@@ -1,0 +1,303 @@
+#include "world/world.h"
+
+#include <string.h>
+
+#include "base/clock.h"
+#include "world/agents.h"
+#include "world/contacts.h"
+#include "world/goals.h"
+
+#define FRAME_SECONDS_MIN 0.001f
+#define FRAME_SECONDS_MAX 0.25f
+
+/* Agents drift a cell or two out of order in this many frames. */
+#define FRAMES_BETWEEN_SORTS 64
+
+#define GRAIN 1024
+
+/* Set beside steering's notices. */
+enum {
+    NOTICE_TOUCHING = 128
+};
+
+WorldDef world_def_default(void)
+{
+    return (WorldDef){.seed = 1, .frame_seconds = 0.05f, .steering = "hybrid", .guard = true};
+}
+
+static bool check_def(const WorldDef *def, Error *error)
+{
+    if (!(def->frame_seconds >= FRAME_SECONDS_MIN && def->frame_seconds <= FRAME_SECONDS_MAX))
+        return error_set(error, ERROR_INVALID, "a frame of %g s is not between %g and %g s",
+                         def->frame_seconds, FRAME_SECONDS_MIN, FRAME_SECONDS_MAX);
+    for (size_t i = 0; i < def->setting_count; i++)
+        if (!steering_owns(&def->settings[i]))
+            return error_set(error, ERROR_INVALID,
+                             "%s: no such parameter; names look like hybrid.sight",
+                             def->settings[i].name);
+    if (def->scenario && def->scenario->agents.count > WORLD_AGENT_LIMIT)
+        return error_set(error, ERROR_LIMIT, "a world has at most %u agents", WORLD_AGENT_LIMIT);
+    return true;
+}
+
+static bool build_layers(World *world, const WorldDef *def, const Scenario *scenario, Error *error)
+{
+    SteeringDef steering = {def->settings, def->setting_count, def->frame_seconds, def->guard,
+                            def->jobs};
+    world->steering = steering_create(&steering, error);
+    if (!world->steering || !steering_find_module(def->steering, &world->module, error))
+        return false;
+    world->obstacles =
+        obstacles_create(scenario->obstacles.items, scenario->obstacles.count, error);
+    if (!world->obstacles)
+        return false;
+    world->nav = nav_create(world->obstacles, def->jobs);
+    return true;
+}
+
+static bool populate(World *world, const Scenario *scenario, Error *error)
+{
+    AgentId count = (AgentId)scenario->agents.count;
+    ARRAY_RESERVE(&world->agents, count);
+    for (AgentId id = 0; id < count; id++) {
+        if (!agents_check(world, &scenario->agents.items[id], count, error))
+            return error_prefix(error, "agent %u", id);
+        agents_define(world, &scenario->agents.items[id]);
+    }
+    world_index_crowd(world);
+    agents_admit(world, true);
+    world->events_shown = world->events.count;
+    return true;
+}
+
+World *world_create(const WorldDef *def, Error *error)
+{
+    static const Scenario empty;
+    const Scenario *scenario = def->scenario ? def->scenario : &empty;
+    if (!check_def(def, error))
+        return NULL;
+
+    World *world = NEW(World, 1);
+    world->seed = def->seed;
+    world->frame_seconds = def->frame_seconds;
+    world->detail = def->detail;
+    world->agents_stay = def->agents_stay;
+    world->jobs = def->jobs;
+    crowd_init(&world->crowd, steering_mind_size());
+    crowd_attach(&world->crowd, &world->tallies, sizeof(Tally));
+    if (build_layers(world, def, scenario, error) && populate(world, scenario, error))
+        return world;
+    world_destroy(world);
+    return NULL;
+}
+
+void world_destroy(World *world)
+{
+    if (!world)
+        return;
+    for (size_t i = 0; i < world->agents.count; i++)
+        goals_clear(&world->agents.items[i]);
+    for (size_t i = 0; i < world->emitters.count; i++)
+        free((Goal *)world->emitters.items[i].goals);
+    ARRAY_FREE(&world->agents);
+    ARRAY_FREE(&world->emitters);
+    ARRAY_FREE(&world->alarms);
+    ARRAY_FREE(&world->entering);
+    ARRAY_FREE(&world->leaving);
+    ARRAY_FREE(&world->views);
+    ARRAY_FREE(&world->events);
+    ARRAY_FREE(&world->contacts.records);
+    ARRAY_FREE(&world->contacts.touching);
+    grid_free(&world->grid);
+    crowd_free(&world->crowd);
+    steering_destroy(world->steering);
+    if (world->nav)
+        nav_destroy(world->nav);
+    if (world->obstacles)
+        obstacles_destroy(world->obstacles);
+    free(world);
+}
+
+void world_emit(World *world, EventKind kind, AgentId id, uint32_t other)
+{
+    ARRAY_PUSH(&world->events, (Event){kind, id, agents_position(world, id), other});
+}
+
+uint32_t world_frame_after(const World *world, float seconds)
+{
+    double frame = world->frame + floor((double)seconds / world->frame_seconds + 0.5);
+    return frame < NEVER ? (uint32_t)frame : NEVER;
+}
+
+void world_index_crowd(World *world)
+{
+    const Crowd *crowd = &world->crowd;
+    Discs discs = {
+        .count = crowd->count,
+        .position = crowd->position,
+        .velocity = crowd->desire,
+        .radius = crowd->radius,
+        .largest_radius = crowd->largest_radius,
+        .usual_radius = crowd->count ? (float)(crowd->radius_sum / crowd->count) : 0,
+    };
+    grid_rebuild(&world->grid, &discs, world->jobs);
+}
+
+/* Events that commands caused since the last step belong to the coming frame. */
+static void drop_shown_events(World *world)
+{
+    world->events.count -= world->events_shown;
+    if (world->events.count > 0)
+        memmove(world->events.items, world->events.items + world->events_shown,
+                world->events.count * sizeof(Event));
+}
+
+static void arrange_crowd(World *world)
+{
+    world_index_crowd(world);
+    if (world->frame % FRAMES_BETWEEN_SORTS != 1)
+        return;
+    crowd_reorder(&world->crowd, world->grid.index, world->jobs);
+    for (uint32_t entry = 0; entry < world->grid.count; entry++)
+        world->grid.index[entry] = entry;
+}
+
+static void steer_crowd(World *world)
+{
+    Scene scene = {&world->crowd, &world->grid, world->obstacles,
+                   world->nav,    world->frame, world->frame_seconds};
+    steering_step(world->steering, &scene);
+}
+
+static uint64_t bits_of(Vec2 v)
+{
+    uint64_t bits;
+    memcpy(&bits, &v, sizeof bits);
+    return bits;
+}
+
+typedef struct Survey {
+    World *world;
+    float longest_move;
+    _Atomic uint64_t hash; /* a sum, so the order of the agents does not matter */
+} Survey;
+
+static void survey_agents(void *context, size_t begin, size_t end, int worker)
+{
+    (void)worker;
+    Survey *survey = context;
+    const World *world = survey->world;
+    const Crowd crowd = world->crowd;
+    uint64_t hash = 0;
+    for (uint32_t slot = (uint32_t)begin; slot < end; slot++) {
+        tally_move(&world->tallies[slot], crowd.body[slot].position, crowd.position[slot],
+                   world->frame_seconds);
+        hash += random_mix(random_mix(bits_of(crowd.position[slot]) + crowd.id[slot]) ^
+                           bits_of(crowd.velocity[slot]));
+        Contact contacts[CONTACT_CAPACITY];
+        if ((crowd.notice[slot] & NOTICE_CLOSE) &&
+            contacts_find(world, slot, survey->longest_move, contacts) > 0)
+            crowd.notice[slot] |= NOTICE_TOUCHING;
+    }
+    survey->hash += hash;
+}
+
+static void measure(World *world)
+{
+    const Crowd *crowd = &world->crowd;
+    Survey survey = {world, steering_longest_move(world->steering), 0};
+    jobs_run(world->jobs, crowd->count, GRAIN, survey_agents, &survey);
+    world->checksum = random_mix(world->checksum + world->frame) ^ survey.hash;
+    for (uint32_t slot = 0; slot < crowd->count; slot++)
+        if (crowd->notice[slot] & NOTICE_TOUCHING)
+            contacts_report(world, crowd->id[slot]);
+    contacts_settle(world, survey.longest_move);
+}
+
+static void advance_goals(World *world)
+{
+    const Crowd *crowd = &world->crowd;
+    for (uint32_t slot = 0; slot < crowd->count; slot++)
+        if (crowd->notice[slot] & (NOTICE_ARRIVED | NOTICE_STRANDED))
+            goals_errand_over(world, crowd->id[slot], crowd->notice[slot] & NOTICE_ARRIVED);
+    agents_ring_alarms(world);
+}
+
+void world_step(World *world)
+{
+    double start = clock_seconds();
+    drop_shown_events(world);
+    agents_clear_away(world);
+    world->frame++;
+
+    arrange_crowd(world);
+    steer_crowd(world);
+    measure(world);
+    advance_goals(world);
+    agents_admit(world, false);
+
+    world->events_shown = world->events.count;
+    world->step_seconds += clock_seconds() - start;
+}
+
+Frame world_frame(const World *world)
+{
+    const Crowd *crowd = &world->crowd;
+    return (Frame){
+        .number = world->frame,
+        .count = crowd->count,
+        .id = crowd->id,
+        .position = crowd->position,
+        .velocity = crowd->velocity,
+        .heading = crowd->heading,
+        .radius = crowd->radius,
+        .events = world->events.items,
+        .event_count = world->events_shown,
+    };
+}
+
+AgentReport world_agent(const World *world, AgentId id)
+{
+    const Agent *agent = &world->agents.items[id];
+    uint32_t slot = crowd_slot(&world->crowd, id);
+    bool steered = slot != SLOT_NONE;
+    return (AgentReport){
+        .status = agent->status,
+        .steered = steered && agent_is_present(agent),
+        .position = agents_position(world, id),
+        .velocity = steered ? world->crowd.velocity[slot] : agent->tally.velocity,
+        .radius = agent->radius,
+        .goals_left = agent->goal_count,
+        .goals_missed = agent->goals_missed,
+        .spawn_frame = agent->spawn_frame,
+        .arrival_frame = agent->arrival_frame == NEVER ? FRAME_NEVER : agent->arrival_frame,
+        .tally = steered ? world->tallies[slot] : agent->tally,
+        .collisions = agent->collisions ? world->contacts.records.items[agent->collisions - 1]
+                                        : (Collisions){0},
+    };
+}
+
+WorldStats world_stats(const World *world)
+{
+    SteeringCounts counts = steering_counts(world->steering);
+    return (WorldStats){
+        .agents = (AgentId)world->agents.count,
+        .present = world->present,
+        .steered = world->crowd.count - (uint32_t)world->leaving.count,
+        .busy = world->busy,
+        .agent_steps = counts.agent_steps,
+        .guard_trims = counts.guard_trims,
+        .had_proxy_time = world->had_proxy_time,
+        .step_seconds = world->step_seconds,
+    };
+}
+
+const Obstacles *world_obstacles(const World *world)
+{
+    return world->obstacles;
+}
+
+uint64_t world_checksum(const World *world)
+{
+    return world->checksum;
+}
