@@ -36,7 +36,7 @@ uint8_t arrival_check(const Situation *situation, Vec2 position)
     if (distance <= walker->errand.reach)
         return NOTICE_ARRIVED;
 
-    bool falls_short = way->route.complete && !way->route.reaches;
+    bool falls_short = way->route.complete && !way->route.reaches && !way->route.waits;
     if (falls_short && way_on_last_leg(way) && vec_distance(way->target, position) < END_OF_PATH)
         return NOTICE_STRANDED;
 

@@ -55,12 +55,23 @@ typedef struct SteerCommand {
     Vec2 intent;    /* the velocity that others should reckon with */
 } SteerCommand;
 
+struct Sketch;
+
 typedef struct SteeringModule {
     const char *name; /* also the group of its settings */
     const Parameter *parameters;
     size_t parameters_size;
     size_t mind_size; /* its memory for one agent, which starts zeroed and holds no pointers */
     SteerCommand (*steer)(const void *parameters, const Situation *situation, void *mind);
+
+    /* Optional. Readies the parameters once they are read, with the world's model file if it was
+     * given one; `close` is called even if this fails. */
+    bool (*open)(void *parameters, const void *model, size_t model_size, Error *error);
+    void (*close)(void *parameters);
+
+    /* Optional. Draws its reasons for the agent's next move. */
+    void (*inspect)(const void *parameters, const Situation *situation, const void *mind,
+                    struct Sketch *sketch);
 } SteeringModule;
 
 /* The command that moves at `velocity` while facing a unit direction. */

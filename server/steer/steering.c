@@ -73,6 +73,9 @@ static bool read_settings(Steering *steering, const SteeringDef *def, Error *err
         if (!parameters_read(modules[i]->parameters, modules[i]->name, def->settings,
                              def->setting_count, steering->module_parameters[i], error))
             return false;
+        if (modules[i]->open &&
+            !modules[i]->open(steering->module_parameters[i], def->model, def->model_size, error))
+            return false;
     }
     return true;
 }
@@ -99,8 +102,11 @@ void steering_destroy(Steering *steering)
         nav_scratch_destroy(steering->desks[i].scratch);
         ARRAY_FREE(&steering->desks[i].requests);
     }
-    for (size_t i = 0; i < MODULE_COUNT; i++)
+    for (size_t i = 0; i < MODULE_COUNT; i++) {
+        if (steering->module_parameters[i] && modules[i]->close)
+            modules[i]->close(steering->module_parameters[i]);
         free(steering->module_parameters[i]);
+    }
     ARRAY_FREE(&steering->passages.necks);
     free(steering->desks);
     free(steering);

@@ -11,6 +11,8 @@ typedef struct Steering Steering;
 typedef struct SteeringDef {
     const Setting *settings; /* those of other groups are passed over */
     size_t setting_count;
+    const void *model; /* for a module that takes one; null for its own */
+    size_t model_size;
     float frame_seconds;
     bool guard;
     Jobs *jobs;

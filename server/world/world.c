@@ -42,8 +42,8 @@ static bool check_def(const WorldDef *def, Error *error)
 
 static bool build_layers(World *world, const WorldDef *def, const Scenario *scenario, Error *error)
 {
-    SteeringDef steering = {def->settings, def->setting_count, def->frame_seconds, def->guard,
-                            def->jobs};
+    SteeringDef steering = {def->settings,      def->setting_count, def->model, def->model_size,
+                            def->frame_seconds, def->guard,         def->jobs};
     world->steering = steering_create(&steering, error);
     if (!world->steering || !steering_find_module(def->steering, &world->module, error))
         return false;

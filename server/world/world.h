@@ -27,6 +27,8 @@ typedef struct WorldDef {
     const char *steering;
     const Setting *settings;
     size_t setting_count;
+    const void *model; /* the content of a steering model file; null for the one built in */
+    size_t model_size;
     Detail detail;
     bool guard;
     bool agents_stay; /* after its last goal an agent stops; otherwise it leaves */
