@@ -3,8 +3,8 @@
 
 #include "base/log.h"
 #include "net/report.h"
+#include "net/roster.h"
 #include "net/services.h"
-#include "net/snapshot.h"
 #include "net/translate.h"
 
 enum {
@@ -33,7 +33,7 @@ struct Audience {
     Simulation *simulation;
     ARRAY(Subscription) subscriptions;
     uint32_t views_made;
-    Snapshot snapshot;
+    Roster roster;
     Bytes encoded;
     ARRAY(PbEvent *) event_list;
 };
@@ -64,7 +64,7 @@ void audience_destroy(Audience *audience)
     remove_all(audience);
     ARRAY_FREE(&audience->subscriptions);
     ARRAY_FREE(&audience->event_list);
-    snapshot_free(&audience->snapshot);
+    roster_free(&audience->roster);
     bytes_free(&audience->encoded);
     free(audience);
 }
@@ -209,10 +209,10 @@ void audience_observe(Audience *audience)
 static const CodecAgents *agents_for(Audience *audience, const Subscription *subscription)
 {
     if (subscription->has_view)
-        return snapshot_within(&audience->snapshot, subscription->view);
+        return roster_within(&audience->roster, subscription->view);
     if (audience->simulation->detail == DETAIL_PROXY)
-        return snapshot_everyone(&audience->snapshot, audience->simulation->world);
-    return &audience->snapshot.steered;
+        return roster_everyone(&audience->roster, audience->simulation->world);
+    return &audience->roster.steered;
 }
 
 static void send_frame(Audience *audience, Subscription *subscription)
@@ -260,7 +260,7 @@ void audience_send(Audience *audience, const Peer *driver)
         if (!subscription->due || (subscription->peer != driver && must_skip(subscription)))
             continue;
         if (!taken)
-            snapshot_take(&audience->snapshot, audience->simulation->world);
+            roster_take(&audience->roster, audience->simulation->world);
         taken = true;
         send_frame(audience, subscription);
     }
@@ -290,7 +290,7 @@ bool audience_holds_up(Audience *audience, const Peer *driver)
 void audience_send_last(Audience *audience)
 {
     if (audience->subscriptions.count > 0)
-        snapshot_take(&audience->snapshot, audience->simulation->world);
+        roster_take(&audience->roster, audience->simulation->world);
     for (size_t i = 0; i < audience->subscriptions.count; i++) {
         Subscription *subscription = &audience->subscriptions.items[i];
         if (subscription->due || subscription->sent_frame < audience->simulation->frame)

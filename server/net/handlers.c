@@ -26,6 +26,23 @@ static Answer handle_hello(Directory *directory, Call *call)
     return welcome;
 }
 
+static Answer handle_list_scenarios(Directory *directory, Call *call)
+{
+    (void)directory;
+    Throng__V1__BuiltinList *list = PB_NEW(&call->arena, builtin_list);
+    BuiltinInfo info;
+    while (scenario_builtin_info(list->n_scenarios, &info))
+        list->n_scenarios++;
+    list->scenarios = PB_LIST(&call->arena, list->n_scenarios);
+    for (size_t i = 0; scenario_builtin_info(i, &info); i++) {
+        Throng__V1__Builtin *builtin = list->scenarios[i] = PB_NEW(&call->arena, builtin);
+        builtin->name = (char *)info.name;
+        builtin->category = (char *)info.category;
+        builtin->description = (char *)info.description;
+    }
+    return list;
+}
+
 static const Handler handlers[] = {
     {REQUEST(HELLO), .on_loop = handle_hello},
 
@@ -52,6 +69,12 @@ static const Handler handlers[] = {
     {REQUEST(READ_FRAMES), .on_errand = handle_read_frames},
     {REQUEST(READ_EVENTS), .on_errand = handle_read_events},
     {REQUEST(REPLAY_RUN), .on_errand = handle_replay_run},
+
+    {REQUEST(LIST_SCENARIOS), .on_loop = handle_list_scenarios},
+    {REQUEST(GET_SCORE), .on_world = handle_world_score, .on_errand = handle_run_score},
+    {REQUEST(UPLOAD_TRACKS), .on_errand = handle_upload_tracks},
+    {REQUEST(SCORE_TRACKS), .on_errand = handle_score_tracks},
+    {REQUEST(FIND_PATHS), .on_errand = handle_find_paths},
 };
 
 const Handler *handler_for(const PbRequest *request)

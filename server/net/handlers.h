@@ -3,10 +3,20 @@
 
 #include "net/directory.h"
 
+/* A trajectory file on its way in. Empty when zeroed. */
+typedef struct Upload {
+    struct Tracks *tracks;
+    uint64_t size;
+    Error failure;
+} Upload;
+
+void upload_clear(Upload *upload);
+
 /* What a request has to work with away from the loop and from any world. A connection runs one
  * errand at a time, in order. */
 typedef struct Errand {
     Services *services;
+    Upload upload;
 } Errand;
 
 typedef Answer LoopHandler(Directory *directory, Call *call);
@@ -33,11 +43,15 @@ LoopHandler handle_create_world, handle_list_worlds;
 /* world_requests.c */
 WorldHandler handle_get_world, handle_pause_world, handle_resume_world, handle_step_world,
     handle_close_world, handle_apply, handle_subscribe, handle_move_view, handle_unsubscribe,
-    handle_world_results, handle_world_agents, handle_world_obstacles;
+    handle_world_results, handle_world_agents, handle_world_obstacles, handle_world_score;
 
 /* run_requests.c, run_frames.c, replay.c */
 ErrandHandler handle_list_runs, handle_get_run, handle_run_results, handle_run_agents,
-    handle_run_obstacles, handle_read_events, handle_read_frames, handle_replay_run;
+    handle_run_obstacles, handle_read_events, handle_read_frames, handle_replay_run,
+    handle_run_score;
+
+/* upload.c, paths.c */
+ErrandHandler handle_upload_tracks, handle_score_tracks, handle_find_paths;
 
 /* Finds the stored run that a request names, or says why not. */
 bool errand_find_run(Errand *errand, Call *call, uint64_t id, Run *run);

@@ -280,7 +280,7 @@ static bool build(Host *host, Call *call)
     Jobs *jobs = host->services->jobs;
     if (request->threads > 0 && (int)request->threads != jobs_threads(jobs))
         jobs = host->own_jobs = jobs_create((int)request->threads);
-    if (!simulation_open(&host->simulation, request->def, jobs, &call->error) ||
+    if (!simulation_open(&host->simulation, request->def, jobs, request->scoring, &call->error) ||
         (archive &&
          !simulation_record(&host->simulation, archive, host->name, request->def, &call->error)))
         return false;

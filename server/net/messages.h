@@ -9,6 +9,7 @@
 typedef Throng__V1__Agent PbAgent;
 typedef Throng__V1__AgentDef PbAgentDef;
 typedef Throng__V1__AgentPage PbAgentPage;
+typedef Throng__V1__AgentScore PbAgentScore;
 typedef Throng__V1__Applied PbApplied;
 typedef Throng__V1__Apply PbApply;
 typedef Throng__V1__Box PbBox;
@@ -39,6 +40,7 @@ typedef Throng__V1__Results PbResults;
 typedef Throng__V1__RunInfo PbRunInfo;
 typedef Throng__V1__RunPage PbRunPage;
 typedef Throng__V1__ScenarioSource PbScenarioSource;
+typedef Throng__V1__Score PbScore;
 typedef Throng__V1__ServerMessage PbServerMessage;
 typedef Throng__V1__Shape PbShape;
 typedef Throng__V1__Subscribe PbSubscribe;

@@ -6,10 +6,10 @@
 #include "net/stored.h"
 
 typedef struct Replay {
-    const Errand *errand;
+    Errand *errand;
     Call *call;
     Simulation simulation;
-    uint64_t frames;
+    Run run;
     double next_progress;
 } Replay;
 
@@ -21,7 +21,7 @@ static void send_progress(Replay *replay)
     replay->next_progress = now + PROGRESS_SECONDS;
     PbProgress progress = simulation_progress(&replay->simulation);
     progress.request = replay->call->request->id;
-    progress.frame_limit = replay->frames;
+    progress.frame_limit = replay->run.result.frames;
     peer_hint(replay->call->peer, &progress);
 }
 
@@ -45,40 +45,64 @@ static bool replay_command(void *context, uint64_t frame, const PbCommand *comma
            error_prefix(error, "the replay refused the command of frame %" PRIu64, frame);
 }
 
-static PbReplayed *compare(const Replay *replay, const Run *run, Arena *arena)
+/* The caller closes the simulation, whatever this returns. */
+static bool replay_run(Replay *replay, uint64_t id, bool scored)
 {
-    PbReplayed *reply = PB_NEW(arena, replayed);
+    Services *services = replay->errand->services;
+    Call *call = replay->call;
+    Error *error = &call->error;
+    const Run *run = &replay->run;
+    if (!errand_find_run(replay->errand, call, id, &replay->run))
+        return false;
+    if (!run->has_checksum)
+        return error_set(error, ERROR_STATE, "run %" PRIu64 " cannot be replayed: it is %s", id,
+                         run_status_name(run->result.status));
+
+    replay->next_progress = clock_seconds() + PROGRESS_SECONDS;
+    const PbWorldDef *def = stored_read_def(services->archive, run->id, &call->arena, error);
+    return def && simulation_open(&replay->simulation, def, services->jobs, scored, error) &&
+           stored_read_commands(services->archive, run->id, replay_command, replay, error) &&
+           step_to(replay, run->result.frames);
+}
+
+static PbReplayed *compare(const Replay *replay)
+{
+    PbReplayed *reply = PB_NEW(&replay->call->arena, replayed);
     reply->frames = replay->simulation.frame;
     reply->checksum = world_checksum(replay->simulation.world);
-    reply->stored_checksum = run->result.checksum;
+    reply->stored_checksum = replay->run.result.checksum;
     reply->matches = reply->checksum == reply->stored_checksum;
     reply->build = THRONG_VERSION;
-    reply->stored_build = message_text(arena, run->def.build);
+    reply->stored_build = message_text(&replay->call->arena, replay->run.def.build);
     return reply;
 }
 
 Answer handle_replay_run(Errand *errand, Call *call)
 {
-    Services *services = errand->services;
-    Error *error = &call->error;
-    Run run;
-    if (!errand_find_run(errand, call, call->request->replay_run->run, &run))
-        return NULL;
-    if (!run.has_checksum)
-        return call_fail(call, ERROR_STATE, "run %" PRId64 " has no checksum to compare: it is %s",
-                         run.id, run_status_name(run.result.status));
+    Replay replay = {.errand = errand, .call = call};
+    bool ok = replay_run(&replay, call->request->replay_run->run, false);
+    Answer answer = ok ? compare(&replay) : NULL;
+    simulation_close(&replay.simulation);
+    return answer;
+}
 
-    Replay replay = {
-        .errand = errand,
-        .call = call,
-        .frames = run.result.frames,
-        .next_progress = clock_seconds() + PROGRESS_SECONDS,
-    };
-    const PbWorldDef *def = stored_read_def(services->archive, run.id, &call->arena, error);
-    bool ok = def && simulation_open(&replay.simulation, def, services->jobs, error) &&
-              stored_read_commands(services->archive, run.id, replay_command, &replay, error) &&
-              step_to(&replay, replay.frames);
-    Answer answer = ok ? compare(&replay, &run, &call->arena) : NULL;
+static Answer score(const Replay *replay, Call *call)
+{
+    if (!compare(replay)->matches)
+        return call_fail(call, ERROR_STATE,
+                         "run %" PRId64 " of build %s does not replay the same in this one; export "
+                         "it and score the file",
+                         replay->run.id, replay->run.def.build);
+    return simulation_score(&replay->simulation, call->request->get_score->per_agent, &call->arena,
+                            &call->error);
+}
+
+/* Stored positions are rounded and have no headings, so the exact ones are made again. */
+Answer handle_run_score(Errand *errand, Call *call)
+{
+    Replay replay = {.errand = errand, .call = call};
+    bool ok = replay_run(&replay, call->request->get_score->run, true);
+    Answer answer = ok ? score(&replay, call) : NULL;
     simulation_close(&replay.simulation);
     return answer;
 }

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "net/handlers.h"
-#include "net/snapshot.h"
+#include "net/roster.h"
 
 #define STORED_PRECISION 0.001 /* m */
 

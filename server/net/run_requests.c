@@ -88,7 +88,8 @@ Answer handle_get_run(Errand *errand, Call *call)
         return NULL;
     PbScenarioSource *source = info->def->scenario;
     if (source) {
-        source->content = (ProtobufCBinaryData){0};
+        source->content = source->companion = (ProtobufCBinaryData){0};
+        source->companion_name = message_text(&call->arena, source->companion_name);
         source->file_name = message_text(&call->arena, source->file_name);
     }
     return info;
@@ -127,6 +128,56 @@ Answer handle_run_results(Errand *errand, Call *call)
     return results;
 }
 
+static bool read_scenario(Archive *archive, RunId run, Scenario *scenario, Call *call)
+{
+    const PbWorldDef *def = stored_read_def(archive, run, &call->arena, &call->error);
+    return def && translate_scenario(def->scenario, def->seed, scenario, &call->error);
+}
+
+typedef struct Itinerary {
+    Destinations destinations;
+    AgentId next_id; /* AGENT_NONE once an emitter takes ids too, which the log does not show */
+} Itinerary;
+
+static void count_ids(Itinerary *itinerary, const AgentDef *defs, size_t count)
+{
+    for (size_t i = 0; i < count && itinerary->next_id != AGENT_NONE; i++)
+        itinerary->next_id = defs[i].emitter ? AGENT_NONE : itinerary->next_id + 1;
+}
+
+static bool note_command(void *context, uint64_t frame, const PbCommand *message, Error *error)
+{
+    (void)frame;
+    Itinerary *itinerary = context;
+    Arena arena = {0};
+    Command command;
+    bool ok = translate_command(message, &arena, &command, error);
+    if (ok)
+        destinations_note_command(&itinerary->destinations, &command, itinerary->next_id);
+    if (ok && command.kind == COMMAND_SPAWN)
+        count_ids(itinerary, command.spawn.defs, command.spawn.count);
+    arena_free(&arena);
+    return ok;
+}
+
+static bool add_destinations(Archive *archive, RunId run, PbAgentPage *page, Call *call)
+{
+    Scenario scenario;
+    if (!read_scenario(archive, run, &scenario, call))
+        return false;
+    Itinerary itinerary = {0};
+    destinations_note_scenario(&itinerary.destinations, &scenario);
+    count_ids(&itinerary, scenario.agents.items, scenario.agents.count);
+    scenario_free(&scenario);
+
+    bool ok = stored_read_commands(archive, run, note_command, &itinerary, &call->error);
+    for (size_t i = 0; i < page->n_agents; i++)
+        page->agents[i]->destination =
+            destinations_report(&itinerary.destinations, page->agents[i]->id, &call->arena);
+    ARRAY_FREE(&itinerary.destinations);
+    return ok;
+}
+
 Answer handle_run_agents(Errand *errand, Call *call)
 {
     const PbReadAgents *request = call->request->read_agents;
@@ -146,6 +197,8 @@ Answer handle_run_agents(Errand *errand, Call *call)
     for (size_t i = 0; i < rows.count; i++)
         page->agents[i] = stored_read_agent(&rows.items[i], &call->arena);
     page->next = rows.count == range.limit ? rows.items[rows.count - 1].id + 1 : 0;
+    if (request->destinations && !add_destinations(errand->services->archive, run.id, page, call))
+        return NULL;
     return page;
 }
 
@@ -205,11 +258,9 @@ Answer handle_run_obstacles(Errand *errand, Call *call)
     const PbReadObstacles *request = call->request->read_obstacles;
     Archive *archive = errand->services->archive;
     Run run;
-    if (!errand_find_run(errand, call, request->run, &run))
-        return NULL;
-    const PbWorldDef *def = stored_read_def(archive, run.id, &call->arena, &call->error);
     Scenario scenario;
-    if (!def || !translate_scenario(def->scenario, def->seed, &scenario, &call->error))
+    if (!errand_find_run(errand, call, request->run, &run) ||
+        !read_scenario(archive, run.id, &scenario, call))
         return NULL;
 
     ObstaclePager pager = {

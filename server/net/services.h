@@ -14,6 +14,8 @@
 #define LIMIT_SUBSCRIPTIONS  64u /* to one world from one connection */
 #define LIMIT_PAGE_ITEMS     65536u
 #define LIMIT_THREADS        256u
+#define LIMIT_ANSWERS        1000000u  /* paths or agents' scores in one reply */
+#define LIMIT_PATH_POINTS    32000000u /* in one reply */
 
 typedef struct Services {
     Post *post;

@@ -45,6 +45,7 @@ static void settle(Session *session)
     if (!session->closed) {
         peer_flush(session->peer);
     } else if (!session_is_working(session)) {
+        upload_clear(&session->errand.upload);
         peer_release(session->peer);
         free(session->name);
         free(session);

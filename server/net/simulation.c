@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "base/log.h"
+#include "net/judge.h"
 #include "net/report.h"
 #include "net/stored.h"
 #include "net/translate.h"
@@ -21,13 +22,27 @@ static void describe(Simulation *simulation, const WorldDef *def, const Scenario
     simulation->warnings = PB_LIST(arena, scenario->warnings.count);
     for (size_t i = 0; i < scenario->warnings.count; i++)
         simulation->warnings[i] = message_text(arena, scenario->warnings.items[i]);
+    destinations_note_scenario(&simulation->destinations, scenario);
     simulation->bounds = scenario->bounds;
     simulation->seed = def->seed;
     simulation->detail = def->detail;
     simulation->frame_seconds = report_frame_seconds(def->frame_seconds);
 }
 
-bool simulation_open(Simulation *simulation, const PbWorldDef *def, Jobs *jobs, Error *error)
+static bool start_scoring(Simulation *simulation, const Scenario *scenario, Error *error)
+{
+    ScorerDef def = scorer_def_default();
+    def.frame_seconds = (float)simulation->frame_seconds;
+    def.obstacles = world_obstacles(simulation->world);
+    simulation->scorer = scorer_create(&def, error);
+    if (!simulation->scorer || !judge_describe_case(simulation->scorer, scenario, error))
+        return false;
+    judge_frame(simulation->scorer, simulation->world);
+    return true;
+}
+
+bool simulation_open(Simulation *simulation, const PbWorldDef *def, Jobs *jobs, bool scored,
+                     Error *error)
 {
     *simulation = (Simulation){0};
     WorldDef world_def;
@@ -39,14 +54,17 @@ bool simulation_open(Simulation *simulation, const PbWorldDef *def, Jobs *jobs, 
     world_def.jobs = jobs;
     simulation->world = world_create(&world_def, error);
     describe(simulation, &world_def, &scenario);
+    bool ok = simulation->world && (!scored || start_scoring(simulation, &scenario, error));
     scenario_free(&scenario);
-    return simulation->world != NULL;
+    return ok;
 }
 
 void simulation_close(Simulation *simulation)
 {
-    if (simulation->world)
-        world_destroy(simulation->world);
+    if (simulation->scorer)
+        scorer_destroy(simulation->scorer);
+    world_destroy(simulation->world);
+    ARRAY_FREE(&simulation->destinations);
     arena_free(&simulation->arena);
     *simulation = (Simulation){0};
 }
@@ -146,20 +164,40 @@ bool simulation_record(Simulation *simulation, Archive *archive, const char *wor
     return true;
 }
 
+static void record_command(Simulation *simulation, const PbCommand *command, Arena *arena)
+{
+    if (!simulation->recording)
+        return;
+    ProtobufCBinaryData packed = message_pack(arena, command);
+    recording_command(simulation->recording,
+                      (RunCommand){simulation->frame, {packed.data, packed.len}});
+}
+
+static bool carry_out(Simulation *simulation, const Command *command, uint32_t *first_id,
+                      Error *error)
+{
+    if (command->kind == COMMAND_REMOVE)
+        record_frame(simulation); /* subscribers have seen them in this frame */
+    if (!world_apply(simulation->world, command, first_id, error))
+        return false;
+    destinations_note_command(&simulation->destinations, command, *first_id);
+    if (simulation->scorer)
+        judge_command(simulation->scorer, command, *first_id);
+    return true;
+}
+
 bool simulation_apply(Simulation *simulation, const PbCommand *command, uint32_t *first_id,
                       Error *error)
 {
     Arena arena = {0};
     Command translated;
-    bool ok = translate_command(command, &arena, &translated, error);
-    if (ok && translated.kind == COMMAND_REMOVE)
-        record_frame(simulation); /* subscribers have seen them in this frame */
-    ok = ok && world_apply(simulation->world, &translated, first_id, error);
-    if (ok && simulation->recording) {
-        ProtobufCBinaryData packed = message_pack(&arena, command);
-        recording_command(simulation->recording,
-                          (RunCommand){simulation->frame, {packed.data, packed.len}});
-    }
+    uint32_t id = 0;
+    bool ok = translate_command(command, &arena, &translated, error) &&
+              carry_out(simulation, &translated, &id, error);
+    if (ok)
+        record_command(simulation, command, &arena);
+    if (first_id)
+        *first_id = id;
     arena_free(&arena);
     return ok;
 }
@@ -169,6 +207,8 @@ void simulation_step(Simulation *simulation)
     record_frame(simulation);
     world_step(simulation->world);
     simulation->frame++;
+    if (simulation->scorer)
+        judge_frame(simulation->scorer, simulation->world);
     record_events(simulation);
 }
 
@@ -180,6 +220,15 @@ PbProgress simulation_progress(const Simulation *simulation)
     progress.agents = stats.agents;
     progress.busy = stats.busy;
     return progress;
+}
+
+PbScore *simulation_score(const Simulation *simulation, bool per_agent, Arena *arena, Error *error)
+{
+    PbScore *score =
+        judge_report(simulation->scorer, simulation->scenario, per_agent, arena, error);
+    if (score)
+        score->had_proxy_time = world_stats(simulation->world).had_proxy_time;
+    return score;
 }
 
 PbResults *simulation_finish(Simulation *simulation, RunStatus status, Arena *arena)

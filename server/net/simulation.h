@@ -3,7 +3,8 @@
  * Hosted worlds and replays both go through here, which is why they agree. */
 #pragma once
 
-#include "net/messages.h"
+#include "metrics/scorer.h"
+#include "net/destinations.h"
 #include "storage/archive.h"
 #include "world/world.h"
 
@@ -23,13 +24,16 @@ typedef struct Simulation {
     double frame_seconds;
     RunId run; /* 0 unless it is recorded */
 
+    Destinations destinations;
+    Scorer *scorer; /* null unless it is scored */
     Recording *recording;
     Error failure; /* of the archive; the world carries on without it */
     Arena arena;
 } Simulation;
 
 /* Close it after a failure too. */
-bool simulation_open(Simulation *simulation, const PbWorldDef *def, Jobs *jobs, Error *error);
+bool simulation_open(Simulation *simulation, const PbWorldDef *def, Jobs *jobs, bool scored,
+                     Error *error);
 void simulation_close(Simulation *simulation);
 
 /* Before the first command or step. If this succeeds, simulation_finish must follow. */
@@ -42,6 +46,9 @@ void simulation_step(Simulation *simulation);
 
 /* The caller adds whose it is, and the limit. */
 PbProgress simulation_progress(const Simulation *simulation);
+
+/* Only of one that is scored. */
+PbScore *simulation_score(const Simulation *simulation, bool per_agent, Arena *arena, Error *error);
 
 /* Waits until the run is in the archive, or `failure` says why it is not. */
 PbResults *simulation_finish(Simulation *simulation, RunStatus status, Arena *arena);

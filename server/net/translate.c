@@ -2,31 +2,20 @@
 #include "net/translate.h"
 
 #define DEFAULT_FRAME_SECONDS 0.05f
-#define DEFAULT_RADIUS        0.5f /* m */
 #define DEFAULT_SPEED         1.3f /* m/s */
 #define DEFAULT_STEERING      "hybrid"
 
-typedef enum Target {
-    TARGET_NONE,
-    TARGET_POINT,
-    TARGET_BOX,
-    TARGET_AGENT,
-} Target;
-
-static const struct {
-    GoalKind kind;
-    Target target;
-} goal_kinds[] = {
-    [PB(GOAL_KIND, SEEK_POINT)] = {GOAL_SEEK_POINT, TARGET_POINT},
-    [PB(GOAL_KIND, SEEK_BOX)] = {GOAL_SEEK_BOX, TARGET_BOX},
-    [PB(GOAL_KIND, SEEK_AGENT)] = {GOAL_SEEK_AGENT, TARGET_AGENT},
-    [PB(GOAL_KIND, SEEK_GROUP)] = {GOAL_SEEK_GROUP, TARGET_POINT},
-    [PB(GOAL_KIND, FLEE_POINT)] = {GOAL_FLEE_POINT, TARGET_POINT},
-    [PB(GOAL_KIND, FLEE_AGENT)] = {GOAL_FLEE_AGENT, TARGET_AGENT},
-    [PB(GOAL_KIND, FLOW)] = {GOAL_FLOW, TARGET_POINT},
-    [PB(GOAL_KIND, FOLLOW_CROWD)] = {GOAL_FOLLOW_CROWD, TARGET_NONE},
-    [PB(GOAL_KIND, WANDER)] = {GOAL_WANDER, TARGET_BOX},
-    [PB(GOAL_KIND, IDLE)] = {GOAL_IDLE, TARGET_NONE},
+static const GoalKind goal_kinds[] = {
+    [PB(GOAL_KIND, SEEK_POINT)] = GOAL_SEEK_POINT,
+    [PB(GOAL_KIND, SEEK_BOX)] = GOAL_SEEK_BOX,
+    [PB(GOAL_KIND, SEEK_AGENT)] = GOAL_SEEK_AGENT,
+    [PB(GOAL_KIND, SEEK_GROUP)] = GOAL_SEEK_GROUP,
+    [PB(GOAL_KIND, FLEE_POINT)] = GOAL_FLEE_POINT,
+    [PB(GOAL_KIND, FLEE_AGENT)] = GOAL_FLEE_AGENT,
+    [PB(GOAL_KIND, FLOW)] = GOAL_FLOW,
+    [PB(GOAL_KIND, FOLLOW_CROWD)] = GOAL_FOLLOW_CROWD,
+    [PB(GOAL_KIND, WANDER)] = GOAL_WANDER,
+    [PB(GOAL_KIND, IDLE)] = GOAL_IDLE,
 };
 
 static float or_default(float value, float fallback)
@@ -77,20 +66,49 @@ bool translate_world_def(const PbWorldDef *message, Arena *arena, WorldDef *def,
     return true;
 }
 
+static ScenarioFile file_of(const char *name, ProtobufCBinaryData content)
+{
+    return (ScenarioFile){name, content.len > 0 ? (const void *)content.data : "", content.len};
+}
+
+static bool read_scenario(const PbScenarioSource *message, uint64_t seed, Scenario *scenario,
+                          Error *error)
+{
+    if (*message->builtin && message->content.len > 0)
+        return error_set(error, ERROR_INVALID,
+                         "a scenario is either a built-in name or a file's content, not both");
+    if (*message->builtin)
+        return scenario_builtin(scenario, message->builtin, seed, error);
+
+    ScenarioSource source = {
+        .main = file_of(*message->file_name ? message->file_name : "scenario", message->content),
+        .cell_size = message->cell_size,
+        .seed = seed,
+    };
+    if (*message->companion_name || message->companion.len > 0)
+        source.companion =
+            file_of(*message->companion_name ? message->companion_name : "map", message->companion);
+    return scenario_read_source(scenario, &source, error);
+}
+
 bool translate_scenario(const PbScenarioSource *source, uint64_t seed, Scenario *scenario,
                         Error *error)
 {
     *scenario = (Scenario){0};
     if (!source)
         return true;
-    if (*source->builtin && source->content.len > 0)
-        return error_set(error, ERROR_INVALID,
-                         "a scenario is either a built-in name or a file's content, not both");
-    if (*source->builtin)
-        return scenario_builtin(scenario, source->builtin, seed, error);
-    const char *name = *source->file_name ? source->file_name : "scenario";
-    const void *content = source->content.len > 0 ? (const void *)source->content.data : "";
-    return scenario_read(scenario, name, content, source->content.len, seed, error);
+    if (!read_scenario(source, seed, scenario, error))
+        return false;
+    if (source->quarter_turns % 4 != 0 || source->mirror)
+        scenario_transform(scenario, (int)(source->quarter_turns % 4), source->mirror);
+    return true;
+}
+
+bool translate_check_radius(float radius, Error *error)
+{
+    return radius == 0 || (radius >= AGENT_RADIUS_MIN && radius <= AGENT_RADIUS_MAX) ||
+           error_set(error, ERROR_INVALID, "radius must be from %g to %g m, not %g",
+                     AGENT_RADIUS_MIN, AGENT_RADIUS_MAX, radius);
 }
 
 bool translate_view(const PbBox *message, Box *box, Error *error)
@@ -138,12 +156,13 @@ static bool translate_goal(const PbGoal *message, Goal *goal, Error *error)
     if ((size_t)message->kind >= COUNT_OF(goal_kinds))
         return error_set(error, ERROR_INVALID, "%d is not a known GoalKind", message->kind);
     *goal = (Goal){
-        .kind = goal_kinds[message->kind].kind,
+        .kind = goal_kinds[message->kind],
         .speed = or_default(message->speed, DEFAULT_SPEED),
         .duration = or_default(message->duration, INFINITY),
     };
-    switch (goal_kinds[message->kind].target) {
+    switch (goal_target(goal->kind)) {
     case TARGET_POINT:
+    case TARGET_DIRECTION:
         if (!message->point)
             return error_set(error, ERROR_INVALID, "its point is missing");
         goal->point = point_of(message->point);

@@ -7,6 +7,8 @@
 #include "net/messages.h"
 #include "world/world.h"
 
+#define DEFAULT_RADIUS 0.5f /* m */
+
 /* Leaves the scenario and the pool null. */
 bool translate_world_def(const PbWorldDef *message, Arena *arena, WorldDef *def, Error *error);
 
@@ -16,6 +18,9 @@ bool translate_scenario(const PbScenarioSource *source, uint64_t seed, Scenario 
 
 bool translate_command(const PbCommand *message, Arena *arena, Command *command, Error *error);
 bool translate_shape(const PbShape *message, Arena *arena, Shape *shape, Error *error);
+
+/* Takes 0, which stands for a default. */
+bool translate_check_radius(float radius, Error *error);
 
 /* Refuses a box that is absent, inside out or not finite. */
 bool translate_view(const PbBox *message, Box *box, Error *error);

@@ -156,6 +156,9 @@ Answer handle_world_agents(Host *host, Call *call)
             return call_fail(call, ERROR_NOT_FOUND, "there is no agent %u", id);
         page->agents[i] = ARENA_NEW(&call->arena, PbAgent, 1);
         report_agent(simulation->world, id, simulation->frame_seconds, page->agents[i]);
+        if (request->destinations)
+            page->agents[i]->destination =
+                destinations_report(&simulation->destinations, id, &call->arena);
     }
     return page;
 }
@@ -176,4 +179,12 @@ Answer handle_world_obstacles(Host *host, Call *call)
     }
     page->next = id < end ? id : 0;
     return page;
+}
+
+Answer handle_world_score(Host *host, Call *call)
+{
+    if (!host->simulation.scorer)
+        return call_fail(call, ERROR_STATE, "world \"%s\" was created without scoring", host->name);
+    return simulation_score(&host->simulation, call->request->get_score->per_agent, &call->arena,
+                            &call->error);
 }

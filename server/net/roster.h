@@ -8,15 +8,15 @@
 typedef ARRAY(CodecAgent) CodecAgents;
 
 /* Empty when zeroed. */
-typedef struct Snapshot {
+typedef struct Roster {
     CodecAgents steered;
     CodecAgents chosen;
     ARRAY(uint64_t) keys, spare_keys;
-} Snapshot;
+} Roster;
 
-void snapshot_take(Snapshot *snapshot, const World *world);
-void snapshot_free(Snapshot *snapshot);
+void roster_take(Roster *roster, const World *world);
+void roster_free(Roster *roster);
 
 /* Each is valid until the next call. `everyone` adds those in the proxy, by reading them. */
-const CodecAgents *snapshot_within(Snapshot *snapshot, Box view);
-const CodecAgents *snapshot_everyone(Snapshot *snapshot, const World *world);
+const CodecAgents *roster_within(Roster *roster, Box view);
+const CodecAgents *roster_everyone(Roster *roster, const World *world);
