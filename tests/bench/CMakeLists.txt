@@ -11,6 +11,10 @@ find_path(RECAST_INCLUDE DetourCrowd.h PATH_SUFFIXES recastnavigation REQUIRED)
 add_library(bench_measure STATIC measure.c)
 target_link_libraries(bench_measure PUBLIC throng_scenario PkgConfig::POPT)
 
+add_library(bench_mesh STATIC mesh.cpp)
+target_include_directories(bench_mesh SYSTEM PUBLIC ${RECAST_INCLUDE})
+target_link_libraries(bench_mesh PUBLIC bench_measure Detour PRIVATE Recast)
+
 # throng_bench(NAME SOURCES ... USES layer ...) is what `tests/bench/run NAME` builds and runs.
 function(throng_bench name)
   cmake_parse_arguments(PARSE_ARGV 1 bench "" "" "SOURCES;USES")
@@ -22,16 +26,12 @@ function(throng_bench name)
     RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 endfunction()
 
-include(path.cmake OPTIONAL)
-if(NOT TARGET throng_world)
-  return()
-endif()
-
 throng_bench(step SOURCES step.c detour.cpp USES world)
-target_include_directories(bench_step SYSTEM PRIVATE ${RECAST_INCLUDE})
-target_link_libraries(bench_step PRIVATE DetourCrowd Detour Recast)
+target_link_libraries(bench_step PRIVATE bench_mesh DetourCrowd)
 
 throng_bench(archive SOURCES archive.c USES world storage)
+
+include(path.cmake OPTIONAL)
 
 # These keep the benchmarks working; they pass whatever the timings are.
 add_test(NAME bench/step COMMAND bench_step town-100 --frames 40 --repeats 1)

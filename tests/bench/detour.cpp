@@ -1,22 +1,15 @@
 /* Drives DetourCrowd as its own demo does, with adaptive sampling (7 divisions, 2 rings, depth 3),
- * a range of 6 m and no separation. Its ground plane is x, z. */
-#include <math.h>
-#include <stdlib.h>
-
-#include <array>
-#include <memory>
+ * a range of 6 m and no separation. */
 #include <vector>
 
 #include <DetourCommon.h>
 #include <DetourCrowd.h>
-#include <DetourNavMeshBuilder.h>
-#include <Recast.h>
+
+#include "mesh.h"
 
 extern "C" {
 #include "base/clock.h"
 #include "detour.h"
-#include "measure.h"
-#include "space/obstacles.h"
 }
 
 struct Detour {
@@ -37,30 +30,6 @@ constexpr float QUERY_RANGE = 6;    /* m */
 constexpr float ACCELERATION = 8;   /* m/s^2 */
 constexpr float ARRIVAL_RANGE = .5; /* m, as in throng */
 
-constexpr float FINEST_CELL = .1; /* m; coarser on a map more than CELLS_ACROSS wide */
-constexpr float CELLS_ACROSS = 2000;
-constexpr float MESH_MARGIN = 5; /* m */
-constexpr int HEIGHT_CELLS = 3;  /* the least that Recast takes */
-
-using Point = std::array<float, 3>;
-template <typename T> using Owned = std::unique_ptr<T, void (*)(T *)>;
-
-Point lift(Vec2 point)
-{
-    return {point.x, 0, point.y};
-}
-
-void require(bool done, const char *what)
-{
-    if (!done)
-        bench_fail("DetourCrowd could not %s", what);
-}
-
-Vec2 goal_point(const Goal &goal)
-{
-    return goal.kind == GOAL_SEEK_BOX ? vec_lerp(goal.box.min, goal.box.max, .5f) : goal.point;
-}
-
 bool is_reached(const Goal &goal, Vec2 position, float radius)
 {
     if (goal.kind == GOAL_SEEK_BOX)
@@ -75,98 +44,6 @@ bool is_plain_walker(const AgentDef &agent)
             return false;
     }
     return agent.goal_count > 0 && agent.spawn_time == 0 && !agent.emitter && !agent.scripted;
-}
-
-Box extent_of(const Scenario &scenario)
-{
-    Box extent = {scenario.agents.items[0].position, scenario.agents.items[0].position};
-    for (size_t i = 0; i < scenario.agents.count; i++) {
-        const AgentDef &agent = scenario.agents.items[i];
-        extent = box_include(extent, agent.position);
-        for (uint32_t goal = 0; goal < agent.goal_count; goal++)
-            extent = box_include(extent, goal_point(agent.goals[goal]));
-    }
-    for (size_t i = 0; i < scenario.obstacles.count; i++) {
-        Box bounds = shape_bounds(&scenario.obstacles.items[i]);
-        extent = box_include(box_include(extent, bounds.min), bounds.max);
-    }
-    return box_grow(extent, MESH_MARGIN);
-}
-
-/* There is floor wherever the largest agent fits, so the mesh needs no erosion. */
-Owned<rcHeightfield> lay_floor(rcContext &context, const Detour &detour)
-{
-    const Scenario &scenario = *detour.scenario;
-    Box extent = extent_of(scenario);
-    Vec2 size = vec_sub(extent.max, extent.min);
-    float cell = maxf(FINEST_CELL, maxf(size.x, size.y) / CELLS_ACROSS);
-    Point low = {extent.min.x, -cell, extent.min.y}, high = {extent.max.x, 1, extent.max.y};
-    Owned<rcHeightfield> field(rcAllocHeightfield(), rcFreeHeightField);
-    require(rcCreateHeightfield(&context, *field, int(size.x / cell), int(size.y / cell),
-                                low.data(), high.data(), cell, cell),
-            "make a height field");
-
-    Error error;
-    Owned<Obstacles> walls(
-        obstacles_create(scenario.obstacles.items, scenario.obstacles.count, &error),
-        obstacles_destroy);
-    if (!walls)
-        bench_fail("%s", error.message);
-    float radius = detour.largest_radius;
-    for (int y = 0; y < field->height; y++) {
-        for (int x = 0; x < field->width; x++) {
-            Vec2 centre = vec_along(extent.min, vec(float(x) + .5f, float(y) + .5f), cell);
-            if (!obstacles_contain(walls.get(), centre) &&
-                obstacles_clearance(walls.get(), centre, 2 * radius) >= radius)
-                rcAddSpan(&context, *field, x, y, 0, 1, RC_WALKABLE_AREA, 1);
-        }
-    }
-    return field;
-}
-
-Owned<rcPolyMesh> trace_polygons(const Detour &detour)
-{
-    const float edge_error_cells = 1.3f;
-    const int least_region_cells = 8 * 8, merged_region_cells = 20 * 20;
-    rcContext context(false);
-    Owned<rcCompactHeightfield> floor(rcAllocCompactHeightfield(), rcFreeCompactHeightfield);
-    Owned<rcContourSet> contours(rcAllocContourSet(), rcFreeContourSet);
-    Owned<rcPolyMesh> polygons(rcAllocPolyMesh(), rcFreePolyMesh);
-    require(
-        rcBuildCompactHeightfield(&context, HEIGHT_CELLS, 1, *lay_floor(context, detour), *floor) &&
-            rcBuildDistanceField(&context, *floor) &&
-            rcBuildRegions(&context, *floor, 0, least_region_cells, merged_region_cells) &&
-            rcBuildContours(&context, *floor, edge_error_cells, 0, *contours) &&
-            rcBuildPolyMesh(&context, *contours, DT_VERTS_PER_POLYGON, *polygons),
-        "trace the floor");
-    return polygons;
-}
-
-void build_mesh(Detour &detour)
-{
-    Owned<rcPolyMesh> polygons = trace_polygons(detour);
-    std::vector<unsigned short> walkable(size_t(polygons->npolys), 1);
-    dtNavMeshCreateParams params = {};
-    params.verts = polygons->verts;
-    params.vertCount = polygons->nverts;
-    params.polys = polygons->polys;
-    params.polyAreas = polygons->areas;
-    params.polyFlags = walkable.data();
-    params.polyCount = polygons->npolys;
-    params.nvp = polygons->nvp;
-    dtVcopy(params.bmin, polygons->bmin);
-    dtVcopy(params.bmax, polygons->bmax);
-    params.walkableHeight = HEIGHT_CELLS * polygons->ch;
-    params.walkableRadius = detour.largest_radius;
-    params.walkableClimb = params.ch = polygons->ch;
-    params.cs = polygons->cs;
-    params.buildBvTree = true;
-
-    unsigned char *data = nullptr;
-    int size = 0;
-    require(dtCreateNavMeshData(&params, &data, &size) &&
-                dtStatusSucceed(detour.mesh.init(data, size, DT_TILE_FREE_DATA)),
-            "build a navigation mesh");
 }
 
 /* A crowd's indices are the scenario's, since every agent is added before any leaves. */
@@ -281,7 +158,7 @@ Detour *detour_create(const Scenario *scenario, Error *error)
         }
     }
     auto *detour = new Detour{scenario, largest_radius, {}};
-    build_mesh(*detour);
+    mesh_build(detour->mesh, *scenario, largest_radius, 0);
     return detour;
 }
 
