@@ -67,9 +67,14 @@ Throng__V1__ScenarioSource wire_scenario(const ThrongWorldDef *def)
     if (def->content) {
         source.content = (ProtobufCBinaryData){def->content_size, (uint8_t *)def->content};
         source.file_name = wire_text(def->scenario ? def->scenario : "scenario");
+        source.companion = (ProtobufCBinaryData){def->map_size, (uint8_t *)def->map};
+        source.companion_name = wire_text(def->map_name);
     } else {
         source.builtin = wire_text(def->scenario);
     }
+    source.cell_size = def->cell_size;
+    source.mirror = def->mirror;
+    source.quarter_turns = def->quarter_turns;
     return source;
 }
 
@@ -97,6 +102,7 @@ static const ThrongWorld *create(ThrongClient *client, const ThrongWorldDef *def
     body.transient = def->transient;
     body.no_archive = !def->archived;
     body.threads = def->threads;
+    body.scoring = def->scored;
     return call_for_world(client, WIRE_REQUEST(CREATE_WORLD, create_world, &body), error);
 }
 

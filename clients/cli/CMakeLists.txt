@@ -4,8 +4,8 @@ pkg_check_modules(POPT REQUIRED IMPORTED_TARGET popt)
 
 throng_layer(cli
   SOURCES
-    order.c run.c runs.c watch.c worlds.c
-    batch.c daemon.c input.c subject.c
+    bench.c catalogue.c order.c path.c run.c runs.c score.c watch.c worlds.c
+    batch.c daemon.c input.c subject.c variants.c verdict.c
     flags.c interrupt.c options.c present.c progress.c report.c suggest.c table.c
     csv.c decimal.c output.c plot.c rec.c scene.c tracks.c trajectory.c
   USES client

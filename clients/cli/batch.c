@@ -4,7 +4,6 @@
 
 #include "cli/input.h"
 #include "cli/interrupt.h"
-#include "cli/present.h"
 #include "cli/report.h"
 
 static const ThrongWorld *create(Batch *batch, const Options *options, const char *scenario)
@@ -12,14 +11,13 @@ static const ThrongWorld *create(Batch *batch, const Options *options, const cha
     Daemon *daemon = batch->daemon;
     const ThrongWorld *world = NULL;
     WorldInput input;
-    if (world_input_read(&input, options, scenario, wire_request_limit(daemon->client))) {
+    if (world_input_read(&input, daemon, options, scenario)) {
         input.def.mode = THRONG_MODE_BATCH;
         input.def.paused = true;
         input.def.transient = true;
         input.def.frame_limit = batch->frame_limit;
         input.def.threads = daemon->process ? 0 : options->threads.value;
-        world = throng_create_world(daemon->client, &input.def, &daemon->error);
-        daemon_check(daemon, world);
+        world = world_input_create(&input);
     }
     world_input_free(&input);
     return world;
@@ -31,7 +29,6 @@ static bool start(Batch *batch, const Options *options, const char *scenario)
     const ThrongWorld *world = create(batch, options, scenario);
     if (!world)
         return false;
-    world_print_warnings(world);
     batch->world = format_text("%s", world->name);
     batch->scenario = format_text("%s", world->scenario);
     batch->steering = format_text("%s", world->steering);
@@ -58,8 +55,7 @@ static bool subscribe(Batch *batch, const Options *options)
     view.headings = options->rec;
     return daemon_check(daemon,
                         throng_subscribe(daemon->client, batch->world, &view, &daemon->error)) &&
-           trajectory_begin(batch->trajectory, daemon, (Subject){.world = batch->world},
-                            batch->scenario);
+           trajectory_begin(batch->trajectory);
 }
 
 static void show_progress(Batch *batch, const ThrongWorld *world)
@@ -95,8 +91,6 @@ static int take_next(Batch *batch, int timeout_ms)
 {
     Daemon *daemon = batch->daemon;
     const ThrongMessage *message = throng_poll(daemon->client, timeout_ms, &daemon->error);
-    if (!message)
-        progress_clear(&batch->progress);
     return daemon_check(daemon, message) && take(batch, message) ? (int)message->kind : -1;
 }
 
@@ -131,7 +125,7 @@ bool batch_run(Batch *batch, const Options *options, const char *scenario)
         return false;
     interrupt_defer();
     bool ok = follow(batch);
-    progress_clear(&batch->progress);
+    progress_erase();
     return ok;
 }
 

@@ -4,6 +4,10 @@
 #include "cli/daemon.h"
 
 bool command_run(Daemon *daemon, const Options *options);
+bool command_scenarios(Daemon *daemon, const Options *options);
+bool command_bench(Daemon *daemon, const Options *options);
+bool command_score(Daemon *daemon, const Options *options);
+bool command_path(Daemon *daemon, const Options *options);
 
 bool command_create(Daemon *daemon, const Options *options);
 bool command_worlds(Daemon *daemon, const Options *options);

@@ -12,6 +12,13 @@ void texts_append(Texts *texts, const char *text)
     texts->items[texts->count++] = text;
 }
 
+void texts_free(Texts *texts)
+{
+    for (size_t i = 0; i < texts->count; i++)
+        free((char *)texts->items[i]);
+    free(texts->items);
+}
+
 bool parse_count(const char *what, const char *text, uint64_t least, uint64_t most, uint64_t *count)
 {
     char *end;
@@ -63,9 +70,15 @@ static bool read_choice(Reading reading)
     return fail("%s: \"%s\" is not one of %s", reading.name, reading.text, reading.flag->value);
 }
 
-static bool read_setting(Reading reading)
+static bool read_texts(Reading reading)
 {
     texts_append(reading.field, reading.text);
+    return true;
+}
+
+static bool read_setting(Reading reading)
+{
+    read_texts(reading);
     return (reading.text[0] != '=' && strchr(reading.text, '=')) ||
            fail("%s: \"%s\" is not NAME=VALUE", reading.name, reading.text);
 }
@@ -116,6 +129,11 @@ static const Flag FLAGS[] = {
     {"threads", "N", "step on this many threads (all cores)", INTO(threads, count), .least = 1,
      .most = 1024},
 
+    {"map", "FILE", "the scenario's map (the one that it names)", INTO(map, text)},
+    {"cell", "METRES", "the size of a MovingAI map's cell (1)", INTO(cell, positive)},
+    {"turn", "N", "turn the scenario by N quarters, anticlockwise", INTO(turn, count), .most = 3},
+    {"mirror", NULL, "negate its x, before any turn", INTO(mirror, switch)},
+
     {"steering", "MODULE", "the steering module (hybrid)", INTO(steering, text)},
     {"seed", "N", "the seed of every random value (1)", INTO(seed, count), .least = 0,
      .most = INT64_MAX},
@@ -130,6 +148,8 @@ static const Flag FLAGS[] = {
     {"lockstep", NULL, "move only on `throng step`", INTO(lockstep, switch)},
 
     {"json", NULL, "print JSON", INTO(json, switch)},
+    {"metrics", NULL, "add SteerBench's metrics and constraints", INTO(metrics, switch)},
+    {"per-agent", NULL, "add each agent's metrics and verdict", INTO(per_agent, switch)},
     {"csv", "FILE", "write frame,id,x,y; - is standard output", INTO(csv, text)},
     {"rec", "FILE", "write a SteerSuite recording", INTO(rec, text)},
     {"plot", "FILE", "draw obstacles and paths, as .png or .svg", INTO(plot, text)},
@@ -148,6 +168,22 @@ static const Flag FLAGS[] = {
     {"queue", NULL, "go there after their present goals", INTO(queue, switch)},
     {"spread", NULL, "give each a spot of its own around the goal", INTO(spread, switch)},
     {"stop", NULL, "drop their goals", INTO(stop, switch)},
+
+    {"scenario", "SCENARIO", "judge by its obstacles, goals and constraints", INTO(scenario, text)},
+    {"run", "RUN", "judge a stored run in place of a file", INTO(run, count), .least = 1,
+     .most = INT64_MAX},
+    {"radius:score", "METRES", "of agents that have none (0.5)", INTO(radius, positive)},
+    {"frame-seconds", "S", "between frames (the file's own, else 0.05)",
+     INTO(frame_seconds, positive)},
+
+    {"steering:bench", "A,B", "the steering modules to compare (hybrid)", INTO(steering, text)},
+    {"set:bench", "NAME=A,B", "a tuning parameter, or its values to compare",
+     INTO(settings, setting)},
+    {"only", "PATTERN", "only these names or categories; may be repeated", INTO(only, texts)},
+
+    {"from", "X,Y", "the start", INTO(from, point)},
+    {"to:path", "X,Y", "the goal", INTO(to, point)},
+    {"radius:path", "METRES", "of the walker (an agent's own, else 0.5)", INTO(radius, positive)},
 };
 
 const Flag *flag_find(const char *key, size_t length)

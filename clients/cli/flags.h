@@ -22,5 +22,3 @@ typedef struct Flag {
 
 /* The key must exist. */
 const Flag *flag_find(const char *key, size_t length);
-
-void texts_append(Texts *texts, const char *text);

@@ -1,13 +1,42 @@
 #include "cli/input.h"
 
 #include <errno.h>
+#include <fnmatch.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "cli/report.h"
+
+/* How the daemon names a missing map. */
+#define MAP_REQUEST "it needs the map \""
 
 enum {
     READ_BYTES = 256 * 1024
 };
+
+static bool is_stdin(const char *path)
+{
+    return strcmp(path, "-") == 0;
+}
+
+FILE *input_open(const char *path)
+{
+    FILE *file = is_stdin(path) ? stdin : fopen(path, "re");
+    if (!file)
+        fail("cannot read %s: %s", path, strerror(errno));
+    return file;
+}
+
+void input_close(FILE *file)
+{
+    if (file && file != stdin)
+        fclose(file);
+}
+
+const char *input_name(const char *path)
+{
+    return is_stdin(path) ? "stdin" : basename(path);
+}
 
 static bool read_all(FILE *file, const char *path, size_t limit, Bytes *content)
 {
@@ -26,15 +55,23 @@ static bool read_all(FILE *file, const char *path, size_t limit, Bytes *content)
     return content->size > 0 || fail("%s is empty", path);
 }
 
-bool input_read(const char *path, size_t limit, Bytes *content)
+static bool read_file(const WorldInput *input, const char *path, Bytes *content)
 {
-    if (strcmp(path, "-") == 0)
-        return read_all(stdin, "standard input", limit, content);
-    FILE *file = fopen(path, "re");
-    if (!file)
-        return fail("cannot read %s: %s", path, strerror(errno));
-    bool ok = read_all(file, path, limit, content);
-    fclose(file);
+    FILE *file = input_open(path);
+    bool ok = file && read_all(file, is_stdin(path) ? "standard input" : path,
+                               wire_request_limit(input->daemon->client), content);
+    input_close(file);
+    return ok;
+}
+
+/* It takes over the path. */
+static bool read_map(WorldInput *input, char *path)
+{
+    input->map_path = path;
+    bool ok = read_file(input, path, &input->map);
+    input->def.map_name = input_name(path);
+    input->def.map = input->map.data;
+    input->def.map_size = input->map.size;
     return ok;
 }
 
@@ -42,7 +79,7 @@ bool input_read(const char *path, size_t limit, Bytes *content)
 static bool names_a_file(const char *scenario)
 {
     struct stat status;
-    return strpbrk(scenario, "/.") || strcmp(scenario, "-") == 0 ||
+    return strpbrk(scenario, "/.") || is_stdin(scenario) ||
            (stat(scenario, &status) == 0 && !S_ISDIR(status.st_mode));
 }
 
@@ -58,29 +95,40 @@ static void read_settings(WorldInput *input, const Texts *given)
     input->def.setting_count = given->count;
 }
 
-bool world_input_read(WorldInput *input, const Options *options, const char *scenario, size_t limit)
+static ThrongWorldDef define_world(const Options *options)
 {
-    *input = (WorldInput){.def = throng_world_def()};
-    ThrongWorldDef *def = &input->def;
-    def->steering = options->steering;
-    def->guard = !options->guard || strcmp(options->guard, "on") == 0;
-    def->archived = !options->no_archive;
+    ThrongWorldDef def = throng_world_def();
+    def.steering = options->steering;
+    def.guard = !options->guard || strcmp(options->guard, "on") == 0;
+    def.archived = !options->no_archive;
+    def.scored = options->metrics || options->per_agent;
+    def.cell_size = options->cell;
+    def.quarter_turns = options->turn.value;
+    def.mirror = options->mirror;
     if (options->seed.given)
-        def->seed = options->seed.value;
+        def.seed = options->seed.value;
     if (options->detail)
-        def->detail =
+        def.detail =
             strcmp(options->detail, "full") == 0 ? THRONG_DETAIL_FULL : THRONG_DETAIL_PROXY;
-    read_settings(input, &options->settings);
+    return def;
+}
 
-    def->scenario = scenario;
+bool world_input_read(WorldInput *input, Daemon *daemon, const Options *options,
+                      const char *scenario)
+{
+    *input = (WorldInput){.def = define_world(options), .daemon = daemon, .path = scenario};
+    read_settings(input, &options->settings);
+    input->def.scenario = scenario;
+    if (!scenario)
+        return true;
     if (!names_a_file(scenario))
         return *scenario || fail("the scenario's name is empty");
-    if (!input_read(scenario, limit, &input->content))
+    if (!read_file(input, scenario, &input->content))
         return false;
-    def->scenario = strcmp(scenario, "-") == 0 ? "stdin" : basename(scenario);
-    def->content = input->content.data;
-    def->content_size = input->content.size;
-    return true;
+    input->def.scenario = input_name(scenario);
+    input->def.content = input->content.data;
+    input->def.content_size = input->content.size;
+    return !options->map || read_map(input, format_text("%s", options->map));
 }
 
 void world_input_free(WorldInput *input)
@@ -88,5 +136,57 @@ void world_input_free(WorldInput *input)
     for (size_t i = 0; i < input->def.setting_count; i++)
         free((char *)input->settings[i].name);
     free(input->settings);
+    free(input->map_path);
     bytes_free(&input->content);
+    bytes_free(&input->map);
+}
+
+/* It takes over the path. The name came from the daemon, which gets no file but a map. */
+static char *keep_if_map(char *path)
+{
+    bool is_map =
+        fnmatch("*.map", path, FNM_CASEFOLD) == 0 || fnmatch("*.wkt", path, FNM_CASEFOLD) == 0;
+    if (is_map && access(path, F_OK) == 0)
+        return path;
+    free(path);
+    return NULL;
+}
+
+/* Where the scenario itself says, or by that name in its folder, or X.map for X.map.scen. */
+static char *locate_map(const WorldInput *input, const char *name)
+{
+    const char *scenario = input->path, *dot = strrchr(scenario, '.');
+    int folder = (int)(basename(scenario) - scenario);
+    char *path = NULL;
+    if (memmem(input->content.data, input->content.size, name, strlen(name)))
+        path = keep_if_map(format_text("%.*s%s", name[0] == '/' ? 0 : folder, scenario, name));
+    if (!path)
+        path = keep_if_map(format_text("%.*s%s", folder, scenario, basename(name)));
+    if (!path && dot)
+        path = keep_if_map(format_text("%.*s", (int)(dot - scenario), scenario));
+    return path;
+}
+
+bool world_input_recover(WorldInput *input)
+{
+    const char *message = input->daemon->error.message, *request = strstr(message, MAP_REQUEST);
+    if (!request || !input->content.data || input->map_path)
+        return fail("%s", message);
+    request += strlen(MAP_REQUEST);
+    char *name = format_text("%.*s", (int)strcspn(request, "\""), request);
+    char *path = locate_map(input, name);
+    free(name);
+    return path ? read_map(input, path) : fail("%s; --map names the file", message);
+}
+
+const ThrongWorld *world_input_create(WorldInput *input)
+{
+    Daemon *daemon = input->daemon;
+    const ThrongWorld *world;
+    do
+        world = throng_create_world(daemon->client, &input->def, &daemon->error);
+    while (!world && world_input_recover(input));
+    for (size_t i = 0; world && i < world->warning_count; i++)
+        warning("%s", world->warnings[i]);
+    return world;
 }

@@ -17,7 +17,8 @@ typedef struct Command {
     Usage usage;
 } Command;
 
-#define DAEMON_FLAGS " server db"
+#define SCENARIO_FLAGS " seed map cell turn mirror"
+#define DAEMON_FLAGS   " server db"
 
 static const Command COMMANDS[] = {
     {command_run,
@@ -25,20 +26,56 @@ static const Command COMMANDS[] = {
      {.name = "run",
       .arguments = "SCENARIO",
       .summary = "Run a scenario to its end, as fast as it goes",
-      .flags = "steering seed frames:run detail:run view guard set threads json csv rec plot "
-               "no-archive" DAEMON_FLAGS,
-      .notes = "SCENARIO is a file, - for standard input, or a built-in name.\n"
+      .flags = "json metrics per-agent csv rec plot frames:run steering set guard detail:run "
+               "view" SCENARIO_FLAGS " threads no-archive" DAEMON_FLAGS,
+      .notes = "SCENARIO is a file, - for standard input, or a name from `throng scenarios`.\n"
                "The run is stored in ./throng.db (or $THRONG_DB) unless a flag says otherwise.\n"
                "Ctrl-C stops it and keeps what has been computed.\n\n"
                "  throng run demo --frames 600 --plot demo.png"}},
+    {command_scenarios,
+     NEED_TO_COMPUTE,
+     {.name = "scenarios",
+      .arguments = "",
+      .summary = "List the built-in scenarios",
+      .flags = "json" DAEMON_FLAGS}},
+    {command_bench,
+     NEED_TO_COMPUTE,
+     {.name = "bench",
+      .arguments = "[DIR]",
+      .summary = "Run and score the built-in suite, or a folder of cases",
+      .flags = "json only steering:bench set:bench guard frames:run seed turn mirror "
+               "threads" DAEMON_FLAGS,
+      .notes = "Each case runs once for every combination of the values between commas.\n\n"
+               "  throng bench --only small --only 'hallway-*'"}},
+    {command_score,
+     NEED_TO_COMPUTE,
+     {.name = "score",
+      .arguments = "[FILE]",
+      .summary = "Judge a .rec or CSV from any simulator",
+      .flags =
+          "json per-agent run scenario" SCENARIO_FLAGS " radius:score frame-seconds" DAEMON_FLAGS,
+      .notes =
+          "A CSV has the columns frame (or time), id, x and y. It holds no obstacles or goals,\n"
+          "so give its --scenario.\n\n"
+          "  throng score walk.csv --scenario hall.xml"}},
+    {command_path,
+     NEED_TO_COMPUTE,
+     {.name = "path",
+      .arguments = "SCENARIO",
+      .summary = "Find shortest paths among a scenario's obstacles",
+      .flags = "json plot from to:path radius:path" SCENARIO_FLAGS DAEMON_FLAGS,
+      .notes =
+          "Without --from and --to it finds each agent's path to its first goal, which for a\n"
+          "MovingAI .scen answers the file's queries.\n\n"
+          "  throng path arena.map --from 3.5,4.5 --to 40.5,30.5 --radius 0.3 --plot path.png"}},
     {command_create,
      NEED_HOSTED_WORLDS,
      {.name = "create",
       .arguments = "WORLD SCENARIO",
       .summary = "Host a real-time world in a running daemon",
-      .flags = "steering seed detail:create guard set threads paused lockstep json "
-               "no-archive" DAEMON_FLAGS,
-      .notes = "SCENARIO is a file, - for standard input, or a built-in name.\n\n"
+      .flags = "json paused lockstep steering set guard detail:create" SCENARIO_FLAGS
+               " threads no-archive" DAEMON_FLAGS,
+      .notes = "SCENARIO is a file, - for standard input, or a name from `throng scenarios`.\n\n"
                "  throngd &\n"
                "  throng create plaza demo"}},
     {command_watch,
@@ -156,7 +193,7 @@ static int print_help(const char *topic)
 static bool carry_out(const Command *command, const Options *options)
 {
     Daemon daemon;
-    if (!daemon_open(&daemon, options, command->need))
+    if (!daemon_open(&daemon, options, options->run.given ? NEED_STORED_RUNS : command->need))
         return false;
     bool done = command->run(&daemon, options);
     return daemon_close(&daemon) && done;

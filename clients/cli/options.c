@@ -7,7 +7,7 @@
 #include "cli/suggest.h"
 
 enum {
-    FLAG_CAPACITY = 24,
+    FLAG_CAPACITY = 32,
     HELP = FLAG_CAPACITY + 1, /* popt returns this, or a flag's index plus one */
 };
 
@@ -129,9 +129,9 @@ Parsed options_parse(Options *options, const Usage *usage, int argc, const char 
 
 void options_free(Options *options)
 {
-    for (size_t i = 0; i < options->owned.count; i++)
-        free((char *)options->owned.items[i]);
-    free(options->owned.items);
+    texts_free(&options->owned);
+    free(options->only.items);
+    free(options->from.items);
     free(options->arguments.items);
     free(options->settings.items);
     free(options->to.items);

@@ -3,11 +3,15 @@
 
 #include "throng.h"
 
-/* A flag that may be given several times. */
 typedef struct Texts {
     const char **items;
     size_t count;
 } Texts;
+
+void texts_append(Texts *texts, const char *text);
+
+/* Frees the texts too. */
+void texts_free(Texts *texts);
 
 typedef struct Points {
     ThrongVec2 *items;
@@ -32,12 +36,17 @@ typedef struct Options {
     bool no_archive;
     Count threads;
 
+    const char *scenario, *map;
+    double cell;
+    Count turn;
+    bool mirror;
+
     const char *steering, *detail, *guard;
     Texts settings;
     Count seed, frames;
     bool paused, lockstep;
 
-    bool json;
+    bool json, metrics, per_agent;
     const char *csv, *rec, *plot;
 
     Area view;
@@ -48,6 +57,11 @@ typedef struct Options {
     Points to;
     double speed;
     bool queue, spread, stop;
+
+    Count run;
+    Texts only;
+    Points from;
+    double radius, frame_seconds;
 
     Texts owned; /* the texts above */
 } Options;

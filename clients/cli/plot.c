@@ -249,7 +249,7 @@ static void draw_path(const Canvas *canvas, size_t index)
     cairo_stroke(canvas->cairo);
 }
 
-static void draw_start_and_goal(const Canvas *canvas, size_t index)
+static void draw_start(const Canvas *canvas, size_t index)
 {
     cairo_t *cairo = canvas->cairo;
     const Track *track = &canvas->tracks->items[index];
@@ -257,16 +257,8 @@ static void draw_start_and_goal(const Canvas *canvas, size_t index)
     size_t agent = index * canvas->tracks->stride;
     double fine = crowding(canvas);
 
-    ThrongVec2 goal;
-    if (scene_goal(canvas->scene, agent, &goal)) {
-        trace_cross(cairo, to_pixel(canvas, goal), 7 - 5.4 * fine);
-        set_colour(cairo, colour, 1 - 0.3 * fine);
-        cairo_set_line_width(cairo, 2.4 - 1.7 * fine);
-        cairo_stroke(cairo);
-    }
-
     Pixel start = to_pixel(canvas, track->points[0]);
-    double radius = fmax(track->radius * canvas->scale, 5 - 3.8 * fine);
+    double radius = fmax(track->radius * canvas->scale * (1 - 0.6 * fine), 5 - 3.8 * fine);
     trace_circle(cairo, start, radius);
     set_colour(cairo, colour, 0.85);
     cairo_fill(cairo);
@@ -274,8 +266,28 @@ static void draw_start_and_goal(const Canvas *canvas, size_t index)
         char id[24];
         snprintf(id, sizeof id, "%zu", agent);
         double size = fmin(radius, 20);
-        draw_text(cairo, id, (Pixel){start.x, start.y + 0.36 * size}, 0.5, size, PAPER);
+        draw_text(cairo, id,
+                  (Pixel){start.x, start.y + 0.36 * size - (radius > 24 ? radius * 0.55 : 0)}, 0.5,
+                  size, PAPER);
     }
+}
+
+static void draw_goal(const Canvas *canvas, size_t index)
+{
+    cairo_t *cairo = canvas->cairo;
+    ThrongVec2 goal;
+    if (!scene_goal(canvas->scene, index * canvas->tracks->stride, &goal))
+        return;
+    double fine = crowding(canvas), width = 2.4 - 1.7 * fine;
+    trace_cross(cairo, to_pixel(canvas, goal), 7 - 5.4 * fine);
+    if (canvas->drawn <= NUMBERED_AGENTS) { /* a halo, since it often lies on another's start */
+        set_colour(cairo, PAPER, 0.9);
+        cairo_set_line_width(cairo, width + 2.5);
+        cairo_stroke_preserve(cairo);
+    }
+    set_colour(cairo, colour_of(canvas, index), 1 - 0.3 * fine);
+    cairo_set_line_width(cairo, width);
+    cairo_stroke(cairo);
 }
 
 static void draw_each_track(const Canvas *canvas, void (*draw)(const Canvas *, size_t))
@@ -299,7 +311,8 @@ static void draw_map(const Canvas *canvas)
     for (size_t i = 0; i < canvas->scene->obstacle_count; i++)
         draw_obstacle(canvas, &canvas->scene->obstacles[i]);
     draw_each_track(canvas, draw_path);
-    draw_each_track(canvas, draw_start_and_goal);
+    draw_each_track(canvas, draw_start);
+    draw_each_track(canvas, draw_goal);
     cairo_restore(cairo);
 }
 

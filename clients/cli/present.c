@@ -95,18 +95,10 @@ json_t *world_json(const ThrongWorld *world)
     return object;
 }
 
-void world_print_warnings(const ThrongWorld *world)
-{
-    for (size_t i = 0; i < world->warning_count; i++)
-        warning("%s", world->warnings[i]);
-}
-
-void results_json(json_t *object, const ThrongResults *results)
+void results_json_means(json_t *object, const ThrongResults *results)
 {
     json_put(object, "agents", json_integer(results->agents));
     json_put(object, "arrived", json_integer(results->arrived));
-    json_put(object, "goals_missed", json_integer(results->goals_missed));
-    json_put(object, "frames", json_integer(results->frames));
     json_put(object, "collisions", json_figure(results->collisions));
     json_put(object, "time", json_figure(results->time));
     json_put(object, "energy", json_figure(results->energy));
@@ -114,9 +106,21 @@ void results_json(json_t *object, const ThrongResults *results)
     json_put(object, "effort", json_figure(results->effort));
     json_put(object, "velocity_change", json_figure(results->velocity_change));
     json_put(object, "had_proxy_time", json_boolean(results->had_proxy_time));
+}
+
+void results_json_cost(json_t *object, const ThrongResults *results)
+{
     json_put(object, "guard_trims", json_integer(results->guard_trims));
     json_put(object, "agent_steps", json_integer(results->agent_steps));
     json_put(object, "step_seconds", json_figure(results->step_seconds));
+}
+
+void results_json(json_t *object, const ThrongResults *results)
+{
+    results_json_means(object, results);
+    results_json_cost(object, results);
+    json_put(object, "goals_missed", json_integer(results->goals_missed));
+    json_put(object, "frames", json_integer(results->frames));
     json_put(object, "checksum", json_checksum(results->checksum));
 }
 

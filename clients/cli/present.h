@@ -32,9 +32,10 @@ const char *name_of_state(ThrongState state);
 const char *name_of_run_status(unsigned status);
 
 json_t *world_json(const ThrongWorld *world);
-void world_print_warnings(const ThrongWorld *world);
 
-/* Adds their keys to an object. */
+/* These add keys to an object: what trajectories alone tell, what computing them took, or all. */
+void results_json_means(json_t *object, const ThrongResults *results);
+void results_json_cost(json_t *object, const ThrongResults *results);
 void results_json(json_t *object, const ThrongResults *results);
 
 /* "12 of 12 agents arrived in 14.2 s, with no collision". The caller frees it. */

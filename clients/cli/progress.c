@@ -18,6 +18,8 @@ enum {
     ASSUMED_COLUMNS = 80,
 };
 
+static bool shown; /* there is one terminal */
+
 static double now(void)
 {
     struct timespec time;
@@ -65,15 +67,15 @@ void progress_draw(Progress *progress, double fraction, const char *format, ...)
     fputs(ERASE_LINE, stderr);
     put_plain(line, stderr);
     fflush(stderr);
-    progress->shown = true;
+    shown = true;
     progress->next_draw = now() + REDRAW_SECONDS;
 }
 
-void progress_clear(Progress *progress)
+void progress_erase(void)
 {
-    if (progress->shown) {
+    if (shown) {
         fputs(ERASE_LINE, stderr);
         fflush(stderr);
     }
-    progress->shown = false;
+    shown = false;
 }

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 
 typedef struct Progress {
-    bool enabled, shown;
+    bool enabled;
     double next_draw; /* s */
 } Progress;
 
@@ -18,4 +18,5 @@ bool progress_due(const Progress *progress);
 void progress_draw(Progress *progress, double fraction, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-void progress_clear(Progress *progress);
+/* Before anything else is written to the terminal. */
+void progress_erase(void);

@@ -11,6 +11,7 @@
 
 #define REC_MAGIC       0x0f8c2951u
 #define REC_VERSION     2
+#define USUAL_RADIUS    0.5f /* m */
 #define OBSTACLE_HEIGHT 1.0f /* m */
 
 /* The structs below are the file's layout. SteerSuite's ground is x, z. */
@@ -96,9 +97,16 @@ bool rec_add_frame(Rec *rec, const ThrongFrame *frame)
     fwrite_unlocked(&count, sizeof count, 1, rec->spool);
     for (size_t i = 0; i < count; i++) {
         Row row = {frame->ids[i], frame->positions[i], frame->headings[i], frame->radii[i]};
+        if (isnan(row.radius)) /* unknown in a run that was cut off */
+            row.radius = USUAL_RADIUS;
         fwrite_unlocked(&row, sizeof row, 1, rec->spool);
     }
     return !ferror(rec->spool) || fail_on_spool();
+}
+
+bool rec_add_empty_frame(Rec *rec)
+{
+    return rec_add_frame(rec, &(ThrongFrame){.number = rec->frame_count});
 }
 
 static bool lay_out(RecHeader *header, const Rec *rec, const Scene *scene, float frame_seconds)

@@ -19,4 +19,7 @@ void rec_close(Rec *rec);
  * the format can address. */
 bool rec_add_frame(Rec *rec, const ThrongFrame *frame);
 
+/* SteerSuite ends a recording in which all have arrived with a frame that has nobody. */
+bool rec_add_empty_frame(Rec *rec);
+
 bool rec_write(Rec *rec, Output *output, const Scene *scene, float frame_seconds);

@@ -3,6 +3,8 @@
 #include <stdarg.h>
 #include <string.h>
 
+#include "cli/progress.h"
+
 static _Noreturn void run_out_of_memory(void)
 {
     fputs("throng: out of memory\n", stderr);
@@ -13,6 +15,7 @@ static void say(const char *lead, const char *format, va_list arguments)
 {
     char message[2048];
     vsnprintf(message, sizeof message, format, arguments);
+    progress_erase();
     fputs(lead, stderr);
     put_plain(message, stderr);
     fputc('\n', stderr);

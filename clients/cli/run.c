@@ -6,6 +6,7 @@
 #include "cli/interrupt.h"
 #include "cli/present.h"
 #include "cli/report.h"
+#include "cli/verdict.h"
 
 enum {
     LISTED_STRANDED = 5
@@ -30,7 +31,7 @@ static bool report_unreachable_goals(const Batch *batch)
     return true;
 }
 
-static bool print_json(const Batch *batch, const ThrongResults *results)
+static json_t *run_json(const Batch *batch, const ThrongResults *results)
 {
     json_t *object = json_object(), *times = json_array();
     json_put(object, "run_id", json_run_id(batch->run));
@@ -42,14 +43,15 @@ static bool print_json(const Batch *batch, const ThrongResults *results)
     for (size_t i = 0; i < results->arrival_time_count; i++)
         json_array_append_new(times, json_figure(results->arrival_times[i]));
     json_put(object, "arrival_times", times);
-    return json_print(object);
+    return object;
 }
 
-static void print_summary(const Batch *batch, const ThrongResults *results, const char *headline)
+static void print_summary(const Batch *batch, const ThrongResults *results, FILE *file)
 {
-    FILE *file = trajectory_takes_stdout(batch->trajectory) ? stderr : stdout;
+    char *headline = results_headline(results, batch->frame_seconds);
     put_plain(batch->scenario, file);
     fprintf(file, ": %s\n", headline);
+    free(headline);
     results_print_means(results, file);
     fprintf(file, "  %" PRIu64 " frame%s computed in %.3g s, checksum %016" PRIx64 "\n",
             results->frames, plural(results->frames), results->step_seconds, results->checksum);
@@ -59,9 +61,34 @@ static void print_summary(const Batch *batch, const ThrongResults *results, cons
                 archive ? archive : "the daemon's archive");
 }
 
+static bool print_outcome(const Batch *batch, const Options *options, const ThrongResults *results)
+{
+    FILE *file = trajectory_takes_stdout(batch->trajectory) ? stderr : stdout;
+    json_t *object = options->json ? run_json(batch, results) : NULL;
+    if (!options->json)
+        print_summary(batch, results, file);
+
+    if (options->metrics || options->per_agent) {
+        const Verdict *verdict =
+            verdict_fetch(batch->daemon, (Subject){.world = batch->world}, options->per_agent);
+        if (!verdict) {
+            json_decref(object);
+            return false;
+        }
+        if (options->json)
+            verdict_json(object, verdict);
+        else
+            verdict_print(verdict, file);
+    }
+    return !options->json || json_print(object);
+}
+
 static bool conclude(const Batch *batch, const Options *options)
 {
     Daemon *daemon = batch->daemon;
+    if (!trajectory_read_scene(batch->trajectory, daemon, (Subject){.world = batch->world},
+                               batch->scenario))
+        return false;
     const ThrongResults *results =
         throng_get_results(daemon->client, batch->world, options->json, &daemon->error);
     if (!daemon_check(daemon, results))
@@ -73,14 +100,9 @@ static bool conclude(const Batch *batch, const Options *options)
             "stopped at the limit of %u frames with agents still walking; --frames sets another",
             DEFAULT_FRAME_LIMIT);
 
-    char *headline = results_headline(results, batch->frame_seconds);
-    bool ok = trajectory_finish(batch->trajectory, batch->frame_seconds, headline);
-    if (ok && options->json)
-        ok = print_json(batch, results);
-    else if (ok)
-        print_summary(batch, results, headline);
-    free(headline);
-    return ok && (results->goals_missed == 0 || report_unreachable_goals(batch));
+    bool stranded = results->goals_missed > 0;
+    return trajectory_finish(batch->trajectory, batch->frame_seconds, results) &&
+           print_outcome(batch, options, results) && (!stranded || report_unreachable_goals(batch));
 }
 
 bool command_run(Daemon *daemon, const Options *options)

@@ -72,7 +72,7 @@ bool command_runs(Daemon *daemon, const Options *options)
     if (reply && options->json)
         json_print(json_incref(list));
     else if (reply)
-        table_print(&table);
+        table_print(&table, stdout);
     table_free(&table);
     json_decref(list);
     return reply;
@@ -91,7 +91,9 @@ typedef struct Export {
     Progress progress;
     uint64_t run, frames;
     float frame_seconds;
-    char *title, *caption;
+    char *title;
+    bool ended;
+    ThrongResults results; /* if it has ended */
 } Export;
 
 static bool describe(Export *export, Throng__V1__RunId *id)
@@ -105,18 +107,15 @@ static bool describe(Export *export, Throng__V1__RunId *id)
     export->frames = run->frames;
     export->frame_seconds = run->frame_seconds;
     export->title = format_text("%s", run->scenario);
-    if (!run->results) {
-        export->caption = format_text("%s", name_of_run_status(run->status));
+    export->ended = run->results;
+    if (export->ended)
+        export->results = wire_results(run->results);
+    else
         warning("run %" PRIu64 " has no end (%s); this is what is stored", run->run,
-                export->caption);
-        return true;
-    }
-    ThrongResults results = wire_results(run->results);
-    if (results.had_proxy_time)
+                name_of_run_status(run->status));
+    if (run->detail == THRONG__V1__DETAIL__DETAIL_PROXY)
         warning("run %" PRIu64 " used the proxy: it has positions only where agents were steered",
                 run->run);
-
-    export->caption = results_headline(&results, run->frame_seconds);
     return true;
 }
 
@@ -146,7 +145,7 @@ static bool copy_frames(Export *export)
         reply = DAEMON_CALL(export->daemon, WIRE_REQUEST(READ_FRAMES, read_frames, &page), FRAMES);
         ok = reply && copy_page(export, reply->frames);
     } while (ok && (page.first = reply->frames->next));
-    progress_clear(&export->progress);
+    progress_erase();
     return ok;
 }
 
@@ -159,12 +158,12 @@ bool command_export(Daemon *daemon, const Options *options)
     bool ok =
         read_run_id(options, &id) && describe(&export, &id) &&
         trajectory_open(&export.trajectory, options, ARCHIVE_PRECISION) &&
-        trajectory_begin(&export.trajectory, daemon, (Subject){.run = id.run}, export.title) &&
-        copy_frames(&export) &&
-        trajectory_finish(&export.trajectory, export.frame_seconds, export.caption);
+        trajectory_read_scene(&export.trajectory, daemon, (Subject){.run = id.run}, export.title) &&
+        trajectory_begin(&export.trajectory) && copy_frames(&export) &&
+        trajectory_finish(&export.trajectory, export.frame_seconds,
+                          export.ended ? &export.results : NULL);
     mirror_free(&export.mirror);
     free(export.title);
-    free(export.caption);
     return trajectory_close(&export.trajectory) && ok;
 }
 
@@ -199,7 +198,7 @@ bool command_replay(Daemon *daemon, const Options *options)
     const Throng__V1__Reply *reply =
         DAEMON_CALL(daemon, WIRE_REQUEST(REPLAY_RUN, replay_run, &id), REPLAYED);
     wire_on_progress(daemon->client, NULL, NULL);
-    progress_clear(&progress);
+    progress_erase();
     if (!reply)
         return false;
 

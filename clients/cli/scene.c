@@ -11,7 +11,7 @@ void scene_free(Scene *scene)
         free((void *)scene->obstacles[i].ring_ends);
     }
     free(scene->obstacles);
-    free(scene->agents);
+    free(scene->goals);
     free(scene->name);
 }
 
@@ -28,25 +28,19 @@ void scene_add_obstacle(Scene *scene, ThrongShape shape)
     scene->obstacles[scene->obstacle_count++] = shape;
 }
 
-SceneAgent *scene_agent(Scene *scene, uint32_t id)
+void scene_set_goal(Scene *scene, uint32_t agent, ThrongVec2 goal)
 {
-    MAKE_ROOM(scene->agents, scene->agent_capacity, (size_t)id + 1);
-    return &scene->agents[id];
-}
-
-void scene_note_arrival(Scene *scene, uint32_t id, ThrongVec2 position)
-{
-    SceneAgent *agent = scene_agent(scene, id);
-    if (!agent->has_goal)
-        agent->goal = position;
-    agent->has_goal = true;
+    MAKE_ROOM(scene->goals, scene->goal_capacity, (size_t)agent + 1);
+    while (scene->goal_count <= agent)
+        scene->goals[scene->goal_count++] = (ThrongVec2){NAN, NAN};
+    scene->goals[agent] = goal;
 }
 
 bool scene_goal(const Scene *scene, size_t agent, ThrongVec2 *goal)
 {
-    if (agent >= scene->agent_capacity || !scene->agents[agent].has_goal)
+    if (agent >= scene->goal_count || isnan(scene->goals[agent].x))
         return false;
-    *goal = scene->agents[agent].goal;
+    *goal = scene->goals[agent];
     return true;
 }
 

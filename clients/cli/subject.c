@@ -1,8 +1,10 @@
 #include "cli/subject.h"
 
-bool subject_visit_agents(Daemon *daemon, Subject subject, AgentVisitor *visit, void *context)
+static bool visit_agents(Daemon *daemon, Subject subject, bool destinations, AgentVisitor *visit,
+                         void *context)
 {
     Throng__V1__ReadAgents page = THRONG__V1__READ_AGENTS__INIT;
+    page.destinations = destinations;
     page.world = wire_text(subject.world);
     page.run = subject.run;
     do {
@@ -15,6 +17,11 @@ bool subject_visit_agents(Daemon *daemon, Subject subject, AgentVisitor *visit, 
         page.first = reply->agents->next;
     } while (page.first);
     return true;
+}
+
+bool subject_visit_agents(Daemon *daemon, Subject subject, AgentVisitor *visit, void *context)
+{
+    return visit_agents(daemon, subject, false, visit, context);
 }
 
 bool subject_read_obstacles(Daemon *daemon, Subject subject, Scene *scene)
@@ -35,33 +42,15 @@ bool subject_read_obstacles(Daemon *daemon, Subject subject, Scene *scene)
     return true;
 }
 
-static void add_to_scene(void *scene, const Throng__V1__Agent *agent)
+static void note_destination(void *scene, const Throng__V1__Agent *agent)
 {
-    scene_agent(scene, agent->id)->radius = agent->radius;
-}
-
-static bool read_stored_arrivals(Daemon *daemon, uint64_t run, Scene *scene)
-{
-    Throng__V1__ReadEvents page = THRONG__V1__READ_EVENTS__INIT;
-    page.run = run;
-    do {
-        const Throng__V1__Reply *reply =
-            DAEMON_CALL(daemon, WIRE_REQUEST(READ_EVENTS, read_events, &page), EVENTS);
-        if (!reply)
-            return false;
-        for (size_t i = 0; i < reply->events->n_events; i++) {
-            const Throng__V1__Event *event = reply->events->events[i];
-            if (event->kind == THRONG__V1__EVENT_KIND__EVENT_KIND_ARRIVED)
-                scene_note_arrival(scene, event->agent, (ThrongVec2){event->x, event->y});
-        }
-        page.first = reply->events->next;
-    } while (page.first);
-    return true;
+    if (agent->destination)
+        scene_set_goal(scene, agent->id,
+                       (ThrongVec2){agent->destination->x, agent->destination->y});
 }
 
 bool subject_read_scene(Daemon *daemon, Subject subject, Scene *scene)
 {
     return subject_read_obstacles(daemon, subject, scene) &&
-           subject_visit_agents(daemon, subject, add_to_scene, scene) &&
-           (subject.world || read_stored_arrivals(daemon, subject.run, scene));
+           visit_agents(daemon, subject, true, note_destination, scene);
 }

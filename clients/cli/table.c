@@ -45,7 +45,7 @@ static int character_count(const char *text)
     return count;
 }
 
-static void print_row(const Table *table, char *const *cells, const int *widths)
+static void print_row(const Table *table, char *const *cells, const int *widths, FILE *file)
 {
     int owed = 0; /* spaces, written only before more text */
     for (size_t column = 0; table->alignment[column]; column++) {
@@ -53,16 +53,16 @@ static void print_row(const Table *table, char *const *cells, const int *widths)
         bool right = table->alignment[column] == 'r';
         owed += right ? spare : 0;
         if (*cells[column]) {
-            printf("%*s", owed, "");
-            put_plain(cells[column], stdout);
+            fprintf(file, "%*s", owed, "");
+            put_plain(cells[column], file);
             owed = 0;
         }
         owed += COLUMN_GAP + (right ? 0 : spare);
     }
-    putchar('\n');
+    fputc('\n', file);
 }
 
-void table_print(const Table *table)
+void table_print(const Table *table, FILE *file)
 {
     size_t columns = strlen(table->alignment);
     int *widths = NEW(int, columns);
@@ -72,7 +72,7 @@ void table_print(const Table *table)
             widths[i % columns] = width;
     }
     for (size_t first = 0; first + columns <= table->count; first += columns)
-        print_row(table, table->cells + first, widths);
+        print_row(table, table->cells + first, widths, file);
     free(widths);
 }
 

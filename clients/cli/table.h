@@ -1,7 +1,7 @@
 /* A table for people, its columns as wide as their content. */
 #pragma once
 
-#include <stddef.h>
+#include <stdio.h>
 
 typedef struct Table {
     const char *alignment; /* a letter for each column: 'l' for left or 'r' for right */
@@ -17,6 +17,5 @@ void table_cell(Table *table, const char *format, ...) __attribute__((format(pri
 /* Fills the rest of a row that has been begun. */
 void table_end_row(Table *table, const char *filler);
 
-/* To standard output. */
-void table_print(const Table *table);
+void table_print(const Table *table, FILE *file);
 void table_free(Table *table);

@@ -98,7 +98,7 @@ void tracks_add(Tracks *tracks, uint32_t agent, ThrongVec2 position, float radiu
         tracks->count = index + 1;
 
     Track *track = &tracks->items[index];
-    track->radius = radius;
+    track->radius = isnan(radius) ? 0 : radius; /* unknown in a run that was cut off */
     tracks->point_count -= track->count;
     track_extend(track, position, tracks->tolerance);
     tracks->point_count += track->count;

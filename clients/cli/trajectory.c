@@ -5,6 +5,7 @@
 
 #include "cli/csv.h"
 #include "cli/plot.h"
+#include "cli/present.h"
 #include "cli/report.h"
 
 static bool is_same_file(const char *a, const char *b)
@@ -72,20 +73,20 @@ bool trajectory_takes_terminal(const Trajectory *trajectory)
     return trajectory_takes_stdout(trajectory) && isatty(STDOUT_FILENO);
 }
 
-bool trajectory_begin(Trajectory *trajectory, Daemon *daemon, Subject subject, const char *title)
+bool trajectory_begin(Trajectory *trajectory)
+{
+    return !trajectory->csv.path || csv_write_header(&trajectory->csv);
+}
+
+bool trajectory_read_scene(Trajectory *trajectory, Daemon *daemon, Subject subject,
+                           const char *title)
 {
     trajectory->scene.name = format_text("%s", title);
-    if (needs_scene(trajectory) && !subject_read_scene(daemon, subject, &trajectory->scene))
-        return false;
-    return !trajectory->csv.path || csv_write_header(&trajectory->csv);
+    return !needs_scene(trajectory) || subject_read_scene(daemon, subject, &trajectory->scene);
 }
 
 bool trajectory_add(Trajectory *trajectory, const ThrongFrame *frame)
 {
-    for (size_t i = 0; needs_scene(trajectory) && i < frame->event_count; i++)
-        if (frame->events[i].kind == THRONG_EVENT_ARRIVED)
-            scene_note_arrival(&trajectory->scene, frame->events[i].agent,
-                               frame->events[i].position);
     for (size_t i = 0; trajectory->plot.path && i < frame->count; i++)
         tracks_add(&trajectory->tracks, frame->ids[i], frame->positions[i], frame->radii[i]);
     return (!trajectory->rec.path || rec_add_frame(&trajectory->recording, frame)) &&
@@ -93,15 +94,25 @@ bool trajectory_add(Trajectory *trajectory, const ThrongFrame *frame)
             csv_write_frame(&trajectory->csv, frame, trajectory->precision));
 }
 
-bool trajectory_finish(Trajectory *trajectory, float frame_seconds, const char *caption)
+static bool finish_rec(Trajectory *trajectory, float frame_seconds, const ThrongResults *results)
 {
-    const Scene *scene = &trajectory->scene;
-    if (trajectory->rec.path &&
-        !rec_write(&trajectory->recording, &trajectory->rec, scene, frame_seconds))
-        return false;
-    if (trajectory->plot.path &&
-        !plot_write(&trajectory->plot, scene, &trajectory->tracks, caption))
-        return false;
-    return output_flush(&trajectory->csv) && output_flush(&trajectory->rec) &&
-           output_flush(&trajectory->plot);
+    bool all_arrived = results && results->arrived == results->agents;
+    return (!all_arrived || rec_add_empty_frame(&trajectory->recording)) &&
+           rec_write(&trajectory->recording, &trajectory->rec, &trajectory->scene, frame_seconds) &&
+           output_flush(&trajectory->rec);
+}
+
+static bool finish_plot(Trajectory *trajectory, float frame_seconds, const ThrongResults *results)
+{
+    char *caption = results ? results_headline(results, frame_seconds) : format_text("unfinished");
+    bool ok = plot_write(&trajectory->plot, &trajectory->scene, &trajectory->tracks, caption);
+    free(caption);
+    return ok && output_flush(&trajectory->plot);
+}
+
+bool trajectory_finish(Trajectory *trajectory, float frame_seconds, const ThrongResults *results)
+{
+    return output_flush(&trajectory->csv) &&
+           (!trajectory->rec.path || finish_rec(trajectory, frame_seconds, results)) &&
+           (!trajectory->plot.path || finish_plot(trajectory, frame_seconds, results));
 }

@@ -23,6 +23,12 @@ bool trajectory_takes_stdout(const Trajectory *trajectory);
 bool trajectory_takes_terminal(const Trajectory *trajectory);
 
 /* Once frames are sure to come. */
-bool trajectory_begin(Trajectory *trajectory, Daemon *daemon, Subject subject, const char *title);
+bool trajectory_begin(Trajectory *trajectory);
 bool trajectory_add(Trajectory *trajectory, const ThrongFrame *frame);
-bool trajectory_finish(Trajectory *trajectory, float frame_seconds, const char *caption);
+
+/* Before finishing, and once every agent has come. */
+bool trajectory_read_scene(Trajectory *trajectory, Daemon *daemon, Subject subject,
+                           const char *title);
+
+/* `results` is null for a run that has no end. */
+bool trajectory_finish(Trajectory *trajectory, float frame_seconds, const ThrongResults *results);

@@ -88,7 +88,6 @@ bool command_watch(Daemon *daemon, const Options *options)
     bool ok =
         trajectory_open(&trajectory, options, view.precision) &&
         daemon_check(daemon, throng_subscribe(daemon->client, world, &view, &daemon->error)) &&
-        trajectory_begin(&trajectory, daemon, (Subject){.world = world}, world) &&
-        follow(daemon, &trajectory, options->frames);
+        trajectory_begin(&trajectory) && follow(daemon, &trajectory, options->frames);
     return trajectory_close(&trajectory) && ok;
 }

@@ -27,8 +27,7 @@ static bool print_world(const Daemon *daemon, const Options *options, const Thro
 bool command_create(Daemon *daemon, const Options *options)
 {
     WorldInput input;
-    bool ok = world_input_read(&input, options, options->arguments.items[1],
-                               wire_request_limit(daemon->client));
+    bool ok = world_input_read(&input, daemon, options, options->arguments.items[1]);
     if (ok) {
         input.def.name = options->arguments.items[0];
         input.def.mode = options->lockstep ? THRONG_MODE_LOCKSTEP : THRONG_MODE_REAL_TIME;
@@ -36,10 +35,8 @@ bool command_create(Daemon *daemon, const Options *options)
         input.def.threads = options->threads.value;
         if (!options->detail)
             input.def.detail = THRONG_DETAIL_PROXY;
-        const ThrongWorld *world = throng_create_world(daemon->client, &input.def, &daemon->error);
-        if (world)
-            world_print_warnings(world);
-        ok = print_world(daemon, options, world);
+        const ThrongWorld *world = world_input_create(&input);
+        ok = world && print_world(daemon, options, world);
     }
     if (ok && daemon->process)
         warning("the world ends now, with its private daemon; to keep one, start throngd and use "
@@ -64,7 +61,7 @@ static void print_worlds(const Throng__V1__WorldList *list)
         table_cell(&table, "%u", world.steered);
         table_cell(&table, world.run ? "%" PRIu64 : "-", world.run);
     }
-    table_print(&table);
+    table_print(&table, stdout);
     table_free(&table);
 }
 

@@ -132,18 +132,25 @@ typedef struct ThrongWorldDef {
     const char *scenario; /* a built-in one, or the file name of `content`; null: an empty world */
     const void *content;  /* of a scenario file in any supported format */
     size_t content_size;
+    const char *map_name; /* of the map file that a .scen or a JSON scenario names */
+    const void *map;      /* its content */
+    size_t map_size;
     const char *steering; /* a module's name; null for "hybrid" */
     const ThrongSetting *settings;
     size_t setting_count;
     uint64_t seed;
     uint64_t frame_limit; /* it finishes after this many steps; 0 for no limit */
     float frame_seconds;
-    uint32_t threads; /* a pool of its own; 0 shares the daemon's */
+    float cell_size;        /* of a MovingAI map; 0 for 1 m */
+    uint32_t quarter_turns; /* of the scenario, anticlockwise about the origin, after `mirror` */
+    uint32_t threads;       /* a pool of its own; 0 shares the daemon's */
     ThrongMode mode;
     ThrongDetail detail;
     ThrongArrival arrival;
+    bool mirror; /* negates the scenario's x */
     bool guard;
     bool archived;
+    bool scored;    /* it keeps every SteerBench metric, which slows each step */
     bool paused;    /* it waits for throng_resume_world, so that a view sees frame 0 */
     bool transient; /* it is closed when this client disconnects */
 } ThrongWorldDef;
