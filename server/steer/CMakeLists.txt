@@ -1,5 +1,5 @@
 throng_layer(steer
-  SOURCES arrival.c crowd.c guard.c locomotion.c nearby.c passages.c right_of_way.c steering.c
+  SOURCES arrival.c crowd.c guard.c locomotion.c nearby.c passages.c right_of_way.c sketch.c steering.c
     wayfinding.c
     hybrid/hybrid.c hybrid/reaction.c hybrid/space_time.c
   KERNELS nearby_kernel.c hybrid/perception_kernel.c hybrid/prediction_kernel.c
