@@ -6,6 +6,9 @@
 #define SPARE_GAP     0.01f /* m between a drawn disc and anything else */
 #define CELL_SIZE_MIN 2.0   /* m */
 
+#define ROW_STRIDE 0x9E3779B1u /* the golden ratio spreads rows evenly over the buckets */
+#define FILLED_BOX UINT32_MAX  /* an obstacle that is its own bounds */
+
 enum {
     FIRST_TRIES = 500000,
     TRIES_PER_SPOT = 200, /* earned by each success */
@@ -14,21 +17,24 @@ enum {
     SIMPLE_VERTICES = 32, /* a shape with more has its edges sorted into bands */
     EDGES_PER_BAND = 32,
     BAND_LIMIT = 256,
-    PREFETCH_TRIES = 2,
+    PREFETCH_TRIES = 4,
+    BUCKET_ITEMS = 3,
 };
 
-typedef struct Entry {
-    Box bounds;
-    uint32_t item;
-    uint32_t next; /* 0 ends a chain */
-} Entry;
+/* One cache line. */
+typedef struct Bucket {
+    Box bounds[BUCKET_ITEMS];
+    uint32_t items[BUCKET_ITEMS];
+    uint32_t count : 2, older : 30; /* 0, or one more than an index into `full` */
+} Bucket;
 
-/* An item is in the chain of every cell that its bounds touch. */
+/* An item is in the bucket of every cell that its bounds touch. */
 typedef struct Cells {
     float per_metre;
     uint32_t mask;
-    uint32_t *chains;
-    ARRAY(Entry) entries;
+    void *block; /* holds the buckets, aligned */
+    Bucket *buckets;
+    ARRAY(Bucket) full;
 } Cells;
 
 typedef struct CellRange {
@@ -44,7 +50,6 @@ typedef ARRAY(Edge) Band;
 /* A whole map may be one shape, so a query reads only the edges at its own height. */
 typedef struct Solid {
     Shape shape;
-    bool is_box; /* it fills its bounds */
     Band *bands;
     int band_count;
     float bottom, bands_per_metre;
@@ -69,13 +74,18 @@ static Cells cells_create(Census census)
     while ((entries = census.area / (size * size) + census.span / size + census.count) >
            ENTRIES_PER_ITEM * census.count + SPARE_ENTRIES)
         size *= 2;
-    uint32_t chain_count = 1;
-    while (chain_count < entries)
-        chain_count *= 2;
-    Cells cells = {(float)(1 / size), chain_count - 1, NEW(uint32_t, chain_count), {0}};
-    ARRAY_RESERVE(&cells.entries, (size_t)entries + 1);
-    ARRAY_PUSH(&cells.entries, (Entry){0});
-    return cells;
+    uint32_t count = 1;
+    while (count < entries * 2 / BUCKET_ITEMS)
+        count *= 2;
+    char *block = memory_new((size_t)count + 1, sizeof(Bucket));
+    Bucket *aligned = (Bucket *)(block + -(uintptr_t)block % sizeof(Bucket));
+    return (Cells){(float)(1 / size), count - 1, block, aligned, {0}};
+}
+
+static void cells_free(Cells *cells)
+{
+    ARRAY_FREE(&cells->full);
+    free(cells->block);
 }
 
 static CellRange cells_touched(const Cells *cells, Box box)
@@ -85,10 +95,9 @@ static CellRange cells_touched(const Cells *cells, Box box)
                        (int)floorf(high.y)};
 }
 
-/* Neighbours in a row share a cache line. */
-static uint32_t *cells_chain(const Cells *cells, int x, int y)
+static Bucket *cells_bucket(const Cells *cells, int x, int y)
 {
-    return &cells->chains[(random_mix((uint32_t)y) + (uint32_t)x) & cells->mask];
+    return &cells->buckets[((uint32_t)y * ROW_STRIDE + (uint32_t)x) & cells->mask];
 }
 
 static void cells_add(Cells *cells, Box bounds, uint32_t item)
@@ -96,29 +105,37 @@ static void cells_add(Cells *cells, Box bounds, uint32_t item)
     CellRange range = cells_touched(cells, bounds);
     for (int y = range.y0; y <= range.y1; y++) {
         for (int x = range.x0; x <= range.x1; x++) {
-            uint32_t *chain = cells_chain(cells, x, y);
-            ARRAY_PUSH(&cells->entries, (Entry){bounds, item, *chain});
-            *chain = (uint32_t)cells->entries.count - 1;
+            Bucket *bucket = cells_bucket(cells, x, y);
+            if (bucket->count == BUCKET_ITEMS) {
+                ARRAY_PUSH(&cells->full, *bucket);
+                *bucket = (Bucket){.older = cells->full.count};
+            }
+            bucket->bounds[bucket->count] = bounds;
+            bucket->items[bucket->count++] = item;
         }
     }
 }
 
-typedef bool Blocks(const Placer *placer, const Entry *entry, Vec2 centre, float radius);
+typedef bool Blocks(const Placer *placer, Box bounds, uint32_t item, Vec2 centre, float radius);
+
+static inline bool bucket_blocks(const Placer *placer, const Cells *cells, const Bucket *bucket,
+                                 Blocks *blocks, Vec2 centre, float radius)
+{
+    for (; bucket; bucket = bucket->older ? &cells->full.items[bucket->older - 1] : NULL)
+        for (int i = 0; i < bucket->count; i++)
+            if (blocks(placer, bucket->bounds[i], bucket->items[i], centre, radius))
+                return true;
+    return false;
+}
 
 static inline bool cells_block(const Placer *placer, const Cells *cells, Blocks *blocks,
                                Vec2 centre, float radius)
 {
     CellRange range = cells_touched(cells, box_grow((Box){centre, centre}, radius));
-    for (int y = range.y0; y <= range.y1; y++) {
-        for (int x = range.x0; x <= range.x1; x++) {
-            for (uint32_t at = *cells_chain(cells, x, y); at; at = cells->entries.items[at].next) {
-                const Entry *entry = &cells->entries.items[at];
-                if (box_contains(box_grow(entry->bounds, radius), centre) &&
-                    blocks(placer, entry, centre, radius))
-                    return true;
-            }
-        }
-    }
+    for (int y = range.y0; y <= range.y1; y++)
+        for (int x = range.x0; x <= range.x1; x++)
+            if (bucket_blocks(placer, cells, cells_bucket(cells, x, y), blocks, centre, radius))
+                return true;
     return false;
 }
 
@@ -183,21 +200,23 @@ static bool bands_reach(const Solid *solid, Vec2 centre, float radius)
     return false;
 }
 
-static bool obstacle_blocks(const Placer *placer, const Entry *entry, Vec2 centre, float radius)
+static inline bool obstacle_blocks(const Placer *placer, Box bounds, uint32_t item, Vec2 centre,
+                                   float radius)
 {
-    const Solid *solid = &placer->solids.items[entry->item];
-    if (solid->is_box && radius > 0)
-        return vec_length_squared(vec_sub(box_nearest(entry->bounds, centre), centre)) <
-               radius * radius;
+    if (vec_length_squared(vec_sub(box_nearest(bounds, centre), centre)) > radius * radius)
+        return false;
+    if (item == FILLED_BOX)
+        return true;
+    const Solid *solid = &placer->solids.items[item];
     if (!solid->bands)
         return shape_distance(&solid->shape, centre) < radius;
     return bands_contain(solid, centre) || bands_reach(solid, centre, radius);
 }
 
-static bool agent_blocks(const Placer *placer, const Entry *entry, Vec2 centre, float radius)
+static inline bool agent_blocks(const Placer *placer, Box box, uint32_t item, Vec2 centre,
+                                float radius)
 {
-    (void)placer;
-    Box box = entry->bounds;
+    (void)placer, (void)item;
     float apart = radius + (box.max.x - box.min.x) / 2;
     return vec_length_squared(vec_sub(vec_lerp(box.min, box.max, 0.5f), centre)) < apart * apart;
 }
@@ -220,10 +239,8 @@ void placer_destroy(Placer *placer)
         free(solid->bands);
     }
     ARRAY_FREE(&placer->solids);
-    ARRAY_FREE(&placer->obstacles.entries);
-    ARRAY_FREE(&placer->agents.entries);
-    free(placer->obstacles.chains);
-    free(placer->agents.chains);
+    cells_free(&placer->obstacles);
+    cells_free(&placer->agents);
     free(placer);
 }
 
@@ -240,7 +257,11 @@ static bool is_box(const Shape *shape, Box bounds)
 void placer_add_obstacle(Placer *placer, const Shape *shape)
 {
     Box bounds = shape_bounds(shape);
-    Solid solid = {.shape = *shape, .is_box = is_box(shape, bounds)};
+    if (is_box(shape, bounds)) {
+        cells_add(&placer->obstacles, bounds, FILLED_BOX);
+        return;
+    }
+    Solid solid = {.shape = *shape};
     if (shape->vertex_count > SIMPLE_VERTICES)
         sort_into_bands(&solid, bounds);
     cells_add(&placer->obstacles, bounds, (uint32_t)placer->solids.count);
@@ -263,23 +284,20 @@ static Vec2 draw_point(Random *random, Box box)
     return vec(x, random_between(random, box.min.y, box.max.y));
 }
 
-/* Among a million agents each try waits on memory twice, for a chain and for its first entry. The
- * coming tries are known from a copy of the stream, so both are fetched ahead. */
-static void prefetch_tries(const Cells *cells, Random ahead, Box centres, float radius)
+/* Among a million agents each try would wait on memory. The coming ones are known from a copy of
+ * the stream, so their cells are fetched ahead. Not inlined, it would be dropped as having no
+ * effect. */
+static inline __attribute__((always_inline)) void prefetch_try(const Cells *cells, Random ahead,
+                                                               Box centres, float radius)
 {
-    for (int try = 1; try <= 2 * PREFETCH_TRIES; try++) {
-        Vec2 spot = draw_point(&ahead, centres);
-        if (try % PREFETCH_TRIES != 0)
-            continue;
-        CellRange range = cells_touched(cells, box_grow((Box){spot, spot}, radius));
-        for (int y = range.y0; y <= range.y1; y++) {
-            for (int x = range.x0; x <= range.x1; x++) {
-                const uint32_t *chain = cells_chain(cells, x, y);
-                __builtin_prefetch(
-                    try == PREFETCH_TRIES ? (const void *)&cells->entries.items[*chain] : chain);
-            }
-        }
-    }
+    for (int i = 0; i < 2 * PREFETCH_TRIES; i++)
+        random_bits(&ahead);
+    Vec2 spot = draw_point(&ahead, centres);
+    CellRange range = cells_touched(cells, box_grow((Box){spot, spot}, radius));
+    __builtin_prefetch(cells_bucket(cells, range.x0, range.y0));
+    __builtin_prefetch(cells_bucket(cells, range.x1, range.y0));
+    __builtin_prefetch(cells_bucket(cells, range.x0, range.y1));
+    __builtin_prefetch(cells_bucket(cells, range.x1, range.y1));
 }
 
 bool placer_draw(Placer *placer, Random *random, Box centres, float radius, bool avoid_agents,
@@ -289,7 +307,7 @@ bool placer_draw(Placer *placer, Random *random, Box centres, float radius, bool
     for (; placer->tries_left > 0; placer->tries_left--) {
         *spot = draw_point(random, centres);
         if (avoid_agents)
-            prefetch_tries(&placer->agents, *random, centres, radius);
+            prefetch_try(&placer->agents, *random, centres, radius);
         if (placer_is_clear(placer, *spot, radius) &&
             !(avoid_agents && cells_block(placer, &placer->agents, agent_blocks, *spot, radius))) {
             placer->tries_left += TRIES_PER_SPOT;
