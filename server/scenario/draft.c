@@ -76,7 +76,7 @@ bool draft_check_goal(const GoalDraft *draft, Error *error)
     if (draft->has_area && !check_area("the area", goal.box, error))
         return false;
     if (draft->random)
-        goal.point = vec(1, 0);
+        goal.box = (Box){{1, 0}, {1, 0}}; /* also a sound point and direction */
     if (goal_target(goal.kind) == TARGET_AGENT)
         goal.agent = 0;
     Goal fastest = goal;
