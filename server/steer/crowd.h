@@ -36,14 +36,17 @@ typedef struct Stance {
     Vec2 intent; /* the velocity that it means to keep */
     Vec2 aim;    /* unit: the way its route leads */
     Vec2 wish;   /* unit: the way it is trying to move, which differs while it gives way */
+    Vec2 onward; /* unit: the way its route goes on past its target; zero if it ends there */
     Rank rank;
-    float horizon; /* s for which `intent` says anything: until it leaves, or for ever */
+    float to_target; /* m along its aim */
+    float horizon;   /* s for which `intent` says anything: until it leaves, or for ever */
     int8_t priority;
     bool stopped : 1;  /* it has nowhere to go */
     bool firm : 1;     /* it never gives way */
     bool pressing : 1; /* it asks those in the way of its wish to move */
     bool yielding : 1;
-    bool queuing : 1; /* for its turn at a narrow passage */
+    bool following : 1; /* close behind one who goes its way */
+    bool queuing : 1;   /* for its turn at a narrow passage */
 } Stance;
 
 typedef struct Body {

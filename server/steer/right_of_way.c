@@ -12,6 +12,9 @@
 #define PRESS_GAP      0.3f  /* m within which a press is felt */
 #define PRESS_BERTH    0.06f /* m to each side of a presser's path */
 #define FOLLOW_GAP     0.08f
+#define QUEUE_GAP      0.6f
+#define QUEUE_LANE     0.8f
+#define QUEUE_SECONDS  20.0f
 #define PRESS_EDGE     0.15f
 #define PASS_ON        0.05f
 #define GIVE_WAY_SPEED 0.9f /* m/s */
@@ -69,12 +72,18 @@ static void update_patience(Situation *situation, bool opposed)
 
     float progress = vec_dot(situation->velocity, situation->aim) / situation->speed;
     patience->pace += (progress - patience->pace) * minf(scene->frame_seconds / PACE_MEMORY, 1);
-    if (!patience->ticket && patience->pace < PACE_HELD_UP)
+
+    /* One who stands in line leaves the pressing to the head of it, and tries only now and then in
+     * case the line is a circle. */
+    bool in_line = walker->stance.following && !opposed;
+    if (!patience->ticket && patience->pace < PACE_HELD_UP &&
+        (!walker->stance.following ||
+         random_unit(&walker->random) * QUEUE_SECONDS < scene->frame_seconds))
         patience->ticket = scene->frame;
     if (!patience->ticket)
         return;
 
-    bool free = patience->pace > PACE_FREE && !opposed;
+    bool free = in_line || (patience->pace > PACE_FREE && !opposed);
     patience->clear_seconds = free ? patience->clear_seconds + scene->frame_seconds : 0;
     if (patience->clear_seconds > CLEAR_SECONDS)
         *patience = (Patience){.pace = patience->pace};
@@ -92,7 +101,7 @@ static void update_patience(Situation *situation, bool opposed)
     }
 }
 
-static bool must_give_way(const Situation *situation, uint32_t slot, Vec2 towards)
+static bool must_give_way(const Situation *situation, uint32_t slot, Relation relation)
 {
     const Crowd *crowd = situation->scene->crowd;
     const Body *other = &crowd->body[slot];
@@ -105,8 +114,8 @@ static bool must_give_way(const Situation *situation, uint32_t slot, Vec2 toward
             return false;
     } else if (its->firm) {
         return true;
-    } else if (!its->stopped && aims_agree(own->aim, its->aim) && own->priority == its->priority) {
-        return is_ahead(towards, own->aim, its->aim, other->id < situation->id);
+    } else if (relation != RELATION_MEETING && own->priority == its->priority) {
+        return relation == RELATION_LEADER;
     }
     return its->rank > own->rank;
 }
@@ -114,6 +123,7 @@ static bool must_give_way(const Situation *situation, uint32_t slot, Vec2 toward
 typedef struct Press {
     int entry; /* -1 if no one presses */
     float intrusion;
+    bool following;
     bool opposed; /* by any who press nearby, whatever their rank */
 } Press;
 
@@ -126,18 +136,23 @@ static Press find_press(const Situation *situation)
     Press press = {.entry = -1, .intrusion = -1};
     for (int i = 0; i < nearby->agents; i++) {
         const Body *other = &bodies[nearby->slot[i]];
+        Vec2 offset = vec_sub(situation->position, other->position);
+        float radii = situation->radius + other->radius;
+        bool in_lane = nearby->gap[i] < QUEUE_GAP * radii && vec_dot(offset, situation->aim) < 0 &&
+                       fabsf(vec_cross(offset, situation->aim)) < QUEUE_LANE * radii;
+        if (!other->stance.pressing && !in_lane)
+            continue;
+        Relation relation = right_of_way_relation(situation_body(situation), other);
+        press.following |= in_lane && relation == RELATION_LEADER;
         if (!other->stance.pressing)
             continue;
-        bool follows = aims_agree(situation->aim, other->stance.aim) && !other->stance.stopped &&
-                       !situation->walker->stance.stopped;
-        press.opposed |= !follows;
-        Vec2 offset = vec_sub(situation->position, other->position);
-        float depth = intrusion(offset, other->stance.wish, situation->radius + other->radius,
-                                nearby->gap[i], follows ? FOLLOW_GAP : PRESS_GAP);
+        press.opposed |= relation == RELATION_MEETING;
+        float depth = intrusion(offset, other->stance.wish, radii, nearby->gap[i],
+                                relation == RELATION_MEETING ? PRESS_GAP : FOLLOW_GAP);
         bool comes_first = depth > 0 && press.intrusion > 0
                                ? other->stance.rank > bodies[nearby->slot[press.entry]].stance.rank
                                : depth > press.intrusion;
-        if (comes_first && must_give_way(situation, nearby->slot[i], vec_scale(offset, -1))) {
+        if (comes_first && must_give_way(situation, nearby->slot[i], relation)) {
             press.entry = i;
             press.intrusion = depth;
         }
@@ -181,6 +196,7 @@ void right_of_way_settle(Situation *situation)
     stance->rank = own_rank(situation);
 
     Press press = find_press(situation);
+    stance->following = press.following;
     update_patience(situation, press.opposed);
     stance->pressing = walker->patience.ticket != 0;
     stance->yielding = false;

@@ -29,9 +29,33 @@ static inline bool aims_agree(Vec2 a, Vec2 b)
     return vec_dot(a, b) > 0.1f;
 }
 
-/* Of two whose aims agree, whether the one at `offset` is ahead. Both reach the same verdict. */
-static inline bool is_ahead(Vec2 offset, Vec2 own_aim, Vec2 its_aim, bool wins_ties)
+typedef enum Relation {
+    RELATION_MEETING, /* their ways cross or oppose, or one of them has stopped */
+    RELATION_LEADER,  /* the other goes the agent's way, ahead of it */
+    RELATION_FOLLOWER,
+} Relation;
+
+/* Two go the same way if their aims agree, or if they close in on one spot, as at a door, and will
+ * go on alike. Both reach the same verdict, from the bodies of the last frame. */
+static inline Relation right_of_way_relation(const Body *own, const Body *other)
 {
-    float lead = vec_dot(offset, vec_add(own_aim, its_aim));
-    return lead > 0 || (lead == 0 && wins_ties);
+    const Stance *a = &own->stance, *b = &other->stance;
+    Vec2 offset = vec_sub(other->position, own->position);
+    if (a->stopped || b->stopped || a->queuing != b->queuing)
+        return RELATION_MEETING;
+
+    float lead = vec_dot(offset, vec_add(a->aim, b->aim));
+    if (!aims_agree(a->aim, b->aim)) {
+        Vec2 apart = vec_along(vec_along(offset, b->aim, b->to_target), a->aim, -a->to_target);
+        if (vec_length_squared(apart) > squaref(2 * (own->radius + other->radius)) ||
+            vec_dot(a->onward, b->onward) < 0)
+            return RELATION_MEETING;
+        lead = a->to_target - b->to_target;
+    }
+    return lead > 0 || (lead == 0 && other->id < own->id) ? RELATION_LEADER : RELATION_FOLLOWER;
+}
+
+static inline const Body *situation_body(const Situation *situation)
+{
+    return &situation->scene->crowd->body[situation->slot];
 }

@@ -5,6 +5,8 @@
 #define BRUSH         0.96f /* of its radius: it may head for a point that it brushes a wall for */
 #define STREAM_WIDTH  6.0f  /* m, the widest that a crowd spreads at a corner */
 #define STREAM_WINDOW 4.0f  /* radii before and behind, in which others count as abreast */
+#define LANE_SHARE    0.5f
+#define SKIP_LEEWAY   0.5f
 #define LOOK_STATIC   0.5f  /* s */
 #define LOOK_SOONEST  0.15f /* s */
 #define LOOK_LATEST   1.5f  /* s */
@@ -28,10 +30,9 @@ static Vec2 away_from_wall(const Obstacles *obstacles, Vec2 point, float radius)
 
 /* The width taken by those who walk abreast of the agent on the corner's side. Leaving them that
  * much keeps a crowd in its lanes through a bend, where all shortest paths meet at one point. */
-static float width_of_inner_lanes(const Situation *situation, Vec2 forward, Vec2 outward)
+static float width_of_inner_lanes(const Situation *situation, Vec2 forward, Vec2 inward)
 {
     const Grid *grid = situation->scene->grid;
-    Vec2 inward = vec_scale(vec_left(forward), vec_cross(forward, outward) > 0 ? -1 : 1);
     float window = STREAM_WINDOW * situation->radius, width = 0;
     Vec2 middle = vec_along(situation->position, inward, STREAM_WIDTH / 2);
     for (GridScan scan = grid_scan(grid, middle, STREAM_WIDTH / 2); grid_next(grid, &scan);)
@@ -40,10 +41,58 @@ static float width_of_inner_lanes(const Situation *situation, Vec2 forward, Vec2
             float inside = vec_dot(offset, inward);
             if (inside > situation->radius && inside < STREAM_WIDTH &&
                 fabsf(vec_dot(offset, forward)) < window &&
-                vec_dot(vec(grid->vx[i], grid->vy[i]), forward) >= 0)
+                vec_dot(vec(grid->vx[i], grid->vy[i]), forward) > 0)
                 width += 2 * grid->radius[i];
         }
-    return width * 0.5f;
+    return width * LANE_SHARE;
+}
+
+/* Looks past the short legs that round a corner. */
+static Vec2 onward_from_target(const Way *way, float radius)
+{
+    const Vec2 *points = way->route.points;
+    int later = way->next;
+    while (later + 1 < way->route.count &&
+           vec_distance(points[later], points[way->next]) < 4 * radius)
+        later++;
+    return vec_unit_or(vec_sub(points[later], points[way->next]), vec(0, 0));
+}
+
+/* The width of the opening between a corner and whatever faces it, or `limit`. */
+static float opening_at(const Obstacles *obstacles, Vec2 corner, Vec2 outward, float limit)
+{
+    Wall walls[NEARBY_WALLS];
+    Vec2 beside = vec_along(corner, outward, 0.01f);
+    for (int i = obstacles_walls_near(obstacles, beside, limit, walls, NEARBY_WALLS); i-- > 0;) {
+        Vec2 span = vec_sub(segment_nearest(walls[i].a, walls[i].b, corner), corner);
+        float width = vec_length(span);
+        if (width > 0.1f && vec_dot(span, outward) > -0.01f * width)
+            limit = minf(limit, width);
+    }
+    return limit;
+}
+
+/* How far off a corner to pass. Between walls it keeps its lane; coming to an opening from the
+ * side, it leaves the far half to those who come from the other. */
+static float offset_from_corner(const Situation *situation, Vec2 point, Vec2 outward, float *berth)
+{
+    const Obstacles *obstacles = situation->scene->obstacles;
+    float radius = situation->radius, lanes = 0;
+    Vec2 forward = vec_unit_or(vec_sub(point, situation->position), situation->heading);
+    Vec2 outside = vec_scale(vec_left(forward), vec_cross(forward, outward) > 0 ? 1 : -1);
+    if (vec_distance(point, situation->position) < 2 * SIGHT)
+        lanes = width_of_inner_lanes(situation, forward, vec_scale(outside, -1));
+
+    Vec2 corner = vec_along(point, outward, -obstacles_clearance(obstacles, point, 2 * radius + 1));
+    float opening = opening_at(obstacles, corner, outward, 2 * (CORNER_BERTH + lanes) + 4 * radius);
+    float room = opening - 2 * radius;
+    /* Where two can only just pass, each hugs its side. */
+    *berth = minf(CORNER_BERTH, room < 2 * radius ? room / 2 : (room - 2 * radius) / 4);
+    if (lanes == 0)
+        return *berth;
+    if (obstacles_ray(obstacles, situation->position, outside, opening) < opening)
+        return minf(*berth + lanes, room - *berth);
+    return *berth + minf(lanes, floorf(room / (4 * radius)) * 2 * radius);
 }
 
 static void place_target(const Situation *situation, Way *way)
@@ -59,15 +108,9 @@ static void place_target(const Situation *situation, Way *way)
     way->outward = away_from_wall(obstacles, point, situation->radius);
     if (vec_length_squared(way->outward) == 0)
         return;
-    Vec2 forward = vec_unit_or(vec_sub(point, situation->position), situation->heading);
-    float lanes = vec_distance(point, situation->position) < 2 * SIGHT
-                      ? width_of_inner_lanes(situation, forward, way->outward)
-                      : 0;
-    float reach = 2 * (CORNER_BERTH + lanes) + situation->radius;
-    float room = obstacles_ray(obstacles, point, way->outward, reach) - situation->radius;
-    float berth = minf(CORNER_BERTH, room / 2);
-    const float offsets[] = {minf(berth + lanes, room - berth), berth};
-    for (size_t i = lanes > 0 ? 0 : 1; i < COUNT_OF(offsets) && berth > 0; i++) {
+    float berth, offset = offset_from_corner(situation, point, way->outward, &berth);
+    const float offsets[] = {offset, berth};
+    for (size_t i = offset > berth ? 0 : 1; i < COUNT_OF(offsets) && berth > 0; i++) {
         Vec2 target = vec_along(point, way->outward, offsets[i]);
         if (is_clear_for(situation, target, situation->radius * BRUSH, SIGHT)) {
             way->target = target;
@@ -106,7 +149,7 @@ static bool can_skip(const Situation *situation, const Way *way)
         return false;
     float leeway = minf(way->offset, vec_distance(bend, after) / 2);
     Vec2 nearest = segment_nearest(situation->position, after, bend);
-    if (vec_distance(nearest, bend) < 0.5f * leeway)
+    if (vec_distance(nearest, bend) < SKIP_LEEWAY * leeway)
         return false;
     return is_clear_for(situation, after, situation->radius, distance + SIGHT);
 }
@@ -133,6 +176,7 @@ static void look(const Situation *situation, NavScratch *scratch, Way *way, bool
         skip_ahead(situation, way, false);
     }
     place_target(situation, way);
+    situation->walker->stance.onward = onward_from_target(way, situation->radius);
 }
 
 static float seconds_to_next_look(const Situation *situation, const Way *way)
@@ -167,6 +211,7 @@ void wayfinding_aim(Situation *situation, NavScratch *scratch)
     ahead = vec_sub(way->target, situation->position);
     float distance = vec_length(ahead);
     situation->aim = distance > 1e-4f ? vec_scale(ahead, 1 / distance) : situation->heading;
+    situation->walker->stance.to_target = distance;
     if (distance < stride)
         situation->speed = distance / scene->frame_seconds;
     if (errand->leaves && (way_on_last_leg(way) || situation->walker->conduct.scripted))

@@ -12,7 +12,7 @@ static const Parameter parameter_table[] = {
     PARAMETER(HybridParameters, steadiness, 0.3f, 0, 10),
     PARAMETER(HybridParameters, acceleration, 4, 0.5f, 100),
     PARAMETER(HybridParameters, reaction_time, 0.25f, 0.05f, 2),
-    PARAMETER(HybridParameters, headway, 0.1f, 0.01f, 5),
+    PARAMETER(HybridParameters, headway, 0.4f, 0.01f, 5),
     PARAMETER(HybridParameters, crowding, 1, 0, 4),
     PARAMETER_CHOICE(HybridParameters, planner, 1, parameter_off_on),
     {0},
@@ -20,6 +20,7 @@ static const Parameter parameter_table[] = {
 
 /* Seconds between runs of a phase. */
 #define PERCEPTION_USUAL 0.6f
+#define PERCEPTION_WARY  0.2f /* a wall cuts off the view of someone who is near */
 #define PERCEPTION_SLOW  1.0f /* at a crawl the view changes little */
 #define PREDICTION_USUAL 0.25f
 #define PREDICTION_CALM  0.4f /* nothing threatened last time */
@@ -48,10 +49,12 @@ static float crowd_pace(float density)
 static void perceive(const HybridParameters *parameters, const Situation *situation,
                      HybridMind *mind)
 {
-    KERNEL_CHOSEN(hybrid_perceive)(parameters, situation, mind);
+    bool hidden = KERNEL_CHOSEN(hybrid_perceive)(parameters, situation, mind);
     bool crawling = mind->perception_frame > 0 && vec_length(situation->velocity) < CRAWL;
     mind->perception_frame = situation_next_turn(situation, PERCEPTION_USUAL,
-                                                 crawling ? PERCEPTION_SLOW : PERCEPTION_USUAL);
+                                                 crawling ? PERCEPTION_SLOW
+                                                 : hidden ? PERCEPTION_WARY
+                                                          : PERCEPTION_USUAL);
 }
 
 static Vec2 preferred_velocity(const Situation *situation, const HybridMind *mind)
@@ -87,6 +90,21 @@ static void predict(const HybridParameters *parameters, const Situation *situati
         situation, PREDICTION_USUAL, calm && !first ? PREDICTION_CALM : PREDICTION_USUAL);
 }
 
+/* Whether someone that it has not seen is close in front, as when they meet at a corner. */
+static bool has_missed_someone(const Situation *situation, const HybridMind *mind)
+{
+    const Nearby *nearby = &situation->nearby;
+    for (int i = 0; i < nearby->agents && mind->seen_count < SEEN_CAPACITY; i++) {
+        uint32_t id = situation->scene->crowd->body[nearby->slot[i]].id;
+        bool missed = vec_dot(nearby_normal(nearby, i), situation->aim) > 0;
+        for (int k = 0; k < mind->seen_count; k++)
+            missed &= mind->seen[k] != id;
+        if (missed)
+            return true;
+    }
+    return false;
+}
+
 static Vec2 follow_route(const HybridParameters *parameters, const Situation *situation,
                          HybridMind *mind)
 {
@@ -98,9 +116,13 @@ static Vec2 follow_route(const HybridParameters *parameters, const Situation *si
             kept < LOOK_ROUND || veer + mind->veer < 0.02f ? veer : (veer + mind->veer) / 2;
         mind->survey_frame = situation_next_turn(situation, SURVEY, SURVEY);
     }
-    if (frame >= mind->perception_frame || kept < LOOK_ROUND)
+    bool surprised =
+        situation->nearby.agents > mind->nearby_count && has_missed_someone(situation, mind);
+    mind->nearby_count = (uint8_t)situation->nearby.agents;
+    if (frame >= mind->perception_frame || kept < LOOK_ROUND || surprised)
         perceive(parameters, situation, mind);
-    if (frame >= mind->prediction_frame || kept < NEW_AIM || mind->state > HYBRID_WAITING ||
+    if (frame >= mind->prediction_frame || kept < NEW_AIM || surprised ||
+        mind->state > HYBRID_WAITING ||
         fabsf(situation->speed - mind->course_speed) > 0.25f * mind->course_speed)
         predict(parameters, situation, mind);
     if (mind->state == HYBRID_NORMAL)
@@ -142,15 +164,25 @@ static bool is_deadlocked(const Situation *situation)
         return false;
     if (!walker->stance.yielding)
         return walker->patience.stuck_seconds > GOING_NOWHERE;
-    const Stance *its = &situation->scene->crowd->body[situation->give_way.cause].stance;
-    return !aims_agree(walker->stance.aim, its->aim);
+    const Body *other = &situation->scene->crowd->body[situation->give_way.cause];
+    return right_of_way_relation(situation_body(situation), other) == RELATION_MEETING;
+}
+
+/* A plan is dropped once no one is near in the direction that the agent would rather go. */
+static bool is_still_knotted(const Situation *situation)
+{
+    for (int i = 0; i < situation->nearby.agents; i++)
+        if (vec_dot(nearby_normal(&situation->nearby, i), situation->aim) > 0.5f)
+            return true;
+    return false;
 }
 
 static bool follow_plan(const HybridParameters *parameters, const Situation *situation,
                         HybridMind *mind, Vec2 *velocity)
 {
     const Scene *scene = situation->scene;
-    bool planned = mind->state == HYBRID_PLANNED && !situation->walker->stance.stopped;
+    bool planned = mind->state == HYBRID_PLANNED && !situation->walker->stance.stopped &&
+                   is_still_knotted(situation);
     if (scene->frame >= mind->planning_frame) {
         Knot knot;
         planned = false;
@@ -196,8 +228,9 @@ static SteerCommand steer(const void *settings, const Situation *situation, void
     }
     Vec2 change = vec_sub(intent, situation->velocity);
     Vec2 velocity = intent;
+    bool turns_back = alone && vec_dot(intent, situation->velocity) < 0;
     float step = parameters->acceleration * situation->scene->frame_seconds;
-    if (vec_length_squared(change) > step * step) {
+    if (vec_length_squared(change) > step * step && !turns_back) {
         velocity = vec_add(situation->velocity, vec_limit(change, step));
         if (!alone)
             velocity = hybrid_keep_distance(parameters, situation, velocity);

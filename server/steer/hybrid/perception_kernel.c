@@ -78,7 +78,7 @@ static int count_more_pressing(const Sightings *sightings, float concern)
     return count;
 }
 
-void KERNEL(hybrid_perceive)(const HybridParameters *parameters, const Situation *situation,
+bool KERNEL(hybrid_perceive)(const HybridParameters *parameters, const Situation *situation,
                              HybridMind *mind)
 {
     const Scene *scene = situation->scene;
@@ -97,7 +97,8 @@ void KERNEL(hybrid_perceive)(const HybridParameters *parameters, const Situation
 
     mind->seen_count = 0;
     if (sightings.count == 0)
-        return;
+        return false;
+    bool hidden = false;
     float open = obstacles_clearance(scene->obstacles, situation->position, 2 * sight);
     for (int i = 0; i < sightings.count && mind->seen_count < SEEN_CAPACITY; i++) {
         if (sightings.count > SEEN_CAPACITY &&
@@ -108,7 +109,10 @@ void KERNEL(hybrid_perceive)(const HybridParameters *parameters, const Situation
         if (vec_length_squared(vec_sub(position, situation->position)) < open * open ||
             obstacles_sweep_clear(scene->obstacles, situation->position, position, 0))
             mind->seen[mind->seen_count++] = scene->crowd->id[grid->index[entry]];
+        else
+            hidden |= sightings.concern[i] < 1;
     }
+    return hidden;
 }
 
 /* The share of the weight below that lies on the near side of walls to the left and right. */

@@ -39,13 +39,15 @@ typedef struct HybridMind {
     float sight;        /* m; less than the parameter where people block the view */
     uint32_t survey_frame, perception_frame, prediction_frame, planning_frame;
     uint8_t state;
+    uint8_t nearby_count; /* in the last frame */
     uint8_t seen_count;
     uint32_t seen[SEEN_CAPACITY]; /* ids */
     SpaceTimePlan plan;
 } HybridMind;
 
-/* Keeps, of the agents in view and in line of sight, those most likely to matter. */
-KERNEL_DECLARE(void, hybrid_perceive, const HybridParameters *parameters,
+/* Keeps, of the agents in view and in line of sight, those most likely to matter. Returns
+ * whether a wall hid one of them. */
+KERNEL_DECLARE(bool, hybrid_perceive, const HybridParameters *parameters,
                const Situation *situation, HybridMind *mind);
 
 /* People a square metre, just ahead. */

@@ -8,10 +8,11 @@
 #include "steer/hybrid/phases.h"
 #include "steer/right_of_way.h"
 
-#define WALL_REACH   1.5f /* m */
-#define WALL_SECONDS 0.8f /* it does not choose to close on a wall sooner than this */
-#define WALL_WEIGHT  6.0f
-#define SOON         0.15f /* s; keeps the cost of an imminent collision finite */
+#define WALL_REACH     1.5f /* m */
+#define WALL_SECONDS   0.8f /* it does not choose to close on a wall sooner than this */
+#define CORNER_SECONDS 6.0f
+#define WALL_WEIGHT    6.0f
+#define SOON           0.15f /* s; keeps the cost of an imminent collision finite */
 
 #define DAWDLING    2.0f /* extra weight of slowing down, which makes knots, against going round */
 #define KEEP_RIGHT  0.3f /* of their radii: a miss smaller than this is a tie */
@@ -19,10 +20,13 @@
 #define LEAVING     0.0f
 
 /* Shares of the avoiding, where 1 is an even one. */
-#define DUTY_AHEAD    0.3f /* towards one who follows it */
-#define DUTY_BY_RANK  0.3f /* more for the lower rank, less for the higher */
-#define DUTY_PRESSING 0.1f
-#define DUTY_ALL      2.0f
+#define DUTY_AHEAD       0.3f /* towards one who follows it */
+#define DUTY_BY_RANK     0.3f /* more for the lower rank, less for the higher */
+#define DUTY_PRESSING    0.1f
+#define DUTY_BEHIND      1.0f
+#define INSIDE_WEIGHT    2.0f
+#define DAWDLING_IN_LINE 0.0f
+#define DUTY_ALL         2.0f
 
 enum {
     WALL_CAPACITY = 6,
@@ -68,15 +72,16 @@ typedef struct Candidates {
 } Candidates;
 
 /* How much of the avoiding falls to this agent. */
-static float share_of_duty(const Situation *situation, const Body *other, Vec2 offset)
+static float share_of_duty(const Situation *situation, const Body *other)
 {
     const Stance *own = &situation->walker->stance, *its = &other->stance;
     if (its->firm || its->priority > own->priority)
         return DUTY_ALL;
     if (its->priority < own->priority && !its->stopped)
         return DUTY_PRESSING;
-    if (!its->stopped && aims_agree(own->aim, its->aim))
-        return is_ahead(offset, own->aim, its->aim, other->id < situation->id) ? 1 : DUTY_AHEAD;
+    Relation relation = right_of_way_relation(situation_body(situation), other);
+    if (relation != RELATION_MEETING)
+        return relation == RELATION_LEADER ? DUTY_BEHIND : DUTY_AHEAD;
     if (its->queuing && situation->walker->turn.state == TURN_ADMITTED)
         return DUTY_AHEAD;
     if (own->rank < its->rank)
@@ -103,7 +108,7 @@ static Threat assess(const HybridParameters *parameters, const Situation *situat
         .room = room,
         .nearing = 1 - room / distance,
         .horizon = minf(parameters->horizon, leaves + LEAVING),
-        .weight = share_of_duty(situation, other, offset) / (2 * room),
+        .weight = share_of_duty(situation, other) / (2 * room),
         .side = lean >= 0 ? 1 : -1,
     };
 }
@@ -141,7 +146,7 @@ static void propose(const HybridParameters *parameters, const Situation *situati
             lanevec_dot(detour, detour) + parameters->steadiness * lanevec_dot(change, change);
         Lanes lag = lanes_max(pace - lanes_sqrt(lanevec_dot(velocity, velocity)), lanes_of(0));
         if (situation->speed > 0)
-            cost += DAWDLING * lag * lag;
+            cost += (situation->walker->stance.following ? DAWDLING_IN_LINE : DAWDLING) * lag * lag;
         LaneMask too_fast = lanevec_dot(velocity, velocity) > squaref(1.01f * situation->top_speed);
         lanes_store(candidates->x + i, velocity.x);
         lanes_store(candidates->y + i, velocity.y);
@@ -199,6 +204,24 @@ static void charge_for_walls(const Situation *situation, Vec2 preferred, Candida
     }
 }
 
+/* Passing on the inside of the next corner would only lead into its wall. */
+static void charge_for_corner(const Situation *situation, Candidates *candidates)
+{
+    const Walker *walker = situation->walker;
+    float seconds = walker->stance.to_target / walker->errand.speed;
+    float side = vec_cross(situation->aim, walker->way.outward);
+    if (side == 0 || seconds > CORNER_SECONDS)
+        return;
+    LaneVec inward = lanevec_of(vec_scale(vec_left(situation->aim), side > 0 ? -1 : 1));
+    float allowed = walker->way.offset / (seconds + SOON);
+    float weight = INSIDE_WEIGHT * (1 - seconds / CORNER_SECONDS);
+    for (int i = 0; i < CANDIDATES; i += LANE_COUNT) {
+        Lanes drift = lanevec_dot(lanevec_load(candidates->x + i, candidates->y + i), inward);
+        Lanes excess = lanes_max(drift - allowed, lanes_of(0));
+        lanes_store(candidates->cost + i, lanes_load(candidates->cost + i) + weight * excess);
+    }
+}
+
 static Vec2 cheapest(const Candidates *candidates)
 {
     Lanes lowest = lanes_of(INFINITY);
@@ -237,5 +260,6 @@ Vec2 KERNEL(hybrid_predict)(const HybridParameters *parameters, const Situation 
     for (int i = 0; i < count; i++)
         charge_for_threat(parameters, &threats[i], &candidates);
     charge_for_walls(situation, preferred, &candidates);
+    charge_for_corner(situation, &candidates);
     return cheapest(&candidates);
 }

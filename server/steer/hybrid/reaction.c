@@ -7,7 +7,11 @@
 #define SIDE_FEELER  0.05f  /* m */
 #define SIDE_COSINE  0.7f   /* nearer than this to its direction is not beside it */
 #define EASING_OFF   0.15f  /* m/s away from what brushes its side */
-#define SIDESTEP     0.5f   /* of its speed */
+#define STANDING_GAP 0.4f   /* radii */
+#define FOLLOW       1.0f
+#define RECEDE       0.5f
+#define LANE         0.9f
+#define SIDESTEP     0.5f /* of its speed */
 #define WALL_SECONDS 0.12f
 
 typedef enum Touch {
@@ -34,7 +38,7 @@ static Touch classify(const Situation *situation, const Body *other)
     Vec2 aim = situation->walker->stance.aim;
     if (other->stance.stopped || other->stance.queuing)
         return TOUCH_STANDING;
-    if (aims_agree(aim, other->stance.aim))
+    if (right_of_way_relation(situation_body(situation), other) != RELATION_MEETING)
         return TOUCH_SAME_WAY;
     return vec_dot(aim, other->stance.aim) < -0.7f ? TOUCH_ONCOMING : TOUCH_CROSSING;
 }
@@ -61,7 +65,7 @@ static Feelers feel(const Situation *situation, Vec2 direction)
         float radii = situation->radius + other->radius;
         if (beside)
             *side = (Feeler){classify(situation, other), i, gap};
-        else if (gap < feelers.ahead.gap && fabsf(left) * (gap + radii) < 0.9f * radii)
+        else if (gap < feelers.ahead.gap && fabsf(left) * (gap + radii) < LANE * radii)
             feelers.ahead = (Feeler){classify(situation, other), i, gap};
     }
     return feelers;
@@ -79,9 +83,12 @@ static Vec2 meet_what_is_ahead(const HybridParameters *parameters, const Situati
     switch (ahead->touch) {
     case TOUCH_SAME_WAY: {
         float its_speed = maxf(vec_dot(its_velocity, direction), 0);
-        float following =
-            minf(its_speed + gap / parameters->reaction_time, gap / parameters->headway);
-        return vec(minf(speed, following), 0);
+        const Body *other = &situation->scene->crowd->body[nearby->slot[ahead->entry]];
+        if (right_of_way_relation(situation_body(situation), other) == RELATION_FOLLOWER)
+            return vec(speed, 0);
+        float room = gap - STANDING_GAP * situation->radius *
+                               maxf(1 - its_speed / situation->walker->errand.speed, 0);
+        return vec(clampf(FOLLOW * its_speed + room / parameters->headway, 0, speed), 0);
     }
     case TOUCH_CROSSING: {
         bool clearing = vec_cross(direction, normal) * vec_cross(direction, its_velocity) > 0;
@@ -122,7 +129,7 @@ Vec2 hybrid_keep_distance(const HybridParameters *parameters, const Situation *s
         .agent_share = 1 / maxf(parameters->reaction_time, 2 * frame_seconds),
         .wall_share = 1 / maxf(WALL_SECONDS, frame_seconds),
         .skin = CUSHION,
-        .follow = 0.5f,
+        .follow = RECEDE,
     };
     return KERNEL_CHOSEN(nearby_trim)(&situation->nearby, &allowance, velocity);
 }
