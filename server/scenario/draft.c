@@ -56,6 +56,14 @@ bool draft_add_obstacle(Draft *draft, Shape shape, Error *error)
     return true;
 }
 
+bool draft_enclose(Draft *draft, Rings *walkable, Box extent, Error *error)
+{
+    Shape surroundings = outline_surroundings(&draft->scenario->arena, walkable, extent);
+    draft->enclosed = true;
+    draft->enclosure = extent;
+    return draft_set_bounds(draft, extent, error) && draft_add_obstacle(draft, surroundings, error);
+}
+
 bool draft_add_scatter(Draft *draft, Scatter scatter, Error *error)
 {
     if (!count_obstacles(draft, scatter.count, 4 * (uint64_t)scatter.count, error) ||

@@ -3,6 +3,7 @@
  * Every format and generator fills a draft, so limits, checks and placement are written once. */
 #pragma once
 
+#include "scenario/outline.h"
 #include "scenario/scenario.h"
 
 #define DEFAULT_SPEED 1.3f /* m/s, SteerBench's pedestrian */
@@ -48,6 +49,8 @@ typedef struct Scatter {
 typedef struct Draft {
     Scenario *scenario;
     bool has_bounds; /* else they are made to hold everything */
+    bool enclosed;   /* all beyond the enclosure is solid, though no shape reaches so far */
+    Box enclosure;
     ARRAY(Group) groups;
     ARRAY(Scatter) scatters;
     ARRAY(const Group *) named; /* by name; made at the first look-up */
@@ -64,6 +67,9 @@ bool draft_set_bounds(Draft *draft, Box bounds, Error *error);
 bool draft_add_obstacle(Draft *draft, Shape shape, Error *error);
 bool draft_add_scatter(Draft *draft, Scatter scatter, Error *error);
 bool draft_add_group(Draft *draft, Group group, Error *error);
+
+/* Makes all but the rings solid, and the extent the bounds. Empties the rings. */
+bool draft_enclose(Draft *draft, Rings *walkable, Box extent, Error *error);
 
 /* Keeps the first few. */
 void draft_warn(Draft *draft, const char *format, ...) __attribute__((format(printf, 2, 3)));

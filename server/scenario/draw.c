@@ -89,7 +89,8 @@ static Placer *create_placer(const Draft *draft)
         double diameter = 2 * (group->def.radius + group->radius_spread);
         census_add(&agents, group->count, diameter, diameter);
     }
-    Placer *placer = placer_create(obstacles, agents);
+    Box enclosure = draft->enclosed ? draft->enclosure : box_grow((Box){0}, INFINITY);
+    Placer *placer = placer_create(enclosure, obstacles, agents);
     for (size_t i = 0; i < scenario->obstacles.count; i++)
         placer_add_obstacle(placer, &scenario->obstacles.items[i]);
     return placer;

@@ -100,14 +100,13 @@ static bool read_cells(Lines *lines, Map *map, Error *error)
 static bool add_map(Draft *draft, const Map *map, float cell_size, Error *error)
 {
     Box bounds = {.max = vec_scale(vec(map->width, map->height), cell_size)};
-    if (!draft_set_bounds(draft, bounds, error))
-        return error_prefix(error, "with cells of %g m", cell_size);
     Rings rings = {0};
     rings_trace_cells(&rings, map->is_free, map->width, map->height, cell_size,
                       SCENARIO_VERTEX_LIMIT);
     if (rings.ends.count == 0)
         return error_set(error, ERROR_INVALID, "the map has no free cell");
-    return draft_add_obstacle(draft, outline_surroundings(&draft->scenario->arena, &rings), error);
+    return draft_enclose(draft, &rings, bounds, error) ||
+           error_prefix(error, "with cells of %g m", cell_size);
 }
 
 bool read_movingai_map(Reading *reading)

@@ -44,9 +44,9 @@ Box rings_bounds(const Rings *rings)
     return box;
 }
 
-Shape outline_surroundings(Arena *arena, Rings *walkable)
+Shape outline_surroundings(Arena *arena, Rings *walkable, Box extent)
 {
-    Box box = box_grow(rings_bounds(walkable), SURROUNDING_MARGIN);
+    Box box = box_grow(extent, SURROUNDING_MARGIN);
     Vec2 corners[] = {box.min, {box.max.x, box.min.y}, box.max, {box.min.x, box.max.y}};
     for (size_t i = 0; i < COUNT_OF(corners); i++)
         ARRAY_PUSH(&walkable->vertices, corners[i]);

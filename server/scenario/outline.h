@@ -19,9 +19,9 @@ void rings_close(Rings *rings);
 
 Box rings_bounds(const Rings *rings);
 
-/* Both empty the rings. The second makes solid what they leave out, to a margin around them. */
+/* Both empty the rings. The second makes solid what they leave out, to a margin around a box. */
 Shape outline_rings(Arena *arena, Rings *rings);
-Shape outline_surroundings(Arena *arena, Rings *walkable);
+Shape outline_surroundings(Arena *arena, Rings *walkable, Box extent);
 
 Shape outline_box(Arena *arena, Box box);
 

@@ -56,6 +56,7 @@ typedef struct Solid {
 } Solid;
 
 struct Placer {
+    Box enclosure;
     Cells obstacles, agents;
     ARRAY(Solid) solids;
     uint64_t tries_left;
@@ -221,9 +222,10 @@ static inline bool agent_blocks(const Placer *placer, Box box, uint32_t item, Ve
     return vec_length_squared(vec_sub(vec_lerp(box.min, box.max, 0.5f), centre)) < apart * apart;
 }
 
-Placer *placer_create(Census obstacles, Census agents)
+Placer *placer_create(Box enclosure, Census obstacles, Census agents)
 {
     Placer *placer = NEW(Placer, 1);
+    placer->enclosure = enclosure;
     placer->obstacles = cells_create(obstacles);
     placer->agents = cells_create(agents);
     placer->tries_left = FIRST_TRIES;
@@ -275,7 +277,8 @@ void placer_add_agent(Placer *placer, Vec2 centre, float radius)
 
 bool placer_is_clear(const Placer *placer, Vec2 centre, float radius)
 {
-    return !cells_block(placer, &placer->obstacles, obstacle_blocks, centre, radius);
+    return box_contains(placer->enclosure, centre) &&
+           !cells_block(placer, &placer->obstacles, obstacle_blocks, centre, radius);
 }
 
 static Vec2 draw_point(Random *random, Box box)

@@ -16,7 +16,8 @@ typedef struct Placer Placer;
 
 void census_add(Census *census, double count, double width, double height);
 
-Placer *placer_create(Census obstacles, Census agents);
+/* Nowhere outside the enclosure is clear. */
+Placer *placer_create(Box enclosure, Census obstacles, Census agents);
 void placer_destroy(Placer *placer);
 
 /* The shape's vertices must outlive the placer. */

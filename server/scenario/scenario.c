@@ -14,6 +14,7 @@ typedef struct Format {
 static const Format FORMATS[] = {
     {"<", read_steerbench, false},
     {"{", read_json, false},
+    {"//", read_json, false}, /* which says what is wrong with it */
     {"polygon", read_wkt, true},
     {"multipolygon", read_wkt, true},
     {"geometrycollection", read_wkt, true},

@@ -85,10 +85,7 @@ static bool add_area(const Geos *geos, const GEOSGeometry *area, Draft *draft)
         for (int hole = 0; hole < GEOSGetNumInteriorRings_r(geos->handle, polygon); hole++)
             add_ring(geos, GEOSGetInteriorRingN_r(geos->handle, polygon, hole), &rings);
     }
-    Box bounds = rings_bounds(&rings);
-    return draft_add_obstacle(draft, outline_surroundings(&draft->scenario->arena, &rings),
-                              geos->error) &&
-           draft_set_bounds(draft, bounds, geos->error);
+    return draft_enclose(draft, &rings, rings_bounds(&rings), geos->error);
 }
 
 bool read_walkable_area(Draft *draft, const char *wkt, Error *error)

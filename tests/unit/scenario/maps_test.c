@@ -133,7 +133,8 @@ static void a_walkable_area_is_the_union_of_its_parts_less_their_holes(void **st
 static void a_crowd_on_an_intricate_area_keeps_off_its_edges(void **state)
 {
     (void)state;
-    char text[8192] = "{'agents': [{'count': 200}], 'walkable': 'POLYGON ((";
+    char text[8192] =
+        "{'agents': [{'count': 200}], 'bounds': [-50, -50, 50, 50], 'walkable': 'POLYGON ((";
     for (int i = 0; i <= 200; i++) {
         Vec2 tip = vec_scale(vec_from_angle(TAU * (i % 200) / 200), i % 4 < 2 ? 30 : 15);
         size_t used = strlen(text);
@@ -142,6 +143,8 @@ static void a_crowd_on_an_intricate_area_keeps_off_its_edges(void **state)
     }
     Scenario scenario = read_text(text);
     assert_true(least_gap(&scenario) > 0);
+    for (size_t i = 0; i < scenario.agents.count; i++)
+        assert_true(vec_length(scenario.agents.items[i].position) < 30);
     scenario_free(&scenario);
 }
 
