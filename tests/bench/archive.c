@@ -33,7 +33,8 @@ typedef struct Bench {
 } Bench;
 
 typedef struct Cost {
-    double wall_seconds, cpu_seconds;
+    double wall_seconds;
+    double other_cpu_seconds; /* of all threads, but for this one's steps */
     double agent_frames;
 } Cost;
 
@@ -103,13 +104,15 @@ static Cost step_world(Bench *bench, World *world, bool archived)
             record_frame(bench, recording, frame);
         if (steps == bench->frames || world_stats(world).busy == 0)
             break;
+        double before = thread_cpu_seconds();
         world_step(world);
+        cost.other_cpu_seconds -= thread_cpu_seconds() - before;
     }
     if (archived)
         finish_recording(bench, recording, world);
     archive_close(archive);
     cost.wall_seconds += clock_seconds();
-    cost.cpu_seconds += cpu_seconds();
+    cost.other_cpu_seconds += cpu_seconds();
     return cost;
 }
 
@@ -142,7 +145,8 @@ static double measure_writing(Bench *bench, const Scenario *scenario)
         agent_frames = kept.agent_frames;
         figure_add(&step, 1e9 * bare.wall_seconds / agent_frames);
         figure_add(&slowdown, 100 * (kept.wall_seconds / bare.wall_seconds - 1));
-        figure_add(&added_cpu, 1e9 * (kept.cpu_seconds - bare.cpu_seconds) / agent_frames);
+        if (bench->threads == 1)
+            figure_add(&added_cpu, 1e9 * kept.other_cpu_seconds / agent_frames);
     }
     struct stat file;
     if (stat(bench->path, &file) != 0)
@@ -151,7 +155,7 @@ static double measure_writing(Bench *bench, const Scenario *scenario)
     printf("  %-44s %.2f\n", "bytes an agent-frame, whole file",
            (double)file.st_size / agent_frames);
     print_figure("ns an agent-frame, without the archive", &step, 0);
-    print_figure("CPU ns an agent-frame that it adds", &added_cpu, 1);
+    print_figure("CPU ns an agent-frame spent archiving", &added_cpu, 1);
     print_figure("% by which it slows the run", &slowdown, 1);
     return agent_frames;
 }

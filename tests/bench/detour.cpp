@@ -2,7 +2,6 @@
  * a range of 6 m and no separation. */
 #include <vector>
 
-#include <DetourCommon.h>
 #include <DetourCrowd.h>
 
 #include "mesh.h"
@@ -52,6 +51,7 @@ struct Crowd {
     dtCrowd agents;
     dtNavMeshQuery query;
     std::vector<uint32_t> goals_done;
+    std::vector<Vec2> last_seen;
 };
 
 void add_agent(Crowd &crowd, const AgentDef &def)
@@ -67,6 +67,7 @@ void add_agent(Crowd &crowd, const AgentDef &def)
     int index = crowd.agents.addAgent(lift(def.position).data(), &params);
     require(index >= 0 && crowd.agents.getAgent(index)->state == DT_CROWDAGENT_STATE_WALKING,
             "place an agent on its mesh");
+    crowd.last_seen.push_back(def.position);
 }
 
 void populate(Crowd &crowd, Detour &detour)
@@ -120,7 +121,7 @@ void step(Crowd &crowd, float frame_seconds)
 }
 
 /* Not timed, which favours the peer: throng's step includes its goals and metrics. */
-void observe(Crowd &crowd, Outcome &outcome)
+void observe(Crowd &crowd, float frame_seconds, Outcome &outcome)
 {
     for (int i = 0; i < crowd.agents.getAgentCount(); i++) {
         const dtCrowdAgent *agent = crowd.agents.getAgent(i);
@@ -128,9 +129,11 @@ void observe(Crowd &crowd, Outcome &outcome)
         if (!agent->active)
             continue;
         outcome.agent_steps++;
-        outcome.speed_sum += dtVlen(agent->vel);
-        if (!is_reached(def.goals[crowd.goals_done[i]], vec(agent->npos[0], agent->npos[2]),
-                        def.radius))
+        /* Its own velocity leaves out being pushed back by neighbours and walls. */
+        Vec2 position = vec(agent->npos[0], agent->npos[2]);
+        outcome.speed_sum += vec_distance(position, crowd.last_seen[i]) / frame_seconds;
+        crowd.last_seen[i] = position;
+        if (!is_reached(def.goals[crowd.goals_done[i]], position, def.radius))
             continue;
         crowd.agents.resetMoveTarget(i);
         if (++crowd.goals_done[i] == def.goal_count) {
@@ -170,7 +173,7 @@ void detour_destroy(Detour *detour)
 Outcome detour_run(Detour *detour, int frames, float frame_seconds)
 {
     peak_memory_reset();
-    Crowd crowd = {*detour->scenario, {}, {}, {}};
+    Crowd crowd = {*detour->scenario, {}, {}, {}, {}};
     populate(crowd, *detour);
     Outcome outcome = {};
     for (int frame = 0; frame < frames && outcome.arrived < crowd.goals_done.size(); frame++) {
@@ -178,7 +181,7 @@ Outcome detour_run(Detour *detour, int frames, float frame_seconds)
         step(crowd, frame_seconds);
         outcome.wall_seconds += clock_seconds() - wall;
         outcome.cpu_seconds += cpu_seconds() - cpu;
-        observe(crowd, outcome);
+        observe(crowd, frame_seconds, outcome);
     }
     outcome.peak_bytes = peak_memory_bytes();
     return outcome;

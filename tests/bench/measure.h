@@ -25,8 +25,9 @@ typedef struct FigureText {
 /* "median (least to most)" */
 FigureText figure_text(const Figure *figure, int decimals);
 
-/* Of every thread of the process. */
+/* Of the whole process, and of the calling thread. */
 double cpu_seconds(void);
+double thread_cpu_seconds(void);
 
 /* How far resident memory has risen, at its highest, since the reset. NAN if the system won't say.
  */
