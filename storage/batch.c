@@ -45,6 +45,14 @@ void batch_add_command(Batch *batch, RunCommand command)
     APPEND(batch, commands, &command, 1);
 }
 
+void batch_add_rows(Batch *batch, const Batch *other)
+{
+    batch_add_events(batch, other->events.items, other->events.count);
+    batch_add_agents(batch, other->agents.items, other->agents.count);
+    for (size_t i = 0; i < other->commands.count; i++)
+        batch_add_command(batch, other->commands.items[i]);
+}
+
 RunFrame batch_frame(const Batch *batch, size_t index, size_t first)
 {
     RunFrame frame = batch->frames.items[index];

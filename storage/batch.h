@@ -21,6 +21,9 @@ void batch_add_events(Batch *batch, const RunEvent *events, size_t count);
 void batch_add_agents(Batch *batch, const RunAgent *agents, size_t count);
 void batch_add_command(Batch *batch, RunCommand command);
 
+/* All of another batch but its frames. */
+void batch_add_rows(Batch *batch, const Batch *other);
+
 /* `first` is the number of agents in the frames before this one. */
 RunFrame batch_frame(const Batch *batch, size_t index, size_t first);
 

@@ -33,6 +33,7 @@ struct Recording {
 
     /* The writer's own. */
     Batch taken;
+    Batch rows; /* held for the next chunks' transaction, which is cheaper than their own */
     Segment segment;
     Chunks sealed;
     uint64_t frame_taken;
@@ -56,18 +57,21 @@ static bool encode_frames(Recording *recording, bool flush, Error *error)
 
 static bool write_taken(Recording *recording, bool flush, Error *error)
 {
-    const Batch *batch = &recording->taken;
+    Batch *rows = &recording->rows;
     const Chunks *sealed = &recording->sealed;
     if (!encode_frames(recording, flush, error))
         return false;
+    batch_add_rows(rows, &recording->taken);
 
     if (flush)
         recording->progress.frame = recording->frame_taken;
     else if (sealed->list.count > 0)
         recording->progress.frame = sealed->list.items[sealed->list.count - 1].last_frame;
-    else if (batch->commands.count + batch->events.count + batch->agents.count == 0)
+    else if (rows->bytes < WAKE_BYTES)
         return true;
-    return write_rows(recording->archive, &recording->progress, batch, sealed, error);
+    bool ok = write_rows(recording->archive, &recording->progress, rows, sealed, error);
+    batch_clear(rows);
+    return ok;
 }
 
 static void store_taken(Recording *recording, bool flush, Error *failure)
@@ -304,6 +308,7 @@ static void recording_free(Recording *recording)
 
     batch_free(&recording->inbox);
     batch_free(&recording->taken);
+    batch_free(&recording->rows);
     segment_free(&recording->segment);
     ARRAY_FREE(&recording->sealed.list);
     free(recording);

@@ -51,6 +51,20 @@ void fixture_reopen(Fixture *fixture)
     assert_ok(fixture, fixture->archive);
 }
 
+void fixture_open_kept(Fixture *fixture, const char *name)
+{
+    fixture_close(fixture);
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/tests/unit/storage/%s", SOURCE_DIR, name);
+    FILE *kept = fopen(path, "rb"), *copy = fopen(fixture->path, "wb");
+    assert_true(kept && copy);
+    for (int byte; (byte = getc(kept)) != EOF;)
+        putc(byte, copy);
+    fclose(kept);
+    assert_int_equal(fclose(copy), 0);
+    fixture_reopen(fixture);
+}
+
 Recording *fixture_record(Fixture *fixture)
 {
     RunDef def = {.frame_seconds = FRAME_SECONDS};

@@ -30,6 +30,10 @@ void assert_error(Fixture *fixture, ErrorCode code, const char *words);
 
 void fixture_close(Fixture *fixture);
 void fixture_reopen(Fixture *fixture);
+
+/* Reopens with a copy of an archive that is kept in this folder. */
+void fixture_open_kept(Fixture *fixture, const char *name);
+
 Recording *fixture_record(Fixture *fixture);
 Run fixture_run(Fixture *fixture, RunId id);
 

@@ -78,6 +78,29 @@ static void commands_and_events_come_back_in_order_page_by_page(void **state)
         fixture_query(f, "SELECT count(*) FROM events WHERE kind = 'arrived' AND x = 0.3"), "4");
 }
 
+static void a_burst_larger_than_the_backlog_is_kept_whole(void **state)
+{
+    enum {
+        AGENTS = 300000, /* 6 MB a frame */
+        FRAMES = 6
+    };
+    Fixture *f = *state;
+    uint32_t *ids = ARENA_NEW(&f->arena, uint32_t, AGENTS);
+    Vec2 *zeros = ARENA_NEW(&f->arena, Vec2, AGENTS);
+    for (uint32_t i = 0; i < AGENTS; i++)
+        ids[i] = i;
+    Recording *recording = fixture_record(f);
+    for (uint64_t number = 0; number < FRAMES; number++) {
+        RunFrame frame = {number, AGENTS, ids, zeros, zeros};
+        recording_command(recording, (RunCommand){number, {&"abcdef"[number], 1}});
+        assert_ok(f, recording_frame(recording, &frame, &f->error));
+    }
+    assert_ok(f, recording_finish(recording, &FINISHED, &f->error));
+    assert_string_equal(fixture_query(f, "SELECT count(*) FROM positions"), "1800000");
+    assert_string_equal(fixture_query(f, "SELECT group_concat(request, '') FROM commands"),
+                        "abcdef");
+}
+
 static void a_later_row_for_an_agent_replaces_the_earlier(void **state)
 {
     Fixture *f = *state;
@@ -206,6 +229,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         ARCHIVE_TEST(a_run_keeps_its_definition_inputs_and_result),
         ARCHIVE_TEST(commands_and_events_come_back_in_order_page_by_page),
+        ARCHIVE_TEST(a_burst_larger_than_the_backlog_is_kept_whole),
         ARCHIVE_TEST(a_later_row_for_an_agent_replaces_the_earlier),
         ARCHIVE_TEST(agents_that_come_go_and_jump_read_back_within_a_millimetre),
         ARCHIVE_TEST(pages_of_any_size_give_each_sample_once),
