@@ -3,7 +3,8 @@ find_program(PROTOC_C protoc-c REQUIRED)
 
 set(schemas throng/v1/world.proto throng/v1/analysis.proto throng/v1/protocol.proto)
 set(generated_root ${CMAKE_CURRENT_BINARY_DIR}/generated)
-list(TRANSFORM schemas REPLACE "(.*)\\.proto" "${generated_root}/\\1.pb-c.c" OUTPUT_VARIABLE sources)
+list(TRANSFORM schemas REPLACE "(.*)\\.proto" "${generated_root}/\\1.pb-c.c"
+  OUTPUT_VARIABLE sources)
 list(TRANSFORM sources REPLACE "c$" "h" OUTPUT_VARIABLE headers)
 
 file(MAKE_DIRECTORY ${generated_root})

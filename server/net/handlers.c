@@ -1,8 +1,6 @@
 /* The table of requests. */
 #include "net/handlers.h"
 
-#include <string.h>
-
 #include "base/simd.h"
 
 #define REQUEST(name) THRONG__V1__REQUEST__BODY_##name
@@ -90,10 +88,7 @@ const char *handler_world_name(const PbRequest *request)
     const ProtobufCMessage *body = &request->hello->base; /* every member of the oneof is one */
     const ProtobufCFieldDescriptor *field =
         protobuf_c_message_descriptor_get_field_by_name(body->descriptor, "world");
-    const char *name = "";
-    if (field)
-        memcpy(&name, (const char *)body + field->offset, sizeof name);
-    return name;
+    return field ? *(const char *const *)((const char *)body + field->offset) : "";
 }
 
 bool errand_is_cancelled(const Errand *errand, Call *call)

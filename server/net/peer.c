@@ -68,7 +68,7 @@ uint64_t peer_queue(Peer *peer, const void *body)
 
     uv_mutex_lock(&peer->lock);
     message_check_memory(bytes_append(&peer->queue, packed.data, packed.size));
-    uint64_t place = peer->queued += packed.size;
+    uint64_t place = atomic_fetch_add(&peer->queued, packed.size) + packed.size;
     uv_mutex_unlock(&peer->lock);
 
     bytes_free(&packed);

@@ -10,14 +10,17 @@
 
 static bool check_archive(const Errand *errand, Call *call)
 {
-    return errand->services->archive ||
-           error_set(&call->error, ERROR_STATE, "this daemon was started without an archive");
+    if (!errand->services->archive)
+        error_set(&call->error, ERROR_STATE, "this daemon was started without an archive");
+    return errand->services->archive != NULL;
 }
 
 bool errand_find_run(Errand *errand, Call *call, uint64_t id, Run *run)
 {
-    if (id == 0 || id > INT64_MAX)
-        return error_set(&call->error, ERROR_NOT_FOUND, "there is no run %" PRIu64, id);
+    if (id == 0 || id > INT64_MAX) {
+        error_set(&call->error, ERROR_NOT_FOUND, "there is no run %" PRIu64, id);
+        return false;
+    }
     return check_archive(errand, call) &&
            archive_run(errand->services->archive, (RunId)id, &call->arena, run, &call->error);
 }

@@ -60,6 +60,7 @@ static void on_connection_closed(void *context)
 static void watch_signals(Server *server)
 {
     signal(SIGPIPE, SIG_IGN); /* a client that has gone is an error from write */
+    signal(SIGXFSZ, SIG_IGN); /* and so is an archive at the limit on file size */
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
         uv_signal_init(&server->loop, &server->signals[i]);
         server->signals[i].data = server;

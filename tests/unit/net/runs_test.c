@@ -1,5 +1,7 @@
 #include "harness.h"
 
+#include <sys/resource.h>
+
 static PbRunInfo *get_run(Client *client, uint64_t run)
 {
     return ask(client, REQUEST(GET_RUN), BODY(run_id, RunId, m->run = run))->run;
@@ -148,6 +150,23 @@ static void runs_are_listed_in_pages_but_for_those_not_archived(void **state)
     assert_int_equal(page->next, 0);
 }
 
+static void a_world_outlives_a_full_archive_and_its_end_says_so(void **state)
+{
+    Client *client = client_connect(*state);
+    create_world(client, "w", PB(MODE, LOCKSTEP), "open-100");
+    struct rlimit usual;
+    getrlimit(RLIMIT_FSIZE, &usual);
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){1, usual.rlim_max});
+    PbReply *stepped = try_to(client, REQUEST(STEP_WORLD), steps(client, "w", 200));
+    PbReply *closed = try_to(client, REQUEST(CLOSE_WORLD), named(client, "w"));
+    setrlimit(RLIMIT_FSIZE, &usual);
+
+    assert_int_equal(stepped->world->frame, 200);
+    expect_error(closed, PB(ERROR_CODE, IO), "not fully archived");
+    assert_int_equal(client_await_ending(client)->error->code, PB(ERROR_CODE, IO));
+    assert_int_equal(create_world(client, "w", PB(MODE, LOCKSTEP), NULL)->run, 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -155,6 +174,7 @@ int main(void)
         daemon_test(a_replay_follows_the_command_log_to_the_same_checksum),
         daemon_test(a_run_keeps_its_agents_events_and_obstacles),
         daemon_test(runs_are_listed_in_pages_but_for_those_not_archived),
+        daemon_test(a_world_outlives_a_full_archive_and_its_end_says_so),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
