@@ -97,12 +97,31 @@ static bool record(Bench *bench, const Batch *batch, const char *name, size_t va
     return true;
 }
 
-static bool run_case(Bench *bench, const char *scenario, size_t variant)
+static Options options_for(const Bench *bench, size_t variant)
 {
     Options options = *bench->options;
     options.steering = bench->variants.items[variant].steering;
     options.settings = bench->variants.items[variant].settings;
     options.metrics = options.no_archive = true;
+    return options;
+}
+
+/* Tries each on an empty world, so that a mistyped one is reported once and not for every case. */
+static bool check_variants(const Bench *bench)
+{
+    bool ok = true;
+    for (size_t variant = 0; ok && variant < bench->variants.count; variant++) {
+        Options options = options_for(bench, variant);
+        Batch batch = {.daemon = bench->daemon};
+        ok = batch_run(&batch, &options, NULL);
+        batch_close(&batch);
+    }
+    return ok;
+}
+
+static bool run_case(Bench *bench, const char *scenario, size_t variant)
+{
+    Options options = options_for(bench, variant);
     Batch batch = {.daemon = bench->daemon};
     bool ok = batch_run(&batch, &options, scenario) &&
               (interrupt_pending() || record(bench, &batch, input_name(scenario), variant));
@@ -182,7 +201,8 @@ bool command_bench(Daemon *daemon, const Options *options)
 {
     Bench bench = {.daemon = daemon, .options = options, .rows = json_array()};
     bool ok = variants_list(&bench.variants, options) &&
-              catalogue_list_cases(daemon, options, &bench.cases) && run_bench(&bench);
+              catalogue_list_cases(daemon, options, &bench.cases) && check_variants(&bench) &&
+              run_bench(&bench);
     json_decref(bench.rows);
     table_free(&bench.table);
     free(bench.totals);

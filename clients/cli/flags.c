@@ -127,7 +127,7 @@ static const Flag FLAGS[] = {
     {"db", "FILE", "use a private daemon with this archive", INTO(db, text)},
     {"no-archive", NULL, "do not store the run", INTO(no_archive, switch)},
     {"threads", "N", "step on this many threads (all cores)", INTO(threads, count), .least = 1,
-     .most = 1024},
+     .most = 256},
 
     {"map", "FILE", "the scenario's map (the one that it names)", INTO(map, text)},
     {"cell", "METRES", "the size of a MovingAI map's cell (1)", INTO(cell, positive)},

@@ -31,7 +31,7 @@ static const Command COMMANDS[] = {
       .notes = "SCENARIO is a file, - for standard input, or a name from `throng scenarios`.\n"
                "The run is stored in ./throng.db (or $THRONG_DB) unless a flag says otherwise.\n"
                "Ctrl-C stops it and keeps what has been computed.\n\n"
-               "  throng run demo --frames 600 --plot demo.png"}},
+               "  throng run urban --plot urban.png"}},
     {command_scenarios,
      NEED_TO_COMPUTE,
      {.name = "scenarios",
@@ -46,7 +46,7 @@ static const Command COMMANDS[] = {
       .flags = "json only steering:bench set:bench guard frames:run seed turn mirror "
                "threads" DAEMON_FLAGS,
       .notes = "Each case runs once for every combination of the values between commas.\n\n"
-               "  throng bench --only small --only 'hallway-*'"}},
+               "  throng bench --only small --set steer.schedule=static,adaptive"}},
     {command_score,
      NEED_TO_COMPUTE,
      {.name = "score",
@@ -155,12 +155,11 @@ static void print_overview(FILE *file)
         fprintf(file, "  %s %-*s %s\n", usage->name, 22 - (int)strlen(usage->name),
                 usage->arguments, usage->summary);
     }
-    fputs(
-        "\nCommands about hosted worlds talk to the throngd at " PROTOCOL_ADDRESS
-        ", and the others\n"
-        "start a private one. --server or $THRONG_SERVER names another for either kind.\n\n"
-        "`throng COMMAND --help` tells more. Try `throng run demo --frames 600 --plot demo.png`.\n",
-        file);
+    fputs("\nCommands about hosted worlds talk to the throngd at " PROTOCOL_ADDRESS
+          ", and the others\n"
+          "start a private one. --server or $THRONG_SERVER names another for either kind.\n\n"
+          "`throng COMMAND --help` tells more. Try `throng run urban --plot urban.png`.\n",
+          file);
 }
 
 static const Command *find_command(const char *name)

@@ -99,8 +99,9 @@ static ThrongBox choose_view(const Scene *scene, const Tracks *tracks)
     ThrongBox view = bounds_of_walking(scene, tracks);
     ThrongBox near = {{-INFINITY, -INFINITY}, {INFINITY, INFINITY}};
     if (view.min.x <= view.max.x) {
-        float around = fmaxf(longest_side(view), LEAST_EXTENT) / 6;
-        near = box_widened(view, around, around);
+        float side = fmaxf(longest_side(view), LEAST_EXTENT);
+        near = box_widened(view, (side + view.max.x - view.min.x) / 14,
+                           (side + view.max.y - view.min.y) / 14);
     }
     for (size_t i = 0; i < scene->obstacle_count; i++) {
         ThrongBox box = box_of_shape(&scene->obstacles[i]);
@@ -196,7 +197,10 @@ static void trace_line(const Canvas *canvas, const ThrongVec2 *points, size_t co
     cairo_new_sub_path(canvas->cairo);
     for (size_t i = 0; i < count; i++) {
         Pixel at = to_pixel(canvas, points[i]);
-        cairo_line_to(canvas->cairo, at.x, at.y);
+        if (isnan(points[i].x))
+            cairo_new_sub_path(canvas->cairo);
+        else
+            cairo_line_to(canvas->cairo, at.x, at.y);
     }
 }
 

@@ -42,17 +42,30 @@ static bool leg_takes(Track *track, ThrongVec2 point, float tolerance)
     return fabsf(across) <= tolerance && along >= track->reach - tolerance;
 }
 
+static bool has_leg(const Track *track)
+{
+    size_t count = track->count;
+    return count >= 2 && !isnan(track->points[count - 2].x) && !isnan(track->points[count - 1].x);
+}
+
 static void track_extend(Track *track, ThrongVec2 point, float tolerance)
 {
-    if (track->count >= 2 && leg_takes(track, point, tolerance)) {
+    if (!isnan(point.x) && has_leg(track) && leg_takes(track, point, tolerance)) {
         track->points[track->count - 1] = point;
         return;
     }
     MAKE_ROOM(track->points, track->capacity, track->count + 1);
     track->points[track->count++] = point;
     track->reach = 0;
-    if (track->count >= 2)
+    if (has_leg(track))
         leg_takes(track, point, tolerance);
+}
+
+static bool is_narrow_gap(const Track *track, size_t index, float tolerance)
+{
+    const ThrongVec2 *at = &track->points[index];
+    return isnan(at->x) && index + 1 < track->count &&
+           hypotf(at[1].x - at[-1].x, at[1].y - at[-1].y) <= tolerance;
 }
 
 void tracks_coarsen(Tracks *tracks, float tolerance)
@@ -64,7 +77,8 @@ void tracks_coarsen(Tracks *tracks, float tolerance)
     for (size_t i = 0; i < tracks->count; i++) {
         Track fine = tracks->items[i], coarse = {.radius = fine.radius};
         for (size_t k = 0; k < fine.count; k++)
-            track_extend(&coarse, fine.points[k], tolerance);
+            if (!is_narrow_gap(&fine, k, tolerance))
+                track_extend(&coarse, fine.points[k], tolerance);
         free(fine.points);
         tracks->items[i] = coarse;
         tracks->point_count += coarse.count;
@@ -104,4 +118,13 @@ void tracks_add(Tracks *tracks, uint32_t agent, ThrongVec2 position, float radiu
     tracks->point_count += track->count;
     while (tracks->point_count > tracks->point_budget)
         tracks_coarsen(tracks, 2 * tracks->tolerance);
+}
+
+void tracks_break(Tracks *tracks, uint32_t agent)
+{
+    size_t index = agent / tracks->stride;
+    if (agent % tracks->stride != 0 || index >= tracks->count || tracks->items[index].count == 0)
+        return;
+    track_extend(&tracks->items[index], (ThrongVec2){NAN, NAN}, tracks->tolerance);
+    tracks->point_count++;
 }

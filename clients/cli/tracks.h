@@ -7,7 +7,7 @@
 #include "throng.h"
 
 typedef struct Track {
-    ThrongVec2 *points; /* the start, the bends and the latest position */
+    ThrongVec2 *points; /* the start, the bends and the latest position; NaN marks a gap */
     size_t count, capacity;
     ThrongVec2 course; /* unit, of the last leg; zero until that is longer than the tolerance */
     float reach;       /* the furthest that the last leg has come along its course, m */
@@ -27,6 +27,9 @@ void tracks_init(Tracks *tracks, size_t track_budget, size_t point_budget);
 void tracks_free(Tracks *tracks);
 
 void tracks_add(Tracks *tracks, uint32_t agent, ThrongVec2 position, float radius);
+
+/* Before adding an agent that has been out of sight, so that no line joins the two places. */
+void tracks_break(Tracks *tracks, uint32_t agent);
 
 /* Simplifies further, if the tolerance is larger than the present one. */
 void tracks_coarsen(Tracks *tracks, float tolerance);

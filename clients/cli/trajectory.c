@@ -85,10 +85,22 @@ bool trajectory_read_scene(Trajectory *trajectory, Daemon *daemon, Subject subje
     return !needs_scene(trajectory) || subject_read_scene(daemon, subject, &trajectory->scene);
 }
 
+static void trace(Trajectory *trajectory, const ThrongFrame *frame)
+{
+    /* Stored runs leave out the frames in which nobody was steered. */
+    bool skipped = frame->number != trajectory->next_frame;
+    const uint32_t *returning = skipped ? frame->ids : frame->entered;
+    for (size_t i = 0; i < (skipped ? frame->count : frame->entered_count); i++)
+        tracks_break(&trajectory->tracks, returning[i]);
+    for (size_t i = 0; i < frame->count; i++)
+        tracks_add(&trajectory->tracks, frame->ids[i], frame->positions[i], frame->radii[i]);
+    trajectory->next_frame = frame->number + 1;
+}
+
 bool trajectory_add(Trajectory *trajectory, const ThrongFrame *frame)
 {
-    for (size_t i = 0; trajectory->plot.path && i < frame->count; i++)
-        tracks_add(&trajectory->tracks, frame->ids[i], frame->positions[i], frame->radii[i]);
+    if (trajectory->plot.path)
+        trace(trajectory, frame);
     return (!trajectory->rec.path || rec_add_frame(&trajectory->recording, frame)) &&
            (!trajectory->csv.path ||
             csv_write_frame(&trajectory->csv, frame, trajectory->precision));

@@ -11,6 +11,7 @@ typedef struct Trajectory {
     double precision;      /* of the positions that come, m */
     Rec recording;
     Tracks tracks;
+    uint64_t next_frame; /* that would continue the tracks */
     Scene scene;
 } Trajectory;
 

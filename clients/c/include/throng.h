@@ -121,7 +121,7 @@ typedef enum ThrongState {
     THRONG_STATE_CLOSED = 5,
 } ThrongState;
 
-/* A tuning parameter, such as "hybrid.schedule" = "static". */
+/* A tuning parameter, such as "steer.schedule" = "static". */
 typedef struct ThrongSetting {
     const char *name, *value;
 } ThrongSetting;

@@ -62,12 +62,30 @@ static void too_many_agents_are_sampled_evenly(void **state)
     tracks_free(&tracks);
 }
 
+static void a_gap_is_kept_until_the_budget_needs_its_room(void **state)
+{
+    (void)state;
+    Tracks tracks;
+    tracks_init(&tracks, 4, 50);
+    for (int spell = 0; spell < 1000; spell++) {
+        tracks_break(&tracks, 0);
+        for (int step = 0; step < 3; step++)
+            tracks_add(&tracks, 0, (ThrongVec2){10 * spell + step, 0}, 0.5f);
+        if (spell == 1)
+            assert_true(tracks.items[0].count == 5 && isnan(tracks.items[0].points[2].x));
+        assert_true(tracks.point_count <= 50);
+    }
+    assert_point(tracks.items[0].points[tracks.items[0].count - 1], 9992, 0, 0);
+    tracks_free(&tracks);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_walk_there_and_back_keeps_only_its_turning_point),
         cmocka_unit_test(endless_circling_stays_within_the_budget_and_keeps_its_shape),
         cmocka_unit_test(too_many_agents_are_sampled_evenly),
+        cmocka_unit_test(a_gap_is_kept_until_the_budget_needs_its_room),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
