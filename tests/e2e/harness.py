@@ -1,0 +1,120 @@
+"""Starts the built programs. Binaries come from $THRONG_BIN, by default build/bin."""
+
+import csv
+import io
+import json
+import os
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("THRONG_BIN", ROOT / "build/bin")).resolve()
+SHARED = ROOT.parent / "shared"
+PATIENCE = 120  # seconds; only a hang takes this long
+ENVIRONMENT = {k: v for k, v in os.environ.items() if not k.startswith("THRONG_")}
+
+
+def shared(name):
+    if not (SHARED / name).exists():
+        pytest.skip(f"../shared/{name} is not beside the checkout")
+    return SHARED / name
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)
+    return value
+
+
+def means(result):
+    keys = "collisions", "time", "energy", "effort", "velocity_change", "score"
+    return {key: result[key] for key in keys}
+
+
+def read_rows(text):
+    """A trajectory CSV as {(frame, id): (x, y)}."""
+    return {
+        (int(row["frame"]), int(row["id"])): (float(row["x"]), float(row["y"]))
+        for row in csv.DictReader(io.StringIO(text))
+    }
+
+
+class Cli:
+    """The `throng` command, in a folder of its own."""
+
+    def __init__(self, folder, *flags):
+        self.folder, self.flags = folder, flags
+
+    def at(self, daemon):
+        return Cli(self.folder, "--server", daemon.address)
+
+    def start(self, *arguments, env=None, **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options}
+        command = [BIN / "throng", *map(str, arguments), *self.flags]
+        return subprocess.Popen(command, cwd=self.folder, env=ENVIRONMENT | (env or {}), **options)
+
+    def __call__(self, *arguments, status=0, stdin="", **options):
+        with self.start(*arguments, stdin=subprocess.PIPE, **options) as process:
+            try:
+                out, err = process.communicate(stdin, PATIENCE)
+            finally:
+                process.kill()
+        assert process.returncode == status, err
+        return subprocess.CompletedProcess(arguments, status, out, err)
+
+    def json(self, *arguments, **options):
+        return json.loads(self(*arguments, "--json", **options).stdout)
+
+    def fails(self, *arguments, status=1, **options):
+        """What it says on standard error."""
+        result = self(*arguments, status=status, **options)
+        assert not result.stdout
+        return result.stderr
+
+    def write(self, name, content):
+        (self.folder / name).write_text(content)
+        return name
+
+    def read(self, name):
+        return (self.folder / name).read_text()
+
+
+class Daemon:
+    """A throngd on a free loopback port."""
+
+    def __init__(self, archive, listen="127.0.0.1:0"):
+        command = [BIN / "throngd", "--listen", listen, "--db", archive, "--log", "warning"]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=ENVIRONMENT)
+        line = self.process.stdout.readline()
+        assert line.startswith("listening on "), "throngd did not start"
+        self.address = line.removeprefix("listening on ").strip()
+
+    def stop(self, how=signal.SIGTERM):
+        if self.process.returncode is not None:
+            return
+        self.process.send_signal(how)
+        try:
+            status = self.process.wait(PATIENCE)
+        finally:
+            self.process.kill()
+            self.process.stdout.close()
+        assert status == (-how if how == signal.SIGKILL else 0)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+
+def referee(*arguments):
+    """The independent judge that is kept beside the checkout."""
+    command = [shared("tools/referee"), *map(str, arguments)]
+    out = subprocess.run(command, check=True, stdout=subprocess.PIPE, timeout=PATIENCE).stdout
+    return json.loads(out) if out else None

@@ -1,0 +1,114 @@
+"""A client made of stock protoc output and a socket. It shares no code with throng."""
+
+import collections
+import socket
+import struct
+import subprocess
+import sys
+import tempfile
+
+from frames import Decoder
+from harness import PATIENCE, ROOT
+
+with tempfile.TemporaryDirectory() as generated:
+    schemas = sorted((ROOT / "proto").glob("throng/v1/*.proto"))
+    subprocess.check_call(["protoc", "-I", ROOT / "proto", "--python_out", generated, *schemas])
+    sys.path.insert(0, generated)
+    from throng.v1 import protocol_pb2 as pb, world_pb2 as world_pb
+    sys.path.remove(generated)
+
+
+class Refused(Exception):
+    """A typed error from the daemon."""
+
+    def __init__(self, error):
+        self.code = pb.ErrorCode.Name(error.code).removeprefix("ERROR_CODE_")
+        super().__init__(f"{self.code}: {error.message}")
+
+
+def framed(payload):
+    return struct.pack("<I", len(payload)) + payload
+
+
+def box(x0, y0, x1, y1):
+    return {"min_x": x0, "min_y": y0, "max_x": x1, "max_y": y1}
+
+
+def xy(x, y):
+    return {"x": x, "y": y}
+
+
+def events(frame, kind):
+    """The agents that an event of this kind befell."""
+    number = world_pb.EventKind.Value(f"EVENT_KIND_{kind}")
+    return [event.agent for event in frame.events if event.kind == number]
+
+
+Frame = collections.namedtuple("Frame", "number positions entered left events")
+
+
+class Client:
+    def __init__(self, address, hello=True):
+        host, port = address.rsplit(":", 1)
+        self.socket = socket.create_connection((host, int(port)), PATIENCE)
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.stream = self.socket.makefile("rb")
+        self.last_id = 0
+        self.decoders = collections.defaultdict(Decoder)
+        self.frames = []  # of all subscriptions, as they came
+        self.welcome = self.call(hello={"protocol": 1}) if hello else None
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stream.close()
+        self.socket.close()
+
+    def receive(self):
+        """The next message, or None once the daemon has closed the connection."""
+        prefix = self.stream.read(4)
+        if not prefix:
+            return None
+        message = pb.ServerMessage.FromString(self.stream.read(*struct.unpack("<I", prefix)))
+        if message.HasField("frame"):
+            self.frames.append(decode(self.decoders[message.frame.subscription], message.frame))
+        return message
+
+    def call(self, **body):
+        self.last_id += 1
+        self.socket.sendall(framed(pb.Request(id=self.last_id, **body).SerializeToString()))
+        while not (message := self.receive()).HasField("reply"):
+            pass
+        if message.reply.HasField("error"):
+            raise Refused(message.reply.error)
+        assert message.reply.id == self.last_id
+        return getattr(message.reply, message.reply.WhichOneof("body"))
+
+    def create(self, world, scenario=None, mode="MODE_LOCKSTEP", **definition):
+        if scenario is not None:
+            definition["scenario"] = {"content": scenario.encode(), "file_name": "case.xml"}
+        return self.call(create_world={"world": world, "def": {"mode": mode, **definition}})
+
+    def apply(self, world, **command):
+        return self.call(apply={"world": world, "command": command})
+
+    def step(self, world, frames=1):
+        return self.call(step_world={"world": world, "frames": frames})
+
+    def stored_frames(self, run, limit=0):
+        first = 0
+        while True:
+            page = self.call(read_frames={"run": run, "first": first, "limit": limit})
+            decoder = Decoder()
+            yield from (decode(decoder, frame) for frame in page.frames)
+            if not (first := page.next):
+                return
+
+
+def decode(decoder, frame):
+    before = decoder.positions()
+    decoder.decode(frame.agents)
+    now = decoder.positions()
+    return Frame(frame.number, now, now.keys() - before.keys(), before.keys() - now.keys(),
+                 list(frame.events))
