@@ -32,7 +32,7 @@ enum {
     FIRST_DEFAULT_KEY = 6
 };
 
-static const char *const GOAL_KEYS[GOAL_KIND_COUNT + 1] = {
+static const char *const GOAL_KEYS[GOAL_KIND_COUNT] = {
     [GOAL_SEEK_POINT] = "seek",
     [GOAL_SEEK_BOX] = "seek_box",
     [GOAL_SEEK_AGENT] = "seek_agent",
@@ -85,15 +85,17 @@ static void read_goal_object(Reader *reader, Node *node, GoalDraft *draft)
 {
     Document *document = &reader->document;
     Goal *goal = &draft->goal;
-    while (goal->kind < GOAL_KIND_COUNT && !node_find(node, GOAL_KEYS[goal->kind]))
-        goal->kind++;
-    if (goal->kind == GOAL_KIND_COUNT) {
+    GoalKind kind = 0;
+    while (kind < GOAL_KIND_COUNT && !node_find(node, GOAL_KEYS[kind]))
+        kind++;
+    if (kind == GOAL_KIND_COUNT) {
         node_fail(document, node,
                   "expected one of seek, seek_box, seek_agent, seek_group, flee, flee_agent, flow, "
                   "follow_crowd, wander and idle");
         return;
     }
-    const char *keys[] = {GOAL_KEYS[goal->kind], "speed", "duration", "within", NULL};
+    goal->kind = kind;
+    const char *keys[] = {GOAL_KEYS[kind], "speed", "duration", "within", NULL};
     json_object_of(document, node, keys);
     read_target(reader, node_find(node, keys[0]), draft);
     json_range(document, node_find(node, "speed"), &goal->speed, &draft->speed_spread);

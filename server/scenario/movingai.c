@@ -57,12 +57,11 @@ static bool read_map_header(Lines *lines, Map *map, Error *error)
     char *line;
     while ((line = next_line(lines)) && strcasecmp(line, "map") != 0) {
         const char *key = strsep(&line, " \t"), *value = line ? text_trim(line) : "";
-        int *side = strcasecmp(key, "width") == 0    ? &map->width
-                    : strcasecmp(key, "height") == 0 ? &map->height
-                                                     : NULL;
-        if (side && !read_side(key, value, side, error))
+        bool is_width = strcasecmp(key, "width") == 0;
+        bool is_side = is_width || strcasecmp(key, "height") == 0;
+        if (is_side && !read_side(key, value, is_width ? &map->width : &map->height, error))
             return false;
-        if (!side && strcasecmp(key, "type") != 0)
+        if (!is_side && strcasecmp(key, "type") != 0)
             return error_set(error, ERROR_INVALID, "expected type, height, width or map");
     }
     return (map->width > 0 && map->height > 0) ||

@@ -117,16 +117,14 @@ static bool is_boundary(const Tracer *tracer, Corner at, int heading)
 /* Coming back to a corner closes a ring, so one that touches itself comes out as two. */
 static void visit_corner(Tracer *tracer, Corner at)
 {
-    if (*mark_at(tracer, at) & ON_PATH) {
-        Corner corner;
-        do {
-            corner = tracer->path.items[--tracer->path.count];
-            *mark_at(tracer, corner) &= ~ON_PATH;
-            ARRAY_PUSH(&tracer->rings->vertices,
-                       vec_scale(vec(corner.x, corner.y), tracer->cell_size));
-        } while (corner.x != at.x || corner.y != at.y);
-        rings_close(tracer->rings);
+    bool closes = *mark_at(tracer, at) & ON_PATH;
+    while ((*mark_at(tracer, at) & ON_PATH) && tracer->path.count > 0) {
+        Corner corner = tracer->path.items[--tracer->path.count];
+        *mark_at(tracer, corner) &= ~ON_PATH;
+        ARRAY_PUSH(&tracer->rings->vertices, vec_scale(vec(corner.x, corner.y), tracer->cell_size));
     }
+    if (closes)
+        rings_close(tracer->rings);
     *mark_at(tracer, at) |= ON_PATH;
     ARRAY_PUSH(&tracer->path, at);
 }

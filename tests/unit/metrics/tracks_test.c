@@ -131,16 +131,18 @@ static void assert_is_the_short_walk(const void *content, size_t size)
 static void a_table_reads_the_same_however_it_was_saved(void **state)
 {
     (void)state;
-    static const char *const tables[] = {
-        "frame,id,x,y\n0,0,0,0\n0,1,0,-0.5\n1,0,0.05,0\n1,1,0,-0.5\n2,0,0.1,0\n",
-        "\xEF\xBB\xBFRun 7\r\n\r\n\"ID\";Frame;X (m);Y "
-        "(m);note\r\n9;0;0;0;\"a;\r\nb\"\r\n9;1;0,05;0;\r\n"
-        "9;2;0,1;0;caf\xE9\r\n;;;;\r\n4;1;0;\xE2\x88\x92"
-        "0,5;\r\n4;0;0;-0,5;",
+    static const char plain[] =
+        "frame,id,x,y\n0,0,0,0\n0,1,0,-0.5\n1,0,0.05,0\n1,1,0,-0.5\n2,0,0.1,0\n";
+    static const char spreadsheet[] = "\xEF\xBB\xBFRun 7\r\n\r\n\"ID\";Frame;X (m);Y "
+                                      "(m);note\r\n9;0;0;0;\"a;\r\nb\"\r\n9;1;0,05;0;\r\n"
+                                      "9;2;0,1;0;caf\xE9\r\n;;;;\r\n4;1;0;\xE2\x88\x92"
+                                      "0,5;\r\n4;0;0;-0,5;";
+    static const char columns[] =
         "# framerate: 20\n# id frame x/m y/m z/m\n1  5 0 0 7\n1\t6 .05 0 7\n1 7 .1 0 7\n2 5 0 .5 "
-        "7\n2 6 0 .5 7",
-        "t,agent,x,z\r1.0,0,0,0\r1.05,0,0.05,0\r1.1,0,0.1,0\r1.0,1,0,0.5\r1.05,1,0,0.5\r",
-    };
+        "7\n2 6 0 .5 7";
+    static const char timed[] =
+        "t,agent,x,z\r1.0,0,0,0\r1.05,0,0.05,0\r1.1,0,0.1,0\r1.0,1,0,0.5\r1.05,1,0,0.5\r";
+    const char *const tables[] = {plain, spreadsheet, columns, timed};
     for (size_t i = 0; i < COUNT_OF(tables); i++)
         assert_is_the_short_walk(tables[i], strlen(tables[i]));
     for (size_t big = 0; big <= 1; big++) {

@@ -11,7 +11,8 @@
 #define XZ(name, x_, z_)  TAG(name, VALUE(x, x_) VALUE(y, 7) VALUE(z, z_))
 #define BOX(name, x0, z0, x1, z1)                                                                  \
     TAG(name, VALUE(xmin, x0) VALUE(xmax, x1) VALUE(zmin, z0) VALUE(zmax, z1))
-#define START(more)        TAG(initialConditions, XZ(position, 1, 2) more)
+#define POSITION           XZ(position, 1, 2)
+#define START(more)        "<initialConditions>" POSITION more "</initialConditions>"
 #define AGENT(more, goals) TAG(agent, START(more) TAG(goalSequence, goals))
 #define REGION(count)      TAG(agentRegion, VALUE(numAgents, count) BOX(regionBounds, 0, 0, 10, 10))
 
