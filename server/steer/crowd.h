@@ -38,7 +38,7 @@ typedef struct Stance {
     Vec2 wish;   /* unit: the way it is trying to move, which differs while it gives way */
     Vec2 onward; /* unit: the way its route goes on past its target; zero if it ends there */
     Rank rank;
-    float to_target; /* m along its aim */
+    float to_target; /* m to its target and round the corner there */
     float horizon;   /* s for which `intent` says anything: until it leaves, or for ever */
     int8_t priority;
     bool stopped : 1;  /* it has nowhere to go */
@@ -46,6 +46,7 @@ typedef struct Stance {
     bool pressing : 1; /* it asks those in the way of its wish to move */
     bool yielding : 1;
     bool following : 1; /* close behind one who goes its way */
+    bool admitted : 1;  /* to a narrow passage */
     bool queuing : 1;   /* for its turn at a narrow passage */
 } Stance;
 
@@ -58,10 +59,11 @@ typedef struct Body {
 
 /* Progress along the route; see wayfinding.h. */
 typedef struct Way {
-    Route route;  /* count is 0 until it is planned */
-    Vec2 target;  /* what it heads for: the next point, moved off its corner */
-    Vec2 outward; /* unit, from that corner; zero at the end of the path */
-    float offset; /* m that the target is moved by */
+    Route route;    /* count is 0 until it is planned */
+    Vec2 target;    /* what it heads for: the next point, moved off its corner */
+    Vec2 outward;   /* unit, from that corner; zero at the end of the path */
+    float rounding; /* m of short legs that follow, round the same corner */
+    float offset;   /* m that the target is moved by */
     uint32_t look_frame;
     uint8_t next;
 } Way;
@@ -71,7 +73,8 @@ typedef struct Patience {
     float pace;          /* recent progress, as a share of the desired speed */
     float clear_seconds; /* since anyone last opposed it */
     float stuck_seconds;
-    uint32_t ticket; /* the frame in which it was first held up; 0 if it is not */
+    float retreat_seconds; /* left of stepping back, to loosen a wedge */
+    uint32_t ticket;       /* the frame in which it was first held up; 0 if it is not */
 } Patience;
 
 /* The turn at a narrow passage; see passages.h. */
@@ -82,7 +85,7 @@ typedef enum TurnState {
 } TurnState;
 
 typedef struct Turn {
-    Vec2 mouth;
+    NeckCrossing mouth; /* the next neck, or the one that it has just left */
     uint32_t look_frame;
     TurnState state;
 } Turn;

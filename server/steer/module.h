@@ -28,7 +28,8 @@ typedef enum Schedule {
 /* What right of way demands: to move along a direction at no less than a speed. A negative speed
  * only bounds how fast the agent may come back into the way. */
 typedef struct GiveWay {
-    uint32_t cause; /* the slot of the agent given way to; SLOT_NONE if nothing is demanded */
+    uint32_t cause; /* the slot of the agent given way to, its own if it is clearing a passage's
+                     * mouth, or SLOT_NONE if nothing is demanded */
     Vec2 direction;
     float speed;
 } GiveWay;

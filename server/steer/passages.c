@@ -2,7 +2,10 @@
 
 #include "steer/wayfinding.h"
 
-#define PASSING_ROOM   0.1f  /* m that two need, besides their own widths */
+#define PASSING_RADII  4.4f  /* the width that two need */
+#define LANE_RADII     2.2f  /* from the middle of the lane that those who wait keep clear */
+#define CLEARING_SPEED 0.7f  /* m/s */
+#define LEAVING_RADII  3.0f  /* it is out of a passage this far past it */
 #define ASK_RADII      4.0f  /* it asks this many radii from a neck, */
 #define ASK_SECONDS    1.0f  /* plus this much walking */
 #define WAIT_RADII     3.5f  /* and waits this far from it */
@@ -11,14 +14,29 @@
 #define LEASE_LOOKS    3
 #define FAIR_WAIT      12.0f /* s */
 
+/* Agents of about one size must agree on what is narrow, so each goes by the largest of them. */
+static float size_of(const Situation *situation)
+{
+    return minf(situation->scene->grid->largest_radius, 2 * situation->radius);
+}
+
 static float width_for_two(const Situation *situation)
 {
-    return 4 * situation->radius + PASSING_ROOM;
+    return PASSING_RADII * size_of(situation);
 }
 
 static Vec2 middle_of(const Neck *neck)
 {
     return vec_lerp(neck->a, neck->b, 0.5f);
+}
+
+static bool is_wide(const Situation *situation, Vec2 point, Vec2 along)
+{
+    const Obstacles *obstacles = situation->scene->obstacles;
+    float needed = width_for_two(situation);
+    return obstacles_ray(obstacles, point, vec_left(along), needed) +
+               obstacles_ray(obstacles, point, vec_scale(vec_left(along), -1), needed) >=
+           needed;
 }
 
 /* Whether two could pass each other somewhere between two necks, going by a few cross-sections. */
@@ -28,14 +46,11 @@ static bool has_passing_place(const Situation *situation, Vec2 from, Vec2 to)
     float needed = width_for_two(situation);
     if (vec_distance(from, to) < needed)
         return false;
-    Vec2 across = vec_left(vec_unit_or(vec_sub(to, from), situation->aim));
+    Vec2 along = vec_unit_or(vec_sub(to, from), situation->aim);
     int wide = 0;
     for (int quarter = 1; quarter < 4; quarter++) {
         Vec2 point = vec_lerp(from, to, (float)quarter / 4);
-        wide += !obstacles_contain(obstacles, point) &&
-                obstacles_ray(obstacles, point, across, needed) +
-                        obstacles_ray(obstacles, point, vec_scale(across, -1), needed) >=
-                    needed;
+        wide += !obstacles_contain(obstacles, point) && is_wide(situation, point, along);
     }
     return wide >= 2;
 }
@@ -77,26 +92,85 @@ static void find_necks(const Situation *situation, float notice, PassageRequest 
     }
 }
 
+static const Neck *neck_of(const Situation *situation, NeckCrossing crossing)
+{
+    return obstacles_neck(situation->scene->obstacles, crossing.neck);
+}
+
+static float distance_to(const Situation *situation, NeckCrossing crossing)
+{
+    return vec_distance(middle_of(neck_of(situation, crossing)), situation->position);
+}
+
+/* Unit: the way through a neck. */
+static Vec2 axis_of(const Situation *situation, NeckCrossing crossing)
+{
+    const Neck *neck = neck_of(situation, crossing);
+    return vec_scale(vec_left(vec_sub(neck->b, neck->a)),
+                     (crossing.forward ? 1 : -1) / neck->width);
+}
+
+static bool has_just_left(const Situation *situation, const Turn *turn)
+{
+    if (turn->state != TURN_ADMITTED ||
+        distance_to(situation, turn->mouth) > LEAVING_RADII * size_of(situation))
+        return false;
+    Vec2 past = vec_sub(situation->position, middle_of(neck_of(situation, turn->mouth)));
+    return vec_dot(past, axis_of(situation, turn->mouth)) > 0;
+}
+
 static void look_for_passage(Situation *situation, PassageRequests *requests)
 {
+    const Walker *walker = situation->walker;
     Turn *turn = &situation->walker->turn;
-    float notice = ASK_RADII * situation->radius + ASK_SECONDS * situation->walker->errand.speed;
+    float size = size_of(situation), notice = ASK_RADII * size + ASK_SECONDS * walker->errand.speed;
     PassageRequest request = {.slot = situation->slot};
-    if (situation->walker->wall_gap < notice)
-        find_necks(situation, notice, &request);
-
-    /* Inside a long passage, its far end is still this agent's. */
-    if (request.count == 0 && turn->state == TURN_ADMITTED &&
-        !has_passing_place(situation, situation->position,
-                           vec_along(situation->position, situation->aim, notice)))
-        find_necks(situation, PASSAGE_LENGTH, &request);
+    if (walker->wall_gap < notice) {
+        bool hemmed_in =
+            walker->wall_gap < 2 * size && !is_wide(situation, situation->position, situation->aim);
+        find_necks(situation, hemmed_in ? PASSAGE_LENGTH : notice, &request);
+        if (hemmed_in && request.count > 0) {
+            request.inside = !has_passing_place(situation, situation->position,
+                                                middle_of(neck_of(situation, request.necks[0])));
+            if (!request.inside && distance_to(situation, request.necks[0]) > notice)
+                request.count = 0;
+        }
+    }
+    if (!request.inside && has_just_left(situation, turn))
+        request = (PassageRequest){
+            .slot = situation->slot, .count = 1, .inside = true, .necks = {turn->mouth}};
 
     if (request.count == 0) {
         turn->state = TURN_NONE;
         return;
     }
-    turn->mouth = middle_of(obstacles_neck(situation->scene->obstacles, request.necks[0].neck));
+    turn->mouth = request.necks[0];
+    request.at_mouth = distance_to(situation, turn->mouth) < WAIT_RADII * size;
     ARRAY_PUSH(requests, request);
+}
+
+static void wait_for_turn(Situation *situation)
+{
+    NeckCrossing mouth = situation->walker->turn.mouth;
+    float size = size_of(situation);
+    Vec2 offset = vec_sub(situation->position, middle_of(neck_of(situation, mouth)));
+    float short_of = vec_length(offset) - WAIT_RADII * size;
+    situation->speed = clampf(short_of / ASK_SECONDS, 0, situation->speed);
+
+    /* A lane that has a wall along one side is cleared to the other. */
+    Vec2 aside = vec_left(axis_of(situation, mouth));
+    if (vec_dot(offset, aside) < 0)
+        aside = vec_scale(aside, -1);
+    float in_lane = LANE_RADII * size - vec_dot(offset, aside);
+    if (in_lane > 0 && obstacles_ray(situation->scene->obstacles, situation->position, aside,
+                                     in_lane + situation->radius) < in_lane + situation->radius)
+        in_lane = 0;
+    Vec2 way = vec_along(vec_scale(aside, clampf(in_lane / size, 0, 1)), vec_unit_or(offset, aside),
+                         clampf(-short_of / size, 0, 1));
+    float urge = minf(vec_length(way), 1);
+    if (urge > 0)
+        situation->give_way =
+            (GiveWay){situation->slot, vec_unit_or(way, aside), CLEARING_SPEED * urge};
 }
 
 void passages_approach(Situation *situation, PassageRequests *requests)
@@ -106,11 +180,8 @@ void passages_approach(Situation *situation, PassageRequests *requests)
         look_for_passage(situation, requests);
         turn->look_frame = situation_next_turn(situation, LOOK_SECONDS, LOOK_SECONDS);
     }
-    if (turn->state == TURN_WAITING) {
-        float left =
-            vec_distance(turn->mouth, situation->position) - WAIT_RADII * situation->radius;
-        situation->speed = clampf(left / ASK_SECONDS, 0, situation->speed);
-    }
+    if (turn->state == TURN_WAITING)
+        wait_for_turn(situation);
 }
 
 static bool is_open(const NeckUse *use, bool forward, bool admitted, const Scene *scene)
@@ -129,7 +200,8 @@ static void answer(Passages *passages, const Scene *scene, const PassageRequest 
     bool open = true;
     for (const NeckCrossing *neck = request->necks; neck < end; neck++)
         open &= is_open(&passages->necks.items[neck->neck], neck->forward,
-                        turn->state == TURN_ADMITTED, scene);
+                        turn->state == TURN_ADMITTED && request->at_mouth, scene);
+    open |= request->inside;
     turn->state = open ? TURN_ADMITTED : TURN_WAITING;
 
     uint32_t until = scene->frame + LEASE_LOOKS * scene_frames(scene, LOOK_SECONDS);

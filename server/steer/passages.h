@@ -3,7 +3,8 @@
  * An agent that nears a narrow neck asks for it, and for those that follow without room to pass in
  * between. It gets all or none. A neck stays with a direction for as long as its users keep asking,
  * so nothing has to be handed back when one is removed or sent elsewhere. Once the other side has
- * waited long enough, no one new is let in. */
+ * waited long enough, no one new is let in. Those who wait keep the mouth and a lane from it clear.
+ */
 #pragma once
 
 #include "steer/module.h"
@@ -15,6 +16,8 @@ enum {
 typedef struct PassageRequest {
     uint32_t slot;
     int count;
+    bool inside;   /* it is in the passage already, and cannot be refused */
+    bool at_mouth; /* too near to stand aside for the other direction */
     NeckCrossing necks[PASSAGE_NECKS];
 } PassageRequest;
 
@@ -32,7 +35,8 @@ typedef struct Passages {
     ARRAY(NeckUse) necks;
 } Passages;
 
-/* While steering: files a request if one is due, and holds a waiting agent short of the mouth. */
+/* While steering: files a request if one is due, and has a waiting agent stand clear of the mouth.
+ */
 void passages_approach(Situation *situation, PassageRequests *requests);
 
 /* After steering, on one thread: answers the requests in the order of their slots. */

@@ -3,22 +3,24 @@
 #include "steer/arrival.h"
 #include "steer/wayfinding.h"
 
-#define PACE_MEMORY    0.4f /* s */
-#define PACE_HELD_UP   0.2f /* of the desired speed */
-#define PACE_STUCK     0.08f
-#define PACE_FREE      0.5f
-#define CLEAR_SECONDS  1.5f  /* unopposed and moving, before a ticket is handed back */
-#define STUCK_SECONDS  3.0f  /* on average, before a new ticket is taken */
-#define PRESS_GAP      0.3f  /* m within which a press is felt */
-#define PRESS_BERTH    0.06f /* m to each side of a presser's path */
-#define FOLLOW_GAP     0.08f
-#define QUEUE_GAP      0.6f
-#define QUEUE_LANE     0.8f
-#define QUEUE_SECONDS  20.0f
-#define PRESS_EDGE     0.15f
-#define PASS_ON        0.05f
-#define GIVE_WAY_SPEED 0.9f /* m/s */
-#define GIVE_WAY_AHEAD 0.6f /* of the step aside, how much also goes along the presser's way */
+#define PACE_MEMORY     0.4f /* s */
+#define PACE_HELD_UP    0.2f /* of the desired speed */
+#define PACE_STUCK      0.08f
+#define PACE_FREE       0.5f
+#define CLEAR_SECONDS   1.5f /* unopposed and moving, before a ticket is handed back */
+#define STUCK_SECONDS   3.0f /* on average, before a new ticket is taken */
+#define RETREAT_SECONDS 1.5f /* at most */
+#define FALL_BACK       0.7f
+#define PRESS_GAP       0.3f  /* m within which a press is felt */
+#define PRESS_BERTH     0.06f /* m to each side of a presser's path */
+#define FOLLOW_GAP      0.08f
+#define QUEUE_GAP       0.6f
+#define QUEUE_LANE      0.8f
+#define QUEUE_SECONDS   20.0f
+#define PRESS_EDGE      0.15f
+#define PASS_ON         0.05f
+#define GIVE_WAY_SPEED  0.9f /* m/s */
+#define GIVE_WAY_AHEAD  0.6f /* of the step aside, how much also goes along the presser's way */
 
 /* A rank's fields, from the least significant. Each loan takes one off, so that a borrower never
  * outranks its lender and a loan that goes round in a circle dies out. */
@@ -89,15 +91,16 @@ static void update_patience(Situation *situation, bool opposed)
         *patience = (Patience){.pace = patience->pace};
 
     /* Drawing the time at random keeps two stuck agents from giving up in step. */
-    bool stuck = patience->pace < PACE_STUCK && !walker->stance.yielding;
+    bool stuck = patience->pace < PACE_STUCK &&
+                 (!walker->stance.yielding || patience->pace > -PACE_STUCK) && !in_line;
     patience->stuck_seconds = stuck ? patience->stuck_seconds + scene->frame_seconds : 0;
     if (patience->stuck_seconds > STUCK_SECONDS / 2 &&
         random_unit(&walker->random) * STUCK_SECONDS < 2 * scene->frame_seconds) {
         patience->ticket = scene->frame;
         patience->stuck_seconds = 0;
+        patience->retreat_seconds = RETREAT_SECONDS * random_unit(&walker->random);
         way_forget(&walker->way);
-        if (walker->turn.state == TURN_ADMITTED)
-            walker->turn.state = TURN_NONE;
+        walker->turn.state = TURN_NONE;
     }
 }
 
@@ -123,6 +126,7 @@ static bool must_give_way(const Situation *situation, uint32_t slot, Relation re
 typedef struct Press {
     int entry; /* -1 if no one presses */
     float intrusion;
+    bool by_leader;
     bool following;
     bool opposed; /* by any who press nearby, whatever their rank */
 } Press;
@@ -155,6 +159,7 @@ static Press find_press(const Situation *situation)
         if (comes_first && must_give_way(situation, nearby->slot[i], relation)) {
             press.entry = i;
             press.intrusion = depth;
+            press.by_leader = relation == RELATION_LEADER && !other->stance.yielding;
         }
     }
     return press;
@@ -189,6 +194,13 @@ static Vec2 way_out(const Situation *situation, Vec2 wish, Vec2 away)
     return away;
 }
 
+/* Going aside and ahead would wedge it further in beside the one that it follows. */
+static Vec2 way_back(const Situation *situation, Vec2 away)
+{
+    return vec_unit_or(slide_past_fixtures(situation, vec_along(away, situation->aim, -FALL_BACK)),
+                       away);
+}
+
 void right_of_way_settle(Situation *situation)
 {
     Walker *walker = situation->walker;
@@ -200,20 +212,39 @@ void right_of_way_settle(Situation *situation)
     update_patience(situation, press.opposed);
     stance->pressing = walker->patience.ticket != 0;
     stance->yielding = false;
+    if (stance->pressing)
+        stance->wish = vec_unit_or(slide_past_fixtures(situation, situation->aim), situation->aim);
+    if (walker->patience.retreat_seconds > 0) {
+        walker->patience.retreat_seconds -= situation->scene->frame_seconds;
+        Vec2 back = vec_scale(situation->aim, -1);
+        situation->give_way =
+            (GiveWay){situation->slot, vec_unit_or(slide_past_fixtures(situation, back), back),
+                      GIVE_WAY_SPEED / 2};
+    }
+    if (situation->give_way.cause != SLOT_NONE) {
+        if (situation->give_way.speed > GIVE_WAY_SPEED * PASS_ON) {
+            stance->pressing = stance->yielding = true;
+            stance->wish = situation->give_way.direction;
+        }
+        if (press.intrusion <= PASS_ON)
+            return;
+    }
     if (press.entry < 0 || stance->firm)
         return;
 
     uint32_t slot = situation->nearby.slot[press.entry];
     const Stance *its = &situation->scene->crowd->body[slot].stance;
     Vec2 away = vec_scale(nearby_normal(&situation->nearby, press.entry), -1);
-    situation->give_way =
-        (GiveWay){slot, way_out(situation, its->wish, away), GIVE_WAY_SPEED * press.intrusion};
+    situation->give_way = (GiveWay){
+        slot, press.by_leader ? way_back(situation, away) : way_out(situation, its->wish, away),
+        GIVE_WAY_SPEED * press.intrusion};
     if (press.intrusion <= PASS_ON)
         return;
 
     stance->rank = on_loan(its->rank) > stance->rank ? on_loan(its->rank) : stance->rank;
     stance->pressing = true;
-    if (situation->speed > 0 && vec_dot(situation->aim, away) > 0.5f && !stance->queuing) {
+    if (situation->speed > 0 && vec_dot(situation->aim, away) > 0.5f && !stance->yielding &&
+        !stance->queuing) {
         situation->give_way.cause = SLOT_NONE; /* its own way leads clear */
         return;
     }

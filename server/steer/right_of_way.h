@@ -41,7 +41,7 @@ static inline Relation right_of_way_relation(const Body *own, const Body *other)
 {
     const Stance *a = &own->stance, *b = &other->stance;
     Vec2 offset = vec_sub(other->position, own->position);
-    if (a->stopped || b->stopped || a->queuing != b->queuing)
+    if (a->stopped || b->stopped || (a->queuing && b->admitted) || (a->admitted && b->queuing))
         return RELATION_MEETING;
 
     float lead = vec_dot(offset, vec_add(a->aim, b->aim));

@@ -237,6 +237,7 @@ static void choose_aim(const Steering *steering, Desk *desk, Situation *situatio
     }
     walker->stance.aim = walker->stance.wish = situation->aim;
     situation->scene->crowd->desire[situation->slot] = vec_scale(situation->aim, situation->speed);
+    walker->stance.admitted = walker->turn.state == TURN_ADMITTED;
     walker->stance.queuing = walker->turn.state == TURN_WAITING;
     if (orderly)
         right_of_way_settle(situation);

@@ -176,6 +176,13 @@ static void look(const Situation *situation, NavScratch *scratch, Way *way, bool
         skip_ahead(situation, way, false);
     }
     place_target(situation, way);
+    way->rounding = 0;
+    for (int i = way->next + 1; i < way->route.count; i++) {
+        float leg = vec_distance(way->route.points[i - 1], way->route.points[i]);
+        if (leg > 1.2f * situation->radius)
+            break;
+        way->rounding += leg;
+    }
     situation->walker->stance.onward = onward_from_target(way, situation->radius);
 }
 
@@ -211,7 +218,7 @@ void wayfinding_aim(Situation *situation, NavScratch *scratch)
     ahead = vec_sub(way->target, situation->position);
     float distance = vec_length(ahead);
     situation->aim = distance > 1e-4f ? vec_scale(ahead, 1 / distance) : situation->heading;
-    situation->walker->stance.to_target = distance;
+    situation->walker->stance.to_target = distance + way->rounding;
     if (distance < stride)
         situation->speed = distance / scene->frame_seconds;
     if (errand->leaves && (way_on_last_leg(way) || situation->walker->conduct.scripted))

@@ -160,7 +160,8 @@ static bool gather_knot(const Situation *situation, Knot *knot)
 static bool is_deadlocked(const Situation *situation)
 {
     const Walker *walker = situation->walker;
-    if (walker->stance.stopped || walker->stance.queuing)
+    if (walker->stance.stopped || walker->stance.queuing ||
+        situation->give_way.cause == situation->slot)
         return false;
     if (!walker->stance.yielding)
         return walker->patience.stuck_seconds > GOING_NOWHERE;

@@ -82,7 +82,7 @@ static float share_of_duty(const Situation *situation, const Body *other)
     Relation relation = right_of_way_relation(situation_body(situation), other);
     if (relation != RELATION_MEETING)
         return relation == RELATION_LEADER ? DUTY_BEHIND : DUTY_AHEAD;
-    if (its->queuing && situation->walker->turn.state == TURN_ADMITTED)
+    if (its->queuing && own->admitted)
         return DUTY_AHEAD;
     if (own->rank < its->rank)
         return 1 + DUTY_BY_RANK;
