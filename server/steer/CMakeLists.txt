@@ -2,5 +2,7 @@ throng_layer(steer
   SOURCES arrival.c crowd.c guard.c locomotion.c nearby.c passages.c right_of_way.c sketch.c steering.c
     wayfinding.c
     hybrid/hybrid.c hybrid/reaction.c hybrid/space_time.c
+    fields/decision.c fields/fields.c fields/lattice.c
   KERNELS nearby_kernel.c hybrid/perception_kernel.c hybrid/prediction_kernel.c
+    fields/affordance_kernel.c fields/perception_kernel.c fields/survey_kernel.c
   USES nav)

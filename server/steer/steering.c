@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "steer/arrival.h"
+#include "steer/fields/fields.h"
 #include "steer/guard.h"
 #include "steer/hybrid/hybrid.h"
 #include "steer/locomotion.h"
@@ -14,6 +15,7 @@
 
 static const SteeringModule *const modules[] = {
     &hybrid_module,
+    &fields_module,
 };
 
 #define MODULE_COUNT (sizeof modules / sizeof(const SteeringModule *))
