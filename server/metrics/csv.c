@@ -218,7 +218,7 @@ static bool read_row(const CsvReader *reader, Rows *rows, char *line, Error *err
     double values[COLUMN_COUNT] = {[COLUMN_RADIUS] = NAN};
     if (!read_fields(reader, line, values, error) ||
         !check_whole(values[COLUMN_FRAME], COLUMN_FRAME, UINT32_MAX, error) ||
-        !check_whole(values[COLUMN_ID], COLUMN_ID, SCORER_ID_LIMIT, error))
+        !check_whole(values[COLUMN_ID], COLUMN_ID, TRACKS_AGENT_LIMIT, error))
         return false;
     double ticks = round(values[COLUMN_TIME] / TICK_SECONDS);
     if (ticks < 0 || ticks > UINT32_MAX)

@@ -1,8 +1,6 @@
 /* Velocity is the difference of positions, so changes of it start with the second move. */
 #include "metrics/motion.h"
 
-#include "base/memory.h"
-
 #define WINDOW_SECONDS 3.0f
 
 /* Below these, what is seen is the rounding of positions. */
@@ -25,8 +23,7 @@ static const struct {
 
 void motion_vanish(Motion *motion)
 {
-    free(motion->recent);
-    motion->recent = NULL;
+    ARRAY_FREE(&motion->recent);
 }
 
 void motion_appear(Motion *motion, Vec2 position, const Vec2 *heading)
@@ -63,9 +60,9 @@ static void count_reversal(Reversals *reversals, float value, float noise)
 static void add_amounts(Motion *motion, const float amounts[AMOUNT_COUNT], float frame_seconds)
 {
     uint32_t window = (uint32_t)maxf(roundf(WINDOW_SECONDS / frame_seconds), 1);
-    if (!motion->recent)
-        motion->recent = memory_new(window, sizeof *motion->recent);
-    float *oldest = motion->recent[motion->moves++ % window];
+    if (motion->recent.count < window)
+        ARRAY_PUSH(&motion->recent, (Move){0});
+    float *oldest = motion->recent.items[motion->moves++ % window].amounts;
     for (Amount amount = 0; amount < AMOUNT_COUNT; amount++) {
         Series *series = &motion->series[amount];
         series->total += amounts[amount];

@@ -1,6 +1,7 @@
 /* One agent's metrics of turning, distance, speed and acceleration. */
 #pragma once
 
+#include "base/memory.h"
 #include "metrics/metric.h"
 #include "metrics/tally.h"
 
@@ -12,6 +13,10 @@ typedef enum Amount {
     AMOUNT_ACCELERATION,
     AMOUNT_COUNT,
 } Amount;
+
+typedef struct Move {
+    float amounts[AMOUNT_COUNT];
+} Move;
 
 typedef struct Series {
     double total, window;
@@ -32,7 +37,7 @@ typedef struct Motion {
     uint32_t moves;         /* since it last appeared */
     bool had_full_window;
     float least_window_distance;
-    float (*recent)[AMOUNT_COUNT]; /* a ring of the window's moves */
+    ARRAY(Move) recent; /* grows into a ring of the window's moves */
 } Motion;
 
 /* `heading` may be null. An agent appears again after each gap in its track. */

@@ -9,7 +9,6 @@
 
 enum {
     REC_VERSION = 2,
-    AGENT_LIMIT = 4000000,
     OBSTACLE_LIMIT = 500000,
     NAME_BYTES = 128,
 };
@@ -148,9 +147,9 @@ static bool check_header(const uint8_t *header, Error *error)
     if (version != REC_VERSION)
         return error_set(error, ERROR_INVALID, "it is a recording of version %u; only %d is read",
                          version, REC_VERSION);
-    if (agents > AGENT_LIMIT || word_at(header, HEADER_OBSTACLES) > OBSTACLE_LIMIT)
-        return error_set(error, ERROR_LIMIT, "a recording may have %d agents and %d obstacles",
-                         AGENT_LIMIT, OBSTACLE_LIMIT);
+    if (agents > TRACKS_AGENT_LIMIT || word_at(header, HEADER_OBSTACLES) > OBSTACLE_LIMIT)
+        return error_set(error, ERROR_LIMIT, "a recording may have %u agents and %d obstacles",
+                         TRACKS_AGENT_LIMIT, OBSTACLE_LIMIT);
     return frame_size == agents * 4 * AGENT_FIELDS ||
            error_set(error, ERROR_INVALID, "the header's frame size, %u, does not fit %u agents",
                      frame_size, agents);

@@ -8,7 +8,8 @@
 
 #include "metrics/scorer.h"
 
-#define TRACKS_ROW_LIMIT 50000000u /* agents present, summed over the frames */
+#define TRACKS_ROW_LIMIT   50000000u /* agents present, summed over the frames */
+#define TRACKS_AGENT_LIMIT 4000000u
 
 typedef struct Tracks Tracks;
 
