@@ -2,8 +2,8 @@
 
 /* Every bend is within one spacing of a beacon. In spacings: */
 #define HOME_RANGE 1.5f
-/* A home is within HOME_RANGE of the goal, and the goal within half a spacing of a finer beacon,
- * whose range must therefore be over twice their sum. */
+/* Whoever reaches a home must be in range of the next finer level: HOME_RANGE to the goal and half
+ * a spacing on to its beacon, in spacings that are half as long. */
 #define BEACON_RANGE 4.1f
 #define NEAR_RANGE   2.0f
 
@@ -191,6 +191,7 @@ void beacons_free(Beacons *beacons)
 
 /* The home of the goal that is most on the way from a bend. */
 typedef struct Bearing {
+    const Level *level;
     const Beacon *beacon; /* null if none is in range */
     float distance;       /* to the goal, by way of it */
 } Bearing;
@@ -198,23 +199,31 @@ typedef struct Bearing {
 static Bearing bearing_from(const Level *level, uint32_t bend, uint32_t goal)
 {
     const Homes *homes = &level->homes[goal];
-    Bearing best = {NULL, INFINITY};
+    Bearing best = {level, NULL, INFINITY};
     for (int i = 0; i < HOMES && homes->distances[i] != OUT_OF_RANGE; i++) {
         const Beacon *beacon = &level->beacons.items[homes->beacons[i]];
         uint16_t to_beacon = signpost_at(beacon, bend).distance;
         float distance = (to_beacon + homes->distances[i]) * level->unit;
         if (to_beacon != OUT_OF_RANGE && distance < best.distance)
-            best = (Bearing){beacon, distance};
+            best = (Bearing){level, beacon, distance};
     }
     return best;
 }
 
-static const Level *finest_level(const Beacons *beacons, const Level *level, uint32_t bend,
-                                 uint32_t goal)
+/* At the finest level that is in range. The coarsest always is. */
+static Bearing finest_bearing(const Beacons *beacons, const Graph *graph, uint32_t bend,
+                              uint32_t goal)
 {
-    while (level > beacons->levels.items && bearing_from(level - 1, bend, goal).beacon)
-        level--;
-    return level;
+    float straight = vec_distance(graph_at(graph, bend), graph_at(graph, goal));
+    const Level *level = beacons->levels.items, *coarsest = level + beacons->levels.count - 1;
+    for (; level < coarsest; level++) {
+        if (straight > level->unit * OUT_OF_RANGE * (1 + HOME_RANGE / BEACON_RANGE))
+            continue;
+        Bearing bearing = bearing_from(level, bend, goal);
+        if (bearing.beacon)
+            return bearing;
+    }
+    return bearing_from(coarsest, bend, goal);
 }
 
 /* The bend in sight from which the way is shortest, of those around the start. */
@@ -246,14 +255,11 @@ static uint32_t best_start(const Level *level, const Searcher *searcher, Place f
 bool beacons_lead(const Beacons *beacons, const Searcher *searcher, Place from, uint32_t goal,
                   uint32_t limit, Indices *bends)
 {
-    const Level *finest = beacons->levels.items;
-    const Level *level =
-        finest_level(beacons, finest + beacons->levels.count - 1, from.anchor, goal);
+    const Level *level = finest_bearing(beacons, searcher->graph, from.anchor, goal).level;
     uint32_t bend = best_start(level, searcher, from, goal);
     for (bends->count = 0; bends->count < limit;) {
         ARRAY_PUSH(bends, bend);
-        level = finest_level(beacons, level, bend, goal);
-        Bearing bearing = bearing_from(level, bend, goal);
+        Bearing bearing = finest_bearing(beacons, searcher->graph, bend, goal);
         if (bearing.distance <= beacons->near || bearing.beacon->bend == bend)
             return true;
         bend = graph_links(searcher->graph, bend)[signpost_at(bearing.beacon, bend).link].to;

@@ -10,6 +10,8 @@ enum {
     /* Past these, hub labels are not even tried. */
     LABELLED_BENDS = 24000,
     LABELLED_LINKS = 1000000,
+    /* A search of no more than these takes tens of microseconds. */
+    SEARCHED_BENDS = 4096,
     /* A chart this small is built again in about the time that a change would take to derive. */
     SMALL_BENDS = 400,
     ADDED_LIMIT = 256
@@ -62,7 +64,7 @@ static void clear(Chart *chart)
 static const Terrain *place_bends(Chart *chart, Rounding rounding)
 {
     clear(chart);
-    Terrain terrain = {body_make(chart->radius, chart->extent, rounding),
+    Terrain terrain = {body_make(chart->radius, chart->extent, rounding), chart->obstacles,
                        obstacles_walls(chart->obstacles), &no_blockades, &chart->added};
     chart->lasting = (Layer){terrain, &chart->base, new_edition()};
     graph_place(&chart->base, &terrain);
@@ -90,11 +92,13 @@ static bool build_labelled(Chart *chart)
 static void build(Chart *chart)
 {
     chart->extent = extent_of(chart);
-    chart->labelled = build_labelled(chart);
-    if (!chart->labelled) {
-        graph_link(&chart->base, place_bends(chart, ROUNDING_MITRE), true, NULL, chart->jobs);
+    chart->guide = GUIDE_LABELS;
+    if (build_labelled(chart))
+        return;
+    graph_link(&chart->base, place_bends(chart, ROUNDING_MITRE), true, NULL, chart->jobs);
+    chart->guide = graph_size(&chart->base) <= SEARCHED_BENDS ? GUIDE_SEARCH : GUIDE_BEACONS;
+    if (chart->guide == GUIDE_BEACONS)
         beacons_build(&chart->beacons, &chart->base, chart->jobs);
-    }
 }
 
 static void lay_blockades(Chart *chart)
@@ -142,7 +146,7 @@ static float *distances_from(const Chart *chart, Box box)
     Sight sight = {0};
     if (!opening.flood.reached.count)
         sight_around(&sight, &(Look){terrain, &graph->map, opening.centre, offer_source, &opening,
-                                     INFINITY});
+                                     INFINITY, false});
     Indices order = {0};
     flood_fill(&opening.flood, graph, INFINITY, &order);
 
@@ -166,7 +170,7 @@ static void derive(Chart *chart)
     chart->lasting.graph = &chart->changed;
     graph_derive(&chart->changed, &chart->base, &chart->lasting.terrain, &chart->opened,
                  chart->jobs);
-    for (size_t i = 0; !chart->labelled && i < chart->opened.count; i++)
+    for (size_t i = 0; chart->guide == GUIDE_BEACONS && i < chart->opened.count; i++)
         chart->to_opening[i] = distances_from(chart, chart->opened.items[i]);
 }
 

@@ -19,6 +19,13 @@ enum {
     OPENING_LIMIT = 8
 };
 
+/* What finds the way, in order of preference. */
+typedef enum Guide {
+    GUIDE_LABELS,  /* horizons and hubs, over the whole graph */
+    GUIDE_SEARCH,  /* nothing but a thinned graph, small enough to search */
+    GUIDE_BEACONS, /* beacons, over a thinned graph */
+} Guide;
+
 typedef struct Chart {
     float radius;
     float extent; /* the coordinates that the body's margins allow for */
@@ -27,7 +34,7 @@ typedef struct Chart {
     Jobs *jobs;
 
     Graph base;
-    bool labelled; /* has horizons and hubs, not beacons */
+    Guide guide;
     Horizons horizons;
     Hubs hubs;
     Beacons beacons;

@@ -7,7 +7,7 @@
 
 enum {
     /* A change that adds more bends than this is a crowd, and its links are thinned. */
-    EXACT_CHANGE_BENDS = 512,
+    EXACT_CHANGE_BENDS = 2048,
     ANCHOR_TRIES = 6
 };
 
@@ -235,6 +235,7 @@ uint32_t graph_anchor(const Graph *graph, const Terrain *terrain, Sight *sight, 
         offer_anchor(&search, rank_index(ranks_pop(&sight->ranks)));
     sight->ranks.count = 0;
     if (search.found == NO_BEND)
-        sight_around(sight, &(Look){terrain, &graph->map, point, offer_anchor, &search, INFINITY});
+        sight_around(sight,
+                     &(Look){terrain, &graph->map, point, offer_anchor, &search, INFINITY, false});
     return search.found;
 }

@@ -3,7 +3,9 @@
 #include "nav/links.h"
 
 enum {
-    CELLS_PER_BEND = 3
+    CELLS_PER_BEND = 3,
+    /* Each round finds nooks that are one link deeper. */
+    PROSPECT_ROUNDS = 24
 };
 
 /* Appends a (cell, bend) pair for each cell that a cone reaches and `last` does not yet give to
@@ -25,6 +27,75 @@ static void cover_cone(const Cells *cells, Vec2 from, const Profile *cone, float
             }
         }
     }
+}
+
+/* Where a point lies in a view. */
+typedef struct Bearing {
+    int cone, bin;
+    float depth;
+} Bearing;
+
+static inline Bearing bearing_in(const View *view, Vec2 from, Vec2 point)
+{
+    Vec2 seen = vec_seen_from(from, view->cones[0].axis, point);
+    return (Bearing){seen.x < 0, profile_bin(&view->cones[0], seen.y / seen.x), fabsf(seen.x)};
+}
+
+/* So near a bend, the direction to it means little. */
+static inline float range_after(const Prospect *prospect, Bearing came_from, const Body *body)
+{
+    return came_from.depth > body->slack ? prospect->ranges[!came_from.cone][came_from.bin]
+                                         : INFINITY;
+}
+
+/* A shortest path turns only towards the solid: left in the first cone and right in the second. One
+ * bin the other way is allowed for rounding. */
+static Prospect turn_inwards(const Prospect *straight_on)
+{
+    Prospect prospect;
+    float left = straight_on->ranges[0][PROFILE_BINS - 1], right = straight_on->ranges[1][0];
+    for (int bin = 0; bin < PROFILE_BINS; bin++) {
+        int next = bin + 1 < PROFILE_BINS ? bin + 1 : bin;
+        left = maxf(left, straight_on->ranges[0][PROFILE_BINS - 1 - next]);
+        right = maxf(right, straight_on->ranges[1][next]);
+        prospect.ranges[0][PROFILE_BINS - 1 - bin] = left;
+        prospect.ranges[1][bin] = right;
+    }
+    return prospect;
+}
+
+static Prospect prospect_of(const Horizons *horizons, const Graph *graph, const Body *body,
+                            uint32_t bend)
+{
+    const View *view = &horizons->views[bend];
+    float stretch = vec_length(vec(1, view->cones[0].slope));
+    Prospect leaving;
+    for (int cone = 0; cone < 2; cone++)
+        for (int bin = 0; bin < PROFILE_BINS; bin++)
+            leaving.ranges[cone][bin] = view->cones[cone].depths[bin] * stretch + 2 * body->slack;
+
+    Vec2 at = graph_at(graph, bend);
+    for (const Link *link = graph_links(graph, bend); link < graph_links_end(graph, bend); link++) {
+        Vec2 next = graph_at(graph, link->to);
+        Bearing out = bearing_in(view, at, next),
+                back = bearing_in(&horizons->views[link->to], next, at);
+        float *range = &leaving.ranges[out.cone][out.bin];
+        *range =
+            maxf(*range, link->length + range_after(&horizons->prospects[link->to], back, body));
+    }
+    return turn_inwards(&leaving);
+}
+
+/* Starts from no limit at all, so the ranges are safe after any number of rounds. */
+static void find_prospects(Horizons *horizons, const Graph *graph, const Body *body)
+{
+    horizons->prospects = NEW(Prospect, graph_size(graph));
+    for (uint32_t bend = 0; bend < graph_size(graph); bend++)
+        for (int i = 0; i < 2 * PROFILE_BINS; i++)
+            horizons->prospects[bend].ranges[i % 2][i / 2] = INFINITY;
+    for (int round = 0; round < PROSPECT_ROUNDS; round++)
+        for (uint32_t bend = 0; bend < graph_size(graph); bend++)
+            horizons->prospects[bend] = prospect_of(horizons, graph, body, bend);
 }
 
 void horizons_index(Horizons *horizons, const Graph *graph, const Body *body)
@@ -51,25 +122,19 @@ void horizons_index(Horizons *horizons, const Graph *graph, const Body *body)
         cells->items[--cells->starts[pairs.items[i].a]] = pairs.items[i].b;
     ARRAY_FREE(&pairs);
     free(last);
+    find_prospects(horizons, graph, body);
 }
 
 void horizons_free(Horizons *horizons)
 {
     free(horizons->views);
+    free(horizons->prospects);
     cells_free(&horizons->cells);
-    horizons->views = NULL;
-}
-
-static bool within_view(const View *view, Vec2 from, Vec2 point, float slack)
-{
-    Vec2 seen = vec_seen_from(from, view->cones[0].axis, point);
-    float depth = fabsf(seen.x);
-    int bin = profile_bin(&view->cones[0], seen.y / seen.x);
-    return (depth <= view->cones[seen.x < 0].depths[bin] + slack) | (depth <= slack);
+    *horizons = (Horizons){0};
 }
 
 bool horizons_find(const Horizons *horizons, const Graph *graph, const Body *body, Vec2 point,
-                   Indices *bends)
+                   Vec2 other, Indices *bends)
 {
     CellScan scan = cells_within(&horizons->cells, box_around(point, 0));
     if (!cells_next_row(&scan))
@@ -83,7 +148,12 @@ bool horizons_find(const Horizons *horizons, const Graph *graph, const Body *bod
     }
     for (size_t i = 0; i < tangent; i++) {
         uint32_t bend = found[count] = found[i];
-        count += within_view(&horizons->views[bend], graph_at(graph, bend), point, body->slack);
+        Vec2 at = graph_at(graph, bend);
+        const View *view = &horizons->views[bend];
+        Bearing bearing = bearing_in(view, at, point);
+        float range = range_after(&horizons->prospects[bend], bearing, body);
+        count += (bearing.depth <= view->cones[bearing.cone].depths[bearing.bin] + body->slack) &
+                 (vec_length_squared(vec_sub(other, at)) <= range * range);
     }
     bends->count = count;
     return true;

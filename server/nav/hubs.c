@@ -6,8 +6,10 @@
 
 enum {
     SAMPLE_TREES = 192,
-    /* Entries read and links followed while building: about a second' worth. */
-    WORK_LIMIT = 150 * 1000 * 1000,
+    /* With longer labels than this, a search is as quick. */
+    LABEL_LIMIT = 200,
+    /* Entries read and links followed while building: one or two seconds' worth. */
+    WORK_LIMIT = 300 * 1000 * 1000,
     LINK_WORK = 3
 };
 
@@ -69,12 +71,13 @@ static void grow_trees(void *context, size_t begin, size_t end, int worker)
     flood_free(&flood);
 }
 
-/* A root is on all its tree's paths without being any better a hub, so it is not counted. */
-static void cover_paths(Tree *tree, uint32_t hub, int64_t *scores)
+/* A root is on all its tree's paths without being any better a hub, so it is not counted. Returns
+ * whether the hub covered a path, and so belongs in the root's label. */
+static bool cover_paths(Tree *tree, uint32_t hub, int64_t *scores)
 {
     uint32_t place = tree->places[hub];
     if (place == NO_BEND || !tree->counts[place])
-        return;
+        return false;
     for (uint32_t above = tree->parents[place]; above && above != NO_BEND;
          above = tree->parents[above]) {
         tree->counts[above] -= tree->counts[place];
@@ -86,10 +89,11 @@ static void cover_paths(Tree *tree, uint32_t hub, int64_t *scores)
         tree->counts[below] = 0;
         below += count ? 1 : tree->spans[below];
     }
+    return true;
 }
 
 /* Greedily, the bend on most of the sampled paths that are not yet covered. */
-static uint32_t *order_by_importance(const Graph *graph, Jobs *jobs)
+static uint32_t *order_by_importance(const Graph *graph, Jobs *jobs, double *label_length)
 {
     uint32_t size = graph_size(graph);
     Sample *sample = NEW(Sample, 1);
@@ -114,7 +118,7 @@ static uint32_t *order_by_importance(const Graph *graph, Jobs *jobs)
         }
         order[count++] = bend;
         for (Tree *tree = sample->trees; tree < sample->trees + SAMPLE_TREES; tree++)
-            cover_paths(tree, bend, scores);
+            *label_length += cover_paths(tree, bend, scores) / (double)SAMPLE_TREES;
     }
     for (int i = 0; i < SAMPLE_TREES; i++)
         free(sample->trees[i].bends);
@@ -204,11 +208,12 @@ static void pack_labels(Hubs *hubs, const Label *labels, uint32_t size)
 bool hubs_build(Hubs *hubs, const Graph *graph, Jobs *jobs)
 {
     uint32_t size = graph_size(graph);
-    uint32_t *order = order_by_importance(graph, jobs);
+    double label_length = 0;
+    uint32_t *order = order_by_importance(graph, jobs, &label_length);
     Labeller labeller = {.graph = graph, .labels = NEW(Label, size), .from_root = NEW(float, size)};
     for (uint32_t hub = 0; hub < size; hub++)
         labeller.from_root[hub] = INFINITY;
-    bool built = true;
+    bool built = label_length <= LABEL_LIMIT && size * label_length * label_length <= WORK_LIMIT;
     for (uint32_t hub = 0; built && hub < size; hub++)
         built = spread_hub(&labeller, hub, order[hub]);
     if (built)

@@ -54,9 +54,10 @@ static void find_links(void *context, size_t begin, size_t end, int worker)
     for (size_t i = begin; i < end; i++) {
         finder->from = finding->bends->items[i];
         Bend *bend = &graph->map.bends.items[finder->from];
-        Look look = {finding->terrain, &graph->map, bend->at, offer_link, finder, finding->spread};
         Vec2 axis = bend_axis(bend);
         float slope = vec_cross(axis, bend->out) / vec_dot(axis, bend->out) + CONE_MARGIN;
+        Look look = {finding->terrain, &graph->map,     bend->at, offer_link,
+                     finder,           finding->spread, true};
         View view = {
             {{.axis = axis, .slope = slope}, {.axis = vec_scale(axis, -1), .slope = slope}}};
         float ahead = sight_cone(&finder->sight, &look, within, &view.cones[0]);
@@ -156,7 +157,7 @@ void links_join(Graph *graph, const Terrain *terrain, const bool *suspects, Pair
     for (size_t i = 0; i < strays.count; i++) {
         Joiner joiner = {graph, terrain, pairs, strays.items[i]};
         sight_around(&sight, &(Look){terrain, &graph->map, graph_at(graph, joiner.from), offer_join,
-                                     &joiner, JOIN_SPREAD});
+                                     &joiner, JOIN_SPREAD, false});
     }
     sight_free(&sight);
     ARRAY_FREE(&strays);

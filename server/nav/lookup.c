@@ -53,6 +53,21 @@ static void spread_goal(Lookup *lookup, const LookupTables *tables)
     }
 }
 
+static void prepare_goal(Lookup *lookup, const LookupTables *tables, Vec2 goal)
+{
+    Indices wanted = lookup->wanted;
+    if (lookup->edition == tables->edition && vec_distance(lookup->goal, goal) == 0 &&
+        lookup->lasts.count == wanted.count &&
+        !memcmp(lookup->lasts.items, wanted.items, wanted.count * sizeof(uint32_t)))
+        return;
+    lookup->wanted = lookup->lasts;
+    lookup->lasts = wanted;
+    lookup->edition = tables->edition;
+    lookup->goal = goal;
+    prefetch_labels(tables->hubs, &lookup->lasts);
+    spread_goal(lookup, tables);
+}
+
 static bool find_meeting(const Lookup *lookup, const LookupTables *tables, Vec2 from, Meeting *best)
 {
     const Hubs *hubs = tables->hubs;
@@ -113,17 +128,11 @@ bool lookup_path(Lookup *lookup, const LookupTables *tables, Vec2 from, Vec2 to,
 {
     const Graph *graph = tables->graph;
     const Terrain *terrain = tables->terrain;
-    if (!horizons_find(tables->horizons, graph, &terrain->body, from, &lookup->firsts))
+    if (!horizons_find(tables->horizons, graph, &terrain->body, from, to, &lookup->firsts) ||
+        !horizons_find(tables->horizons, graph, &terrain->body, to, from, &lookup->wanted))
         return false;
     prefetch_labels(tables->hubs, &lookup->firsts);
-    if (lookup->edition != tables->edition || lookup->goal.x != to.x || lookup->goal.y != to.y) {
-        if (!horizons_find(tables->horizons, graph, &terrain->body, to, &lookup->lasts))
-            return false;
-        prefetch_labels(tables->hubs, &lookup->lasts);
-        lookup->edition = tables->edition;
-        lookup->goal = to;
-        spread_goal(lookup, tables);
-    }
+    prepare_goal(lookup, tables, to);
 
     for (Meeting meeting; find_meeting(lookup, tables, from, &meeting);) {
         uint32_t first = lookup->firsts.items[meeting.first];
@@ -132,8 +141,6 @@ bool lookup_path(Lookup *lookup, const LookupTables *tables, Vec2 from, Vec2 to,
             if (!strike_off(tables, &lookup->firsts, meeting.first, from))
                 return false;
         } else if (!terrain_passable(terrain, to, graph_at(graph, last))) {
-            /* The next query must not depend on this one, so it starts from the whole horizon. */
-            lookup->edition = 0;
             if (!strike_off(tables, &lookup->lasts, (uint16_t)meeting.key, to))
                 return false;
             spread_goal(lookup, tables);
@@ -149,5 +156,6 @@ void lookup_free(Lookup *lookup)
 {
     ARRAY_FREE(&lookup->firsts);
     ARRAY_FREE(&lookup->lasts);
+    ARRAY_FREE(&lookup->wanted);
     ARRAY_FREE(&lookup->to_goal);
 }

@@ -7,6 +7,7 @@
 /* Working memory. The goal's half of the work is kept for the next query. Empty when zeroed. */
 typedef struct Lookup {
     Indices firsts, lasts;
+    Indices wanted; /* what `lasts` must be for this query */
     /* By hub: an epoch, the distance to the goal, and the last bend on the way. Epochs count down,
      * so what is left from earlier goals loses every comparison. */
     ARRAY(uint64_t) to_goal;

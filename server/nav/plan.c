@@ -37,11 +37,15 @@ static bool reachable(void *context, Vec2 point)
            (origin->region != NO_BEND && way_region(origin->planner, point) == origin->region);
 }
 
+/* Without coming nearer to a wall than the origin already is. */
 static bool in_sight(void *context, Vec2 point)
 {
     const Origin *origin = context;
-    const Walls *walls = origin->planner->layer->terrain.walls;
-    return walls_sweep_clear(walls, origin->at, point, 0) || walls_contain(walls, origin->at);
+    const Terrain *terrain = &origin->planner->layer->terrain;
+    float room = walls_clearance(terrain->walls, origin->at, terrain->body.radius);
+    return walls_sweep_clear(terrain->walls, origin->at, point,
+                             maxf(room - terrain->body.error, 0)) ||
+           obstacles_contain(terrain->obstacles, origin->at);
 }
 
 static bool rim_point(Origin *origin, RimFunction *accept, Vec2 target, Vec2 *point)

@@ -52,7 +52,7 @@ bool search_path(const Searcher *searcher, Place from, Place to, uint32_t limit,
     offer_first(&search, from.anchor);
     if (vec_distance(from.at, graph_at(graph, from.anchor)) > 0)
         sight_around(searcher->sight, &(Look){searcher->terrain, &graph->map, from.at,
-                                              offer_if_first, &search, graph->spread});
+                                              offer_if_first, &search, graph->spread, true});
 
     /* Bends come in the order of the path's length if they saw the goal, so the first that does is
      * the best. */

@@ -1,7 +1,8 @@
 #include "nav/sight.h"
 
 #define SLAB_GROWTH   1.35f
-#define NEAREST_DEPTH 1e-4f /* in metres; keeps slopes finite */
+#define LEAST_SPREAD  0.003f /* hides a row of bends behind its first */
+#define NEAREST_DEPTH 1e-4f  /* in metres; keeps slopes finite */
 /* Shadows are cast a little thinner than a body, so that rounding hides nothing. */
 #define SHADOW_SHARE 0.98f
 
@@ -61,6 +62,19 @@ static bool in_view(const Slab *slab, Vec2 point)
     return false;
 }
 
+static void hide_behind(const Slab *slab, const Bend *bend, Vec2 point)
+{
+    const Look *look = slab->look;
+    float slope = point.y / maxf(point.x, NEAREST_DEPTH), right = look->spread, left = look->spread;
+    if (look->grazing) {
+        Vec2 ahead = vec_unit_or(vec_sub(bend->at, look->from), bend->in);
+        float sense = vec_dot(ahead, vec_add(bend->in, bend->out)) < 0 ? -1 : 1;
+        right = clampf(sense * vec_cross(bend->in, ahead), LEAST_SPREAD, right);
+        left = clampf(sense * vec_cross(ahead, bend->out), LEAST_SPREAD, left);
+    }
+    close_slopes(slab, (Slopes){slope - right, slope + left, point.x});
+}
+
 static void offer_bends(const Slab *slab)
 {
     const Look *look = slab->look;
@@ -82,10 +96,8 @@ static void offer_bends(const Slab *slab)
     while (ranks->count) {
         uint32_t bend = rank_index(ranks_pop(ranks));
         Vec2 point = seen(slab, bends[bend].at);
-        if (in_view(slab, point) && look->offer(look->context, bend) && look->spread > 0) {
-            float slope = point.y / maxf(point.x, NEAREST_DEPTH);
-            close_slopes(slab, (Slopes){slope - look->spread, slope + look->spread, point.x});
-        }
+        if (in_view(slab, point) && look->offer(look->context, bend) && look->spread > 0)
+            hide_behind(slab, &bends[bend], point);
     }
 }
 

@@ -24,6 +24,7 @@ typedef struct Look {
     void *context;
     /* A bend that is taken hides those behind it within this slope to either side. 0 hides none. */
     float spread;
+    bool grazing; /* it hides only directions in which a path can leave it */
 } Look;
 
 enum {

@@ -54,7 +54,7 @@ bool blockades_sweep_clear(const Blockades *blockades, Vec2 from, Vec2 to, float
 
 bool terrain_free(const Terrain *terrain, Vec2 point)
 {
-    return terrain_passable(terrain, point, point) && !walls_contain(terrain->walls, point);
+    return terrain_passable(terrain, point, point) && !obstacles_contain(terrain->obstacles, point);
 }
 
 bool terrain_passable(const Terrain *terrain, Vec2 from, Vec2 to)

@@ -34,7 +34,8 @@ typedef struct Blockades {
 
 typedef struct Terrain {
     Body body;
-    const Walls *walls;
+    const Obstacles *obstacles;
+    const Walls *walls;         /* of the obstacles */
     const Blockades *blockades; /* never null */
     const Boxes *added;         /* around obstacles that the precomputed tables do not know */
 } Terrain;

@@ -9,6 +9,7 @@ enum {
     /* In bends settled. */
     NEAR_SEARCH_LIMIT = 400,
     BYPASS_LIMIT = 400,
+    DETOUR_LIMIT = 4000,
     ESCAPE_DIRECTIONS = 64
 };
 
@@ -98,7 +99,9 @@ static bool follow_labels(const Planner *planner, Vec2 from, Vec2 to)
     Indices *bends = &planner->scratch->bends;
     LookupTables tables = {&chart->base, &chart->horizons, &chart->hubs, &planner->layer->terrain,
                            planner->layer->edition};
-    if (!lookup_path(&planner->scratch->lookup, &tables, from, to, bends))
+    /* The labels know only ways with a bend, and this one may have had none. */
+    if (terrain_disturbed(tables.terrain, from, to) ||
+        !lookup_path(&planner->scratch->lookup, &tables, from, to, bends))
         return false;
     for (size_t i = 1; has_changed(planner) && i < bends->count; i++)
         if (!link_holds(planner, bends->items[i - 1], bends->items[i]))
@@ -114,8 +117,16 @@ static bool extend(const Planner *planner, Indices *bends, Place to, uint32_t li
     return same_region(searcher.graph, from, to) && search_path(&searcher, from, to, limit, bends);
 }
 
-/* Goes around whatever now stands on the way. Fails where that is more than a short bypass. */
-static bool mend(const Planner *planner)
+static void swap_bends(NavScratch *scratch)
+{
+    Indices spare = scratch->bends;
+    scratch->bends = scratch->mended;
+    scratch->mended = spare;
+}
+
+/* Goes around whatever now stands on the way, and fails where that is more than a short bypass.
+ * `rejoin` becomes the end of the last bypass that starts within a Route's range, or stays 0. */
+static bool bypass_changes(const Planner *planner, size_t *rejoin)
 {
     const Graph *graph = planner->layer->graph;
     Indices *bends = &planner->scratch->bends, *mended = &planner->scratch->mended;
@@ -124,23 +135,56 @@ static bool mend(const Planner *planner)
     ARRAY_PUSH(mended, last);
     for (size_t i = 1; i < bends->count; i++) {
         uint32_t next = bends->items[i];
-        if (bend_covered(&graph->map.bends.items[next]) ||
-            graph->regions[next] != graph->regions[last])
-            continue;
-        if (last == bends->items[i - 1] && link_holds(planner, last, next)) {
+        bool in_range = mended->count <= BENDS_AHEAD,
+             cut_off = graph->regions[next] != graph->regions[last];
+        bool holds = !cut_off && last == bends->items[i - 1] && link_holds(planner, last, next);
+        if (!holds && !cut_off &&
+            !extend(planner, mended, place_of_bend(graph, next), BYPASS_LIMIT))
+            return false;
+        if (!cut_off && mended->items[mended->count - 1] != next)
             ARRAY_PUSH(mended, next);
-        } else {
-            if (!extend(planner, mended, place_of_bend(graph, next), BYPASS_LIMIT))
-                return false;
-            if (mended->items[mended->count - 1] != next)
-                ARRAY_PUSH(mended, next);
-        }
-        last = next;
+        last = cut_off ? last : next;
+        *rejoin = !holds && in_range ? mended->count : *rejoin;
     }
-    Indices spare = *bends;
-    *bends = *mended;
-    *mended = spare;
+    swap_bends(planner->scratch);
     return true;
+}
+
+/* A bypass hugs what it avoids and returns to the old way, where the next plan might turn round. So
+ * one that is near gives way to the shortest path to well beyond it. */
+static bool mend(const Planner *planner, Place from, bool hampered)
+{
+    Searcher searcher = searcher_on(planner, planner->layer->graph);
+    Indices *bends = &planner->scratch->bends, *mended = &planner->scratch->mended;
+    size_t rejoin = hampered;
+    if (!bypass_changes(planner, &rejoin))
+        return false;
+    if (!rejoin)
+        return true;
+    rejoin += BENDS_AHEAD;
+    mended->count = 0;
+    if (rejoin >= bends->count ||
+        !search_path(&searcher, from, place_of_bend(searcher.graph, bends->items[rejoin]),
+                     DETOUR_LIMIT, mended))
+        return false;
+    for (size_t i = rejoin; i < bends->count; i++)
+        ARRAY_PUSH(mended, bends->items[i]);
+    swap_bends(planner->scratch);
+    return true;
+}
+
+/* From near the goal to the goal. Fails if a change has made that longer than the beacons think and
+ * the traveller is about to find out. */
+static bool finish(const Planner *planner, Place to, float past_anchor)
+{
+    Indices *bends = &planner->scratch->bends;
+    bool changed = has_changed(planner), soon = bends->count <= 2 * (size_t)BENDS_AHEAD;
+    if (!extend(planner, bends, to, changed ? BYPASS_LIMIT : NO_LIMIT))
+        return false;
+    uint32_t last = bends->items[bends->count - 1];
+    float length = planner->scratch->flood.visits.items[last].distance +
+                   vec_distance(graph_at(planner->layer->graph, last), to.at);
+    return !changed || !soon || length <= planner->chart->beacons.near + past_anchor;
 }
 
 /* After a change the whole way is followed, or a traveller could turn back at a closed bridge, lose
@@ -167,14 +211,16 @@ static bool follow_beacons(const Planner *planner, Place from, Place to)
         return true;
     }
     if (changed && (bend_covered(&planner->layer->graph->map.bends.items[bends->items[0]]) ||
-                    may_have_shortcut(planner, from.at, to.at, goal.anchor) || !mend(planner)))
+                    may_have_shortcut(planner, from.at, to.at, goal.anchor) ||
+                    !mend(planner, from, planner->layer->graph->cut[bends->items[0]])))
         return false;
-    if (planner->reach == REACH_AHEAD && bends->count > 2 * BENDS_AHEAD) {
-        bends->count = 2 * BENDS_AHEAD;
+    if (!finish(planner, to, vec_distance(to.at, graph_at(&chart->base, goal.anchor))))
+        return false;
+    if (planner->reach == REACH_AHEAD && bends->count > 2 * (size_t)BENDS_AHEAD) {
+        bends->count = 2 * (size_t)BENDS_AHEAD;
         planner->scratch->complete = false;
-        return true;
     }
-    return extend(planner, bends, to, NO_LIMIT);
+    return true;
 }
 
 /* Drops each point that the way can pass by. */
@@ -208,7 +254,7 @@ static bool find_by_places(const Planner *planner, Vec2 from, Vec2 to)
     Place start = foothold(planner, from), goal = foothold(planner, to);
     if (!same_region(searcher.graph, start, goal))
         return false;
-    if (planner->chart->labelled || planner->reach == REACH_SHORTEST ||
+    if (planner->chart->guide != GUIDE_BEACONS || planner->reach == REACH_SHORTEST ||
         !follow_beacons(planner, start, goal)) {
         scratch->bends.count = 0;
         search_path(&searcher, start, goal, NO_LIMIT, &scratch->bends);
@@ -230,7 +276,7 @@ bool way_find(const Planner *planner, Vec2 from, Vec2 to)
     scratch->points.count = 0;
     ARRAY_PUSH(&scratch->points, from);
     if (!terrain_passable(&planner->layer->terrain, from, to)) {
-        if (!planner->chart->labelled || !follow_labels(planner, from, to))
+        if (planner->chart->guide != GUIDE_LABELS || !follow_labels(planner, from, to))
             return find_by_places(planner, from, to);
         add_bends(planner);
     }

@@ -226,7 +226,13 @@ const Walls *obstacles_walls(const Obstacles *obstacles)
 
 bool obstacles_contain(const Obstacles *obstacles, Vec2 point)
 {
-    return walls_contain(&obstacles->walls, point);
+    /* The walls would answer too, but only at the far end of a street. */
+    Box box = box_around(point, CELL_SLACK);
+    for (CellScan scan = cells_within(&obstacles->shape_cells, box); cells_next_row(&scan);)
+        for (const uint32_t *id = scan.begin; id < scan.end; id++)
+            if (box_meets(box, obstacles->bounds.items[*id]))
+                return walls_contain(&obstacles->walls, point);
+    return false;
 }
 
 float obstacles_clearance(const Obstacles *obstacles, Vec2 point, float limit)
