@@ -245,6 +245,11 @@ void nav_set_blockades(Nav *nav, const Blockade *blockades, size_t count)
             chart_blockades_changed(nav->charts.items[i]);
 }
 
+bool nav_blockaded(const Nav *nav, Vec2 from, Vec2 to, float radius)
+{
+    return !blockades_sweep_clear(&nav->blockades, from, to, radius * (1 - GRAZE));
+}
+
 bool nav_route_touched(const Nav *nav, const Route *route, int next, Vec2 position, float radius)
 {
     const Change *change = &nav->change;

@@ -72,6 +72,9 @@ typedef struct Blockade {
  * so gather changes for a second or so. A moving agent must not be among them. */
 void nav_set_blockades(Nav *nav, const Blockade *blockades, size_t count);
 
+/* Whether a disc that slides from one point to another runs into a blockade. From any thread. */
+bool nav_blockaded(const Nav *nav, Vec2 from, Vec2 to, float radius);
+
 /* Whether an agent at `position`, heading for route->points[next], should plan again after the
  * latest change: something new stands on the rest of its route, or something has gone and the
  * route waits, falls short of its goal or may now have a shorter way. From any thread. */

@@ -2,10 +2,9 @@
 
 #include <string.h>
 
+#include "world/changes.h"
+#include "world/detail.h"
 #include "world/goals.h"
-
-/* Keeps steering's draws apart from those that goals make. */
-#define STEERING_STREAMS (UINT64_C(1) << 32)
 
 bool agents_check(World *world, const AgentDef *def, AgentId id_limit, Error *error)
 {
@@ -67,15 +66,9 @@ AgentId agents_define(World *world, const AgentDef *def)
 static void enter(World *world, AgentId id)
 {
     Agent *agent = &world->agents.items[id];
-    Crowd *crowd = &world->crowd;
     if (vec_length_squared(agent->heading) == 0)
         agent->heading = goals_first_direction(agent);
-    uint32_t slot = crowd_add(crowd, id, agent->position, agent->radius);
-    crowd->heading[slot] = agent->heading;
-    crowd->velocity[slot] = vec_scale(agent->heading, agent->start_speed);
-    crowd->walker[slot].random = random_stream(world->seed, STEERING_STREAMS + id);
-    steering_set_conduct(crowd, slot, agent->conduct);
-
+    detail_enter(world, id);
     agent->spawn_frame = world->frame;
     agents_set_status(world, id, AGENT_STOPPED);
     world_emit(world, EVENT_SPAWNED, id, 0);
@@ -112,7 +105,9 @@ static void find_free_spots(World *world, bool *free_spot)
     for (uint32_t i = 0; i < count; i++) {
         bool is_free = world->agents.items[world->entering.items[i]].status == AGENT_PENDING &&
                        !is_spot_taken(&world->grid, position[i], radius[i]) &&
-                       !obstacles_contain(world->obstacles, position[i]);
+                       !obstacles_contain(world->obstacles, position[i]) &&
+                       !(world->proxy && proxy_overlaps(world->proxy, position[i],
+                                                        radius[i] - COLLISION_DEPTH / 2));
         GridScan scan = grid_scan(&queue, position[i], radius[i] + queue.largest_radius);
         while (is_free && grid_next(&queue, &scan))
             for (uint32_t entry = scan.begin; is_free && entry < scan.end; entry++) {
@@ -161,12 +156,15 @@ void agents_dismiss(World *world, AgentId id)
     Agent *agent = &world->agents.items[id];
     if (agent->status == AGENT_GONE)
         return;
-    if (agent_is_present(agent)) {
+    if (agent_is_present(agent))
         world_emit(world, EVENT_LEFT, id, 0);
+    if (detail_is_unseen(world, id))
+        agent->position = proxy_remove(world->proxy, id).position;
+    else if (agent_is_present(agent))
         ARRAY_PUSH(&world->leaving, id);
-    }
     goals_clear(agent);
     agents_set_status(world, id, AGENT_GONE);
+    changes_note_agent(world, id);
 }
 
 void agents_clear_away(World *world)
@@ -179,6 +177,7 @@ void agents_clear_away(World *world)
         agent->heading = crowd->heading[slot];
         agent->tally = world->tallies[slot];
         crowd_remove(crowd, slot);
+        world->occupancy.current = false;
     }
     world->leaving.count = 0;
 }
@@ -204,17 +203,44 @@ void agents_set_conduct(World *world, AgentId id, Conduct conduct)
     uint32_t slot = crowd_slot(&world->crowd, id);
     if (slot != SLOT_NONE)
         steering_set_conduct(&world->crowd, slot, conduct);
+    changes_note_agent(world, id);
 }
 
 void agents_send(World *world, AgentId id, const Errand *errand)
 {
-    steering_send(&world->crowd, crowd_slot(&world->crowd, id), errand);
+    if (detail_is_unseen(world, id)) {
+        Trip trip = trip_of(errand);
+        if (proxy_send(world->proxy, id, &trip))
+            world_emit(world, EVENT_WAYPOINT, id, 0);
+    } else {
+        steering_send(&world->crowd, crowd_slot(&world->crowd, id), errand);
+    }
+    world->agents.items[id].stands = errand->speed == 0;
+    changes_note_agent(world, id);
 }
 
 Vec2 agents_position(const World *world, AgentId id)
 {
     uint32_t slot = crowd_slot(&world->crowd, id);
-    return slot == SLOT_NONE ? world->agents.items[id].position : world->crowd.position[slot];
+    return slot != SLOT_NONE             ? world->crowd.position[slot]
+           : detail_is_unseen(world, id) ? proxy_position(world->proxy, id)
+                                         : world->agents.items[id].position;
+}
+
+Vec2 agents_velocity(const World *world, AgentId id)
+{
+    uint32_t slot = crowd_slot(&world->crowd, id);
+    return slot != SLOT_NONE             ? world->crowd.velocity[slot]
+           : detail_is_unseen(world, id) ? proxy_peek(world->proxy, id).velocity
+                                         : world->agents.items[id].tally.velocity;
+}
+
+Vec2 agents_heading(const World *world, AgentId id)
+{
+    uint32_t slot = crowd_slot(&world->crowd, id);
+    return slot != SLOT_NONE             ? world->crowd.heading[slot]
+           : detail_is_unseen(world, id) ? proxy_peek(world->proxy, id).heading
+                                         : world->agents.items[id].heading;
 }
 
 static bool is_sooner(Alarm a, Alarm b)

@@ -26,7 +26,10 @@ void agents_set_conduct(World *world, AgentId id, Conduct conduct);
 /* Gives a present agent its errand, wherever it is simulated. */
 void agents_send(World *world, AgentId id, const Errand *errand);
 
+/* Wherever it is simulated; the last, if it is gone. */
 Vec2 agents_position(const World *world, AgentId id);
+Vec2 agents_velocity(const World *world, AgentId id);
+Vec2 agents_heading(const World *world, AgentId id);
 
 void agents_set_alarm(World *world, AgentId id, uint32_t frame);
 void agents_ring_alarms(World *world);

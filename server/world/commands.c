@@ -1,6 +1,8 @@
 /* Each command is checked whole before any of it is carried out. */
 #include "steer/wayfinding.h"
 #include "world/agents.h"
+#include "world/changes.h"
+#include "world/detail.h"
 #include "world/goals.h"
 
 #define VIEW_LIMIT     65536u
@@ -155,14 +157,6 @@ static bool set_conduct(World *world, const Command *command, uint32_t *first_id
     return true;
 }
 
-static View *find_view(const World *world, ViewId id)
-{
-    for (size_t i = 0; i < world->views.count; i++)
-        if (world->views.items[i].id == id)
-            return &world->views.items[i];
-    return NULL;
-}
-
 static bool set_view(World *world, const Command *command, uint32_t *first_id, Error *error)
 {
     (void)first_id;
@@ -170,30 +164,30 @@ static bool set_view(World *world, const Command *command, uint32_t *first_id, E
     if (!(box.min.x <= box.max.x && box.min.y <= box.max.y))
         return error_set(error, ERROR_INVALID, "the view (%g, %g) to (%g, %g) is not a box",
                          box.min.x, box.min.y, box.max.x, box.max.y);
-    View *view = find_view(world, command->view.id);
-    if (!view && world->views.count == VIEW_LIMIT)
+    if (world->views.all.count == VIEW_LIMIT && !views_find(&world->views, command->view.id))
         return error_set(error, ERROR_LIMIT, "a world has at most %u views", VIEW_LIMIT);
-    if (view)
-        view->box = box;
-    else
-        ARRAY_PUSH(&world->views, (View){command->view.id, box});
+    detail_set_view(world, command->view.id, box);
     return true;
 }
 
 static bool drop_view(World *world, const Command *command, uint32_t *first_id, Error *error)
 {
     (void)first_id;
-    View *view = find_view(world, command->view.id);
-    if (!view)
+    if (!views_find(&world->views, command->view.id))
         return error_set(error, ERROR_NOT_FOUND, "there is no view %u", command->view.id);
-    *view = world->views.items[--world->views.count];
+    views_drop(&world->views, command->view.id);
     return true;
 }
 
 static bool add_obstacle(World *world, const Command *command, uint32_t *first_id, Error *error)
 {
-    (void)world, (void)command, (void)first_id;
-    return error_set(error, ERROR_STATE, "obstacles cannot be changed in a running world");
+    return changes_add_obstacle(world, &command->add_obstacle, first_id, error);
+}
+
+static bool remove_obstacle(World *world, const Command *command, uint32_t *first_id, Error *error)
+{
+    (void)first_id;
+    return changes_remove_obstacle(world, command->remove_obstacle, error);
 }
 
 bool world_apply(World *world, const Command *command, uint32_t *first_id, Error *error)
@@ -207,7 +201,7 @@ bool world_apply(World *world, const Command *command, uint32_t *first_id, Error
         [COMMAND_SET_VIEW] = set_view,
         [COMMAND_DROP_VIEW] = drop_view,
         [COMMAND_ADD_OBSTACLE] = add_obstacle,
-        [COMMAND_REMOVE_OBSTACLE] = add_obstacle,
+        [COMMAND_REMOVE_OBSTACLE] = remove_obstacle,
     };
     uint32_t unwanted;
     return handlers[command->kind](world, command, first_id ? first_id : &unwanted, error);

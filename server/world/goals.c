@@ -17,12 +17,6 @@ static Box point_area(Vec2 point)
     return (Box){point, point};
 }
 
-static Vec2 heading_of(const World *world, AgentId id)
-{
-    uint32_t slot = crowd_slot(&world->crowd, id);
-    return slot == SLOT_NONE ? world->agents.items[id].heading : world->crowd.heading[slot];
-}
-
 static Errand go_to(const Agent *agent, Vec2 point)
 {
     return (Errand){.area = point_area(point), .reach = maxf(POINT_REACH, agent->radius)};
@@ -30,7 +24,7 @@ static Errand go_to(const Agent *agent, Vec2 point)
 
 static Errand go_towards(const World *world, AgentId id, Vec2 direction, float speed)
 {
-    direction = vec_unit_or(direction, heading_of(world, id));
+    direction = vec_unit_or(direction, agents_heading(world, id));
     Vec2 place = vec_along(agents_position(world, id), direction, LEAD_SECONDS * speed);
     return (Errand){.area = point_area(place), .reach = NO_ARRIVAL};
 }
@@ -77,6 +71,14 @@ static Errand follow_crowd(World *world, AgentId id, const Goal *goal)
         for (uint32_t i = scan.begin; i < scan.end; i++)
             if (vec_distance(position, vec(grid->x[i], grid->y[i])) < FLOCK_RANGE)
                 drift = vec_add(drift, vec(grid->vx[i], grid->vy[i]));
+
+    Sightings *unseen = &world->flock;
+    unseen->count = 0;
+    if (world->proxy)
+        proxy_within(world->proxy, box_grow((Box){position, position}, FLOCK_RANGE), unseen);
+    for (size_t i = 0; i < unseen->count; i++)
+        if (vec_distance(position, unseen->items[i].position) < FLOCK_RANGE)
+            drift = vec_add(drift, unseen->items[i].velocity);
     return go_towards(world, id, drift, goal->speed);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "steer/steering.h"
+#include "world/placement.h"
 #include "world/world.h"
 
 #define NEVER UINT32_MAX /* as a frame */
@@ -17,12 +18,15 @@ typedef struct Agent {
     uint32_t spawn_frame, despawn_frame, arrival_frame;
     uint32_t goal_end_frame; /* of a goal that ends with its duration */
     uint32_t review_frame;   /* when its errand must be worked out anew */
+    uint32_t watched_frame;  /* when it was last found near a view */
     uint32_t collisions;     /* one more than its place in Contacts.records; 0 for none */
     uint32_t emitter;        /* one more than its place in World.emitters; 0 for none */
     uint16_t goal_count, goals_missed;
     Conduct conduct;
     uint8_t status; /* AgentStatus */
     bool missed_since_order;
+    bool stands;    /* its errand has no speed */
+    bool is_holder; /* it is in World.holders */
 } Agent;
 
 typedef ARRAY(AgentId) AgentIds;
@@ -38,16 +42,18 @@ typedef struct Contacts {
     AgentIds touching; /* in the last frame */
 } Contacts;
 
-typedef struct View {
-    ViewId id;
-    Box box;
-} View;
+/* Those who stand and hold their ground. */
+typedef struct Holders {
+    AgentIds ids;              /* and some who no longer do */
+    ARRAY(Blockade) blockades; /* as nav was last told */
+    uint32_t next_frame;       /* the soonest that it is told again */
+    bool changed;
+} Holders;
 
 struct World {
     uint64_t seed;
     float frame_seconds;
     uint8_t module;
-    Detail detail;
     bool agents_stay;
     Jobs *jobs;
 
@@ -58,13 +64,15 @@ struct World {
     Tally *tallies; /* by slot */
     Grid grid;
     Contacts contacts;
+    Proxy *proxy; /* null at full detail */
+    Holders holders;
 
     ARRAY(Agent) agents;
     ARRAY(AgentDef) emitters; /* own their goals */
     ARRAY(Alarm) alarms;      /* a heap, soonest first */
     AgentIds entering;        /* their time has come, and they wait for a free spot */
     AgentIds leaving;         /* shown for the last time in this frame */
-    ARRAY(View) views;
+    Views views;
 
     uint32_t frame;
     ARRAY(Event) events;
@@ -73,6 +81,12 @@ struct World {
     bool had_proxy_time;
     uint64_t checksum;
     double step_seconds;
+
+    /* Scratch, on which no later frame depends. */
+    Occupancy occupancy;
+    Sightings sighted, flock;
+    Nav *spare_nav; /* for world_path */
+    NavScratch *path_scratch;
 };
 
 void world_emit(World *world, EventKind kind, AgentId id, uint32_t other);

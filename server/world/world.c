@@ -4,7 +4,9 @@
 
 #include "base/clock.h"
 #include "world/agents.h"
+#include "world/changes.h"
 #include "world/contacts.h"
+#include "world/detail.h"
 #include "world/goals.h"
 
 #define FRAME_SECONDS_MIN 0.001f
@@ -31,10 +33,12 @@ static bool check_def(const WorldDef *def, Error *error)
         return error_set(error, ERROR_INVALID, "a frame of %g s is not between %g and %g s",
                          def->frame_seconds, FRAME_SECONDS_MIN, FRAME_SECONDS_MAX);
     for (size_t i = 0; i < def->setting_count; i++)
-        if (!steering_owns(&def->settings[i]))
-            return error_set(error, ERROR_INVALID,
-                             "%s: no such parameter; names look like hybrid.sight",
-                             def->settings[i].name);
+        if (!steering_owns(&def->settings[i]) && !setting_in_group(&def->settings[i], "proxy"))
+            return error_set(
+                error, ERROR_INVALID,
+                "%s: no such parameter; a name starts with steer, locomotion, proxy or "
+                "a steering module, as in hybrid.sight",
+                def->settings[i].name);
     if (def->scenario && def->scenario->agents.count > WORLD_AGENT_LIMIT)
         return error_set(error, ERROR_LIMIT, "a world has at most %u agents", WORLD_AGENT_LIMIT);
     return true;
@@ -52,7 +56,13 @@ static bool build_layers(World *world, const WorldDef *def, const Scenario *scen
     if (!world->obstacles)
         return false;
     world->nav = nav_create(world->obstacles, def->jobs);
-    return true;
+
+    ProxyDef proxy = {def->settings,    def->setting_count, def->seed,     def->frame_seconds,
+                      world->obstacles, world->nav,         &world->views, def->jobs};
+    if (def->detail == DETAIL_FULL)
+        return proxy_check(&proxy, error);
+    world->proxy = proxy_create(&proxy, error);
+    return world->proxy != NULL;
 }
 
 static bool populate(World *world, const Scenario *scenario, Error *error)
@@ -66,6 +76,7 @@ static bool populate(World *world, const Scenario *scenario, Error *error)
     }
     world_index_crowd(world);
     agents_admit(world, true);
+    changes_update_blockades(world);
     world->events_shown = world->events.count;
     return true;
 }
@@ -80,7 +91,6 @@ World *world_create(const WorldDef *def, Error *error)
     World *world = NEW(World, 1);
     world->seed = def->seed;
     world->frame_seconds = def->frame_seconds;
-    world->detail = def->detail;
     world->agents_stay = def->agents_stay;
     world->jobs = def->jobs;
     crowd_init(&world->crowd, steering_mind_size());
@@ -104,10 +114,18 @@ void world_destroy(World *world)
     ARRAY_FREE(&world->alarms);
     ARRAY_FREE(&world->entering);
     ARRAY_FREE(&world->leaving);
-    ARRAY_FREE(&world->views);
+    ARRAY_FREE(&world->holders.ids);
+    ARRAY_FREE(&world->holders.blockades);
+    ARRAY_FREE(&world->sighted);
+    ARRAY_FREE(&world->flock);
     ARRAY_FREE(&world->events);
     ARRAY_FREE(&world->contacts.records);
     ARRAY_FREE(&world->contacts.touching);
+    views_free(&world->views);
+    occupancy_free(&world->occupancy);
+    proxy_destroy(world->proxy);
+    nav_scratch_destroy(world->path_scratch);
+    nav_destroy(world->spare_nav);
     grid_free(&world->grid);
     crowd_free(&world->crowd);
     steering_destroy(world->steering);
@@ -220,7 +238,6 @@ static void advance_goals(World *world)
     for (uint32_t slot = 0; slot < crowd->count; slot++)
         if (crowd->notice[slot] & (NOTICE_ARRIVED | NOTICE_STRANDED))
             goals_errand_over(world, crowd->id[slot], crowd->notice[slot] & NOTICE_ARRIVED);
-    agents_ring_alarms(world);
 }
 
 void world_step(World *world)
@@ -228,13 +245,17 @@ void world_step(World *world)
     double start = clock_seconds();
     drop_shown_events(world);
     agents_clear_away(world);
+    changes_update_blockades(world);
     world->frame++;
 
     arrange_crowd(world);
     steer_crowd(world);
     measure(world);
     advance_goals(world);
+    detail_advance_proxy(world);
+    agents_ring_alarms(world);
     agents_admit(world, false);
+    detail_demote(world);
 
     world->events_shown = world->events.count;
     world->step_seconds += clock_seconds() - start;
@@ -265,7 +286,7 @@ AgentReport world_agent(const World *world, AgentId id)
         .status = agent->status,
         .steered = steered && agent_is_present(agent),
         .position = agents_position(world, id),
-        .velocity = steered ? world->crowd.velocity[slot] : agent->tally.velocity,
+        .velocity = agents_velocity(world, id),
         .radius = agent->radius,
         .goals_left = agent->goal_count,
         .goals_missed = agent->goals_missed,
@@ -274,6 +295,7 @@ AgentReport world_agent(const World *world, AgentId id)
         .tally = steered ? world->tallies[slot] : agent->tally,
         .collisions = agent->collisions ? world->contacts.records.items[agent->collisions - 1]
                                         : (Collisions){0},
+        .encounters = world->proxy ? proxy_encounters(world->proxy, id) : 0,
     };
 }
 

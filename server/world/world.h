@@ -7,6 +7,7 @@
 #include "base/parameters.h"
 #include "metrics/tally.h"
 #include "nav/nav.h"
+#include "proxy/proxy.h"
 #include "scenario/scenario.h"
 #include "world/command.h"
 
@@ -87,6 +88,7 @@ typedef struct AgentReport {
     uint64_t arrival_frame; /* FRAME_NEVER unless it has reached all that it was last sent to */
     Tally tally;            /* of its steered frames */
     Collisions collisions;
+    uint32_t encounters; /* that the proxy has counted and delayed it for */
 } AgentReport;
 
 typedef struct WorldStats {
@@ -120,6 +122,13 @@ Frame world_frame(const World *world);
 AgentReport world_agent(const World *world, AgentId id); /* id < WorldStats.agents */
 WorldStats world_stats(const World *world);
 const Obstacles *world_obstacles(const World *world);
+
+/* Appends every present agent whose centre is in the box, seen or not, and promotes no one. */
+void world_within(const World *world, Box box, Sightings *found);
+
+/* The shortest path as things stand, around obstacles and those who hold their ground. It is valid
+ * until the next call. The first for a radius that no agent has may take as long as creation. */
+bool world_path(World *world, const RouteRequest *request, Path *path, Error *error);
 
 /* Of the exact states of every frame so far. */
 uint64_t world_checksum(const World *world);

@@ -1,0 +1,3 @@
+throng_layer(proxy
+  SOURCES delays.c gates.c gatherings.c ledger.c mixture.c proxy.c stretch.c views.c
+  USES nav)

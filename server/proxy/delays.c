@@ -1,0 +1,173 @@
+#include "proxy/fitted.h"
+#include "proxy/state.h"
+#include "space/cells.h"
+
+/* Cover is the share of the ground that bodies take up. */
+#define COVER_CROWDED 0.07f /* from here on, density takes over from pairs */
+#define COVER_USUAL   0.2f
+#define COVER_PACKED  0.7f
+#define LAG_LIMIT     12.0f
+
+#define SURVEY_RADII  8.0f /* the radius of the disc in which density is taken, */
+#define SURVEY_AHEAD  5.0f /* and how far ahead its centre lies at most */
+#define SURVEY_WIDTH  1.2f /* of that radius: in a narrower passage, walls take up part of it */
+#define MEETING_BERTH 1.2f /* of two radii: passing nearer than this is an encounter */
+
+enum {
+    SAMPLE_LIMIT = 192 /* visits read in one cell; of more, an even sample is */
+};
+
+static const char *const methods[] = {"off", "pairs", "density", "mixed"};
+
+// clang-format off
+#define FITTED(field, low, high) PARAMETER(DelayModel, field, FITTED_##field, low, high)
+#define FITTED_PART(field, n, low, high) \
+    {#field "_" #n, offsetof(DelayModel, encounter.field[(n) - 1]), FITTED_##field##_##n, low, high, NULL}
+#define FITTED_PARTS(n) \
+    FITTED_PART(weight, n, 0, 1), FITTED_PART(mean, n, -100, 100), FITTED_PART(deviation, n, 0, 100)
+// clang-format on
+
+const Parameter delay_parameters[] = {
+    PARAMETER(DelayModel, margin, 4, 1, 200),
+    PARAMETER_CHOICE(DelayModel, delays, DELAYS_MIXED, methods),
+    FITTED(start, 0, 10),
+    FITTED_PARTS(1),
+    FITTED_PARTS(2),
+    FITTED_PARTS(3),
+    FITTED(crowd_along, 0, 100),
+    FITTED(crowd_against, 0, 100),
+    FITTED(crowd_growth, 0, 100),
+    FITTED(crowd_spread, 0, 3),
+    FITTED(door_flow, 0.005f, 2),
+    FITTED(door_edge, 0, 2),
+    FITTED(door_against, 0.5f, 20),
+    FITTED(file_flow, 0.005f, 2),
+    FITTED(file_turnover, 0, 200),
+    FITTED(file_patience, 1, 600),
+    {0},
+};
+
+bool delays_read(const Setting *settings, size_t count, DelayModel *model, Error *error)
+{
+    return parameters_read(delay_parameters, "proxy", settings, count, model, error);
+}
+
+float delays_of_start(const DelayModel *model)
+{
+    return model->delays == DELAYS_OFF ? 0 : model->start;
+}
+
+/* The cover ahead, split by how it moves. What stands or crosses counts half for each. */
+typedef struct Cover {
+    float along, against;
+} Cover;
+
+static Cover survey(const Proxy *proxy, const Traveller *traveller, Vec2 centre, float reach)
+{
+    const Ledger *ledger = &proxy->ledger;
+    const Visit *own = proxy_visit(proxy, traveller);
+    float all = 0, flow = 0, squared = reach * reach;
+    for (LedgerScan scan = ledger_scan(ledger, box_around(centre, reach));
+         ledger_next(ledger, &scan);) {
+        size_t count = (size_t)(scan.end - scan.begin), skip = 1 + count / SAMPLE_LIMIT;
+        for (size_t i = 0; i < count; i += skip) {
+            const Visit *visit = scan.begin + i;
+            float near =
+                squared - vec_length_squared(vec_sub(visit_position(visit, proxy->frame), centre));
+            if (near <= 0 || visit == own)
+                continue;
+            float weight = near * squaref(visit->radius) * (float)skip;
+            all += weight;
+            flow += weight * vec_dot(vec_unit_or(visit->step, vec(0, 0)), traveller->heading);
+        }
+    }
+    float scale = 1 / squaref(squared); /* the weights' integral over the disc, and a half */
+    return (Cover){(all + flow) * scale, (all - flow) * scale};
+}
+
+/* The share of the surveyed disc that can be walked on, going by the width of the way. */
+static float open_share(const Proxy *proxy, Vec2 centre, Vec2 heading, float reach)
+{
+    float wide = SURVEY_WIDTH * reach;
+    Vec2 left = vec_left(heading);
+    float width = obstacles_ray(proxy->def.obstacles, centre, left, wide);
+    if (width < wide)
+        width += obstacles_ray(proxy->def.obstacles, centre, vec_scale(left, -1), wide - width);
+    return clampf(width / wide, 2 / SURVEY_RADII, 1);
+}
+
+static float crowd_lag(const DelayModel *model, Cover cover, Random *random)
+{
+    float all = cover.along + cover.against;
+    if (all <= 0)
+        return 0;
+    float felt = minf(all, COVER_PACKED);
+    float resistance =
+        (model->crowd_along * cover.along + model->crowd_against * cover.against) / all;
+    float lag = resistance * felt * (1 + model->crowd_growth * felt / COVER_USUAL);
+    return minf(lag * maxf(1 + model->crowd_spread * mixture_noise(random), 0), LAG_LIMIT);
+}
+
+/* Whether two come from apart to within a berth of each other, while both visits last. */
+static bool meets(const Visit *own, const Visit *other)
+{
+    uint32_t until = own->exit < other->exit ? own->exit : other->exit;
+    Vec2 offset = vec_sub(visit_position(other, own->entry), own->from);
+    Vec2 closing = vec_sub(other->step, own->step);
+    float approach = -vec_dot(offset, closing), rate = vec_length_squared(closing);
+    float outside =
+        vec_length_squared(offset) - squaref(MEETING_BERTH * (own->radius + other->radius));
+    if (approach <= 0 || outside <= 0 || until <= own->entry)
+        return false;
+    float frames = minf(approach / rate, (float)(until - own->entry));
+    return outside - 2 * approach * frames + rate * frames * frames < 0;
+}
+
+/* Of two visits the later finds the earlier, so each pair is looked at once. */
+static uint32_t find_encounters(Proxy *proxy, const Traveller *traveller, uint32_t cell,
+                                float length)
+{
+    float stride = proxy_stride(proxy, traveller);
+    Visit own = {
+        .from = traveller->position,
+        .step = vec_scale(traveller->heading, stride),
+        .entry = traveller->exit,
+        .exit = traveller->exit + (uint32_t)(length / stride),
+        .radius = traveller->radius,
+    };
+    uint32_t found = 0;
+    Visit *visits = ledger_visits(&proxy->ledger, cell);
+    for (Visit *other = visits; other < visits + proxy->ledger.cells[cell].count; other++)
+        if (meets(&own, other)) {
+            other->met += other->met < VISIT_MET_LIMIT;
+            found++;
+        }
+    return found;
+}
+
+float delays_draw(Proxy *proxy, Traveller *traveller, uint32_t cell, float length)
+{
+    const DelayModel *model = &proxy->model;
+    float radius = traveller->radius, stride = proxy_stride(proxy, traveller);
+    uint32_t encounters = traveller->unpaid;
+    traveller->unpaid = 0;
+
+    if (model->delays == DELAYS_DENSITY || model->delays == DELAYS_MIXED) {
+        float reach = SURVEY_RADII * radius;
+        Vec2 centre =
+            vec_along(traveller->position, traveller->heading, minf(length, SURVEY_AHEAD * radius));
+        Cover cover = survey(proxy, traveller, centre, reach);
+        if (cover.along + cover.against >= COVER_CROWDED || model->delays == DELAYS_DENSITY) {
+            float open = open_share(proxy, centre, traveller->heading, reach);
+            cover = (Cover){cover.along / open, cover.against / open};
+            return crowd_lag(model, cover, &traveller->random) * length / stride;
+        }
+    }
+
+    encounters += find_encounters(proxy, traveller, cell, length);
+    traveller->encounters = (uint16_t)minf((float)(traveller->encounters + encounters), UINT16_MAX);
+    float delay = 0;
+    for (uint32_t i = 0; model->delays != DELAYS_OFF && i < encounters; i++)
+        delay += mixture_draw(&model->encounter, &traveller->random);
+    return clampf(delay * radius, 0, LAG_LIMIT * length) / stride;
+}

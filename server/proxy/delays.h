@@ -1,0 +1,43 @@
+/* What others cost a traveller on one stretch.
+ *
+ * On open ground its encounters are counted, and a delay is drawn for each. In a crowd that neither
+ * scales nor stays true, since one swerve clears several people and lanes form; there the delay
+ * follows from the density ahead and from how much of it flows the other way. Lengths are in the
+ * traveller's radii and times in the time it takes to walk one, so a model fits any size. */
+#pragma once
+
+#include "base/parameters.h"
+#include "proxy/mixture.h"
+
+typedef struct Proxy Proxy;
+typedef struct Traveller Traveller;
+
+typedef enum DelayMethod {
+    DELAYS_OFF, /* and no queues either */
+    DELAYS_PAIRS,
+    DELAYS_DENSITY,
+    DELAYS_MIXED,
+} DelayMethod;
+
+/* The settings of the group "proxy". docs/proxy.md explains each. */
+typedef struct DelayModel {
+    float margin;
+    float delays; /* DelayMethod */
+
+    float start;
+    Mixture encounter;
+    float crowd_along, crowd_against, crowd_growth, crowd_spread;
+    float door_flow, door_edge, door_against;
+    float file_flow, file_turnover, file_patience;
+} DelayModel;
+
+extern const Parameter delay_parameters[];
+
+bool delays_read(const Setting *settings, size_t count, DelayModel *model, Error *error);
+
+/* In seconds, for getting under way. */
+float delays_of_start(const DelayModel *model);
+
+/* In frames, for a stretch in this cell along the traveller's heading. Each encounter that it finds
+ * is charged to the other party too. */
+float delays_draw(Proxy *proxy, Traveller *traveller, uint32_t cell, float length);

@@ -1,0 +1,239 @@
+#include "proxy/state.h"
+
+#define GATE_RADII     14.0f /* a wider neck is open ground */
+#define PASSING_ROOM   0.1f  /* m that two need, besides their own widths */
+#define PASSAGE_LENGTH 60.0f /* m, the longest that is booked whole */
+#define PAST           0.02f /* m beyond a neck, where it is surely behind */
+#define MOUTH_RADII    3.5f  /* from a neck to the head of its queue */
+#define QUEUE_RADII    1.9f  /* times the root of their number: the depth of a waiting half disc */
+#define QUEUE_LIMIT    60.0f /* radii */
+#define ASK_SECONDS    0.5f  /* between the tries of one who waits */
+#define BOOK_SECONDS   2.0f  /* how far ahead a single file can be booked */
+
+enum {
+    PASSAGE_NECKS = 8
+};
+
+/* The first neck on a route, and those that follow without room to pass in between. */
+typedef struct Passage {
+    int count;
+    NeckCrossing necks[PASSAGE_NECKS];
+    float distance[PASSAGE_NECKS]; /* m along the route */
+    float width;                   /* of the narrowest */
+} Passage;
+
+static float width_for_two(const Traveller *traveller)
+{
+    return 4 * traveller->radius + PASSING_ROOM;
+}
+
+static Vec2 middle_of(const Neck *neck)
+{
+    return vec_lerp(neck->a, neck->b, 0.5f);
+}
+
+static bool is_one_passage(const Obstacles *obstacles, const Neck *last, const Neck *next,
+                           float needed)
+{
+    Vec2 from = middle_of(last), to = middle_of(next);
+    if (vec_distance(from, to) < needed)
+        return true;
+    if (maxf(last->width, next->width) >= needed)
+        return false;
+    Vec2 across = vec_left(vec_unit_or(vec_sub(to, from), vec(1, 0)));
+    int wide = 0;
+    for (int quarter = 1; quarter < 4; quarter++) {
+        Vec2 point = vec_lerp(from, to, (float)quarter / 4);
+        wide += !obstacles_contain(obstacles, point) &&
+                obstacles_ray(obstacles, point, across, needed) +
+                        obstacles_ray(obstacles, point, vec_scale(across, -1), needed) >=
+                    needed;
+    }
+    return wide < 2;
+}
+
+static bool extend(Passage *passage, const Proxy *proxy, const Traveller *traveller,
+                   NeckCrossing crossing, float distance)
+{
+    const Obstacles *obstacles = proxy->def.obstacles;
+    const Neck *neck = obstacles_neck(obstacles, crossing.neck);
+    if (passage->count > 0) {
+        uint32_t last = passage->necks[passage->count - 1].neck;
+        if (last == crossing.neck)
+            return true;
+        if (passage->count == PASSAGE_NECKS ||
+            !is_one_passage(obstacles, obstacles_neck(obstacles, last), neck,
+                            width_for_two(traveller)))
+            return false;
+    }
+    passage->necks[passage->count] = crossing;
+    passage->distance[passage->count++] = distance;
+    passage->width = minf(passage->width, neck->width);
+    return true;
+}
+
+/* Looks `range` metres along the route. Unless `whole`, it stops at the first neck. */
+static Passage find_passage(const Proxy *proxy, const Traveller *traveller, float range, bool whole)
+{
+    Passage passage = {.width = INFINITY};
+    Vec2 from = traveller->position;
+    float walked = 0;
+    for (int i = traveller->next; i < traveller->route.count && walked < range; i++) {
+        Vec2 leg = vec_limit(vec_sub(traveller->route.points[i], from), range - walked);
+        float length = vec_length(leg);
+        NeckCrossing met[PASSAGE_NECKS];
+        int count = obstacles_necks_crossed(proxy->def.obstacles, from, vec_add(from, leg),
+                                            GATE_RADII * traveller->radius, met, PASSAGE_NECKS);
+        for (int k = 0; k < count; k++)
+            if (!extend(&passage, proxy, traveller, met[k], walked + met[k].share * length) ||
+                !whole)
+                return passage;
+        walked += length;
+        from = traveller->route.points[i];
+    }
+    return passage;
+}
+
+/* The frames from one traveller to the next. */
+static float headway_at(const Proxy *proxy, const Traveller *traveller, float width)
+{
+    const DelayModel *model = &proxy->model;
+    float abreast = width / (2 * traveller->radius) - model->door_edge;
+    float flow = maxf(model->file_flow, model->door_flow * abreast);
+    return traveller->radius / (flow * proxy_stride(proxy, traveller));
+}
+
+static float queue_depth(const Proxy *proxy, const Traveller *traveller, const Passage *passage)
+{
+    const Gate *gate = &proxy->gates.items[passage->necks[0].neck];
+    float booked =
+        (float)(gate->free_at - traveller->exit) / headway_at(proxy, traveller, passage->width);
+    float people = maxf(booked, 0) + (float)gate->waiting[passage->necks[0].forward];
+    return traveller->radius * minf(MOUTH_RADII + QUEUE_RADII * sqrtf(people), QUEUE_LIMIT);
+}
+
+static uint32_t frames_in(const Proxy *proxy, float seconds)
+{
+    return (uint32_t)ceilf(seconds / proxy->def.frame_seconds);
+}
+
+/* When a single file can be entered, or INFINITY if the traveller must wait and ask again. */
+static double turn_in_file(Proxy *proxy, const Traveller *traveller, const Passage *passage,
+                           double soonest)
+{
+    const DelayModel *model = &proxy->model;
+    float stride = proxy_stride(proxy, traveller);
+    double turn = soonest, latest = soonest + frames_in(proxy, BOOK_SECONDS);
+    for (int i = 0; i < passage->count; i++) {
+        Gate *gate = &proxy->gates.items[passage->necks[i].neck];
+        bool wanted = proxy->frame <= gate->wanted_until;
+        if (gate->forward == passage->necks[i].forward) {
+            turn =
+                fmax(turn, gate->free_at - (passage->distance[i] - passage->distance[0]) / stride);
+            if (wanted)
+                latest = fmin(latest, gate->wanted_since + frames_in(proxy, model->file_patience));
+        } else if (gate->free_at > proxy->frame) {
+            gate->wanted_since = wanted ? gate->wanted_since : proxy->frame;
+            gate->wanted_until = proxy->frame + 3 * frames_in(proxy, ASK_SECONDS);
+            latest = -1;
+        } else if (gate->free_at > 0) {
+            double clear = gate->free_at + model->file_turnover * traveller->radius / stride;
+            latest += latest < 0 ? 0 : fmax(clear - turn, 0);
+            turn = fmax(turn, clear);
+        }
+    }
+    return turn <= latest ? turn : INFINITY;
+}
+
+static void stop_waiting(Proxy *proxy, Ticket *ticket)
+{
+    if (ticket->waiting)
+        proxy->gates.items[ticket->neck].waiting[ticket->forward]--;
+    ticket->waiting = false;
+}
+
+static bool book(Proxy *proxy, Traveller *traveller, const Passage *passage)
+{
+    NeckCrossing mouth = passage->necks[0];
+    Gate *first = &proxy->gates.items[mouth.neck];
+    float stride = proxy_stride(proxy, traveller);
+    float headway = headway_at(proxy, traveller, passage->width);
+    double turn = traveller->exit + (double)(passage->distance[0] / stride);
+    if (passage->width < width_for_two(traveller)) {
+        turn = turn_in_file(proxy, traveller, passage, turn);
+    } else if (first->free_at > turn) {
+        turn = first->free_at;
+        headway *= first->forward == mouth.forward ? 1 : proxy->model.door_against;
+    }
+
+    stop_waiting(proxy, &traveller->ticket);
+    if (isinf(turn)) {
+        traveller->ticket = (Ticket){mouth.neck, .waiting = true, .forward = mouth.forward};
+        first->waiting[mouth.forward]++;
+        return false;
+    }
+    for (int i = 0; i < passage->count; i++) {
+        Gate *gate = &proxy->gates.items[passage->necks[i].neck];
+        if (gate->forward != passage->necks[i].forward)
+            gate->wanted_until = 0;
+        gate->forward = passage->necks[i].forward;
+        gate->free_at = turn + headway + (passage->distance[i] - passage->distance[0]) / stride;
+    }
+    traveller->ticket = (Ticket){.neck = mouth.neck,
+                                 .frame = (uint32_t)fmin(turn + 0.5, UINT32_MAX),
+                                 .headway = headway,
+                                 .to_neck = passage->distance[0] + PAST,
+                                 .to_end = passage->distance[passage->count - 1] + PAST};
+    return true;
+}
+
+Clearance gates_approach(Proxy *proxy, Traveller *traveller, float horizon)
+{
+    const Ticket *ticket = &traveller->ticket;
+    uint32_t necks = obstacles_neck_limit(proxy->def.obstacles);
+    if (necks == 0 || traveller->scripted || proxy->model.delays == DELAYS_OFF)
+        return (Clearance){.length = horizon};
+    while (proxy->gates.count < necks)
+        ARRAY_PUSH(&proxy->gates, (Gate){0});
+
+    if (!ticket_is_held(ticket)) {
+        float range = horizon + QUEUE_LIMIT * traveller->radius;
+        Passage passage = find_passage(proxy, traveller, range, false);
+        float to_queue =
+            passage.count ? passage.distance[0] - queue_depth(proxy, traveller, &passage) : horizon;
+        if (to_queue > 2 * traveller->radius) {
+            stop_waiting(proxy, &traveller->ticket);
+            return (Clearance){.length = minf(to_queue, horizon)};
+        }
+        bool is_file = passage.width < width_for_two(traveller);
+        range = passage.distance[0] + (is_file ? PASSAGE_LENGTH : width_for_two(traveller));
+        Passage whole = find_passage(proxy, traveller, range, true);
+        if (!book(proxy, traveller, whole.count ? &whole : &passage))
+            return (Clearance){.wait_frames = frames_in(proxy, ASK_SECONDS)};
+    }
+    return (Clearance){.length =
+                           minf(ticket->to_neck > 0 ? ticket->to_neck : ticket->to_end, horizon)};
+}
+
+float gates_delay(Proxy *proxy, Traveller *traveller, float length)
+{
+    Ticket *ticket = &traveller->ticket;
+    float delay = 0;
+    if (ticket->to_neck > 0) {
+        float spare = (float)((double)ticket->frame - traveller->exit) - traveller->owed -
+                      ticket->to_neck / proxy_stride(proxy, traveller);
+        delay = maxf(spare, 0) * minf(length / ticket->to_neck, 1);
+    }
+    ticket->to_neck = ticket->to_neck - length > PAST / 2 ? ticket->to_neck - length : 0;
+    ticket->to_end = ticket->to_end - length > PAST / 2 ? ticket->to_end - length : 0;
+    return delay;
+}
+
+void gates_cancel(Proxy *proxy, Traveller *traveller)
+{
+    Ticket *ticket = &traveller->ticket;
+    stop_waiting(proxy, ticket);
+    if (ticket->frame > proxy->frame)
+        proxy->gates.items[ticket->neck].free_at -= ticket->headway;
+    *ticket = (Ticket){0};
+}

@@ -1,0 +1,105 @@
+#include <string.h>
+
+#include "proxy/state.h"
+#include "space/cells.h"
+
+#define GOLDEN_ANGLE 2.399963229728653
+#define SPACING      1.3f /* radii; times the root of its number, a spot's distance out */
+#define BESIDE       1.0f /* m between two rims */
+#define LATENESS     3.0f /* the most that delays are expected to stretch the last walk */
+
+enum {
+    SPOT_TRIES = 256
+};
+
+static float spot_distance(uint32_t spot, float radius)
+{
+    return spot ? SPACING * radius * sqrtf((float)spot + 1.5f) : 0;
+}
+
+static bool is_taken(const Proxy *proxy, const Traveller *traveller, Vec2 spot)
+{
+    const Ledger *ledger = &proxy->ledger;
+    const Visit *own = proxy_visit(proxy, traveller);
+    Box box = box_around(spot, traveller->radius + ledger->largest_radius);
+    for (LedgerScan scan = ledger_scan(ledger, box); ledger_next(ledger, &scan);)
+        for (const Visit *visit = scan.begin; visit < scan.end; visit++)
+            if (visit->exit == VISIT_FOR_GOOD && visit != own &&
+                vec_distance(visit->from, spot) < traveller->radius + visit->radius)
+                return true;
+    return false;
+}
+
+static bool can_walk_to(const Proxy *proxy, const Traveller *traveller, Vec2 centre, Vec2 spot)
+{
+    const ProxyDef *def = &proxy->def;
+    return box_contains(box_around(vec(0, 0), COORDINATE_LIMIT), spot) &&
+           obstacles_sweep_clear(def->obstacles, centre, spot, 0) &&
+           obstacles_sweep_clear(def->obstacles, traveller->position, spot,
+                                 traveller->radius - CELL_SLACK) &&
+           !nav_blockaded(def->nav, traveller->position, spot, traveller->radius);
+}
+
+static Gathering *gathering_at(Proxy *proxy, Vec2 centre)
+{
+    uint64_t bits;
+    memcpy(&bits, &centre, sizeof bits);
+    return &proxy->gatherings.recent[random_mix(bits) % GATHERINGS_KEPT];
+}
+
+void gatherings_claim(Proxy *proxy, Traveller *traveller, float horizon)
+{
+    Route *route = &traveller->route;
+    if (!route->complete || !route->reaches)
+        return;
+    Vec2 centre = route->points[traveller->next];
+    Gathering *kept = gathering_at(proxy, centre), gathering = {.centre = centre};
+    if (vec_distance(kept->centre, centre) == 0)
+        gathering = *kept;
+    float distance = vec_distance(traveller->position, centre);
+    if (distance > horizon + spot_distance(gathering.spots, traveller->radius))
+        return;
+
+    /* The first stops as soon as it is within reach, like a steered agent. */
+    const Trip *trip = &traveller->trip;
+    Vec2 first = vec_add(
+        centre, vec_limit(vec_sub(traveller->position, centre), maxf(trip->reach - CELL_SLACK, 0)));
+    if (proxy->frame > gathering.open_until && !is_taken(proxy, traveller, first))
+        gathering.spots = 0;
+    for (int i = 0; i < SPOT_TRIES; i++) {
+        uint32_t number = gathering.spots + (uint32_t)i;
+        Vec2 spot = number ? vec_along(centre, vec_from_angle(GOLDEN_ANGLE * number),
+                                       spot_distance(number, traveller->radius))
+                           : first;
+        if (is_taken(proxy, traveller, spot) ||
+            (number && !can_walk_to(proxy, traveller, centre, spot)))
+            continue;
+        gathering.spots = number + 1;
+        gathering.open_until =
+            proxy->frame + (uint32_t)(LATENESS * distance / proxy_stride(proxy, traveller)) + 1;
+        *kept = gathering;
+        route->points[traveller->next] = spot;
+        traveller->has_spot = true;
+        return;
+    }
+}
+
+bool gatherings_joined(const Proxy *proxy, const Traveller *traveller, Vec2 end)
+{
+    const Ledger *ledger = &proxy->ledger;
+    const Trip *trip = &traveller->trip;
+    float reach = traveller->radius + BESIDE;
+    for (LedgerScan scan = ledger_scan(ledger, box_around(end, reach + ledger->largest_radius));
+         ledger_next(ledger, &scan);)
+        for (const Visit *visit = scan.begin; visit < scan.end; visit++) {
+            const Trip *its = &proxy->travellers.items[visit->id].trip;
+            if (vec_distance(visit->from, end) > reach + visit->radius || its->speed > 0)
+                continue;
+            bool same_place = vec_distance(its->area.min, trip->area.min) == 0 &&
+                              vec_distance(its->area.max, trip->area.max) == 0;
+            if ((trip->gathers && same_place) ||
+                trip_distance(trip, visit->from) < visit->radius + traveller->radius)
+                return true;
+        }
+    return false;
+}

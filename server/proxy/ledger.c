@@ -1,0 +1,74 @@
+#include "proxy/ledger.h"
+
+#include <string.h>
+
+#include "space/cells.h"
+
+enum {
+    LEAST_ORDER = 2
+};
+
+void ledger_init(Ledger *ledger)
+{
+    *ledger =
+        (Ledger){.cells = NEW(LedgerCell, (size_t)LEDGER_SIDE * LEDGER_SIDE), .used = BOX_NOWHERE};
+}
+
+void ledger_free(Ledger *ledger)
+{
+    free(ledger->cells);
+    ARRAY_FREE(&ledger->pool);
+}
+
+static uint32_t take_run(Ledger *ledger, uint32_t order)
+{
+    uint32_t first = ledger->spare[order];
+    if (first--) {
+        ledger->spare[order] = ledger->pool.items[first].entry;
+        return first;
+    }
+    first = (uint32_t)ledger->pool.count;
+    ledger->pool.count += (size_t)1 << order;
+    ARRAY_RESERVE(&ledger->pool, ledger->pool.count);
+    return first;
+}
+
+static void move_to_run(Ledger *ledger, LedgerCell *cell, uint32_t order)
+{
+    uint32_t first = take_run(ledger, order);
+    Visit *pool = ledger->pool.items;
+    if (cell->order) {
+        memcpy(pool + first, pool + cell->first, cell->count * sizeof *pool);
+        pool[cell->first].entry = ledger->spare[cell->order];
+        ledger->spare[cell->order] = cell->first + 1;
+    }
+    cell->first = first;
+    cell->order = order;
+}
+
+uint32_t ledger_add(Ledger *ledger, uint32_t index, const Visit *visit)
+{
+    LedgerCell *cell = &ledger->cells[index];
+    if (!cell->order) {
+        ledger->used = box_join(ledger->used, ledger_cell_box(index));
+        move_to_run(ledger, cell, LEAST_ORDER);
+    } else if (cell->count == 1u << cell->order) {
+        move_to_run(ledger, cell, cell->order + 1);
+    }
+    ledger->largest_radius = maxf(ledger->largest_radius, visit->radius);
+    ledger->pool.items[cell->first + cell->count] = *visit;
+    return cell->count++;
+}
+
+uint32_t ledger_remove(Ledger *ledger, uint32_t index, uint32_t place)
+{
+    LedgerCell *cell = &ledger->cells[index];
+    Visit *visits = ledger_visits(ledger, index);
+    visits[place] = visits[--cell->count];
+    uint32_t moved = visits[place].id;
+
+    /* Or a crowd on the march would leave a trail of large, empty runs. */
+    if (cell->order > LEAST_ORDER && cell->count < (1u << cell->order) / 4)
+        move_to_run(ledger, cell, cell->order - 1);
+    return moved;
+}
