@@ -17,6 +17,11 @@ SHARED = ROOT.parent / "shared"
 PATIENCE = 120  # seconds; only a hang takes this long
 ENVIRONMENT = {k: v for k, v in os.environ.items() if not k.startswith("THRONG_")}
 
+# A sanitizer's usual status of 1 would pass for an expected failure.
+for sanitizer in "ASAN_OPTIONS", "UBSAN_OPTIONS", "LSAN_OPTIONS":
+    ENVIRONMENT[sanitizer] = os.environ.get(sanitizer, "") + ":exitcode=99"
+ENVIRONMENT["LSAN_OPTIONS"] += f":print_suppressions=0:suppressions='{ROOT}/tests/e2e/leaks.supp'"
+
 
 def shared(name):
     if not (SHARED / name).exists():

@@ -101,3 +101,11 @@ def test_bench_compares_variants_on_a_folder_and_survives_a_broken_case(throng):
     assert [line.split()[:3] for line in table[1:]] == [
         [name, f"{SETTING}={value}", "2/2"] for name in ("a.xml", "total") for value in VALUES]
     assert throng.fails("bench", "--set", f"{SETTING}=static,wrong").count("throng:") == 1
+
+
+def test_bench_runs_every_combination_of_module_and_setting(throng):
+    flags = "--steering", "hybrid,fields", "--set", f"{SETTING}={','.join(VALUES)}"
+    bench = throng.json("bench", "--only", "crossing-1", *flags)
+    assert [(v["steering"], *v["settings"]) for v in bench["variants"]] == [
+        (module, f"{SETTING}={value}") for value in VALUES for module in ("hybrid", "fields")]
+    assert bench["cases"][0]["checksum"] != bench["cases"][1]["checksum"]

@@ -17,9 +17,12 @@ def throng(tmp_path_factory):
 
 @pytest.mark.parametrize("name", CASES)
 def test_every_case_loads_and_runs(throng, name):
-    result = throng.json("run", shared(f"steerbench/{name}"), "--frames", 20, "--no-archive")
+    case = shared(f"steerbench/{name}")
+    large = "<agentRegion" in case.read_text() or case.stat().st_size > 50_000
+    frames = 20 if large else 3000
+    result = throng.json("run", case, "--frames", frames, "--no-archive")
     assert result["agents"] > 0 and result["energy"] > 0
-    assert result["frames"] == 20 or result["arrived"] == result["agents"]
+    assert result["frames"] == frames or result["arrived"] == result["agents"]
 
 
 @pytest.mark.parametrize("name", JUDGED)
