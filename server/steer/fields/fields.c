@@ -20,12 +20,12 @@ static const Parameter parameter_table[] = {
 
 /* Seconds between decisions. */
 #define DECISION_CALM  0.4f /* nothing was in its way last time */
-#define DECISION_USUAL 0.2f
-#define DECISION_CLOSE 0.1f /* something is within reach */
+#define DECISION_USUAL 0.25f
 
 #define NEW_AIM    0.97f /* cosine of the turn in its aim that calls for a new decision */
 #define NEW_SPEED  0.25f /* and the share of change in its speed */
 #define IMPENDING  0.3f  /* s to a touch that call for one in every frame, and for a sharp move */
+#define GRAZE 0.003f /* m */
 #define CRAWL      0.4f  /* m/s */
 #define STANDSTILL 0.01f /* m/s */
 
@@ -88,19 +88,24 @@ static void decide(const FieldsParameters *parameters, const Situation *situatio
     mind->course = vec(vec_dot(situation->aim, course), vec_cross(situation->aim, course));
     mind->course_aim = situation->aim;
     mind->course_speed = situation->speed;
-    float wait = mind->calm                     ? DECISION_CALM
-                 : situation->nearby.agents > 0 ? DECISION_CLOSE
-                                                : DECISION_USUAL;
+    float wait = mind->calm ? DECISION_CALM : DECISION_USUAL;
     mind->decision_frame = situation_next_turn(situation, DECISION_USUAL, wait);
 }
 
-/* Whether a velocity would soon close the gap to anything within reach. */
+/* Whether a velocity would soon make it touch anything within reach. */
 static bool touch_impends(const Situation *situation, Vec2 velocity)
 {
     const Nearby *nearby = &situation->nearby;
     for (int i = 0; i < nearby->count; i++) {
-        Vec2 closing = vec_sub(velocity, nearby_velocity(nearby, i));
-        if (vec_dot(closing, nearby_normal(nearby, i)) * IMPENDING > maxf(nearby->gap[i], 0.003f))
+        Vec2 normal = nearby_normal(nearby, i);
+        Vec2 move = vec_scale(vec_sub(velocity, nearby_velocity(nearby, i)), IMPENDING);
+        if (vec_dot(move, normal) <= maxf(nearby->gap[i], GRAZE))
+            continue;
+        if (i >= nearby->agents)
+            return true;
+        float radii = situation->radius + situation->scene->crowd->body[nearby->slot[i]].radius;
+        Vec2 centre = vec_scale(normal, nearby->gap[i] + radii);
+        if (vec_distance(segment_nearest(vec(0, 0), move, centre), centre) < radii + GRAZE)
             return true;
     }
     return false;

@@ -27,12 +27,23 @@ static void lay_out_rings(const Lattice *lattice, const Survey *survey, Fields *
     }
 }
 
+/* The first ring in whose time a neighbour could be met, whichever way the agent went. */
+static int first_ring_within(const Neighbour *other, float speed, const Fields *fields)
+{
+    float gap = vec_length(other->offset) - other->room;
+    float fastest = speed + vec_length(other->velocity);
+    int ring = 0;
+    for (int i = 0; i < fields->rings; i++)
+        ring += fields->time[i] * fastest < gap;
+    return ring;
+}
+
 /* How deep within a neighbour's berth and body a squared distance between centres is. */
-static inline Lanes intrusion(const Neighbour *other, Lanes squared, Lanes courtesy)
+static inline Lanes intrusion(const Neighbour *other, Lanes squared, Lanes courtesy, float bruise)
 {
     Lanes in_berth = lanes_max(squaref(other->room) - squared, lanes_of(0));
     Lanes in_body = lanes_max(squaref(other->contact) - squared, lanes_of(0));
-    return in_berth * courtesy + in_body * (BRUISE / (2 * other->room));
+    return in_berth * courtesy + in_body * bruise;
 }
 
 static inline void add_to(float *nodes, Lanes amount)
@@ -42,106 +53,111 @@ static inline void add_to(float *nodes, Lanes amount)
 
 /* Each ring gets the intrusion that is gained in its time, so a spoke sums to the deepest however
  * the rings fall, and leaving someone who is too close costs nothing. */
-static void add_neighbour(const Neighbour *other, LaneVec own, float horizon, int spoke,
+static void add_neighbour(const Lattice *lattice, const Neighbour other, float speed, float horizon,
                           Fields *fields)
 {
-    LaneVec offset = lanevec_of(other->offset);
-    LaneVec closing = lanevec_sub(own, lanevec_of(other->velocity));
-    Lanes nearest =
-        lanes_clamp(lanevec_dot(offset, closing) / (lanevec_dot(closing, closing) + 1e-6f), 0,
-                    minf(horizon, other->horizon));
-    LaneVec miss = lanevec_along(offset, closing, -nearest);
-    LaneMask threat = (lanevec_dot(miss, miss) < squaref(other->room)) & (nearest > 0);
-    if (!lanes_bits(threat))
-        return;
+    int first = first_ring_within(&other, speed, fields), rings = fields->rings;
+    float per_metre = 1 / (2 * other.room), bruise = BRUISE * per_metre;
+    LaneVec offset = lanevec_of(other.offset);
+    for (int spoke = 0; spoke < lattice->spokes && first < rings; spoke += LANE_COUNT) {
+        LaneVec closing = {lanes_load(lattice->x + spoke) * speed - other.velocity.x,
+                           lanes_load(lattice->y + spoke) * speed - other.velocity.y};
+        Lanes rate = lanevec_dot(closing, closing) + 1e-6f, approach = lanevec_dot(offset, closing);
+        Lanes aside = lanevec_cross(closing, offset);
+        LaneMask threat = (approach > 0) & (aside * aside < squaref(other.room) * rate);
+        if (!lanes_bits(threat))
+            continue;
 
-    LaneMask wrong_side = lanevec_cross(closing, offset) < 0;
-    Lanes courtesy =
-        (other->duty + lanes_where(wrong_side, lanes_of(WRONG_SIDE))) / (2 * other->room);
-    Lanes before = intrusion(other, lanevec_dot(offset, offset), courtesy);
-    for (int ring = 0; ring < fields->rings; ring++) {
-        miss = lanevec_along(offset, closing, -lanes_min(nearest, lanes_of(fields->time[ring])));
-        Lanes depth = intrusion(other, lanevec_dot(miss, miss), courtesy);
-        Lanes gain = lanes_where(threat, lanes_max(depth - before, lanes_of(0)));
-        add_to(FIELD_RING(fields->dynamic, ring) + spoke, gain);
-        add_to(FIELD_RING(fields->velocity_x, ring) + spoke, gain * other->velocity.x);
-        add_to(FIELD_RING(fields->velocity_y, ring) + spoke, gain * other->velocity.y);
-        before = depth;
-        if (!lanes_bits(threat & (nearest > fields->time[ring])))
-            break;
+        Lanes nearest = lanes_where(
+            threat, lanes_min(approach / rate, lanes_of(minf(horizon, other.horizon))));
+        Lanes courtesy = (other.duty + lanes_where(aside < 0, lanes_of(WRONG_SIDE))) * per_metre;
+        Lanes start = lanes_of(vec_length_squared(other.offset));
+        Lanes before = intrusion(&other, start, courtesy, bruise);
+        for (int ring = first; ring < rings; ring++) {
+            Lanes time = lanes_min(nearest, lanes_of(fields->time[ring]));
+            Lanes squared = start + time * (rate * time - 2 * approach);
+            Lanes depth = intrusion(&other, squared, courtesy, bruise);
+            Lanes gain = lanes_max(depth - before, lanes_of(0));
+            add_to(FIELD_RING(fields->dynamic, ring) + spoke, gain);
+            add_to(FIELD_RING(fields->velocity_x, ring) + spoke, gain * other.velocity.x);
+            add_to(FIELD_RING(fields->velocity_y, ring) + spoke, gain * other.velocity.y);
+            before = depth;
+            if (!lanes_bits(nearest > time))
+                break;
+        }
     }
 }
 
-static void fill_dynamic(const Survey *survey, LaneVec own, int spoke, Fields *fields)
+/* Leaves the velocity field as sums, weighted by the dynamic one. */
+static void fill_dynamic(const Lattice *lattice, const Survey *survey, Fields *fields)
 {
-    for (int ring = 0; ring < fields->rings; ring++) {
-        lanes_store(FIELD_RING(fields->dynamic, ring) + spoke, lanes_of(0));
-        lanes_store(FIELD_RING(fields->velocity_x, ring) + spoke, lanes_of(0));
-        lanes_store(FIELD_RING(fields->velocity_y, ring) + spoke, lanes_of(0));
-    }
+    for (int ring = 0; ring < fields->rings; ring++)
+        for (int spoke = 0; spoke < lattice->spokes; spoke += LANE_COUNT) {
+            lanes_store(FIELD_RING(fields->dynamic, ring) + spoke, lanes_of(0));
+            lanes_store(FIELD_RING(fields->velocity_x, ring) + spoke, lanes_of(0));
+            lanes_store(FIELD_RING(fields->velocity_y, ring) + spoke, lanes_of(0));
+        }
     float horizon = minf(survey->horizon, survey->arrival / maxf(fields->pace, CREEP));
     for (int i = 0; i < survey->count; i++)
-        add_neighbour(&survey->neighbours[i], own, horizon, spoke, fields);
+        add_neighbour(lattice, survey->neighbours[i], fields->pace * survey->speed, horizon, fields);
+}
+
+static void fill_static(const Lattice *lattice, const Survey *survey, int ring, Fields *fields)
+{
+    float inner = ring ? fields->radius[ring - 1] * survey->speed : 0;
+    float outer = fields->radius[ring] * survey->speed;
+    float end = minf(outer, survey->wall_range), per_metre = 1 / maxf(outer - inner, 1e-6f);
+    for (int spoke = 0; spoke < lattice->spokes; spoke += LANE_COUNT) {
+        Lanes start = lanes_max(lanes_load(survey->clear + spoke), lanes_of(inner));
+        lanes_store(FIELD_RING(fields->solid, ring) + spoke,
+                    lanes_max(end - start, lanes_of(0)) * per_metre);
+    }
 }
 
 /* The kernel of the local dynamic field: seconds lost for a metre of intrusion in a ring. */
 static float imminence(const FieldsParameters *parameters, const Fields *fields, int ring)
 {
-    float time = ((ring ? fields->time[ring - 1] : 0) + fields->time[ring]) / 2;
-    return (parameters->caution + parameters->urgency / (time + SOON)) / (time + SOON);
+    float soon = 1 / (((ring ? fields->time[ring - 1] : 0) + fields->time[ring]) / 2 + SOON);
+    return (parameters->caution + parameters->urgency * soon) * soon;
 }
 
-static Lanes barred_share(const Survey *survey, const Fields *fields, int ring, int spoke)
+/* Finishes the velocity field, and fills the three that follow from the others. */
+static void fill_derived(const FieldsParameters *parameters, const Survey *survey, int ring,
+                         Fields *fields)
 {
-    float inner = ring ? fields->radius[ring - 1] * survey->speed : 0;
-    float outer = fields->radius[ring] * survey->speed;
-    Lanes from = lanes_max(lanes_load(survey->clear + spoke), lanes_of(inner));
-    return lanes_max(minf(outer, survey->wall_range) - from, lanes_of(0)) *
-           (1 / maxf(outer - inner, 1e-6f));
-}
-
-/* Turns the velocity field's weighted sums into means, and derives the other fields. */
-static void combine(const Survey *survey, LaneVec own, float weight, int ring, int spoke,
-                    Fields *fields)
-{
-    Lanes dynamic = lanes_load(FIELD_RING(fields->dynamic, ring) + spoke);
-    LaneVec velocity = {0}, relative = {0};
-    Lanes local = dynamic * weight, threat = {0};
-    if (lanes_bits(dynamic > 0)) {
+    const Lattice *lattice = &parameters->lattice;
+    float weight = imminence(parameters, fields, ring), head_on = HEAD_ON / survey->speed;
+    Lanes speed = lanes_of(fields->pace * survey->speed);
+    for (int spoke = 0; spoke < lattice->spokes; spoke += LANE_COUNT) {
+        float *velocity_x = FIELD_RING(fields->velocity_x, ring) + spoke;
+        float *velocity_y = FIELD_RING(fields->velocity_y, ring) + spoke;
+        LaneVec direction = lanevec_load(lattice->x + spoke, lattice->y + spoke);
+        Lanes dynamic = lanes_load(FIELD_RING(fields->dynamic, ring) + spoke);
         Lanes share = 1 / lanes_max(dynamic, lanes_of(1e-12f));
-        velocity.x = lanes_load(FIELD_RING(fields->velocity_x, ring) + spoke) * share;
-        velocity.y = lanes_load(FIELD_RING(fields->velocity_y, ring) + spoke) * share;
-        relative.x = lanes_where(dynamic > 0, velocity.x - own.x);
-        relative.y = lanes_where(dynamic > 0, velocity.y - own.y);
-        threat =
-            local * (1 + HEAD_ON / survey->speed * lanes_sqrt(lanevec_dot(relative, relative)));
+        LaneVec velocity = {lanes_load(velocity_x) * share, lanes_load(velocity_y) * share};
+        LaneVec relative = lanevec_along(velocity, direction, lanes_where(dynamic > 0, -speed));
+
+        Lanes local = dynamic * weight;
+        Lanes closing = lanes_max(-lanevec_dot(relative, direction), lanes_of(0));
+        Lanes walls = lanes_load(FIELD_RING(fields->solid, ring) + spoke) * (SOLID * weight);
+        lanes_store(velocity_x, velocity.x);
+        lanes_store(velocity_y, velocity.y);
+        lanes_store(FIELD_RING(fields->relative_x, ring) + spoke, relative.x);
+        lanes_store(FIELD_RING(fields->relative_y, ring) + spoke, relative.y);
+        lanes_store(FIELD_RING(fields->local_dynamic, ring) + spoke, local);
+        lanes_store(FIELD_RING(fields->traversability, ring) + spoke,
+                    -local * (1 + head_on * closing) - walls);
     }
-    Lanes solid = barred_share(survey, fields, ring, spoke);
-    lanes_store(FIELD_RING(fields->solid, ring) + spoke, solid);
-    lanes_store(FIELD_RING(fields->velocity_x, ring) + spoke, velocity.x);
-    lanes_store(FIELD_RING(fields->velocity_y, ring) + spoke, velocity.y);
-    lanes_store(FIELD_RING(fields->relative_x, ring) + spoke, relative.x);
-    lanes_store(FIELD_RING(fields->relative_y, ring) + spoke, relative.y);
-    lanes_store(FIELD_RING(fields->local_dynamic, ring) + spoke, local);
-    lanes_store(FIELD_RING(fields->traversability, ring) + spoke, -threat - SOLID * weight * solid);
 }
 
 void KERNEL(fields_perceive)(const FieldsParameters *parameters, const Survey *survey, float pace,
                              Fields *fields)
 {
-    const Lattice *lattice = &parameters->lattice;
     fields->pace = pace;
-    lay_out_rings(lattice, survey, fields);
-    float weights[RINGS_MAX];
-    for (int ring = 0; ring < fields->rings; ring++)
-        weights[ring] = imminence(parameters, fields, ring);
-
-    float speed = pace * survey->speed;
-    for (int spoke = 0; spoke < lattice->spokes; spoke += LANE_COUNT) {
-        LaneVec own = {lanes_load(lattice->x + spoke) * speed,
-                       lanes_load(lattice->y + spoke) * speed};
-        fill_dynamic(survey, own, spoke, fields);
-        for (int ring = 0; ring < fields->rings; ring++)
-            combine(survey, own, weights[ring], ring, spoke, fields);
+    lay_out_rings(&parameters->lattice, survey, fields);
+    fill_dynamic(&parameters->lattice, survey, fields);
+    for (int ring = 0; ring < fields->rings; ring++) {
+        fill_static(&parameters->lattice, survey, ring, fields);
+        fill_derived(parameters, survey, ring, fields);
     }
 }

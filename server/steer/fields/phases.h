@@ -63,7 +63,7 @@ typedef struct Survey {
 /* A node speaks for its spoke from the ring before to its own. The padding lets a vector be read
  * a swerve to either side. */
 typedef struct Field {
-    float padded[RINGS_MAX + 1][LANES_MAX + SPOKES_MAX + LANES_MAX];
+    _Alignas(64) float padded[RINGS_MAX][LANES_MAX + SPOKES_MAX + LANES_MAX];
 } Field;
 
 #define FIELD_RING(field, ring) ((field).padded[ring] + LANES_MAX)
