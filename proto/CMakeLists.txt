@@ -1,7 +1,8 @@
 pkg_check_modules(PROTOBUF_C REQUIRED IMPORTED_TARGET GLOBAL libprotobuf-c)
 find_program(PROTOC_C protoc-c REQUIRED)
 
-set(schemas throng/v1/world.proto throng/v1/analysis.proto throng/v1/protocol.proto)
+set(schemas throng/v1/world.proto throng/v1/analysis.proto throng/v1/inspect.proto
+  throng/v1/protocol.proto)
 set(generated_root ${CMAKE_CURRENT_BINARY_DIR}/generated)
 list(TRANSFORM schemas REPLACE "(.*)\\.proto" "${generated_root}/\\1.pb-c.c"
   OUTPUT_VARIABLE sources)

@@ -4,10 +4,10 @@ pkg_check_modules(POPT REQUIRED IMPORTED_TARGET popt)
 
 throng_layer(cli
   SOURCES
-    bench.c catalogue.c order.c path.c run.c runs.c score.c watch.c worlds.c
+    bench.c catalogue.c inspect.c order.c path.c run.c runs.c score.c watch.c worlds.c
     batch.c daemon.c input.c subject.c variants.c verdict.c
     flags.c interrupt.c options.c present.c progress.c report.c suggest.c table.c
-    csv.c decimal.c output.c plot.c rec.c scene.c tracks.c trajectory.c
+    csv.c decimal.c figure.c output.c picture.c plot.c rec.c scene.c tracks.c trajectory.c
   USES client
   LINKS PkgConfig::CAIRO PkgConfig::JANSSON PkgConfig::POPT)
 

@@ -181,6 +181,12 @@ static const Flag FLAGS[] = {
      INTO(settings, setting)},
     {"only", "PATTERN", "only these names or categories; may be repeated", INTO(only, texts)},
 
+    {"agent", "ID", "the agent to explain (0)", INTO(agent, count), .most = UINT32_MAX},
+    {"frame", "N", "run the scenario to this frame first (0)", INTO(frames, count),
+     .most = INT64_MAX},
+    {"world", "WORLD", "look into a hosted world in place of a scenario", INTO(world, text)},
+    {"plot:inspect", "FILE", "draw its reasons, as .png or .svg", INTO(plot, text)},
+
     {"from", "X,Y", "the start", INTO(from, point)},
     {"to:path", "X,Y", "the goal", INTO(to, point)},
     {"radius:path", "METRES", "of the walker (an agent's own, else 0.5)", INTO(radius, positive)},

@@ -68,6 +68,17 @@ static const Command COMMANDS[] = {
           "Without --from and --to it finds each agent's path to its first goal, which for a\n"
           "MovingAI .scen answers the file's queries.\n\n"
           "  throng path arena.map --from 3.5,4.5 --to 40.5,30.5 --radius 0.3 --plot path.png"}},
+    {command_inspect,
+     NEED_TO_COMPUTE,
+     {.name = "inspect",
+      .arguments = "[SCENARIO]",
+      .summary = "Show why an agent moves as it does",
+      .flags = "agent frame world plot:inspect json steering set guard" SCENARIO_FLAGS
+               " threads" DAEMON_FLAGS,
+      .notes = "It draws a fields agent's fields, and a hybrid agent's path, threats and feelers.\n"
+               "Looking changes nothing in a world.\n\n"
+               "  throng inspect crossing-1 --steering fields --frame 60 --plot why.png\n"
+               "  throng inspect --world plaza --agent 12 --plot why.svg"}},
     {command_create,
      NEED_HOSTED_WORLDS,
      {.name = "create",
@@ -192,7 +203,10 @@ static int print_help(const char *topic)
 static bool carry_out(const Command *command, const Options *options)
 {
     Daemon daemon;
-    if (!daemon_open(&daemon, options, options->run.given ? NEED_STORED_RUNS : command->need))
+    Need need = options->run.given ? NEED_STORED_RUNS
+                : options->world   ? NEED_HOSTED_WORLDS
+                                   : command->need;
+    if (!daemon_open(&daemon, options, need))
         return false;
     bool done = command->run(&daemon, options);
     return daemon_close(&daemon) && done;

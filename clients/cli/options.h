@@ -63,6 +63,9 @@ typedef struct Options {
     Points from;
     double radius, frame_seconds;
 
+    const char *world;
+    Count agent;
+
     Texts owned; /* the texts above */
 } Options;
 

@@ -47,7 +47,7 @@ bool json_print(json_t *value)
     return true;
 }
 
-static const char *name_in(const char *const *names, size_t count, size_t value)
+const char *name_in(const char *const *names, size_t count, size_t value)
 {
     return value < count && names[value] ? names[value] : "unknown";
 }

@@ -26,6 +26,9 @@ static inline void json_put(json_t *object, const char *key, json_t *value)
 /* One line on standard output. It takes over the value. */
 bool json_print(json_t *value);
 
+/* "unknown" for a value that a later daemon has added. */
+const char *name_in(const char *const *names, size_t count, size_t value);
+
 const char *name_of_mode(ThrongMode mode);
 const char *name_of_detail(ThrongDetail detail);
 const char *name_of_state(ThrongState state);

@@ -61,6 +61,7 @@ static const Handler handlers[] = {
     {REQUEST(READ_AGENTS), .on_world = handle_world_agents, .on_errand = handle_run_agents},
     {REQUEST(READ_OBSTACLES), .on_world = handle_world_obstacles,
      .on_errand = handle_run_obstacles},
+    {REQUEST(INSPECT), .on_world = handle_inspect},
 
     {REQUEST(LIST_RUNS), .on_errand = handle_list_runs},
     {REQUEST(GET_RUN), .on_errand = handle_get_run},

@@ -45,6 +45,9 @@ WorldHandler handle_get_world, handle_pause_world, handle_resume_world, handle_s
     handle_close_world, handle_apply, handle_subscribe, handle_move_view, handle_unsubscribe,
     handle_world_results, handle_world_agents, handle_world_obstacles, handle_world_score;
 
+/* inspect.c */
+WorldHandler handle_inspect;
+
 /* run_requests.c, run_frames.c, replay.c */
 ErrandHandler handle_list_runs, handle_get_run, handle_run_results, handle_run_agents,
     handle_run_obstacles, handle_read_events, handle_read_frames, handle_replay_run,

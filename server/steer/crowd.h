@@ -9,6 +9,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "nav/nav.h"
+#include "space/grid.h"
 
 #define SLOT_NONE UINT32_MAX
 
@@ -157,6 +158,19 @@ void crowd_remove(Crowd *crowd, uint32_t slot);
 
 /* Slot i gets the agent that was in slot order[i]. */
 void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs);
+
+/* What a grid of the crowd is built from. */
+static inline Discs crowd_discs(const Crowd *crowd)
+{
+    return (Discs){
+        .count = crowd->count,
+        .position = crowd->position,
+        .velocity = crowd->desire,
+        .radius = crowd->radius,
+        .largest_radius = crowd->largest_radius,
+        .usual_radius = crowd->count ? (float)(crowd->radius_sum / crowd->count) : 0,
+    };
+}
 
 static inline uint32_t crowd_slot(const Crowd *crowd, uint32_t id)
 {

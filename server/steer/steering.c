@@ -10,6 +10,7 @@
 #include "steer/hybrid/hybrid.h"
 #include "steer/locomotion.h"
 #include "steer/passages.h"
+#include "steer/portrait.h"
 #include "steer/right_of_way.h"
 #include "steer/wayfinding.h"
 
@@ -247,10 +248,15 @@ static void choose_aim(const Steering *steering, Desk *desk, Situation *situatio
         walker->stance.pressing = walker->conduct.scripted && !walker->stance.stopped;
 }
 
+static bool needs_module(const Walker *walker)
+{
+    return !walker->conduct.scripted && (!walker->stance.stopped || walker->stance.yielding);
+}
+
 static SteerCommand choose_command(const Steering *steering, const Situation *situation)
 {
     const Walker *walker = situation->walker;
-    if (walker->conduct.scripted || (walker->stance.stopped && !walker->stance.yielding)) {
+    if (!needs_module(walker)) {
         Vec2 velocity = vec_scale(situation->aim, situation->speed);
         return steer_command(situation->aim, velocity, velocity);
     }
@@ -337,6 +343,36 @@ void steering_step(Steering *steering, const Scene *scene)
         for (PassageRequests *more = &steering->desks[i].requests; more->count > 0; more->count--)
             ARRAY_PUSH(requests, more->items[more->count - 1]);
     passages_admit(&steering->passages, scene, requests);
+}
+
+void steering_rehearse(const Steering *steering, const Scene *scene, uint32_t slot, Sketch *sketch)
+{
+    Steering stand_in = *steering;
+    stand_in.scene = scene;
+    Desk desk = {.scratch = nav_scratch_create()};
+    Situation *situation = &desk.situation;
+    publish(&stand_in, 0, scene->crowd->count, 0);
+    take_stock(&stand_in, situation, slot);
+    choose_aim(&stand_in, &desk, situation);
+
+    /* The module is shown the agent as it was before the move. */
+    Walker walker = *situation->walker;
+    void *mind = memory_new(1, scene->crowd->mind_size);
+    memcpy(mind, crowd_mind(scene->crowd, slot), scene->crowd->mind_size);
+    SteerCommand command = choose_command(&stand_in, situation);
+    move(&stand_in, &desk, situation, locomotion_follow(&stand_in.locomotion, situation, &command));
+    *situation->walker = walker;
+
+    const SteeringModule *module = modules[walker.conduct.module];
+    portrait_draw(situation, module->name, scene->crowd->velocity[slot], sketch);
+    if (desk.counts.guard_trims)
+        sketch_note(sketch, "guard", "trims the move");
+    if (module->inspect && needs_module(&walker))
+        module->inspect(steering->module_parameters[walker.conduct.module], situation, mind,
+                        sketch);
+    free(mind);
+    ARRAY_FREE(&desk.requests);
+    nav_scratch_destroy(desk.scratch);
 }
 
 float steering_longest_move(const Steering *steering)

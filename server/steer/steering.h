@@ -39,6 +39,11 @@ void steering_set_conduct(Crowd *crowd, uint32_t slot, Conduct conduct);
 /* The grid must hold the crowd as it stands. Fills the crowd's bodies and notices. */
 void steering_step(Steering *steering, const Scene *scene);
 
+/* Works out one agent's next move and draws its reasons. The scene's crowd must be a copy, which
+ * this spoils; nothing else changes. */
+void steering_rehearse(const Steering *steering, const Scene *scene, uint32_t slot,
+                       struct Sketch *sketch);
+
 /* The furthest that any agent went in the last step. */
 float steering_longest_move(const Steering *steering);
 

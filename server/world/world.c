@@ -149,15 +149,7 @@ uint32_t world_frame_after(const World *world, float seconds)
 
 void world_index_crowd(World *world)
 {
-    const Crowd *crowd = &world->crowd;
-    Discs discs = {
-        .count = crowd->count,
-        .position = crowd->position,
-        .velocity = crowd->desire,
-        .radius = crowd->radius,
-        .largest_radius = crowd->largest_radius,
-        .usual_radius = crowd->count ? (float)(crowd->radius_sum / crowd->count) : 0,
-    };
+    Discs discs = crowd_discs(&world->crowd);
     grid_rebuild(&world->grid, &discs, world->jobs);
 }
 

@@ -18,16 +18,19 @@ typedef struct Deliberation {
     int spoke[PACE_COUNT]; /* the fittest at each pace */
 } Deliberation;
 
+bool fields_in_the_way(const Survey *survey, const Neighbour *other)
+{
+    Vec2 closing = vec_sub(vec(survey->speed, 0), other->velocity);
+    float time = minf(vec_dot(other->offset, closing) / (vec_length_squared(closing) + 1e-6f),
+                      minf(minf(survey->horizon, survey->arrival), other->horizon));
+    return time > 0 && vec_length(vec_along(other->offset, closing, -time)) < other->room;
+}
+
 bool fields_all_clear(const Lattice *lattice, const Survey *survey)
 {
-    for (int i = 0; i < survey->count; i++) {
-        const Neighbour *other = &survey->neighbours[i];
-        Vec2 closing = vec_sub(vec(survey->speed, 0), other->velocity);
-        float time = minf(vec_dot(other->offset, closing) / (vec_length_squared(closing) + 1e-6f),
-                          minf(minf(survey->horizon, survey->arrival), other->horizon));
-        if (time > 0 && vec_length(vec_along(other->offset, closing, -time)) < other->room)
+    for (int i = 0; i < survey->count; i++)
+        if (fields_in_the_way(survey, &survey->neighbours[i]))
             return false;
-    }
     return survey->clear[lattice->ahead] >= survey->wall_range;
 }
 

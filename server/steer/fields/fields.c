@@ -22,12 +22,12 @@ static const Parameter parameter_table[] = {
 #define DECISION_CALM  0.4f /* nothing was in its way last time */
 #define DECISION_USUAL 0.25f
 
-#define NEW_AIM    0.97f /* cosine of the turn in its aim that calls for a new decision */
-#define NEW_SPEED  0.25f /* and the share of change in its speed */
-#define IMPENDING  0.3f  /* s to a touch that call for one in every frame, and for a sharp move */
-#define GRAZE 0.003f /* m */
-#define CRAWL      0.4f  /* m/s */
-#define STANDSTILL 0.01f /* m/s */
+#define NEW_AIM    0.97f  /* cosine of the turn in its aim that calls for a new decision */
+#define NEW_SPEED  0.25f  /* and the share of change in its speed */
+#define IMPENDING  0.3f   /* s to a touch that call for one in every frame, and for a sharp move */
+#define GRAZE      0.003f /* m */
+#define CRAWL      0.4f   /* m/s */
+#define STANDSTILL 0.01f  /* m/s */
 
 static bool open_fields(void *settings, const void *model, size_t model_size, Error *error)
 {
@@ -111,15 +111,25 @@ static bool touch_impends(const Situation *situation, Vec2 velocity)
     return false;
 }
 
+bool fields_has_way(const Situation *situation)
+{
+    return situation->speed >= STANDSTILL;
+}
+
+bool fields_decision_due(const Situation *situation, const FieldsMind *mind)
+{
+    return situation->scene->frame >= mind->decision_frame ||
+           vec_dot(situation->aim, mind->course_aim) < NEW_AIM ||
+           fabsf(situation->speed - mind->course_speed) > NEW_SPEED * mind->course_speed ||
+           touch_impends(situation, held_course(situation, mind));
+}
+
 static Vec2 choose_velocity(const FieldsParameters *parameters, const Situation *situation,
                             FieldsMind *mind)
 {
-    if (situation->speed < STANDSTILL)
-        return vec(0, 0);
-    if (situation->scene->frame >= mind->decision_frame ||
-        vec_dot(situation->aim, mind->course_aim) < NEW_AIM ||
-        fabsf(situation->speed - mind->course_speed) > NEW_SPEED * mind->course_speed ||
-        touch_impends(situation, held_course(situation, mind)))
+    if (!fields_has_way(situation))
+        return vec_scale(situation->aim, situation->speed);
+    if (fields_decision_due(situation, mind))
         decide(parameters, situation, mind);
     return held_course(situation, mind);
 }
@@ -147,4 +157,5 @@ const SteeringModule fields_module = {
     .mind_size = sizeof(FieldsMind),
     .steer = steer,
     .open = open_fields,
+    .inspect = fields_inspect,
 };

@@ -119,6 +119,9 @@ KERNEL_DECLARE(void, fields_afford, const FieldsParameters *parameters, const Su
 KERNEL_DECLARE(int, fields_way_on, const Lattice *lattice, const Fields *fields, int ring,
                int spoke);
 
+/* Whether walking straight on would intrude on a neighbour. */
+bool fields_in_the_way(const Survey *survey, const Neighbour *other);
+
 /* Whether nothing is in the way of walking straight on, so that no field need be filled. */
 bool fields_all_clear(const Lattice *lattice, const Survey *survey);
 
@@ -127,7 +130,11 @@ bool fields_all_clear(const Lattice *lattice, const Survey *survey);
 void fields_decide(const FieldsParameters *parameters, const Survey *survey, float top_speed,
                    bool thorough, Decision *decision);
 
-/* Takes in the surroundings, for an agent that is on its way somewhere. */
+/* Whether the agent means to walk at all. The two below need it to. */
+bool fields_has_way(const Situation *situation);
+
+bool fields_decision_due(const Situation *situation, const FieldsMind *mind);
+
 void fields_survey(const FieldsParameters *parameters, const Situation *situation, FieldsMind *mind,
                    Survey *survey);
 
