@@ -266,3 +266,8 @@ bool beacons_lead(const Beacons *beacons, const Searcher *searcher, Place from, 
     }
     return false;
 }
+
+float beacons_distance(const Beacons *beacons, const Graph *graph, uint32_t bend, uint32_t goal)
+{
+    return finest_bearing(beacons, graph, bend, goal).distance;
+}

@@ -52,3 +52,6 @@ void beacons_free(Beacons *beacons);
  * Returns whether they get near it. */
 bool beacons_lead(const Beacons *beacons, const Searcher *searcher, Place from, uint32_t goal,
                   uint32_t limit, Indices *bends);
+
+/* The length of the way that they would lead; infinite between regions. */
+float beacons_distance(const Beacons *beacons, const Graph *graph, uint32_t bend, uint32_t goal);

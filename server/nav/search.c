@@ -8,9 +8,12 @@ typedef struct Search {
 static void offer(const Search *search, uint32_t bend, uint32_t parent, float distance)
 {
     const Searcher *searcher = search->searcher;
-    if (flood_improves(searcher->flood, bend, distance))
-        flood_offer(searcher->flood, bend, parent, distance,
-                    vec_distance(graph_at(searcher->graph, bend), search->to));
+    const Lookahead *lookahead = searcher->lookahead;
+    if (!flood_improves(searcher->flood, bend, distance))
+        return;
+    float remaining = lookahead ? lookahead->remaining(lookahead->context, bend)
+                                : vec_distance(graph_at(searcher->graph, bend), search->to);
+    flood_offer(searcher->flood, bend, parent, distance, remaining);
 }
 
 static bool grazes_in_sight(const Searcher *searcher, uint32_t index, Vec2 point)
@@ -57,11 +60,12 @@ bool search_path(const Searcher *searcher, Place from, Place to, uint32_t limit,
     /* Bends come in the order of the path's length if they saw the goal, so the first that does is
      * the best. */
     for (uint32_t bend; limit && (bend = flood_next(searcher->flood)) != NO_BEND; limit--) {
-        if (bend == to.anchor || grazes_in_sight(searcher, bend, to.at)) {
+        float distance = searcher->flood->visits.items[bend].distance;
+        if ((searcher->lookahead && distance >= searcher->lookahead->distance) ||
+            bend == to.anchor || grazes_in_sight(searcher, bend, to.at)) {
             trace_back(searcher->flood, bend, bends);
             return true;
         }
-        float distance = searcher->flood->visits.items[bend].distance;
         for (const Link *link = graph_links(graph, bend); link < graph_links_end(graph, bend);
              link++)
             offer(&search, link->to, bend, distance + link->length);

@@ -9,11 +9,20 @@ typedef struct Place {
     uint32_t anchor;
 } Place;
 
+/* Makes a search look only so far ahead, and judge the rest by something better than a straight
+ * line. */
+typedef struct Lookahead {
+    float (*remaining)(const void *context, uint32_t bend);
+    const void *context;
+    float distance;
+} Lookahead;
+
 typedef struct Searcher {
     const Graph *graph;
     const Terrain *terrain;
     Flood *flood;
     Sight *sight;
+    const Lookahead *lookahead; /* null to go all the way */
 } Searcher;
 
 #define NO_LIMIT UINT32_MAX

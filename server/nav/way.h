@@ -2,31 +2,7 @@
  * chart's tables, the tables with short bypasses, or a search. */
 #pragma once
 
-#include "nav/chart.h"
-#include "nav/rim.h"
-
-struct NavScratch {
-    Sight sight;
-    Flood flood;
-    Lookup lookup;
-    Rim rim;
-    Indices bends, mended;
-    Points points; /* the way found last, with both its ends */
-    bool complete; /* whether those go all the way */
-};
-
-typedef enum Reach {
-    REACH_AHEAD,   /* as far as a Route holds */
-    REACH_END,     /* all of that same way */
-    REACH_SHORTEST /* all of the shortest, whatever it costs */
-} Reach;
-
-typedef struct Planner {
-    const Chart *chart;
-    const Layer *layer;
-    NavScratch *scratch;
-    Reach reach;
-} Planner;
+#include "nav/planner.h"
 
 /* Fills the scratch's points, or returns false if there is no way. */
 bool way_find(const Planner *planner, Vec2 from, Vec2 to);
