@@ -78,7 +78,8 @@ static bool print_verdict(const Verdict *verdict, const Options *options)
     bool named = *verdict->scenario || options->run.given;
     put_plain(named ? verdict->scenario : options->arguments.items[0], stdout);
     printf(": %u of %u agent%s arrived\n", results.arrived, results.agents, plural(results.agents));
-    results_print_means(&results, stdout);
+    if (!verdict->had_proxy_time) /* else even its time is only that of the steered frames */
+        results_print_means(&results, stdout);
     verdict_print(verdict, stdout);
     return true;
 }
