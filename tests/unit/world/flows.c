@@ -26,17 +26,6 @@ static void fill(Scenario *scenario, uint64_t seed, Box area, float density, con
     }
 }
 
-static World *start(WorldDef def, Scenario *scenario)
-{
-    Error error;
-    def.scenario = scenario;
-    World *world = world_create(&def, &error);
-    scenario_free(scenario);
-    if (!world)
-        abort();
-    return world;
-}
-
 static World *start_corridor(WorldDef def, float length, float width, float density, int ways)
 {
     Scenario scenario = {0};
@@ -44,7 +33,7 @@ static World *start_corridor(WorldDef def, float length, float width, float dens
     scene_add_box(&scenario, -100, width, length + 100, width + 1);
     const Box exits[] = {{{length + 60, 0}, {length + 61, width}}, {{-61, 0}, {-60, width}}};
     fill(&scenario, def.seed, (Box){{0, 0}, {length, width}}, density, exits, ways);
-    return start(def, &scenario);
+    return scene_start(def, &scenario);
 }
 
 CorridorFlow flow_in_corridor(WorldDef def, float width, float density)
@@ -73,7 +62,7 @@ float flow_through_door(WorldDef def, float width)
     scene_add_box(&scenario, 0, -20, 0.2f, -width / 2);
     scene_add_box(&scenario, 0, width / 2, 0.2f, 20);
     fill(&scenario, def.seed, (Box){{-10, -5}, {0, 5}}, 2, &(Box){{8, -1}, {9, 1}}, 1);
-    World *world = start(def, &scenario);
+    World *world = scene_start(def, &scenario);
 
     uint32_t total = world_stats(world).agents, passed = 0;
     float first = 0, seconds = 0;

@@ -1,5 +1,7 @@
 #include "scenes.h"
 
+#include <stdio.h>
+
 void scene_add_box(Scenario *scenario, float x0, float y0, float x1, float y1)
 {
     Vec2 *corners = ARENA_NEW(&scenario->arena, Vec2, 4);
@@ -103,6 +105,19 @@ void scene_random_rooms(Scenario *scenario, uint64_t seed)
                 scene_add_walker(scenario, from, to, radius, speed);
         }
     }
+}
+
+World *scene_start(WorldDef def, Scenario *scenario)
+{
+    Error error;
+    def.scenario = scenario;
+    World *world = world_create(&def, &error);
+    scenario_free(scenario);
+    if (!world) {
+        fprintf(stderr, "the world was refused: %s\n", error.message);
+        abort();
+    }
+    return world;
 }
 
 static float deepest_overlap(const World *world)

@@ -17,6 +17,9 @@ bool scene_draw_free_spot(const Scenario *scenario, Random *random, Box room, fl
  * mixed sizes and speeds that cross them both ways. Every goal can be reached. */
 void scene_random_rooms(Scenario *scenario, uint64_t seed);
 
+/* Makes a world and frees the scenario. Aborts, saying why, if it is refused. */
+World *scene_start(WorldDef def, Scenario *scenario);
+
 typedef struct Outcome {
     uint32_t agents, arrived, collisions;
     float seconds;       /* until the last was done, or the limit */
