@@ -4,7 +4,7 @@
 
 #define END_OF_PATH    0.1f /* m */
 #define SETTLE_GAIN    0.1f /* m nearer that count as getting somewhere */
-#define SETTLE_SECONDS 1.0f
+#define SETTLE_SECONDS 1.5f
 
 /* Whether it stands by an agent that has stopped for good on its goal, or nearer to it. */
 static bool has_joined_gathering(const Situation *situation, float distance)

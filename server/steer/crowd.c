@@ -115,9 +115,10 @@ void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs)
             jobs_run(jobs, crowd->count, GRAIN, return_strip, &strip);
         }
 
-    crowd->largest_radius = 0;
+    crowd->largest_radius = crowd->highest_speed = 0;
     for (uint32_t slot = 0; slot < crowd->count; slot++) {
         crowd->slot_of.items[crowd->id[slot]] = slot;
         crowd->largest_radius = maxf(crowd->largest_radius, crowd->radius[slot]);
+        crowd->highest_speed = maxf(crowd->highest_speed, crowd->walker[slot].errand.speed);
     }
 }

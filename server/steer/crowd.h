@@ -65,6 +65,8 @@ typedef struct Way {
     Vec2 outward;   /* unit, from that corner; zero at the end of the path */
     float rounding; /* m of short legs that follow, round the same corner */
     float offset;   /* m that the target is moved by */
+    float lane; /* m from the corner at which it goes round, positive leftwards; 0 on the inside */
+    Vec2 corner;
     uint32_t look_frame;
     uint8_t next;
 } Way;
@@ -136,8 +138,8 @@ typedef struct Crowd {
     Body *body;      /* filled at the start of a step */
     uint8_t *notice; /* filled by a step */
 
-    ARRAY(uint32_t) slot_of; /* by id */
-    float largest_radius;
+    ARRAY(uint32_t) slot_of;             /* by id */
+    float largest_radius, highest_speed; /* or more */
     double radius_sum;
     Column columns[CROWD_COLUMN_LIMIT];
     int column_count;

@@ -12,7 +12,7 @@
 #define PASSAGE_LENGTH 60.0f /* m, the longest that is looked through */
 #define LOOK_SECONDS   0.2f
 #define LEASE_LOOKS    3
-#define FAIR_WAIT      12.0f /* s */
+#define FAIR_WAIT      18.0f /* s */
 
 /* Agents of about one size must agree on what is narrow, so each goes by the largest of them. */
 static float size_of(const Situation *situation)

@@ -3,15 +3,15 @@
 #include "steer/arrival.h"
 #include "steer/wayfinding.h"
 
-#define PACE_MEMORY     0.4f /* s */
-#define PACE_HELD_UP    0.2f /* of the desired speed */
+#define PACE_MEMORY     0.5f  /* s */
+#define PACE_HELD_UP    0.15f /* of the desired speed */
 #define PACE_STUCK      0.08f
 #define PACE_FREE       0.5f
-#define CLEAR_SECONDS   1.5f /* unopposed and moving, before a ticket is handed back */
+#define CLEAR_SECONDS   1.0f /* unopposed and moving, before a ticket is handed back */
 #define STUCK_SECONDS   3.0f /* on average, before a new ticket is taken */
 #define RETREAT_SECONDS 1.5f /* at most */
 #define FALL_BACK       0.7f
-#define PRESS_GAP       0.3f  /* m within which a press is felt */
+#define PRESS_GAP       0.25f /* m within which a press is felt */
 #define PRESS_BERTH     0.06f /* m to each side of a presser's path */
 #define FOLLOW_GAP      0.08f
 #define QUEUE_GAP       0.6f
@@ -20,7 +20,7 @@
 #define PRESS_EDGE      0.15f
 #define PASS_ON         0.05f
 #define GIVE_WAY_SPEED  0.9f /* m/s */
-#define GIVE_WAY_AHEAD  0.6f /* of the step aside, how much also goes along the presser's way */
+#define GIVE_WAY_AHEAD  0.8f /* of the step aside, how much also goes along the presser's way */
 
 /* A rank's fields, from the least significant. Each loan takes one off, so that a borrower never
  * outranks its lender and a loan that goes round in a circle dies out. */
@@ -73,6 +73,8 @@ static void update_patience(Situation *situation, bool opposed)
     }
 
     float progress = vec_dot(situation->velocity, situation->aim) / situation->speed;
+    if (!patience->ticket)
+        progress = maxf(progress, 0); /* a swerve is not a hold-up */
     patience->pace += (progress - patience->pace) * minf(scene->frame_seconds / PACE_MEMORY, 1);
 
     /* One who stands in line leaves the pressing to the head of it, and tries only now and then in
@@ -112,7 +114,7 @@ static bool must_give_way(const Situation *situation, uint32_t slot, Relation re
     if (own->stopped) {
         /* Those who came to the same spot stay put, or a group would never settle. */
         const Errand *errand = &crowd->walker[slot].errand;
-        if (errand->gathers && !its->stopped && !its->yielding &&
+        if (errand->gathers && !its->stopped &&
             errands_share_area(errand, &situation->walker->errand))
             return false;
     } else if (its->firm) {
@@ -151,8 +153,9 @@ static Press find_press(const Situation *situation)
         if (!other->stance.pressing)
             continue;
         press.opposed |= relation == RELATION_MEETING;
-        float depth = intrusion(offset, other->stance.wish, radii, nearby->gap[i],
-                                relation == RELATION_MEETING ? PRESS_GAP : FOLLOW_GAP);
+        float depth = intrusion(
+            offset, other->stance.wish, radii, nearby->gap[i],
+            relation == RELATION_MEETING && !other->stance.stopped ? PRESS_GAP : FOLLOW_GAP);
         bool comes_first = depth > 0 && press.intrusion > 0
                                ? other->stance.rank > bodies[nearby->slot[press.entry]].stance.rank
                                : depth > press.intrusion;
@@ -185,7 +188,9 @@ static Vec2 slide_past_fixtures(const Situation *situation, Vec2 direction)
 static Vec2 way_out(const Situation *situation, Vec2 wish, Vec2 away)
 {
     Vec2 aside = vec_scale(vec_left(wish), vec_cross(wish, away) >= 0 ? 1 : -1);
-    const Vec2 tries[] = {vec_along(aside, wish, GIVE_WAY_AHEAD), wish, vec_sub(wish, aside)};
+    bool on_its_way = situation->speed > 0 && vec_dot(situation->aim, aside) > 0.5f;
+    const Vec2 tries[] = {vec_along(aside, wish, on_its_way ? 0 : GIVE_WAY_AHEAD), wish,
+                          vec_sub(wish, aside)};
     for (size_t i = 0; i < COUNT_OF(tries); i++) {
         Vec2 left = slide_past_fixtures(situation, tries[i]);
         if (vec_length_squared(left) > squaref(0.3f) && vec_dot(left, away) > 0)

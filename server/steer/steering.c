@@ -159,6 +159,7 @@ void steering_send(Crowd *crowd, uint32_t slot, const Errand *errand)
     if (walker->errand.speed == 0)
         walker->patience = (Patience){.pace = 1};
     walker->errand = *errand;
+    crowd->highest_speed = maxf(crowd->highest_speed, errand->speed);
     walker->best_distance = INFINITY;
     walker->stance.horizon = INFINITY;
     if (errand->speed == 0)

@@ -5,7 +5,10 @@
 #define BRUSH         0.96f /* of its radius: it may head for a point that it brushes a wall for */
 #define STREAM_WIDTH  6.0f  /* m, the widest that a crowd spreads at a corner */
 #define STREAM_WINDOW 4.0f  /* radii before and behind, in which others count as abreast */
-#define LANE_SHARE    0.5f
+#define LANE_SHARE    1.0f
+#define DOOR_RADII    6.0f /* an opening of twice this, or less, is a door */
+#define LANE_CHANGE   0.2f
+#define CORNER_LEG    1.2f /* radii; a shorter leg only rounds a corner */
 #define SKIP_LEEWAY   0.5f
 #define LOOK_STATIC   0.5f  /* s */
 #define LOOK_SOONEST  0.15f /* s */
@@ -19,13 +22,14 @@ static bool is_clear_for(const Situation *situation, Vec2 point, float radius, f
                                  vec_add(situation->position, leg), radius);
 }
 
-/* Zero if the point is not at a wall. */
-static Vec2 away_from_wall(const Obstacles *obstacles, Vec2 point, float radius)
+/* The corner that a path bends round at a point, if it is a wall's. */
+static bool find_corner(const Obstacles *obstacles, Vec2 point, float radius, Vec2 *corner)
 {
     Wall wall;
     if (obstacles_walls_near(obstacles, point, 1.5f * radius + 0.1f, &wall, 1) == 0)
-        return vec(0, 0);
-    return vec_unit_or(vec_sub(point, segment_nearest(wall.a, wall.b, point)), vec(0, 0));
+        return false;
+    *corner = segment_nearest(wall.a, wall.b, point);
+    return true;
 }
 
 /* The width taken by those who walk abreast of the agent on the corner's side. Leaving them that
@@ -47,17 +51,6 @@ static float width_of_inner_lanes(const Situation *situation, Vec2 forward, Vec2
     return width * LANE_SHARE;
 }
 
-/* Looks past the short legs that round a corner. */
-static Vec2 onward_from_target(const Way *way, float radius)
-{
-    const Vec2 *points = way->route.points;
-    int later = way->next;
-    while (later + 1 < way->route.count &&
-           vec_distance(points[later], points[way->next]) < 4 * radius)
-        later++;
-    return vec_unit_or(vec_sub(points[later], points[way->next]), vec(0, 0));
-}
-
 /* The width of the opening between a corner and whatever faces it, or `limit`. */
 static float opening_at(const Obstacles *obstacles, Vec2 corner, Vec2 outward, float limit)
 {
@@ -72,52 +65,94 @@ static float opening_at(const Obstacles *obstacles, Vec2 corner, Vec2 outward, f
     return limit;
 }
 
-/* How far off a corner to pass. Between walls it keeps its lane; coming to an opening from the
- * side, it leaves the far half to those who come from the other. */
-static float offset_from_corner(const Situation *situation, Vec2 point, Vec2 outward, float *berth)
+/* Past the short legs that round one corner. */
+static int last_point_of_corner(const Way *way, float radius)
+{
+    int last = way->next;
+    while (last + 2 < way->route.count &&
+           vec_distance(way->route.points[last], way->route.points[last + 1]) < CORNER_LEG * radius)
+        last++;
+    return last;
+}
+
+/* Looks past the corner. */
+static Vec2 onward_from_target(const Way *way, float radius)
+{
+    const Vec2 *points = way->route.points;
+    int later = way->next;
+    while (later + 1 < way->route.count &&
+           vec_distance(points[later], points[way->next]) < 4 * radius)
+        later++;
+    return vec_unit_or(vec_sub(points[later], points[way->next]), vec(0, 0));
+}
+
+/* Where the agent's line touches the circle of its lane, or a little way along the circle. */
+static Vec2 lane_target(const Situation *situation, const Way *way)
+{
+    Vec2 inward = vec_sub(way->corner, situation->position);
+    float distance = maxf(vec_length(inward), 1e-3f);
+    float sine = clampf(way->lane / distance, -1, 1), cosine = sqrtf(1 - sine * sine);
+    float length = maxf(distance * cosine, 2 * situation->radius);
+    return vec_along(situation->position, vec_rotate(inward, vec(cosine, -sine)),
+                     length / distance);
+}
+
+/* Between walls it keeps its lane through the bend. At a door, where people come from both sides,
+ * lanes would only cross. */
+static void choose_lane(const Situation *situation, Way *way, float side, Vec2 outside, float lanes,
+                        float opening)
 {
     const Obstacles *obstacles = situation->scene->obstacles;
-    float radius = situation->radius, lanes = 0;
-    Vec2 forward = vec_unit_or(vec_sub(point, situation->position), situation->heading);
-    Vec2 outside = vec_scale(vec_left(forward), vec_cross(forward, outward) > 0 ? 1 : -1);
-    if (vec_distance(point, situation->position) < 2 * SIGHT)
-        lanes = width_of_inner_lanes(situation, forward, vec_scale(outside, -1));
-
-    Vec2 corner = vec_along(point, outward, -obstacles_clearance(obstacles, point, 2 * radius + 1));
-    float opening = opening_at(obstacles, corner, outward, 2 * (CORNER_BERTH + lanes) + 4 * radius);
-    float room = opening - 2 * radius;
-    /* Where two can only just pass, each hugs its side. */
-    *berth = minf(CORNER_BERTH, room < 2 * radius ? room / 2 : (room - 2 * radius) / 4);
-    if (lanes == 0)
-        return *berth;
-    if (obstacles_ray(obstacles, situation->position, outside, opening) < opening)
-        return minf(*berth + lanes, room - *berth);
-    return *berth + minf(lanes, floorf(room / (4 * radius)) * 2 * radius);
+    float radius = situation->radius, room = opening - 2 * radius;
+    bool between_walls = obstacles_ray(obstacles, situation->position, outside, opening) < opening;
+    lanes = minf(lanes, between_walls ? room - 2 * way->offset : room / 2 - DOOR_RADII * radius);
+    if (lanes < radius)
+        return;
+    way->lane = side * (radius + way->offset + lanes);
+    if (!is_clear_for(situation, lane_target(situation, way), radius * BRUSH, SIGHT))
+        way->lane = 0;
 }
 
 static void place_target(const Situation *situation, Way *way)
 {
     const Obstacles *obstacles = situation->scene->obstacles;
-    Vec2 point = way->route.points[way->next];
-    way->target = point;
+    float radius = situation->radius;
+    Vec2 point = way->target = way->route.points[way->next];
+    Vec2 old_corner = way->corner;
+    float old_lanes = fabsf(way->lane) - radius - way->offset;
     way->outward = vec(0, 0);
-    way->offset = 0;
-    if (way_on_last_leg(way))
+    way->offset = way->lane = 0;
+    if (way_on_last_leg(way) || !find_corner(obstacles, point, radius, &way->corner))
         return;
 
-    way->outward = away_from_wall(obstacles, point, situation->radius);
-    if (vec_length_squared(way->outward) == 0)
-        return;
-    float berth, offset = offset_from_corner(situation, point, way->outward, &berth);
-    const float offsets[] = {offset, berth};
-    for (size_t i = offset > berth ? 0 : 1; i < COUNT_OF(offsets) && berth > 0; i++) {
-        Vec2 target = vec_along(point, way->outward, offsets[i]);
-        if (is_clear_for(situation, target, situation->radius * BRUSH, SIGHT)) {
-            way->target = target;
-            way->offset = offsets[i];
-            return;
-        }
+    way->outward = vec_unit_or(vec_sub(point, way->corner), vec(0, 0));
+    bool bends = way->next + 1 < way->route.count;
+    float side =
+        bends && vec_cross(way->outward, vec_sub(way->route.points[way->next + 1], point)) < 0 ? -1
+                                                                                               : 1;
+    Vec2 forward = old_lanes > 0 && vec_distance(old_corner, way->corner) < radius
+                       ? situation->walker->stance.aim
+                       : vec_unit_or(vec_sub(point, situation->position), situation->heading);
+    Vec2 outside = vec_scale(vec_left(forward), -side);
+    float lanes = 0;
+    if (bends && vec_distance(point, situation->position) < 2 * SIGHT)
+        lanes = width_of_inner_lanes(situation, forward, vec_scale(outside, -1));
+    if (vec_distance(old_corner, way->corner) < radius && old_lanes > 0)
+        lanes = old_lanes + (lanes - old_lanes) * LANE_CHANGE;
+
+    /* Where two can only just pass, each hugs its side. */
+    float opening = opening_at(obstacles, way->corner, way->outward,
+                               2 * (CORNER_BERTH + lanes) +
+                                   (lanes >= radius ? 2 * DOOR_RADII + 2 : 4) * radius);
+    float room = opening - 2 * radius;
+    float berth = minf(CORNER_BERTH, room < 2 * radius ? room / 2 : (room - 2 * radius) / 4);
+    Vec2 target = vec_along(point, way->outward, berth);
+    if (berth > 0 && is_clear_for(situation, target, radius * BRUSH, SIGHT)) {
+        way->target = target;
+        way->offset = berth;
     }
+    if (lanes >= radius && bends)
+        choose_lane(situation, way, side, outside, lanes, opening);
 }
 
 static void plan(const Situation *situation, NavScratch *scratch, Way *way)
@@ -135,7 +170,7 @@ static void plan(const Situation *situation, NavScratch *scratch, Way *way)
         nav_route(situation->scene->nav, scratch, &request, &way->route);
     }
     way->next = 0;
-    way->offset = 0;
+    way->offset = way->lane = 0;
 }
 
 /* Whether it can make straight for the point after the next, without cutting into the berth. */
@@ -156,7 +191,13 @@ static bool can_skip(const Situation *situation, const Way *way)
 
 static void skip_ahead(const Situation *situation, Way *way, bool at_target)
 {
-    way->next += at_target && way->next + 1 < way->route.count;
+    if (at_target && way->next + 1 < way->route.count) {
+        way->next = (uint8_t)(way->lane != 0 ? last_point_of_corner(way, situation->radius) + 1
+                                             : way->next + 1);
+        way->lane = 0;
+    }
+    if (way->lane != 0)
+        return;
     while (way->next + 1 < way->route.count && can_skip(situation, way))
         way->next++;
 }
@@ -179,7 +220,7 @@ static void look(const Situation *situation, NavScratch *scratch, Way *way, bool
     way->rounding = 0;
     for (int i = way->next + 1; i < way->route.count; i++) {
         float leg = vec_distance(way->route.points[i - 1], way->route.points[i]);
-        if (leg > 1.2f * situation->radius)
+        if (leg > CORNER_LEG * situation->radius)
             break;
         way->rounding += leg;
     }
@@ -194,6 +235,18 @@ static float seconds_to_next_look(const Situation *situation, const Way *way)
     return clampf(seconds, LOOK_SOONEST, LOOK_LATEST);
 }
 
+/* A lane is left when the next point lies straight ahead, or the corner is behind. */
+static bool has_come_to_target(const Situation *situation, const Way *way, float stride)
+{
+    Vec2 ahead = vec_sub(way->target, situation->position);
+    if (way->lane == 0)
+        return vec_length_squared(ahead) < squaref(1.5f * stride + way->offset / 2);
+    const Vec2 *last = &way->route.points[last_point_of_corner(way, situation->radius)];
+    Vec2 onward = vec_sub(last[1], last[0]), out = vec_sub(situation->position, way->corner);
+    return way->lane * vec_cross(ahead, vec_sub(last[1], situation->position)) <= 0 ||
+           (vec_dot(out, onward) > 0 && way->lane * vec_cross(out, onward) > 0);
+}
+
 void wayfinding_aim(Situation *situation, NavScratch *scratch)
 {
     const Scene *scene = situation->scene;
@@ -202,12 +255,11 @@ void wayfinding_aim(Situation *situation, NavScratch *scratch)
     situation->speed = errand->speed;
 
     float stride = errand->speed * scene->frame_seconds;
-    Vec2 ahead = vec_sub(way->target, situation->position);
     if (situation->walker->conduct.scripted) {
         way->target = box_nearest(errand->area, situation->position);
     } else {
-        bool at_target = !way_on_last_leg(way) &&
-                         vec_length_squared(ahead) < squaref(1.5f * stride + way->offset / 2);
+        bool at_target = way->route.count > 0 && !way_on_last_leg(way) &&
+                         has_come_to_target(situation, way, stride);
         if (way->route.count == 0 || at_target || scene->frame >= way->look_frame) {
             look(situation, scratch, way, at_target);
             way->look_frame =
@@ -215,7 +267,9 @@ void wayfinding_aim(Situation *situation, NavScratch *scratch)
         }
     }
 
-    ahead = vec_sub(way->target, situation->position);
+    if (way->lane != 0)
+        way->target = lane_target(situation, way);
+    Vec2 ahead = vec_sub(way->target, situation->position);
     float distance = vec_length(ahead);
     situation->aim = distance > 1e-4f ? vec_scale(ahead, 1 / distance) : situation->heading;
     situation->walker->stance.to_target = distance + way->rounding;

@@ -31,6 +31,10 @@ target_link_libraries(bench_step PRIVATE bench_mesh DetourCrowd)
 
 throng_bench(archive SOURCES archive.c USES world storage)
 
+throng_bench(quality SOURCES quality.c USES world)
+target_include_directories(bench_quality PRIVATE ../unit/world)
+target_sources(bench_quality PRIVATE ../unit/world/flows.c ../unit/world/scenes.c)
+
 include(path.cmake OPTIONAL)
 
 # These keep the benchmarks working; they pass whatever the timings are.

@@ -12,7 +12,8 @@ static void report_flows(WorldDef def)
     printf("corridor 3 m wide\n  people/m2   m/s   Weidmann\n");
     for (int halves = 1; halves <= 6; halves++) {
         CorridorFlow flow = flow_in_corridor(def, 3, (float)halves / 2);
-        printf("  %9.2f  %4.2f   %8.2f\n", flow.density, flow.speed, flow_weidmann_speed(flow.density));
+        printf("  %9.2f  %4.2f   %8.2f\n", flow.density, flow.speed,
+               flow_weidmann_speed(flow.density));
     }
     printf("door\n  width m   people/m/s\n");
     for (int quarters = 4; quarters <= 10; quarters++)
@@ -20,7 +21,8 @@ static void report_flows(WorldDef def)
     printf("two-way corridor 4 m wide\n  people/m2   lane order at 0 s   at 20 s    m/s\n");
     for (int halves = 1; halves <= 4; halves++) {
         CounterFlow flow = flow_both_ways(def, 4, (float)halves / 2);
-        printf("  %9.2f   %17.2f   %7.2f   %4.2f\n", halves / 2.0, flow.order_before, flow.order_after, flow.speed);
+        printf("  %9.2f   %17.2f   %7.2f   %4.2f\n", halves / 2.0, flow.order_before,
+               flow.order_after, flow.speed);
     }
 }
 
@@ -40,7 +42,8 @@ static bool report_rooms(WorldDef def, int first, int count)
         bool jam = outcome.arrived < outcome.agents;
         bool overlap = outcome.collisions > 0 || outcome.deepest > COLLISION_DEPTH;
         if (jam || overlap)
-            printf("  seed %d: %u of %u arrived, %u collisions\n", seed, outcome.arrived, outcome.agents, outcome.collisions);
+            printf("  seed %d: %u of %u arrived, %u collisions\n", seed, outcome.arrived,
+                   outcome.agents, outcome.collisions);
         jammed += jam;
         overlapped += overlap;
         agents += outcome.agents;
@@ -48,7 +51,8 @@ static bool report_rooms(WorldDef def, int first, int count)
         deepest = maxf(deepest, outcome.deepest);
     }
     printf("%d random worlds, %lu agents: %d jammed, %d with an overlap; deepest %.2f mm, longest "
-           "wait for an arrival %.0f s\n", count, agents, jammed, overlapped, 1000 * deepest, longest_stall);
+           "wait for an arrival %.0f s\n",
+           count, agents, jammed, overlapped, 1000 * deepest, longest_stall);
     return jammed + overlapped == 0;
 }
 

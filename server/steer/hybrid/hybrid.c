@@ -5,14 +5,14 @@
 
 static const Parameter parameter_table[] = {
     PARAMETER(HybridParameters, sight, 10, 2, 40),
-    PARAMETER(HybridParameters, horizon, 5, 0.5f, 20),
-    PARAMETER(HybridParameters, berth, 0.2f, 0, 4),
-    PARAMETER(HybridParameters, caution, 3, 0, 20),
-    PARAMETER(HybridParameters, urgency, 1, 0, 20),
+    PARAMETER(HybridParameters, horizon, 6.0f, 0.5f, 20),
+    PARAMETER(HybridParameters, berth, 0.27f, 0, 4),
+    PARAMETER(HybridParameters, caution, 3.5f, 0, 20),
+    PARAMETER(HybridParameters, urgency, 1.3f, 0, 20),
     PARAMETER(HybridParameters, steadiness, 0.3f, 0, 10),
     PARAMETER(HybridParameters, acceleration, 4, 0.5f, 100),
-    PARAMETER(HybridParameters, reaction_time, 0.25f, 0.05f, 2),
-    PARAMETER(HybridParameters, headway, 0.4f, 0.01f, 5),
+    PARAMETER(HybridParameters, reaction_time, 0.2f, 0.05f, 2),
+    PARAMETER(HybridParameters, headway, 0.35f, 0.01f, 5),
     PARAMETER(HybridParameters, crowding, 1, 0, 4),
     PARAMETER_CHOICE(HybridParameters, planner, 1, parameter_off_on),
     {0},
@@ -22,7 +22,7 @@ static const Parameter parameter_table[] = {
 #define PERCEPTION_USUAL 0.6f
 #define PERCEPTION_WARY  0.2f /* a wall cuts off the view of someone who is near */
 #define PERCEPTION_SLOW  1.0f /* at a crawl the view changes little */
-#define PREDICTION_USUAL 0.25f
+#define PREDICTION_USUAL 0.35f
 #define PREDICTION_CALM  0.4f /* nothing threatened last time */
 
 #define SURVEY   1.2f
@@ -31,7 +31,9 @@ static const Parameter parameter_table[] = {
 #define KNOT_RADII     6.0f /* how far a knot reaches */
 #define ONCOMING       0.5f /* of its own speed: how fast it expects one that it yields to */
 #define GOING_NOWHERE  1.0f /* s */
-#define RESOLVE        0.5f
+#define RESOLVE        0.4f
+#define WAY_ROUND      0.3f
+#define BACKING        0.1f
 #define NEW_AIM        0.97f /* cosine of the turn in its aim that calls for a new prediction */
 #define LOOK_ROUND     0.7f  /* and for a new look */
 #define CRAWL          0.4f  /* m/s */
@@ -160,13 +162,13 @@ static bool gather_knot(const Situation *situation, Knot *knot)
 static bool is_deadlocked(const Situation *situation)
 {
     const Walker *walker = situation->walker;
-    if (walker->stance.stopped || walker->stance.queuing ||
-        situation->give_way.cause == situation->slot)
+    if (walker->stance.queuing || situation->give_way.cause == situation->slot)
         return false;
     if (!walker->stance.yielding)
         return walker->patience.stuck_seconds > GOING_NOWHERE;
     const Body *other = &situation->scene->crowd->body[situation->give_way.cause];
-    return right_of_way_relation(situation_body(situation), other) == RELATION_MEETING;
+    return walker->patience.pace < -BACKING &&
+           right_of_way_relation(situation_body(situation), other) == RELATION_MEETING;
 }
 
 /* A plan is dropped once no one is near in the direction that the agent would rather go. */
@@ -182,8 +184,7 @@ static bool follow_plan(const HybridParameters *parameters, const Situation *sit
                         HybridMind *mind, Vec2 *velocity)
 {
     const Scene *scene = situation->scene;
-    bool planned = mind->state == HYBRID_PLANNED && !situation->walker->stance.stopped &&
-                   is_still_knotted(situation);
+    bool planned = mind->state == HYBRID_PLANNED && is_still_knotted(situation);
     if (scene->frame >= mind->planning_frame) {
         Knot knot;
         planned = false;
@@ -202,8 +203,16 @@ static Vec2 choose_velocity(const HybridParameters *parameters, const Situation 
 {
     Stance *stance = &situation->walker->stance;
     Vec2 velocity;
-    if (!follow_plan(parameters, situation, mind, &velocity))
-        return stance->stopped ? vec(0, 0) : follow_route(parameters, situation, mind);
+    if (stance->stopped)
+        return vec(0, 0);
+    if (!follow_plan(parameters, situation, mind, &velocity)) {
+        velocity = follow_route(parameters, situation, mind);
+        /* One that has found a way round asks only those in that way to move. */
+        if (stance->pressing && !stance->yielding &&
+            vec_dot(velocity, situation->aim) > WAY_ROUND * situation->speed)
+            stance->wish = vec_unit_or(velocity, stance->wish);
+        return velocity;
+    }
     mind->state = HYBRID_PLANNED;
     stance->wish = vec_unit_or(velocity, stance->wish);
     mind->course = vec(vec_dot(mind->course_aim, velocity), vec_cross(mind->course_aim, velocity));

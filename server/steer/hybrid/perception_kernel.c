@@ -5,8 +5,10 @@
 #define VIEW_CENTRE   0.4f /* of the sight */
 #define VIEW_RADIUS   0.6f
 #define VIEW_CROWD    30.0f /* agents in view, past which the nearer hide the further */
-#define CONCERN_LIMIT 2.5f  /* m */
-#define CONCERN_DELAY 0.3f  /* m of miss that a second's distance is as good as */
+#define HASTE         2.0f  /* m/s */
+#define HASTE_SECONDS 3.0f
+#define CONCERN_LIMIT 2.5f /* m */
+#define CONCERN_DELAY 0.3f /* m of miss that a second's distance is as good as */
 
 /* Density is sensed in a disc just ahead. Its size and place are fitted, so that a crowd in a
  * corridor walks at Weidmann's speed for its true density. */
@@ -15,9 +17,9 @@
 
 /* Counterflow is surveyed in a row of round patches along the aim. */
 #define SURVEY_RADII    120.0f /* the length of the row */
-#define COUNTERFLOW_MIN 4.0f   /* oncoming agents in a patch that it simply walks through */
+#define COUNTERFLOW_MIN 3.0f   /* oncoming agents in a patch that it simply walks through */
 #define DETOUR_EACH     2.0f   /* patch radii of detour for each one more, */
-#define DETOUR_MAX      6.0f   /* up to this many */
+#define DETOUR_MAX      7.0f   /* up to this many */
 #define DETOUR_LEAD     1.0f   /* patch radii, the least in which a detour is made */
 #define VEER_MAX        0.8f
 
@@ -39,16 +41,23 @@ static void scan_view(const HybridParameters *parameters, const Situation *situa
     float radius = VIEW_RADIUS * sight + grid->largest_radius;
     LaneVec own = lanevec_of(vec_scale(situation->aim, situation->speed));
 
+    /* What is faster than a walker catches the eye from further off. */
+    float further = HASTE_SECONDS * maxf(situation->scene->crowd->highest_speed - HASTE, 0);
+
     int count = 0, in_view = 0;
-    for (GridScan scan = grid_scan(grid, centre, radius); grid_next(grid, &scan);)
+    for (GridScan scan = grid_scan(grid, centre, radius + further); grid_next(grid, &scan);)
         for (uint32_t at = scan.begin; at < scan.end; at += LANE_COUNT) {
             LaneVec position = lanevec_load(grid->x + at, grid->y + at);
             LaneVec off_centre = lanevec_sub(position, lanevec_of(centre));
-            LaneMask visible = (lanevec_dot(off_centre, off_centre) < radius * radius) &
-                               lanes_first((int)(scan.end - at));
+            LaneVec velocity = lanevec_load(grid->vx + at, grid->vy + at);
+            Lanes range = lanevec_dot(off_centre, off_centre);
+            LaneMask used = lanes_first((int)(scan.end - at));
+            LaneMask visible = used & (range < radius * radius);
+            LaneMask hasty = used & (range < squaref(radius + further)) &
+                             (lanevec_dot(velocity, velocity) > HASTE * HASTE);
 
             LaneVec offset = lanevec_sub(position, lanevec_of(situation->position));
-            LaneVec closing = lanevec_sub(own, lanevec_load(grid->vx + at, grid->vy + at));
+            LaneVec closing = lanevec_sub(own, velocity);
             Lanes time =
                 lanes_clamp(lanevec_dot(offset, closing) / (lanevec_dot(closing, closing) + 0.01f),
                             0, parameters->horizon);
@@ -57,7 +66,7 @@ static void scan_view(const HybridParameters *parameters, const Situation *situa
                             lanes_load(grid->radius + at) - situation->radius;
 
             in_view += __builtin_popcount(lanes_bits(visible));
-            uint32_t bits = lanes_bits(visible & (concern < CONCERN_LIMIT));
+            uint32_t bits = lanes_bits((visible | hasty) & (concern < CONCERN_LIMIT));
             while (bits && count < SIGHTING_CAPACITY) {
                 int lane = lanes_next(&bits);
                 sightings->concern[count] = concern[lane];
@@ -76,6 +85,20 @@ static int count_more_pressing(const Sightings *sightings, float concern)
         count += __builtin_popcount(lanes_bits((lanes_load(sightings->concern + i) < concern) &
                                                lanes_first(sightings->count - i)));
     return count;
+}
+
+/* At a corner the front of one body sees the front of another before their middles do. */
+static bool is_in_sight(const Situation *situation, uint32_t entry)
+{
+    const Grid *grid = situation->scene->grid;
+    const Obstacles *obstacles = situation->scene->obstacles;
+    Vec2 middle = vec(grid->x[entry], grid->y[entry]);
+    if (obstacles_sweep_clear(obstacles, situation->position, middle, 0))
+        return true;
+    Vec2 its_way = vec_unit_or(vec(grid->vx[entry], grid->vy[entry]), vec(0, 0));
+    return obstacles_sweep_clear(
+        obstacles, vec_along(situation->position, situation->aim, 0.95f * situation->radius),
+        vec_along(middle, its_way, 0.95f * grid->radius[entry]), 0);
 }
 
 bool KERNEL(hybrid_perceive)(const HybridParameters *parameters, const Situation *situation,
@@ -107,7 +130,7 @@ bool KERNEL(hybrid_perceive)(const HybridParameters *parameters, const Situation
         uint32_t entry = sightings.entry[i];
         Vec2 position = vec(grid->x[entry], grid->y[entry]);
         if (vec_length_squared(vec_sub(position, situation->position)) < open * open ||
-            obstacles_sweep_clear(scene->obstacles, situation->position, position, 0))
+            is_in_sight(situation, entry))
             mind->seen[mind->seen_count++] = scene->crowd->id[grid->index[entry]];
         else
             hidden |= sightings.concern[i] < 1;

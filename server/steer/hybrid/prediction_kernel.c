@@ -14,19 +14,24 @@
 #define WALL_WEIGHT    6.0f
 #define SOON           0.15f /* s; keeps the cost of an imminent collision finite */
 
-#define DAWDLING    2.0f /* extra weight of slowing down, which makes knots, against going round */
-#define KEEP_RIGHT  0.3f /* of their radii: a miss smaller than this is a tie */
-#define OUT_OF_TURN 2.0f /* weight of passing on the side that is not its own */
-#define LEAVING     0.0f
+#define DAWDLING     1.5f /* extra weight of slowing down, which makes knots, against going round */
+#define FIRM_SECONDS 0.15f /* of its travel: more berth for one that will not swerve */
+#define KEEP_RIGHT   0.3f  /* of their radii: a miss smaller than this is a tie */
+#define OUT_OF_TURN  2.2f  /* weight of passing on the side that is not its own */
+#define CUTTING_IN   1.4f  /* the same, among those who go one way */
+#define FILE_SECONDS 4.0f
+#define FILE_PACE    0.35f
 
 /* Shares of the avoiding, where 1 is an even one. */
-#define DUTY_AHEAD       0.3f /* towards one who follows it */
-#define DUTY_BY_RANK     0.3f /* more for the lower rank, less for the higher */
+#define DUTY_AHEAD       0.45f /* towards one who follows it */
+#define DUTY_BY_RANK     0.15f /* more for the lower rank, less for the higher */
 #define DUTY_PRESSING    0.1f
-#define DUTY_BEHIND      1.0f
+#define DUTY_BEHIND      0.65f
 #define INSIDE_WEIGHT    2.0f
 #define DAWDLING_IN_LINE 0.0f
-#define DUTY_ALL         2.0f
+#define DUTY_INSIDE      0.15f
+#define AT_CORNER        6.0f /* radii */
+#define DUTY_ALL         4.0f
 
 enum {
     WALL_CAPACITY = 6,
@@ -64,6 +69,7 @@ typedef struct Threat {
     float nearing; /* turns the time of closest approach into that of first contact */
     float horizon;
     float weight;
+    float strictness; /* the weight of passing on the other side */
     float side; /* the sign of cross(closing velocity, offset) when the right one goes first */
 } Threat;
 
@@ -72,7 +78,7 @@ typedef struct Candidates {
 } Candidates;
 
 /* How much of the avoiding falls to this agent. */
-static float share_of_duty(const Situation *situation, const Body *other)
+static float share_of_duty(const Situation *situation, const Body *other, float side)
 {
     const Stance *own = &situation->walker->stance, *its = &other->stance;
     if (its->firm || its->priority > own->priority)
@@ -84,6 +90,11 @@ static float share_of_duty(const Situation *situation, const Body *other)
         return relation == RELATION_LEADER ? DUTY_BEHIND : DUTY_AHEAD;
     if (its->queuing && own->admitted)
         return DUTY_AHEAD;
+    /* Its side is taken by a corner: it has the inside, and the other must go round. */
+    const Way *way = &situation->walker->way;
+    if (own->to_target < AT_CORNER * situation->radius &&
+        side * vec_cross(own->aim, way->outward) > 0.3f)
+        return DUTY_INSIDE;
     if (own->rank < its->rank)
         return 1 + DUTY_BY_RANK;
     return own->pressing ? DUTY_PRESSING : 1 - DUTY_BY_RANK;
@@ -94,12 +105,17 @@ static Threat assess(const HybridParameters *parameters, const Situation *situat
 {
     Vec2 offset = vec_sub(other->position, situation->position);
     float distance = maxf(vec_length(offset), 1e-3f), radii = situation->radius + other->radius;
-    float room = minf(radii + parameters->berth * situation->radius, 0.999f * distance);
+    float berth = parameters->berth * situation->radius;
+    if (other->stance.firm)
+        berth += FIRM_SECONDS * vec_length(other->stance.intent);
+    float room = minf(radii + berth, 0.999f * distance);
 
     /* Whoever would reach the crossing first goes first, which fixes the side on which they pass;
      * both reach the same verdict. Where it is close to a tie, each keeps to its right. */
     Vec2 closing = vec_sub(course, other->stance.intent);
     float lean = vec_cross(closing, offset) + KEEP_RIGHT * radii * vec_length(closing);
+
+    float side = lean >= 0 ? 1 : -1;
 
     float leaves = minf(situation->walker->stance.horizon, other->stance.horizon);
     return (Threat){
@@ -107,9 +123,10 @@ static Threat assess(const HybridParameters *parameters, const Situation *situat
         .velocity = other->stance.intent,
         .room = room,
         .nearing = 1 - room / distance,
-        .horizon = minf(parameters->horizon, leaves + LEAVING),
-        .weight = share_of_duty(situation, other) / (2 * room),
-        .side = lean >= 0 ? 1 : -1,
+        .horizon = minf(parameters->horizon, leaves),
+        .weight = share_of_duty(situation, other, side) / (2 * room),
+        .strictness = vec_dot(situation->aim, other->stance.aim) < 0.1f ? OUT_OF_TURN : CUTTING_IN,
+        .side = side,
     };
 }
 
@@ -173,7 +190,7 @@ static void charge_for_threat(const HybridParameters *parameters, const Threat *
             (parameters->caution * (1 - contact * fading * 0.5f) * contact + parameters->urgency) /
             (contact * (time + SOON));
         LaneMask out_of_turn = lanevec_cross(closing, offset) * threat->side < 0;
-        Lanes weight = lanes_select(out_of_turn, lanes_of(threat->weight * OUT_OF_TURN),
+        Lanes weight = lanes_select(out_of_turn, lanes_of(threat->weight * threat->strictness),
                                     lanes_of(threat->weight));
         lanes_store(candidates->cost + i,
                     lanes_load(candidates->cost + i) + weight * intrusion * price);
@@ -238,6 +255,26 @@ static Vec2 cheapest(const Candidates *candidates)
     return vec(0, 0);
 }
 
+/* Two abreast in a corridor cannot pass anyone, and no one velocity shows a way out. The one on the
+ * left drops back and falls in behind. */
+static bool must_fall_in_behind(const Situation *situation, const Threat *threats, int count,
+                                Vec2 choice)
+{
+    if (situation->walker->wall_gap > 2 * situation->radius || situation->speed == 0)
+        return false;
+    bool oncoming = false, abreast = false;
+    for (const Threat *threat = threats; threat < threats + count; threat++) {
+        float along = vec_dot(situation->aim, threat->offset),
+              left = vec_cross(situation->aim, threat->offset);
+        float its_pace = vec_dot(situation->aim, threat->velocity) / situation->speed;
+        oncoming |= its_pace < -0.5f && along < (1 - its_pace) * situation->speed * FILE_SECONDS &&
+                    threatens(threat, choice);
+        abreast |= its_pace > 0.5f && left < -threat->room / 2 && left > -1.6f * threat->room &&
+                   fabsf(along) < 0.8f * threat->room;
+    }
+    return oncoming && abreast;
+}
+
 Vec2 KERNEL(hybrid_predict)(const HybridParameters *parameters, const Situation *situation,
                             const HybridMind *mind, Vec2 preferred, Vec2 course)
 {
@@ -261,5 +298,8 @@ Vec2 KERNEL(hybrid_predict)(const HybridParameters *parameters, const Situation 
         charge_for_threat(parameters, &threats[i], &candidates);
     charge_for_walls(situation, preferred, &candidates);
     charge_for_corner(situation, &candidates);
-    return cheapest(&candidates);
+    Vec2 choice = cheapest(&candidates);
+    if (must_fall_in_behind(situation, threats, count, choice))
+        return vec_rotate(preferred, vec(FILE_PACE, -FILE_PACE));
+    return choice;
 }

@@ -7,11 +7,11 @@
 #define SIDE_FEELER  0.05f  /* m */
 #define SIDE_COSINE  0.7f   /* nearer than this to its direction is not beside it */
 #define EASING_OFF   0.15f  /* m/s away from what brushes its side */
-#define STANDING_GAP 0.4f   /* radii */
+#define STANDING_GAP 0.2f   /* radii */
 #define FOLLOW       1.0f
-#define RECEDE       0.5f
+#define RECEDE       0.7f
 #define LANE         0.9f
-#define SIDESTEP     0.5f /* of its speed */
+#define SIDESTEP     0.35f /* of its speed */
 #define WALL_SECONDS 0.12f
 
 typedef enum Touch {

@@ -32,7 +32,10 @@ static void a_cut_message_ends_on_a_whole_character(void **state)
     assert_true(strlen(error.message) > 300);
 }
 
-enum { LOOP_LENGTH = 1001, LOOP_REPEATS = 300 };
+enum {
+    LOOP_LENGTH = 1001,
+    LOOP_REPEATS = 300
+};
 
 typedef struct Loop {
     Jobs *jobs;

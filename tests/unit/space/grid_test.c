@@ -3,7 +3,9 @@
 #include "base/random.h"
 #include "space/grid.h"
 
-enum { COUNT = 500 };
+enum {
+    COUNT = 500
+};
 
 static void check_scans(float extent, float reach)
 {
@@ -35,8 +37,8 @@ static void a_scan_meets_each_disc_in_reach_exactly_once(void **state)
 {
     (void)state;
     check_scans(10, 1.5f);
-    check_scans(100, 12);                /* the table wraps */
-    check_scans(100, 70);                /* and is smaller than the scan */
+    check_scans(100, 12); /* the table wraps */
+    check_scans(100, 70); /* and is smaller than the scan */
     check_scans(COORDINATE_LIMIT, 900);
 }
 

@@ -102,7 +102,8 @@ static void agents_that_start_overlapped_only_separate(void **state)
     float nearest = 0.4f;
     for (int frame = 0; frame < 800; frame++) {
         world_step(world);
-        float distance = vec_distance(world_agent(world, 0).position, world_agent(world, 1).position);
+        float distance =
+            vec_distance(world_agent(world, 0).position, world_agent(world, 1).position);
         assert_true(distance > nearest - COLLISION_DEPTH);
         nearest = minf(maxf(nearest, distance), 1);
     }
@@ -206,7 +207,8 @@ static void a_group_sent_to_one_spot_settles_around_it(void **state)
     (void)state;
     Scenario scenario = {0};
     for (int i = 0; i < 60; i++)
-        scene_add_walker(&scenario, vec(-20 - (float)(i % 8), (float)(i / 8)), vec(0, 0), 0.3f, 1.3f);
+        scene_add_walker(&scenario, vec(-20 - (float)(i % 8), (float)(i / 8)), vec(0, 0), 0.3f,
+                         1.3f);
     WorldDef def = world_def_default();
     def.agents_stay = true;
     World *world = scene_start(def, &scenario);
@@ -227,7 +229,8 @@ static void walkers_keep_clear_of_a_scripted_mover_that_keeps_its_line(void **st
     Scenario scenario = {0};
     scene_add_walker(&scenario, vec(-24, 0), vec(24, 0), 1.2f, 4)->scripted = true;
     for (int i = 0; i < 4; i++)
-        scene_add_walker(&scenario, vec((float)i * 3 - 3, -7 - (float)i), vec((float)i * 3, 9), 0.3f, 1.3f);
+        scene_add_walker(&scenario, vec((float)i * 3 - 3, -7 - (float)i), vec((float)i * 3, 9),
+                         0.3f, 1.3f);
     WorldDef def = world_def_default();
     def.guard = false;
     World *world = scene_start(def, &scenario);
