@@ -4,7 +4,7 @@
 
 #define END_OF_PATH    0.1f /* m */
 #define SETTLE_GAIN    0.1f /* m nearer that count as getting somewhere */
-#define SETTLE_SECONDS 1.5f
+#define SETTLE_SECONDS 2.5f
 
 /* Whether it stands by an agent that has stopped for good on its goal, or nearer to it. */
 static bool has_joined_gathering(const Situation *situation, float distance)
@@ -40,13 +40,19 @@ uint8_t arrival_check(const Situation *situation, Vec2 position)
     if (falls_short && way_on_last_leg(way) && vec_distance(way->target, position) < END_OF_PATH)
         return NOTICE_STRANDED;
 
+    if (!situation->among_stopped)
+        return 0;
     if (distance < walker->best_distance - SETTLE_GAIN) {
         walker->best_distance = distance;
         walker->settle_seconds = 0;
     }
-    walker->settle_seconds += situation->scene->frame_seconds;
-    if (walker->settle_seconds > SETTLE_SECONDS && way_on_last_leg(way) &&
-        has_joined_gathering(situation, distance))
+    if (!way_on_last_leg(way) || !has_joined_gathering(situation, distance))
+        return 0;
+
+    /* One that is walking round the rim, looking for a nearer place, is given longer. */
+    bool walking = vec_length_squared(situation->velocity) > squaref(0.3f * walker->errand.speed);
+    walker->settle_seconds += situation->scene->frame_seconds * (walking ? 0.5f : 1);
+    if (walker->settle_seconds > SETTLE_SECONDS)
         return falls_short ? NOTICE_STRANDED : NOTICE_ARRIVED;
     return 0;
 }

@@ -43,8 +43,9 @@ typedef struct Situation {
     Vec2 position, velocity, heading;
     float radius;
     float top_speed;
-    Vec2 aim;    /* unit: the way to go */
-    float speed; /* the speed to go at; 0 to stay */
+    Vec2 aim;           /* unit: the way to go */
+    float speed;        /* the speed to go at; 0 to stay */
+    bool among_stopped; /* false if no one in the crowd has stopped */
     GiveWay give_way;
     Nearby nearby;
 } Situation;

@@ -71,7 +71,11 @@ static inline Lanes allowed(const Nearby *nearby, const Allowance *allowance, in
                                lanes_of(allowance->wall_share));
     Lanes room = lanes_max(lanes_load(nearby->gap + i) - allowance->skin, lanes_of(0));
     Lanes receding = lanevec_dot(normals(nearby, i), lanevec_load(nearby->vx + i, nearby->vy + i));
-    return share * room + allowance->follow * lanes_max(receding, lanes_of(0));
+    Lanes bonus = allowance->follow * lanes_max(receding, lanes_of(0));
+    return share * room +
+           (allowance->ceiling > 0
+                ? lanes_min(bonus, (allowance->ceiling - allowance->agent_share) * room)
+                : bonus);
 }
 
 /* The first entry from `from` on that a vector goes too far towards, or the count. */

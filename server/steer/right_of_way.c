@@ -112,10 +112,12 @@ static bool must_give_way(const Situation *situation, uint32_t slot, Relation re
     const Body *other = &crowd->body[slot];
     const Stance *own = &situation->walker->stance, *its = &other->stance;
     if (own->stopped) {
-        /* Those who came to the same spot stay put, or a group would never settle. */
-        const Errand *errand = &crowd->walker[slot].errand;
-        if (errand->gathers && !its->stopped &&
-            errands_share_area(errand, &situation->walker->errand))
+        /* A gathering shuffles up for a latecomer only as far as leaves it round, or it would
+         * never settle. Those who make room pass on how far out the latecomer is. */
+        const Errand *errand = &situation->walker->errand;
+        if (errands_share_area(errand, &crowd->walker[slot].errand) &&
+            (its->stopped || crowd->walker[slot].errand.gathers) &&
+            errand_distance(errand, situation->position) + situation->radius > its->to_target)
             return false;
     } else if (its->firm) {
         return true;
@@ -255,4 +257,9 @@ void right_of_way_settle(Situation *situation)
     }
     stance->yielding = true;
     stance->wish = situation->give_way.direction;
+    if (stance->stopped)
+        stance->to_target =
+            errands_share_area(&walker->errand, &situation->scene->crowd->walker[slot].errand)
+                ? its->to_target
+                : INFINITY;
 }

@@ -206,6 +206,7 @@ static void take_stock(const Steering *steering, Situation *situation, uint32_t 
     Walker *walker = &crowd->walker[slot];
     situation->scene = scene;
     situation->schedule = (Schedule)steering->parameters.schedule;
+    situation->among_stopped = atomic_load_explicit(&steering->any_stopped, memory_order_relaxed);
     situation->walker = walker;
     situation->slot = slot;
     situation->id = crowd->id[slot];
@@ -324,7 +325,7 @@ static void steer_agents(void *context, size_t begin, size_t end, int worker)
         stance->intent = command.intent;
         move(steering, desk, situation,
              locomotion_follow(&steering->locomotion, situation, &command));
-        if (stance->pressing && steering->any_stopped)
+        if (stance->pressing && situation->among_stopped)
             rouse_neighbours(situation);
         desk->counts.agent_steps++;
     }

@@ -130,6 +130,7 @@ Vec2 hybrid_keep_distance(const HybridParameters *parameters, const Situation *s
         .wall_share = 1 / maxf(WALL_SECONDS, frame_seconds),
         .skin = CUSHION,
         .follow = RECEDE,
+        .ceiling = 0.5f / frame_seconds, /* what the guard allows */
     };
     return KERNEL_CHOSEN(nearby_trim)(&situation->nearby, &allowance, velocity);
 }
