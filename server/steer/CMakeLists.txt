@@ -1,8 +1,8 @@
 throng_layer(steer
   SOURCES arrival.c crowd.c guard.c locomotion.c nearby.c passages.c right_of_way.c steering.c
-    portrait.c sketch.c wayfinding.c
+    portrait.c senses.c sketch.c wayfinding.c
     hybrid/hybrid.c hybrid/reaction.c hybrid/space_time.c
     fields/decision.c fields/fields.c fields/inspect.c fields/lattice.c
-  KERNELS nearby_kernel.c hybrid/perception_kernel.c hybrid/prediction_kernel.c
+  KERNELS nearby_kernel.c senses_kernel.c hybrid/prediction_kernel.c
     fields/affordance_kernel.c fields/perception_kernel.c fields/survey_kernel.c
   USES nav)

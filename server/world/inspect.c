@@ -44,6 +44,7 @@ static void copy_surroundings(const World *world, uint32_t centre, Crowd *copy)
             agent_is_present(&world->agents.items[crowd->id[slot]]))
             copy_agent(crowd, slot, copy);
     copy->largest_radius = crowd->largest_radius;
+    copy->highest_speed = crowd->highest_speed;
 }
 
 bool world_inspect(const World *world, AgentId id, Sketch *sketch, Error *error)

@@ -8,7 +8,7 @@
 
 #define CREEP      0.2f  /* the pace whose rings time the fields of one who stands */
 #define SOON       0.15f /* s; keeps the weight of an imminent threat finite */
-#define BRUISE     4.0f  /* the weight of a metre inside a body, against one inside its berth */
+#define BRUISE     3.0f  /* the weight of a metre inside a body, against one inside its berth */
 #define WRONG_SIDE 0.5f  /* extra weight of passing an oncoming walker on the left */
 #define HEAD_ON    0.3f  /* extra weight of a threat, for each desired speed at which it closes */
 #define SOLID      1.0f  /* m of intrusion that a barred stretch is as bad as */
@@ -68,8 +68,8 @@ static void add_neighbour(const Lattice *lattice, const Neighbour other, float s
         if (!lanes_bits(threat))
             continue;
 
-        Lanes nearest = lanes_where(
-            threat, lanes_min(approach / rate, lanes_of(minf(horizon, other.horizon))));
+        Lanes nearest =
+            lanes_where(threat, lanes_min(approach / rate, lanes_of(minf(horizon, other.horizon))));
         Lanes courtesy = (other.duty + lanes_where(aside < 0, lanes_of(WRONG_SIDE))) * per_metre;
         Lanes start = lanes_of(vec_length_squared(other.offset));
         Lanes before = intrusion(&other, start, courtesy, bruise);
@@ -99,7 +99,8 @@ static void fill_dynamic(const Lattice *lattice, const Survey *survey, Fields *f
         }
     float horizon = minf(survey->horizon, survey->arrival / maxf(fields->pace, CREEP));
     for (int i = 0; i < survey->count; i++)
-        add_neighbour(lattice, survey->neighbours[i], fields->pace * survey->speed, horizon, fields);
+        add_neighbour(lattice, survey->neighbours[i], fields->pace * survey->speed, horizon,
+                      fields);
 }
 
 static void fill_static(const Lattice *lattice, const Survey *survey, int ring, Fields *fields)

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "steer/fields/lattice.h"
-#include "steer/module.h"
+#include "steer/senses.h"
 
 typedef struct FieldsParameters {
     float rings, nodes;
@@ -26,15 +26,13 @@ typedef struct FieldsMind {
     Vec2 course;        /* the chosen velocity, with x along the aim that it was chosen for, */
     Vec2 course_aim;    /* which is this, */
     float course_speed; /* and this speed */
-    float crowd_pace;   /* the share of its speed that the crowd ahead allows */
-    float veer;         /* to the right, around a crowd ahead: the tangent of the angle */
-    float sight;        /* m; less than the reach where people block the view */
-    uint32_t decision_frame, veer_frame;
+    Drift drift;
+    float sight; /* m */
+    uint32_t decision_frame;
     bool calm; /* nothing was in its way */
 } FieldsMind;
 
 enum {
-    NEIGHBOURS_MAX = 12,
     PACE_COUNT = 7,
 };
 
@@ -54,8 +52,9 @@ typedef struct Survey {
     float horizon; /* s for which it plans */
     float arrival; /* s of walking until it stops or leaves */
     Vec2 course;   /* the last choice */
+    bool wary;     /* a wall hides someone */
     int count;
-    Neighbour neighbours[NEIGHBOURS_MAX];
+    Neighbour neighbours[SEEN_CAPACITY];
     float wall_range;        /* m; beyond this the route takes care of walls */
     float clear[SPOKES_MAX]; /* m that its body can go along each spoke */
 } Survey;
@@ -100,9 +99,9 @@ enum {
     PACE_DESIRED = 5
 };
 
-/* Fills in the neighbours that matter most. Returns the sight to use next time. */
-KERNEL_DECLARE(float, fields_survey_neighbours, const FieldsParameters *parameters,
-               const Situation *situation, float sight, Survey *survey);
+/* Fills in the neighbours that matter most. */
+KERNEL_DECLARE(void, fields_survey_neighbours, const FieldsParameters *parameters,
+               const Situation *situation, float *sight, Survey *survey);
 
 KERNEL_DECLARE(void, fields_survey_walls, const Lattice *lattice, const Situation *situation,
                Survey *survey);

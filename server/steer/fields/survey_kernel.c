@@ -3,20 +3,15 @@
 #include "steer/fields/phases.h"
 #include "steer/right_of_way.h"
 
-/* The field of view is a disc that reaches `sight` ahead and a little behind. */
-#define VIEW_CENTRE   0.4f /* of the sight */
-#define VIEW_RADIUS   0.6f
-#define VIEW_CROWD    30.0f /* agents in view, past which the nearer hide the further */
-#define SIGHT_SPEED   2.0f  /* of its own speed: how fast it expects anyone to come closer */
-#define CONCERN_LIMIT 2.5f  /* m */
-#define CONCERN_DELAY 0.3f  /* m of miss that a second's distance is as good as */
-
+#define SIGHT_SPEED    2.0f /* of its own speed: how fast it expects anyone to come closer */
+#define SIGHT_MIN      6.0f /* m */
+#define SIGHT_MAX      40.0f
+#define FIRM_SECONDS   0.15f /* of its travel: more berth for one that will not swerve */
 #define WALL_SKIN      0.01f /* m */
 #define WALL_RANGE_MIN 1.0f  /* s of walking */
 #define BODY_SKIN      0.02f /* m */
-#define KEEP_RIGHT     0.1f  /* of their radii: the extra room that passing on the left takes */
 #define CLOSE_GAP      0.5f  /* m within which what another does counts over what it means to */
-#define INSISTENCE     0.4f  /* of its desired velocity, that one who goes first is expected at */
+#define INSISTENCE     0.6f  /* of its desired velocity, that one who goes first is expected at */
 
 /* Shares of the avoiding, where 1 is an even one. */
 #define DUTY_FOLLOWED 0.3f
@@ -27,66 +22,9 @@ enum {
     WALLS_MAX = 24
 };
 
-/* The most pressing first. */
-typedef struct Shortlist {
-    int count;
-    float concern[NEIGHBOURS_MAX + 1];
-    uint32_t entry[NEIGHBOURS_MAX + 1];
-} Shortlist;
-
 static Vec2 egocentric(const Survey *survey, Vec2 v)
 {
     return vec(vec_dot(survey->forward, v), vec_cross(survey->forward, v));
-}
-
-static void shortlist_offer(Shortlist *list, uint32_t entry, float concern)
-{
-    int place = list->count;
-    for (; place > 0 && list->concern[place - 1] > concern; place--) {
-        list->concern[place] = list->concern[place - 1];
-        list->entry[place] = list->entry[place - 1];
-    }
-    list->concern[place] = concern;
-    list->entry[place] = entry;
-    list->count += list->count < NEIGHBOURS_MAX;
-}
-
-/* Returns how many are in view. Concern is the gap at the closest approach, and more if that is
- * far off. */
-static int scan_view(const Situation *situation, const Survey *survey, float sight, Shortlist *list)
-{
-    const Grid *grid = situation->scene->grid;
-    Vec2 centre = vec_along(situation->position, survey->forward, VIEW_CENTRE * sight);
-    float radius = VIEW_RADIUS * sight + situation->radius + grid->largest_radius;
-    LaneVec own = lanevec_of(vec_scale(survey->forward, survey->speed));
-    int in_view = 0;
-    for (GridScan scan = grid_scan(grid, centre, radius); grid_next(grid, &scan);)
-        for (uint32_t at = scan.begin; at < scan.end; at += LANE_COUNT) {
-            LaneVec position = lanevec_load(grid->x + at, grid->y + at);
-            LaneVec off_centre = lanevec_sub(position, lanevec_of(centre));
-            LaneMask visible = (lanevec_dot(off_centre, off_centre) < radius * radius) &
-                               lanes_first((int)(scan.end - at));
-            in_view += __builtin_popcount(lanes_bits(visible));
-
-            LaneVec offset = lanevec_sub(position, lanevec_of(situation->position));
-            LaneVec closing = lanevec_sub(own, lanevec_load(grid->vx + at, grid->vy + at));
-            Lanes time =
-                lanes_clamp(lanevec_dot(offset, closing) / (lanevec_dot(closing, closing) + 0.01f),
-                            0, survey->horizon);
-            LaneVec miss = lanevec_along(offset, closing, -time);
-            Lanes radii = lanes_load(grid->radius + at) + situation->radius;
-            Lanes concern = lanes_max(lanes_sqrt(lanevec_dot(miss, miss)) - radii, lanes_of(0)) +
-                            CONCERN_DELAY * lanes_sqrt(lanevec_dot(offset, offset));
-            float bar =
-                list->count == NEIGHBOURS_MAX ? list->concern[NEIGHBOURS_MAX - 1] : INFINITY;
-            LaneMask matters = concern < minf(bar, CONCERN_LIMIT + CONCERN_DELAY * sight / 2);
-            for (uint32_t bits = lanes_bits(visible & matters); bits;) {
-                int lane = lanes_next(&bits);
-                if (grid->index[at + (uint32_t)lane] != situation->slot)
-                    shortlist_offer(list, at + (uint32_t)lane, concern[lane]);
-            }
-        }
-    return in_view;
 }
 
 /* Of two whose ways meet. Both reach the same verdict. */
@@ -132,38 +70,31 @@ static Neighbour observe(const FieldsParameters *parameters, const Situation *si
     float radii = situation->radius + other->radius, gap = vec_length(offset) - radii;
     Relation relation = right_of_way_relation(situation_body(situation), other);
     Vec2 velocity = expected_velocity(situation, other, gap, relation);
+    float berth = parameters->berth * situation->radius;
+    if (other->stance.firm)
+        berth += FIRM_SECONDS * vec_length(velocity);
     return (Neighbour){
         .slot = slot,
         .offset = egocentric(survey, offset),
         .velocity = parameters->dynamic != 0 ? egocentric(survey, velocity) : vec(0, 0),
         .contact = radii + BODY_SKIN,
-        .room = radii + BODY_SKIN + parameters->berth * situation->radius,
+        .room = radii + BODY_SKIN + berth,
         .duty = share_of_duty(situation_body(situation), other, relation),
         .horizon = other->stance.horizon,
     };
 }
 
-float KERNEL(fields_survey_neighbours)(const FieldsParameters *parameters,
-                                       const Situation *situation, float sight, Survey *survey)
+void KERNEL(fields_survey_neighbours)(const FieldsParameters *parameters,
+                                      const Situation *situation, float *sight, Survey *survey)
 {
-    const Scene *scene = situation->scene;
-    float furthest = maxf(SIGHT_SPEED * survey->speed * parameters->reach, 8 * situation->radius);
-    float shortest = minf(6 * situation->radius + 1, furthest);
-    sight = sight > 0 ? sight : furthest;
-    Shortlist list = {0};
-    int in_view = scan_view(situation, survey, sight, &list);
-
-    survey->count = 0;
-    float open =
-        list.count ? obstacles_clearance(scene->obstacles, situation->position, 2 * sight) : 0;
-    for (int i = 0; i < list.count; i++) {
-        uint32_t slot = scene->grid->index[list.entry[i]];
-        Vec2 position = scene->crowd->body[slot].position;
-        if (vec_distance(position, situation->position) < maxf(open, shortest / 2) ||
-            obstacles_sweep_clear(scene->obstacles, situation->position, position, 0))
-            survey->neighbours[survey->count++] = observe(parameters, situation, survey, slot);
-    }
-    return clampf(sight * sqrtf(VIEW_CROWD / (float)(in_view + 1)), shortest, furthest);
+    Seen seen;
+    float range = SIGHT_SPEED * situation->walker->errand.speed * survey->horizon;
+    KERNEL(senses_look)
+    (situation, clampf(range, SIGHT_MIN, SIGHT_MAX), survey->horizon, sight, &seen);
+    survey->wary = seen.hidden;
+    survey->count = seen.count;
+    for (int i = 0; i < seen.count; i++)
+        survey->neighbours[i] = observe(parameters, situation, survey, seen.slot[i]);
 }
 
 /* How far a disc at the origin can go along each direction before it touches a point. */

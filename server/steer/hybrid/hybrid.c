@@ -25,57 +25,41 @@ static const Parameter parameter_table[] = {
 #define PREDICTION_USUAL 0.35f
 #define PREDICTION_CALM  0.4f /* nothing threatened last time */
 
-#define SURVEY   1.2f
 #define PLANNING 2.0f
 
-#define KNOT_RADII     6.0f /* how far a knot reaches */
-#define ONCOMING       0.5f /* of its own speed: how fast it expects one that it yields to */
-#define GOING_NOWHERE  1.0f /* s */
-#define RESOLVE        0.4f
-#define WAY_ROUND      0.3f
-#define BACKING        0.1f
-#define NEW_AIM        0.97f /* cosine of the turn in its aim that calls for a new prediction */
-#define LOOK_ROUND     0.7f  /* and for a new look */
-#define CRAWL          0.4f  /* m/s */
-#define PERSON_RADIUS  0.2f  /* m */
-#define CROWD_PACE_MIN 0.2f
-
-/* Weidmann's measured share of the free speed at a density in people a square metre. */
-static float crowd_pace(float density)
-{
-    if (density < 0.3f)
-        return 1;
-    return maxf(1 - (float)maths_exp(-1.913f * (1 / density - 1 / 5.4f)), CROWD_PACE_MIN);
-}
+#define KNOT_RADII    6.0f /* how far a knot reaches */
+#define ONCOMING      0.5f /* of its own speed: how fast it expects one that it yields to */
+#define GOING_NOWHERE 1.0f /* s */
+#define RESOLVE       0.4f
+#define WAY_ROUND     0.3f
+#define BACKING       0.1f
+#define NEW_AIM       0.97f /* cosine of the turn in its aim that calls for a new prediction */
+#define LOOK_ROUND    0.7f  /* and for a new look */
+#define CRAWL         0.4f  /* m/s */
 
 static void perceive(const HybridParameters *parameters, const Situation *situation,
                      HybridMind *mind)
 {
-    bool hidden = KERNEL_CHOSEN(hybrid_perceive)(parameters, situation, mind);
+    Seen seen;
+    KERNEL_CHOSEN(senses_look)
+    (situation, parameters->sight, parameters->horizon, &mind->sight, &seen);
+    mind->seen_count = (uint8_t)seen.count;
+    for (int i = 0; i < seen.count; i++)
+        mind->seen[i] = situation->scene->crowd->id[seen.slot[i]];
     bool crawling = mind->perception_frame > 0 && vec_length(situation->velocity) < CRAWL;
     mind->perception_frame = situation_next_turn(situation, PERCEPTION_USUAL,
-                                                 crawling ? PERCEPTION_SLOW
-                                                 : hidden ? PERCEPTION_WARY
-                                                          : PERCEPTION_USUAL);
-}
-
-static Vec2 preferred_velocity(const Situation *situation, const HybridMind *mind)
-{
-    Vec2 velocity = vec_scale(situation->aim, situation->speed * mind->crowd_pace);
-    return vec_limit(vec_rotate(velocity, vec(1, -mind->veer)), situation->top_speed);
+                                                 crawling      ? PERCEPTION_SLOW
+                                                 : seen.hidden ? PERCEPTION_WARY
+                                                               : PERCEPTION_USUAL);
 }
 
 static void predict(const HybridParameters *parameters, const Situation *situation,
                     HybridMind *mind)
 {
-    float density =
-        parameters->crowding *
-        squaref(minf(situation->radius / PERSON_RADIUS, PERSON_RADIUS / situation->radius)) *
-        KERNEL_CHOSEN(hybrid_sense_density)(situation);
-    bool first = mind->crowd_pace == 0;
-    mind->crowd_pace = crowd_pace(density);
+    bool first = mind->drift.pace == 0;
+    drift_sense_density(&mind->drift, situation, parameters->crowding);
 
-    Vec2 preferred = preferred_velocity(situation, mind);
+    Vec2 preferred = drift_velocity(&mind->drift, situation);
     Vec2 course = first || mind->state == HYBRID_NORMAL
                       ? preferred
                       : vec_rotate(mind->course, mind->course_aim);
@@ -112,12 +96,7 @@ static Vec2 follow_route(const HybridParameters *parameters, const Situation *si
 {
     uint32_t frame = situation->scene->frame;
     float kept = vec_dot(situation->aim, mind->course_aim);
-    if (frame >= mind->survey_frame || kept < LOOK_ROUND) {
-        float veer = KERNEL_CHOSEN(hybrid_sense_counterflow)(situation);
-        mind->veer =
-            kept < LOOK_ROUND || veer + mind->veer < 0.02f ? veer : (veer + mind->veer) / 2;
-        mind->survey_frame = situation_next_turn(situation, SURVEY, SURVEY);
-    }
+    drift_sense_counterflow(&mind->drift, situation, kept < LOOK_ROUND);
     bool surprised =
         situation->nearby.agents > mind->nearby_count && has_missed_someone(situation, mind);
     mind->nearby_count = (uint8_t)situation->nearby.agents;
@@ -128,7 +107,7 @@ static Vec2 follow_route(const HybridParameters *parameters, const Situation *si
         fabsf(situation->speed - mind->course_speed) > 0.25f * mind->course_speed)
         predict(parameters, situation, mind);
     if (mind->state == HYBRID_NORMAL)
-        return preferred_velocity(situation, mind);
+        return drift_velocity(&mind->drift, situation);
     return vec_rotate(mind->course, mind->course_aim);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "steer/hybrid/space_time.h"
+#include "steer/senses.h"
 
 typedef struct HybridParameters {
     float sight;         /* m ahead */
@@ -26,35 +27,19 @@ typedef enum HybridState {
     HYBRID_PLANNED,   /* follows a space-time plan */
 } HybridState;
 
-enum {
-    SEEN_CAPACITY = 12
-};
-
 typedef struct HybridMind {
     Vec2 course;        /* the chosen velocity, with x along the aim that it was chosen for, */
     Vec2 course_aim;    /* which is this, */
     float course_speed; /* and this speed */
-    float crowd_pace;   /* the share of its speed that the crowd ahead allows */
-    float veer;         /* to the right, around a crowd ahead: the tangent of the angle */
-    float sight;        /* m; less than the parameter where people block the view */
-    uint32_t survey_frame, perception_frame, prediction_frame, planning_frame;
+    Drift drift;
+    float sight; /* m; less than the parameter where people block the view */
+    uint32_t perception_frame, prediction_frame, planning_frame;
     uint8_t state;
     uint8_t nearby_count; /* in the last frame */
     uint8_t seen_count;
     uint32_t seen[SEEN_CAPACITY]; /* ids */
     SpaceTimePlan plan;
 } HybridMind;
-
-/* Keeps, of the agents in view and in line of sight, those most likely to matter. Returns
- * whether a wall hid one of them. */
-KERNEL_DECLARE(bool, hybrid_perceive, const HybridParameters *parameters,
-               const Situation *situation, HybridMind *mind);
-
-/* People a square metre, just ahead. */
-KERNEL_DECLARE(float, hybrid_sense_density, const Situation *situation);
-
-/* How far to veer right, as the tangent of an angle, to pass a crowd that comes the other way. */
-KERNEL_DECLARE(float, hybrid_sense_counterflow, const Situation *situation);
 
 /* The velocity that best trades detour against the collisions predicted with those seen. `course`
  * is the one being followed. Returns `preferred` itself when nothing threatens. */

@@ -1,5 +1,5 @@
 #include "base/lanes.h"
-#include "steer/hybrid/phases.h"
+#include "steer/senses.h"
 
 /* The field of view is a disc that reaches `sight` ahead and a little behind. */
 #define VIEW_CENTRE   0.4f /* of the sight */
@@ -33,8 +33,7 @@ typedef struct Sightings {
     uint32_t entry[SIGHTING_CAPACITY];
 } Sightings;
 
-static void scan_view(const HybridParameters *parameters, const Situation *situation, float sight,
-                      Sightings *sightings)
+static void scan_view(const Situation *situation, float sight, float horizon, Sightings *sightings)
 {
     const Grid *grid = situation->scene->grid;
     Vec2 centre = vec_along(situation->position, situation->aim, VIEW_CENTRE * sight);
@@ -58,9 +57,8 @@ static void scan_view(const HybridParameters *parameters, const Situation *situa
 
             LaneVec offset = lanevec_sub(position, lanevec_of(situation->position));
             LaneVec closing = lanevec_sub(own, velocity);
-            Lanes time =
-                lanes_clamp(lanevec_dot(offset, closing) / (lanevec_dot(closing, closing) + 0.01f),
-                            0, parameters->horizon);
+            Lanes time = lanes_clamp(
+                lanevec_dot(offset, closing) / (lanevec_dot(closing, closing) + 0.01f), 0, horizon);
             LaneVec miss = lanevec_along(offset, closing, -time);
             Lanes concern = lanes_sqrt(lanevec_dot(miss, miss)) + CONCERN_DELAY * time -
                             lanes_load(grid->radius + at) - situation->radius;
@@ -101,29 +99,29 @@ static bool is_in_sight(const Situation *situation, uint32_t entry)
         vec_along(middle, its_way, 0.95f * grid->radius[entry]), 0);
 }
 
-bool KERNEL(hybrid_perceive)(const HybridParameters *parameters, const Situation *situation,
-                             HybridMind *mind)
+void KERNEL(senses_look)(const Situation *situation, float range, float horizon, float *sight,
+                         Seen *seen)
 {
     const Scene *scene = situation->scene;
     const Grid *grid = scene->grid;
-    float shortest = minf(6 * situation->radius + 1, parameters->sight);
-    float sight = mind->sight > 0 ? mind->sight : parameters->sight;
+    float shortest = minf(6 * situation->radius + 1, range);
+    float looked = *sight > 0 ? *sight : range;
     Sightings sightings;
     for (;;) {
-        scan_view(parameters, situation, sight, &sightings);
-        mind->sight = clampf(sight * sqrtf(VIEW_CROWD / (float)(sightings.in_view + 1)), shortest,
-                             maxf(parameters->sight, 8 * situation->radius));
-        if (sightings.count < SIGHTING_CAPACITY || mind->sight >= sight)
+        scan_view(situation, looked, horizon, &sightings);
+        *sight = clampf(looked * sqrtf(VIEW_CROWD / (float)(sightings.in_view + 1)), shortest,
+                        maxf(range, 8 * situation->radius));
+        if (sightings.count < SIGHTING_CAPACITY || *sight >= looked)
             break;
-        sight = mind->sight;
+        looked = *sight;
     }
 
-    mind->seen_count = 0;
+    seen->count = 0;
+    seen->hidden = false;
     if (sightings.count == 0)
-        return false;
-    bool hidden = false;
-    float open = obstacles_clearance(scene->obstacles, situation->position, 2 * sight);
-    for (int i = 0; i < sightings.count && mind->seen_count < SEEN_CAPACITY; i++) {
+        return;
+    float open = obstacles_clearance(scene->obstacles, situation->position, 2 * looked);
+    for (int i = 0; i < sightings.count && seen->count < SEEN_CAPACITY; i++) {
         if (sightings.count > SEEN_CAPACITY &&
             count_more_pressing(&sightings, sightings.concern[i]) >= SEEN_CAPACITY)
             continue;
@@ -131,11 +129,10 @@ bool KERNEL(hybrid_perceive)(const HybridParameters *parameters, const Situation
         Vec2 position = vec(grid->x[entry], grid->y[entry]);
         if (vec_length_squared(vec_sub(position, situation->position)) < open * open ||
             is_in_sight(situation, entry))
-            mind->seen[mind->seen_count++] = scene->crowd->id[grid->index[entry]];
+            seen->slot[seen->count++] = grid->index[entry];
         else
-            hidden |= sightings.concern[i] < 1;
+            seen->hidden |= sightings.concern[i] < 1;
     }
-    return hidden;
 }
 
 /* The share of the weight below that lies on the near side of walls to the left and right. */
@@ -152,7 +149,7 @@ static float open_share(const Situation *situation, float radius)
     return share;
 }
 
-float KERNEL(hybrid_sense_density)(const Situation *situation)
+float KERNEL(senses_density)(const Situation *situation)
 {
     /* Weights fall from the middle of a disc to its rim, in whole steps so that sums are exact. */
     const float steps = 256;
@@ -194,7 +191,7 @@ static float net_oncoming(const Grid *grid, Vec2 centre, float radius, Vec2 dire
     return lanes_whole_sum(sum) / steps;
 }
 
-float KERNEL(hybrid_sense_counterflow)(const Situation *situation)
+float KERNEL(senses_counterflow)(const Situation *situation)
 {
     const Scene *scene = situation->scene;
     float patch = 6 * situation->radius;
