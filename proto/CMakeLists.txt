@@ -1,7 +1,8 @@
 pkg_check_modules(PROTOBUF_C REQUIRED IMPORTED_TARGET GLOBAL libprotobuf-c)
 find_program(PROTOC_C protoc-c REQUIRED)
 
-set(schemas throng/v1/world.proto throng/v1/analysis.proto throng/v1/inspect.proto
+set(schemas throng/v1/access.proto
+  throng/v1/world.proto throng/v1/analysis.proto throng/v1/inspect.proto
   throng/v1/protocol.proto)
 list(APPEND schemas throng/v1/archive.proto)
 set(generated_root ${CMAKE_CURRENT_BINARY_DIR}/generated)

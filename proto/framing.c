@@ -6,14 +6,27 @@
 /* An empty buffer larger than this is given back. */
 #define KEPT_BYTES (1u << 20)
 
+size_t framing_read_prefix(const uint8_t *prefix)
+{
+    size_t size = 0;
+    for (unsigned i = 0; i < FRAMING_PREFIX_BYTES; i++)
+        size |= (size_t)prefix[i] << (8 * i);
+    return size;
+}
+
+void framing_write_prefix(uint8_t *prefix, size_t size)
+{
+    for (unsigned i = 0; i < FRAMING_PREFIX_BYTES; i++)
+        prefix[i] = (uint8_t)(size >> (8 * i));
+}
+
 bool framing_append(Bytes *stream, const ProtobufCMessage *message)
 {
     size_t size = protobuf_c_message_get_packed_size(message);
     if (size > UINT32_MAX || !bytes_reserve(stream, FRAMING_PREFIX_BYTES + size))
         return false;
     uint8_t *prefix = stream->data + stream->size;
-    for (unsigned i = 0; i < FRAMING_PREFIX_BYTES; i++)
-        prefix[i] = (uint8_t)(size >> (8 * i));
+    framing_write_prefix(prefix, size);
     protobuf_c_message_pack(message, prefix + FRAMING_PREFIX_BYTES);
     stream->size += FRAMING_PREFIX_BYTES + size;
     return true;
@@ -44,9 +57,7 @@ Deframed deframer_next(Deframer *deframer, size_t limit, ProtobufCBinaryData *me
         return DEFRAMED_NOTHING;
 
     uint8_t *prefix = deframer->buffer.data + deframer->consumed;
-    *message = (ProtobufCBinaryData){0};
-    for (unsigned i = 0; i < FRAMING_PREFIX_BYTES; i++)
-        message->len |= (size_t)prefix[i] << (8 * i);
+    *message = (ProtobufCBinaryData){.len = framing_read_prefix(prefix)};
     if (message->len > limit)
         return DEFRAMED_OVERSIZED;
     if (message->len > pending - FRAMING_PREFIX_BYTES)

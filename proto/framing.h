@@ -4,9 +4,13 @@
 #include "proto/bytes.h"
 #include "throng/v1/protocol.pb-c.h"
 
-#define PROTOCOL_VERSION     1u
-#define PROTOCOL_ADDRESS     "127.0.0.1:7470"
-#define FRAMING_PREFIX_BYTES 4u
+#define PROTOCOL_VERSION      1u
+#define PROTOCOL_ADDRESS      "127.0.0.1:7470"
+#define PROTOCOL_HTTP_ADDRESS "127.0.0.1:7471"
+#define FRAMING_PREFIX_BYTES  4u
+
+size_t framing_read_prefix(const uint8_t *prefix);
+void framing_write_prefix(uint8_t *prefix, size_t size);
 
 /* Appends a message with its prefix. */
 bool framing_append(Bytes *stream, const ProtobufCMessage *message);

@@ -3,7 +3,7 @@ pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
 
 throng_layer(storage
   SOURCES archive.c batch.c chunk.c keys.c locks.c positions.c reading.c recording.c samples.c
-    scan.c schema.c segment.c sql.c writing.c
+    scan.c schema.c segment.c sql.c tokens.c writing.c
   USES base
   LINKS PkgConfig::ZSTD Threads::Threads)
 

@@ -67,6 +67,12 @@ static const Migration MIGRATIONS[] = {
      "  PRIMARY KEY (run, first_frame, id)) WITHOUT ROWID;"
 
      "CREATE TABLE chunk_data (id INTEGER PRIMARY KEY, data BLOB NOT NULL);"},
+
+    {"tokens",
+     "CREATE TABLE tokens (\n"
+     "  id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE, hash BLOB NOT NULL,\n"
+     "  role TEXT NOT NULL, worlds TEXT NOT NULL, view_size REAL NOT NULL, sight REAL NOT NULL,\n"
+     "  agents INTEGER NOT NULL, created TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP);"},
 };
 
 static const int64_t LATEST_VERSION = COUNT_OF(MIGRATIONS);

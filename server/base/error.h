@@ -11,6 +11,7 @@ typedef enum ErrorCode {
     ERROR_STATE,     /* it cannot be done now */
     ERROR_LIMIT,     /* it is past a stated limit */
     ERROR_IO,        /* a file or the archive failed */
+    ERROR_DENIED,    /* the client may not do it */
 } ErrorCode;
 
 typedef struct Error {

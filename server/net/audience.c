@@ -33,6 +33,7 @@ struct Audience {
     Simulation *simulation;
     ARRAY(Subscription) subscriptions;
     uint32_t views_made;
+    uint64_t frames_sent, frames_dropped;
     Roster roster;
     Bytes encoded;
     ARRAY(PbEvent *) event_list;
@@ -67,6 +68,12 @@ void audience_destroy(Audience *audience)
     roster_free(&audience->roster);
     bytes_free(&audience->encoded);
     free(audience);
+}
+
+AudienceCounts audience_counts(const Audience *audience)
+{
+    return (AudienceCounts){(uint32_t)audience->subscriptions.count, audience->frames_sent,
+                            audience->frames_dropped};
 }
 
 /* Views decide who is steered, so they change by commands, which go in the log. */
@@ -200,6 +207,7 @@ void audience_observe(Audience *audience)
     for (size_t i = 0; i < audience->subscriptions.count; i++) {
         Subscription *subscription = &audience->subscriptions.items[i];
         note_events(subscription, &frame);
+        audience->frames_dropped += subscription->due;
         /* Events that pile up between rare frames bring the next one forward. */
         subscription->due |= frame.number - subscription->sent_frame >= subscription->interval ||
                              subscription->events.count >= LIMIT_PAGE_ITEMS;
@@ -241,6 +249,7 @@ static void send_frame(Audience *audience, Subscription *subscription)
     subscription->events.count = 0;
     subscription->due = subscription->lagging = subscription->events_lost = false;
     subscription->unflushed = true;
+    audience->frames_sent++;
 }
 
 /* Once skipped, it stays so until all that it was sent has left, so that it starts afresh. */

@@ -12,8 +12,14 @@
 
 typedef struct Audience Audience;
 
+typedef struct AudienceCounts {
+    uint32_t subscriptions;
+    uint64_t frames_sent, frames_dropped;
+} AudienceCounts;
+
 Audience *audience_create(Simulation *simulation);
 void audience_destroy(Audience *audience);
+AudienceCounts audience_counts(const Audience *audience);
 
 /* Its keyframe follows with the next audience_send. */
 bool audience_subscribe(Audience *audience, Peer *peer, const PbSubscribe *request, uint32_t *id,

@@ -16,6 +16,11 @@ Call *call_create(Peer *peer, size_t size)
     return call;
 }
 
+const Grant *call_grant(const Call *call)
+{
+    return call->peer ? peer_grant(call->peer) : &grant_of_everything;
+}
+
 static void send_reply(Call *call, Answer answer)
 {
     PbReply reply = THRONG__V1__REPLY__INIT;
@@ -34,7 +39,8 @@ void call_answer(Call *call, Answer answer)
     if (answer == ANSWER_LATER)
         return;
     if (!answer)
-        log_write(call->peer ? LOG_DEBUG : LOG_ERROR, "refused: %s", call->error.message);
+        log_event(call->peer ? LOG_DEBUG : LOG_ERROR, "request refused",
+                  LOG_TEXT("reason", call->error.message));
     if (call->peer)
         send_reply(call, answer);
     peer_release(call->peer);

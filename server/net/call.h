@@ -23,6 +23,9 @@ extern const char answer_later;
 /* `size` is that of the request on the wire. */
 Call *call_create(Peer *peer, size_t size);
 
+/* Of whoever sent it. */
+const Grant *call_grant(const Call *call);
+
 /* Replies and frees the call, unless the answer is ANSWER_LATER. */
 void call_answer(Call *call, Answer answer);
 

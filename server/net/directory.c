@@ -5,9 +5,10 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/utf8.h"
 #include "net/handlers.h"
 
-static Host *find(const Directory *directory, const char *name)
+Host *directory_find(const Directory *directory, const char *name)
 {
     for (size_t i = 0; i < directory->hosts.count; i++) {
         Host *host = directory->hosts.items[i];
@@ -19,7 +20,7 @@ static Host *find(const Directory *directory, const char *name)
 
 void directory_submit(Directory *directory, const char *name, Call *call)
 {
-    Host *host = find(directory, name);
+    Host *host = directory_find(directory, name);
     if (!host || !host_submit(host, call))
         call_answer(call, call_fail(call, ERROR_NOT_FOUND, "there is no world \"%s\"", name));
 }
@@ -48,13 +49,12 @@ static bool check_name(const Directory *directory, const char *name, Call *call)
     if (strlen(name) > LIMIT_NAME_BYTES)
         return error_set(&call->error, ERROR_LIMIT, "a world's name is limited to %u bytes",
                          LIMIT_NAME_BYTES);
-    bool printable = strcmp(message_text(&call->arena, name), name) == 0;
-    for (const char *at = name; *at; at++)
-        printable &= (unsigned char)*at >= ' ' && *at != '\x7f';
-    if (!printable)
+    if (!utf8_is_printable(name))
         return error_set(&call->error, ERROR_INVALID,
                          "a world's name must be UTF-8 without control characters");
-    return !find(directory, name) ||
+    if (!grant_check_world(call_grant(call), name, &call->error))
+        return false;
+    return !directory_find(directory, name) ||
            error_set(&call->error, ERROR_EXISTS, "there is already a world \"%s\"", name);
 }
 
@@ -63,20 +63,24 @@ static bool check_limits(const Directory *directory, const PbCreateWorld *reques
     size_t open = 0;
     for (size_t i = 0; i < directory->hosts.count; i++)
         open += host_is_open(directory->hosts.items[i]);
-    if (open >= LIMIT_WORLDS)
-        return error_set(error, ERROR_LIMIT, "the limit is %u worlds; close one", LIMIT_WORLDS);
+    const Limits *limits = &directory->services->limits;
+    if (open >= limits->worlds)
+        return limits_refuse(limits, LIMIT(worlds), error);
     if (request->threads > LIMIT_THREADS)
         return error_set(error, ERROR_LIMIT, "the limit is %u threads", LIMIT_THREADS);
     return true;
 }
 
-static const char *pick_name(Directory *directory, Arena *arena)
+/* For a token that is held to a prefix, the name starts with that. */
+static const char *pick_name(Directory *directory, Call *call)
 {
-    char name[32];
+    const char *worlds = call_grant(call)->worlds;
+    char name[LIMIT_NAME_BYTES + 32];
     do
-        snprintf(name, sizeof name, "world-%" PRIu64, ++directory->names_picked);
-    while (find(directory, name));
-    return arena_copy_text(arena, name);
+        snprintf(name, sizeof name, "%.*sworld-%" PRIu64, (int)strcspn(worlds, "*\n"), worlds,
+                 ++directory->names_picked);
+    while (directory_find(directory, name));
+    return arena_copy_text(&call->arena, name);
 }
 
 Answer handle_create_world(Directory *directory, Call *call)
@@ -84,7 +88,9 @@ Answer handle_create_world(Directory *directory, Call *call)
     PbCreateWorld *request = call->request->create_world;
     if (!request->def)
         request->def = PB_NEW(&call->arena, world_def);
-    const char *name = *request->world ? request->world : pick_name(directory, &call->arena);
+    const char *name = *request->world ? request->world : pick_name(directory, call);
+    if (call_grant(call)->role == ROLE_BATCH && request->def->mode == PB(MODE, REAL_TIME))
+        return call_fail(call, ERROR_DENIED, "a batch token may not create a real-time world");
     if (!check_name(directory, name, call) || !check_limits(directory, request, &call->error))
         return NULL;
 
@@ -103,8 +109,9 @@ Answer handle_list_worlds(Directory *directory, Call *call)
     PbWorldList *list = PB_NEW(&call->arena, world_list);
     list->worlds = PB_LIST(&call->arena, directory->hosts.count);
     for (size_t i = 0; i < directory->hosts.count; i++) {
-        PbWorldInfo *info = host_published_info(directory->hosts.items[i], &call->arena);
-        if (info)
+        HostStatus status;
+        PbWorldInfo *info = host_published_info(directory->hosts.items[i], &status, &call->arena);
+        if (info && grant_covers(call_grant(call), info->world))
             list->worlds[list->n_worlds++] = info;
     }
     return list;

@@ -11,6 +11,9 @@ typedef struct Directory {
     void *context;
 } Directory;
 
+/* Null if no such world is open. */
+Host *directory_find(const Directory *directory, const char *name);
+
 /* Hands a call to a world's thread, or answers that there is no such world. */
 void directory_submit(Directory *directory, const char *name, Call *call);
 

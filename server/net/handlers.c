@@ -1,6 +1,8 @@
 /* The table of requests. */
 #include "net/handlers.h"
 
+#include <string.h>
+
 #include "base/simd.h"
 
 #define REQUEST(name) THRONG__V1__REQUEST__BODY_##name
@@ -8,8 +10,13 @@
 static Answer handle_hello(Directory *directory, Call *call)
 {
     PbLimits *limits = PB_NEW(&call->arena, limits);
-    limits->request_bytes = LIMIT_REQUEST_BYTES;
-    limits->worlds = LIMIT_WORLDS;
+    const Limits *set = &directory->services->limits;
+    bool is_guest = grant_is_guest(call_grant(call));
+    limits->request_bytes = (uint32_t)(is_guest ? set->guest_request_bytes : set->request_bytes);
+    limits->request_rate = is_guest ? (uint32_t)set->request_rate : 0;
+    limits->view_area = is_guest ? (double)set->view_area : 0;
+    limits->agents = (uint32_t)set->agents;
+    limits->worlds = (uint32_t)set->worlds;
     limits->subscriptions = LIMIT_SUBSCRIPTIONS;
     limits->page_items = LIMIT_PAGE_ITEMS;
     limits->threads = LIMIT_THREADS;
@@ -21,7 +28,14 @@ static Answer handle_hello(Directory *directory, Call *call)
     welcome->simd = (char *)simd_name(simd_chosen);
     welcome->threads = (uint32_t)jobs_threads(directory->services->jobs);
     welcome->has_archive = directory->services->archive != NULL;
+    welcome->grant = grant_report(call_grant(call), &call->arena);
     return welcome;
+}
+
+static Answer handle_ping(Directory *directory, Call *call)
+{
+    (void)directory;
+    return PB_NEW(&call->arena, empty);
 }
 
 static Answer handle_list_scenarios(Directory *directory, Call *call)
@@ -42,38 +56,46 @@ static Answer handle_list_scenarios(Directory *directory, Call *call)
 }
 
 static const Handler handlers[] = {
-    {REQUEST(HELLO), .on_loop = handle_hello},
+    {REQUEST(HELLO), FOR_ALL, .on_loop = handle_hello},
+    {REQUEST(PING), FOR_ALL, .on_loop = handle_ping},
+    {REQUEST(GET_STATUS), FOR_VIEWERS, .on_loop = handle_get_status},
+    {REQUEST(CREATE_TOKEN), .on_errand = handle_create_token},
+    {REQUEST(LIST_TOKENS), .on_errand = handle_list_tokens},
+    {REQUEST(REVOKE_TOKEN), .on_errand = handle_revoke_token},
 
-    {REQUEST(CREATE_WORLD), .on_loop = handle_create_world},
-    {REQUEST(LIST_WORLDS), .on_loop = handle_list_worlds},
-    {REQUEST(GET_WORLD), .on_world = handle_get_world},
-    {REQUEST(PAUSE_WORLD), .on_world = handle_pause_world},
-    {REQUEST(RESUME_WORLD), .on_world = handle_resume_world},
-    {REQUEST(STEP_WORLD), .on_world = handle_step_world},
-    {REQUEST(CLOSE_WORLD), .on_world = handle_close_world},
-    {REQUEST(APPLY), .on_world = handle_apply},
+    {REQUEST(CREATE_WORLD), FOR_BATCH, .on_loop = handle_create_world},
+    {REQUEST(LIST_WORLDS), FOR_ALL, .on_loop = handle_list_worlds},
+    {REQUEST(GET_WORLD), FOR_ALL, .on_world = handle_get_world},
+    {REQUEST(PAUSE_WORLD), FOR_CREATOR, .on_world = handle_pause_world},
+    {REQUEST(RESUME_WORLD), FOR_CREATOR, .on_world = handle_resume_world},
+    {REQUEST(STEP_WORLD), FOR_CREATOR, .on_world = handle_step_world},
+    {REQUEST(CLOSE_WORLD), FOR_CREATOR, .on_world = handle_close_world},
+    {REQUEST(APPLY), FOR_CREATOR, .on_world = handle_apply},
 
-    {REQUEST(SUBSCRIBE), .on_world = handle_subscribe},
-    {REQUEST(MOVE_VIEW), .on_world = handle_move_view},
-    {REQUEST(UNSUBSCRIBE), .on_world = handle_unsubscribe},
+    {REQUEST(SUBSCRIBE), FOR_READERS, .on_world = handle_subscribe},
+    {REQUEST(MOVE_VIEW), FOR_READERS, .on_world = handle_move_view},
+    {REQUEST(UNSUBSCRIBE), FOR_READERS, .on_world = handle_unsubscribe},
 
-    {REQUEST(GET_RESULTS), .on_world = handle_world_results, .on_errand = handle_run_results},
-    {REQUEST(READ_AGENTS), .on_world = handle_world_agents, .on_errand = handle_run_agents},
-    {REQUEST(READ_OBSTACLES), .on_world = handle_world_obstacles,
+    {REQUEST(GET_RESULTS), FOR_READERS, .on_world = handle_world_results,
+     .on_errand = handle_run_results},
+    {REQUEST(READ_AGENTS), FOR_READERS, .on_world = handle_world_agents,
+     .on_errand = handle_run_agents},
+    {REQUEST(READ_OBSTACLES), FOR_ALL, .on_world = handle_world_obstacles,
      .on_errand = handle_run_obstacles},
-    {REQUEST(INSPECT), .on_world = handle_inspect},
+    {REQUEST(INSPECT), FOR_READERS, .on_world = handle_inspect},
 
-    {REQUEST(LIST_RUNS), .on_errand = handle_list_runs},
-    {REQUEST(GET_RUN), .on_errand = handle_get_run},
-    {REQUEST(READ_FRAMES), .on_errand = handle_read_frames},
-    {REQUEST(READ_EVENTS), .on_errand = handle_read_events},
-    {REQUEST(REPLAY_RUN), .on_errand = handle_replay_run},
+    {REQUEST(LIST_RUNS), FOR_READERS, .on_errand = handle_list_runs},
+    {REQUEST(GET_RUN), FOR_READERS, .on_errand = handle_get_run},
+    {REQUEST(READ_FRAMES), FOR_READERS, .on_errand = handle_read_frames},
+    {REQUEST(READ_EVENTS), FOR_READERS, .on_errand = handle_read_events},
+    {REQUEST(REPLAY_RUN), FOR_BATCH, .on_errand = handle_replay_run},
 
-    {REQUEST(LIST_SCENARIOS), .on_loop = handle_list_scenarios},
-    {REQUEST(GET_SCORE), .on_world = handle_world_score, .on_errand = handle_run_score},
-    {REQUEST(UPLOAD_TRACKS), .on_errand = handle_upload_tracks},
-    {REQUEST(SCORE_TRACKS), .on_errand = handle_score_tracks},
-    {REQUEST(FIND_PATHS), .on_errand = handle_find_paths},
+    {REQUEST(LIST_SCENARIOS), FOR_READERS, .on_loop = handle_list_scenarios},
+    {REQUEST(GET_SCORE), FOR_READERS, .on_world = handle_world_score,
+     .on_errand = handle_run_score},
+    {REQUEST(UPLOAD_TRACKS), FOR_BATCH, .on_errand = handle_upload_tracks},
+    {REQUEST(SCORE_TRACKS), FOR_BATCH, .on_errand = handle_score_tracks},
+    {REQUEST(FIND_PATHS), FOR_BATCH, .on_errand = handle_find_paths},
 };
 
 const Handler *handler_for(const PbRequest *request)
@@ -90,6 +112,51 @@ const char *handler_world_name(const PbRequest *request)
     const ProtobufCFieldDescriptor *field =
         protobuf_c_message_descriptor_get_field_by_name(body->descriptor, "world");
     return field ? *(const char *const *)((const char *)body + field->offset) : "";
+}
+
+bool handler_goes_to_world(const Call *call)
+{
+    const Handler *handler = call->handler;
+    return handler->on_world && (*handler_world_name(call->request) || !handler->on_errand);
+}
+
+static bool is_creator(const Directory *directory, const Call *call)
+{
+    const Host *host = directory_find(directory, handler_world_name(call->request));
+    return !host || strcmp(host->creator_name, call_grant(call)->name) == 0;
+}
+
+static bool role_permits(const Directory *directory, const Call *call)
+{
+    const Handler *handler = call->handler;
+    const Grant *grant = call_grant(call);
+    bool to_world = handler_goes_to_world(call);
+    if (grant->role == ROLE_ADMIN)
+        return handler->roles != 0 || to_world || *grant->worlds == '\0';
+    if (grant->role == ROLE_BATCH && to_world && (handler->roles & FOR_CREATOR))
+        return is_creator(directory, call);
+    if (grant->role == ROLE_PLAYER && !to_world && !handler->on_loop)
+        return false;
+    return (handler->roles & (1u << grant->role)) != 0;
+}
+
+bool handler_permits(const Directory *directory, Call *call)
+{
+    const Grant *grant = call_grant(call);
+    if (handler_goes_to_world(call) &&
+        !grant_check_world(grant, handler_world_name(call->request), &call->error))
+        return false;
+    if (role_permits(directory, call))
+        return true;
+    const ProtobufCFieldDescriptor *field = protobuf_c_message_descriptor_get_field(
+        &throng__v1__request__descriptor, call->request->body_case);
+    const char *because = "";
+    if (grant->role == ROLE_ADMIN)
+        because = ", since it is for some worlds only";
+    else if (grant->role == ROLE_BATCH && (call->handler->roles & FOR_CREATOR))
+        because = " to a world that it did not create";
+    return error_set(&call->error, ERROR_DENIED, "this %s token may not send %s%s",
+                     role_name(grant->role), field->name, because);
 }
 
 bool errand_is_cancelled(const Errand *errand, Call *call)

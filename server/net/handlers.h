@@ -23,9 +23,22 @@ typedef Answer LoopHandler(Directory *directory, Call *call);
 typedef Answer WorldHandler(Host *host, Call *call);
 typedef Answer ErrandHandler(Errand *errand, Call *call);
 
-/* A request with both of the last two goes to a world if it names one. */
+/* Who may send a request besides admins. One that names no one is for admins alone, and unless it
+ * goes to a world, only for those whose token covers every world. */
+enum {
+    FOR_PLAYERS = 1 << ROLE_PLAYER, /* never as an errand */
+    FOR_VIEWERS = 1 << ROLE_VIEWER,
+    FOR_BATCH = 1 << ROLE_BATCH,
+    FOR_CREATOR = 1 << ROLE_COUNT, /* the batch token that created the world */
+    FOR_READERS = FOR_VIEWERS | FOR_BATCH,
+    FOR_ALL = FOR_PLAYERS | FOR_READERS,
+};
+
+/* A request with both of the last two goes to a world if it names one. The token must cover that
+ * world; any other handler keeps to the token's worlds itself, as errand_find_run does. */
 typedef struct Handler {
     Throng__V1__Request__BodyCase request;
+    unsigned roles;
     LoopHandler *on_loop; /* must not block */
     WorldHandler *on_world;
     ErrandHandler *on_errand;
@@ -36,6 +49,15 @@ const Handler *handler_for(const PbRequest *request);
 
 /* The `world` of a request's body; empty if it has none. */
 const char *handler_world_name(const PbRequest *request);
+
+bool handler_goes_to_world(const Call *call);
+
+/* Whether the sender's role and worlds allow it. If not, the call's error is set. */
+bool handler_permits(const Directory *directory, Call *call);
+
+/* status.c, token_requests.c */
+LoopHandler handle_get_status;
+ErrandHandler handle_create_token, handle_list_tokens, handle_revoke_token;
 
 /* directory.c */
 LoopHandler handle_create_world, handle_list_worlds;

@@ -13,15 +13,13 @@
 
 #define SLICE_SECONDS 0.005
 
-/* A real-time world that is later than this runs slow, and does not race to catch up. */
-#define LATE_SECONDS 0.25
-
 Host *host_create(Services *services, const char *name, Call *create)
 {
     const PbCreateWorld *request = create->request->create_world;
     Host *host = NEW(Host, 1);
     host->services = services;
     host->name = memory_copy_text(name);
+    host->creator_name = memory_copy_text(call_grant(create)->name);
     host->mode = request->def->mode;
     host->state = host->status.state = PB(WORLD_STATE, LOADING);
     host->creating = create;
@@ -42,6 +40,7 @@ void host_destroy(Host *host)
     uv_cond_destroy(&host->bell);
     uv_mutex_destroy(&host->lock);
     free(host->name);
+    free(host->creator_name);
     free(host);
 }
 
@@ -94,6 +93,7 @@ static PbWorldInfo *describe(const Host *host, HostStatus status, Arena *arena)
     info->present = status.stats.present;
     info->steered = status.stats.steered;
     info->busy = status.stats.busy;
+    info->overloaded = status.pace.overloaded && status.state == PB(WORLD_STATE, RUNNING);
     info->n_warnings = simulation->warning_count;
     info->warnings = PB_LIST(arena, info->n_warnings);
     for (size_t i = 0; i < info->n_warnings; i++)
@@ -101,9 +101,10 @@ static PbWorldInfo *describe(const Host *host, HostStatus status, Arena *arena)
     return info;
 }
 
-PbWorldInfo *host_published_info(Host *host, Arena *arena)
+PbWorldInfo *host_published_info(Host *host, HostStatus *status, Arena *arena)
 {
     uv_mutex_lock(&host->lock);
+    *status = host->status;
     bool open = host->status.state != PB(WORLD_STATE, CLOSED);
     PbWorldInfo *info = open ? describe(host, host->status, arena) : NULL;
     uv_mutex_unlock(&host->lock);
@@ -112,7 +113,12 @@ PbWorldInfo *host_published_info(Host *host, Arena *arena)
 
 static HostStatus publish(Host *host)
 {
-    HostStatus status = {.state = host->state, .frame = host->simulation.frame};
+    HostStatus status = {
+        .state = host->state,
+        .frame = host->simulation.frame,
+        .pace = host->pace,
+        .audience = audience_counts(host->audience),
+    };
     if (host->simulation.world)
         status.stats = world_stats(host->simulation.world);
     uv_mutex_lock(&host->lock);
@@ -158,7 +164,7 @@ static double seconds_to_step(Host *host, double now)
 {
     if (!is_moving(host) || audience_holds_up(host->audience, driver(host)))
         return INFINITY;
-    return keeps_time(host) ? host->next_step - now : 0;
+    return keeps_time(host) ? host->pace.next_step - now : 0;
 }
 
 static bool is_complete(const Host *host)
@@ -183,19 +189,32 @@ static void end_run(Host *host, RunStatus status, PbWorldState state)
     audience_dismiss(host->audience, host->creator, notice);
     answer_with_info(host, &host->stepping);
 
-    log_write(LOG_INFO, "world \"%s\" %s at frame %" PRIu64, host->name, run_status_name(status),
-              host->simulation.frame);
+    log_event(LOG_INFO, "world ended", LOG_TEXT("world", host->name),
+              LOG_TEXT("status", run_status_name(status)),
+              LOG_NUMBER("frame", host->simulation.frame));
     arena_free(&arena);
+}
+
+static void keep_time(Host *host, double now)
+{
+    bool was_overloaded = host->pace.overloaded;
+    pace_keep_time(&host->pace, now, host->simulation.frame_seconds);
+    if (host->pace.overloaded != was_overloaded)
+        log_event(was_overloaded ? LOG_INFO : LOG_WARNING,
+                  was_overloaded ? "world keeps time again" : "world overloaded",
+                  LOG_TEXT("world", host->name),
+                  LOG_NUMBER("steered", world_stats(host->simulation.world).steered),
+                  LOG_NUMBER("step_ms", round(host->pace.recent_seconds * 1e4) / 10));
 }
 
 static void step(Host *host, double now)
 {
     if (keeps_time(host))
-        host->next_step =
-            fmax(host->next_step, now - LATE_SECONDS) + host->simulation.frame_seconds;
+        keep_time(host, now);
     simulation_step(&host->simulation);
     audience_observe(host->audience);
     audience_send(host->audience, driver(host));
+    pace_count_step(&host->pace, clock_seconds() - now);
     if (host->stepping && --host->steps_left == 0 && !is_complete(host))
         answer_with_info(host, &host->stepping);
 }
@@ -287,10 +306,10 @@ static bool build(Host *host, Call *call)
 
     bool paused = request->paused || host->mode == PB(MODE, LOCKSTEP);
     host->state = paused ? PB(WORLD_STATE, PAUSED) : PB(WORLD_STATE, RUNNING);
-    host->next_step = clock_seconds() + host->simulation.frame_seconds;
+    host->pace.next_step = clock_seconds() + host->simulation.frame_seconds;
     host->next_progress = clock_seconds() + PROGRESS_SECONDS;
-    log_write(LOG_INFO, "world \"%s\" created with %u agents", host->name,
-              world_stats(host->simulation.world).agents);
+    log_event(LOG_INFO, "world created", LOG_TEXT("world", host->name),
+              LOG_NUMBER("agents", world_stats(host->simulation.world).agents));
     return true;
 }
 

@@ -3,6 +3,7 @@
 
 #include "net/audience.h"
 #include "net/call.h"
+#include "net/pace.h"
 #include "net/services.h"
 
 /* What other threads may know of a world. */
@@ -10,6 +11,8 @@ typedef struct HostStatus {
     PbWorldState state;
     uint64_t frame;
     WorldStats stats;
+    Pace pace;
+    AudienceCounts audience;
 } HostStatus;
 
 typedef struct Host {
@@ -17,6 +20,7 @@ typedef struct Host {
     Services *services;
     struct Directory *directory;
     char *name;
+    char *creator_name; /* of its token */
     Throng__V1__Mode mode;
 
     /* The world's thread only. */
@@ -31,7 +35,8 @@ typedef struct Host {
     bool transient;
     uint64_t frame_limit; /* 0 for none */
     uint32_t steps_left;  /* for `stepping` */
-    double next_step, next_progress;
+    Pace pace;
+    double next_progress;
 
     uv_mutex_t lock;
     uv_cond_t bell;
@@ -55,7 +60,7 @@ void host_rouse(Host *host);
 bool host_is_open(Host *host);
 
 /* Null once the world has closed. */
-PbWorldInfo *host_published_info(Host *host, Arena *arena);
+PbWorldInfo *host_published_info(Host *host, HostStatus *status, Arena *arena);
 
 /* ---- The world's thread ---- */
 

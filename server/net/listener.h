@@ -1,11 +1,17 @@
-/* A listening socket: "HOST:PORT", "[IPV6]:PORT" or "unix:PATH". */
+/* A listening socket. */
 #pragma once
 
-#include "net/connection.h"
+#include <uv.h>
+
+#include "net/address.h"
 
 typedef struct Listener Listener;
 
-Listener *listener_open(Connections *connections, const char *address, Error *error);
+/* Takes over a connected socket that does not block. */
+typedef void AcceptFunction(void *context, int descriptor);
+
+Listener *listener_open(uv_loop_t *loop, const Address *address, AcceptFunction *on_accept,
+                        void *context, Error *error);
 
 /* Removes a unix socket's file. The loop's next turn frees it. */
 void listener_close(Listener *listener);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/log.h"
+#include "base/utf8.h"
 #include "net/services.h"
 
 void *message_new(Arena *arena, const ProtobufCMessageDescriptor *type)
@@ -68,30 +69,11 @@ void message_wrap(void *envelope, const void *body)
     abort();
 }
 
-/* The size of the well-formed character at the start of a text, or 0. */
-static size_t character_size(const unsigned char *text)
-{
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-    if (text[0] < 0x80)
-        return 1;
-    if (text[0] < 0xc0 || text[0] >= 0xf8)
-        return 0;
-    size_t size = text[0] < 0xe0 ? 2 : text[0] < 0xf0 ? 3 : 4;
-    uint32_t code = text[0] & (0x7fu >> size);
-    for (size_t i = 1; i < size; i++) {
-        if ((text[i] & 0xc0) != 0x80)
-            return 0;
-        code = code << 6 | (text[i] & 0x3f);
-    }
-    bool surrogate = code >= 0xd800 && code < 0xe000;
-    return code >= least[size] && code <= 0x10ffff && !surrogate ? size : 0;
-}
-
 char *message_text(Arena *arena, const char *text)
 {
     char *copy = arena_copy_text(arena, text ? text : "");
     for (char *at = copy; *at;) {
-        size_t size = character_size((unsigned char *)at);
+        size_t size = utf8_character_size(at);
         if (size == 0)
             *at++ = '?';
         at += size;
@@ -113,6 +95,7 @@ PbErrorCode message_error_code(ErrorCode code)
         [ERROR_INVALID] = PB(ERROR_CODE, INVALID), [ERROR_NOT_FOUND] = PB(ERROR_CODE, NOT_FOUND),
         [ERROR_EXISTS] = PB(ERROR_CODE, EXISTS),   [ERROR_STATE] = PB(ERROR_CODE, STATE),
         [ERROR_LIMIT] = PB(ERROR_CODE, LIMIT),     [ERROR_IO] = PB(ERROR_CODE, IO),
+        [ERROR_DENIED] = PB(ERROR_CODE, DENIED),
     };
     return code < COUNT_OF(codes) ? codes[code] : PB(ERROR_CODE, UNSPECIFIED);
 }

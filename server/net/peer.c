@@ -9,6 +9,7 @@ struct Peer {
     Post *post;
     PostFunction *on_flush;
     void *transport;
+    Grant grant; /* owns its texts */
     atomic_int references;
     atomic_bool gone, flush_posted, awaited;
     atomic_uint subscriptions;
@@ -42,7 +43,21 @@ void peer_release(Peer *peer)
         return;
     uv_mutex_destroy(&peer->lock);
     bytes_free(&peer->queue);
+    free((char *)peer->grant.name);
+    free((char *)peer->grant.worlds);
     free(peer);
+}
+
+void peer_admit(Peer *peer, const Grant *grant)
+{
+    peer->grant = *grant;
+    peer->grant.name = memory_copy_text(grant->name);
+    peer->grant.worlds = memory_copy_text(grant->worlds);
+}
+
+const Grant *peer_grant(const Peer *peer)
+{
+    return &peer->grant;
 }
 
 bool peer_is_gone(const Peer *peer)

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "net/messages.h"
+#include "net/grant.h"
 #include "net/post.h"
 
 typedef struct Peer Peer;
@@ -14,6 +14,9 @@ typedef struct Peer Peer;
 Peer *peer_retain(Peer *peer);
 void peer_release(Peer *peer); /* takes null */
 bool peer_is_gone(const Peer *peer);
+
+/* Has no role until the hello, and does not change after it. */
+const Grant *peer_grant(const Peer *peer);
 
 /* Queues a body of ServerMessage, and returns the place of its end. It waits for a flush, so that
  * many small frames cost one hand-off. */
@@ -46,6 +49,9 @@ PeerLoad peer_load(Peer *peer);
 
 /* `on_flush` is called after each flush, until peer_disconnect. */
 Peer *peer_create(Post *post, PostFunction *on_flush, void *transport);
+
+/* Copies it. */
+void peer_admit(Peer *peer, const Grant *grant);
 
 /* Swaps the queue for an empty buffer. */
 void peer_take(Peer *peer, Bytes *empty);

@@ -21,8 +21,12 @@ bool errand_find_run(Errand *errand, Call *call, uint64_t id, Run *run)
         error_set(&call->error, ERROR_NOT_FOUND, "there is no run %" PRIu64, id);
         return false;
     }
-    return check_archive(errand, call) &&
-           archive_run(errand->services->archive, (RunId)id, &call->arena, run, &call->error);
+    if (!check_archive(errand, call) ||
+        !archive_run(errand->services->archive, (RunId)id, &call->arena, run, &call->error))
+        return false;
+    return grant_covers(call_grant(call), run->def.world) ||
+           error_set(&call->error, ERROR_DENIED, "this token is not for the world of run %" PRIu64,
+                     id);
 }
 
 static Range range_of(uint64_t first, uint32_t limit)
@@ -72,10 +76,10 @@ Answer handle_list_runs(Errand *errand, Call *call)
         !archive_runs(errand->services->archive, range, &call->arena, &runs, &call->error))
         return NULL;
     PbRunPage *page = PB_NEW(&call->arena, run_page);
-    page->n_runs = runs.count;
     page->runs = PB_LIST(&call->arena, runs.count);
     for (size_t i = 0; i < runs.count; i++)
-        page->runs[i] = describe(&runs.items[i], &call->arena);
+        if (grant_covers(call_grant(call), runs.items[i].def.world))
+            page->runs[page->n_runs++] = describe(&runs.items[i], &call->arena);
     page->next = runs.count == range.limit ? (uint64_t)runs.items[runs.count - 1].id + 1 : 0;
     return page;
 }

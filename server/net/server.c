@@ -4,9 +4,11 @@
 
 #include <signal.h>
 
+#include "base/clock.h"
 #include "base/log.h"
+#include "net/doors.h"
 #include "net/handlers.h"
-#include "net/listener.h"
+#include "net/stream.h"
 
 #define DEMO_NAME "demo"
 
@@ -19,8 +21,14 @@ struct Server {
     Services services;
     Directory directory;
     Connections connections;
-    ARRAY(Listener *) listeners;
+    Doors *doors;
 };
+
+static bool has_stopped(const Server *server)
+{
+    return server->services.stopping && server->directory.hosts.count == 0 &&
+           server->connections.open.count == 0;
+}
 
 static void carry_on_stopping(void *context)
 {
@@ -34,9 +42,9 @@ static void stop(void *context)
     Server *server = context;
     if (atomic_exchange(&server->services.stopping, true))
         return;
-    for (size_t i = 0; i < server->listeners.count; i++)
-        listener_close(server->listeners.items[i]);
-    ARRAY_FREE(&server->listeners);
+    doors_shut(server->doors);
+    if (server->services.keyring)
+        keyring_poll(server->services.keyring, false);
     /* They still catch signals, so that a second Ctrl-C cannot cut the archive short. */
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++)
         uv_unref((uv_handle_t *)&server->signals[i]);
@@ -46,7 +54,7 @@ static void stop(void *context)
 
 static void on_signal(uv_signal_t *handle, int number)
 {
-    log_write(LOG_INFO, "stopping on %s", number == SIGINT ? "SIGINT" : "SIGTERM");
+    log_event(LOG_INFO, "stopping", LOG_TEXT("signal", number == SIGINT ? "SIGINT" : "SIGTERM"));
     stop(handle->data);
 }
 
@@ -84,24 +92,29 @@ static void host_demo(Server *server)
     call_answer(call, handle_create_world(&server->directory, call));
 }
 
+static bool serve_parent(Server *server, int descriptor, Error *error)
+{
+    Address address = address_of_socket(descriptor);
+    if (!address_is_unix(&address))
+        return error_set(error, ERROR_INVALID, "a private daemon's input must be a unix socket");
+    return stream_serve(&server->connections, descriptor, NULL, true, error);
+}
+
 static bool open_resources(Server *server, const ServerDef *def, Error *error)
 {
-    for (size_t i = 0; i < def->address_count; i++) {
-        Listener *listener = listener_open(&server->connections, def->addresses[i], error);
-        if (!listener)
-            return false;
-        ARRAY_PUSH(&server->listeners, listener);
-    }
-    if (def->is_private && !connections_adopt(&server->connections, def->private_socket, error))
-        return false;
+    Services *services = &server->services;
     if (def->archive_path) {
         ArchiveRole role = def->is_private ? ARCHIVE_GUEST : ARCHIVE_HOST;
         server->services.archive = archive_open(def->archive_path, role, error);
         if (!server->services.archive)
             return false;
     }
-    server->services.jobs = jobs_create(def->threads);
-    return true;
+    services->jobs = jobs_create(def->threads);
+    services->keyring = keyring_create(&server->loop, services->post, services->archive);
+    if (def->is_private)
+        return serve_parent(server, def->private_socket, error);
+    keyring_poll(services->keyring, true);
+    return keyring_load(services->keyring, error) && doors_open(server->doors, def, error);
 }
 
 Server *server_create(const ServerDef *def, Error *error)
@@ -114,6 +127,8 @@ Server *server_create(const ServerDef *def, Error *error)
         return NULL;
     }
     server->is_private = def->is_private;
+    server->services.limits = def->limits ? *def->limits : limits_default();
+    server->services.started = clock_seconds();
     server->services.post = post_create(&server->loop);
     server->directory = (Directory){
         .services = &server->services,
@@ -126,6 +141,8 @@ Server *server_create(const ServerDef *def, Error *error)
         .on_closed = on_connection_closed,
         .context = server,
     };
+    connections_start(&server->connections);
+    server->doors = doors_create(&server->connections);
     watch_signals(server);
 
     if (!open_resources(server, def, error)) {
@@ -141,27 +158,31 @@ void server_destroy(Server *server)
 {
     stop(server);
     server_run(server);
+    doors_destroy(server->doors);
+    uv_run(&server->loop, UV_RUN_DEFAULT); /* until the last errand has ended */
     archive_close(server->services.archive);
     jobs_destroy(server->services.jobs);
 
     post_close(server->services.post);
+    keyring_close(server->services.keyring);
+    connections_stop(&server->connections);
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++)
         uv_close((uv_handle_t *)&server->signals[i], NULL);
-    server_run(server);
+    uv_run(&server->loop, UV_RUN_DEFAULT);
     uv_loop_close(&server->loop);
     ARRAY_FREE(&server->directory.hosts);
-    ARRAY_FREE(&server->connections.open);
     free(server);
 }
 
 const char *server_address(const Server *server, size_t index)
 {
-    return listener_address(server->listeners.items[index]);
+    return doors_address(server->doors, index);
 }
 
 void server_run(Server *server)
 {
-    uv_run(&server->loop, UV_RUN_DEFAULT);
+    while (!has_stopped(server))
+        uv_run(&server->loop, UV_RUN_ONCE);
 }
 
 void server_stop(Server *server)

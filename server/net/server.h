@@ -3,16 +3,26 @@
 
 #include <stddef.h>
 
-#include "base/error.h"
+#include "net/limits.h"
 
 typedef struct Server Server;
 
 typedef struct ServerDef {
-    const char *const *addresses; /* see listener.h */
+    const char *const *addresses; /* see address.h */
     size_t address_count;
     const char *archive_path; /* null for no archive */
     int threads;
     bool demo;
+    const Limits *limits; /* null for the defaults */
+
+    /* These may be null. They end with null, and must outlive the server. */
+    const char *const *http;                   /* addresses */
+    const char *const *hosts, *const *origins; /* see site.h */
+    const struct SiteFile *files;              /* likewise */
+
+    const char *tls_certificate, *tls_key; /* paths; null for no TLS */
+    bool require_tokens;                   /* on loopback too */
+    bool allow_plaintext;                  /* beyond loopback */
 
     /* It serves this one connected socket, and stops when that closes. */
     bool is_private;
@@ -23,7 +33,7 @@ typedef struct ServerDef {
 Server *server_create(const ServerDef *def, Error *error);
 void server_destroy(Server *server);
 
-/* As bound. */
+/* As a client would give it; null past the last. Those of HTTP come after the rest. */
 const char *server_address(const Server *server, size_t index);
 
 /* Returns after SIGINT, SIGTERM or server_stop, once every run is in the archive. */

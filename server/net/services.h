@@ -4,12 +4,14 @@
 #include <stdatomic.h>
 
 #include "base/jobs.h"
+#include "net/keyring.h"
+#include "net/limits.h"
 #include "net/post.h"
 #include "storage/archive.h"
 
-#define LIMIT_REQUEST_BYTES  (64u << 20)
+/* These cannot be set; those in limits.h can. */
+#define LIMIT_HELLO_BYTES    4096u
 #define LIMIT_UNPACKED_BYTES (1u << 30) /* of memory, for one request */
-#define LIMIT_WORLDS         256u
 #define LIMIT_NAME_BYTES     128u
 #define LIMIT_SUBSCRIPTIONS  64u /* to one world from one connection */
 #define LIMIT_PAGE_ITEMS     65536u
@@ -17,7 +19,19 @@
 #define LIMIT_ANSWERS        1000000u  /* paths or agents' scores in one reply */
 #define LIMIT_PATH_POINTS    32000000u /* in one reply */
 
+/* Since the start. Only the loop thread writes them, and only `closed` is read by others. */
+typedef struct Counters {
+    uint64_t accepted, connections_refused;
+    _Atomic uint64_t closed;
+    uint64_t requests, requests_denied, requests_throttled;
+    uint64_t bytes_received, bytes_sent;
+} Counters;
+
 typedef struct Services {
+    Limits limits;
+    double started; /* s */
+    Counters counters;
+    Keyring *keyring; /* the loop thread's */
     Post *post;
     Archive *archive; /* null without one */
     Jobs *jobs;

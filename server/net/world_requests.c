@@ -46,7 +46,7 @@ Answer handle_resume_world(Host *host, Call *call)
     if (host->mode == PB(MODE, LOCKSTEP))
         return call_fail(call, ERROR_STATE, "world \"%s\" is in lockstep: step it", host->name);
     if (host->state == PB(WORLD_STATE, PAUSED))
-        host->next_step = clock_seconds();
+        host->pace.next_step = clock_seconds();
     host->state = PB(WORLD_STATE, RUNNING);
     return host_info(host, &call->arena);
 }

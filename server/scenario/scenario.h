@@ -10,6 +10,7 @@
 #define SCENARIO_GOAL_LIMIT     16000000u /* summed over the agents */
 #define SCENARIO_OBSTACLE_LIMIT 500000u
 #define SCENARIO_VERTEX_LIMIT   4000000u /* summed over the obstacles */
+#define SCENARIO_NESTING_LIMIT  64       /* of XML elements, or JSON objects and arrays */
 
 /* What passing asks of each agent from `first` on. The scorer resolves the metric's name. */
 typedef struct ScenarioConstraint {

@@ -93,12 +93,16 @@ class Cli:
 class Daemon:
     """A throngd on a free loopback port."""
 
-    def __init__(self, archive, listen="127.0.0.1:0"):
-        command = [BIN / "throngd", "--listen", listen, "--db", archive, "--log", "warning"]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=ENVIRONMENT)
-        line = self.process.stdout.readline()
-        assert line.startswith("listening on "), "throngd did not start"
-        self.address = line.removeprefix("listening on ").strip()
+    def __init__(self, archive, listen="127.0.0.1:0", flags=(), **options):
+        flags = ["--listen", listen, "--db", archive, "--log", "warning", *map(str, flags)]
+        self.process = subprocess.Popen([BIN / "throngd", *flags], stdout=subprocess.PIPE,
+                                        text=True, env=ENVIRONMENT, **options)
+        self.addresses = []  # those of HTTP come last
+        for _ in range(flags.count("--listen") + flags.count("--http")):
+            line = self.process.stdout.readline()
+            assert line.startswith("listening on "), "throngd did not start"
+            self.addresses.append(line.removeprefix("listening on ").strip())
+        self.address = self.addresses[0]
 
     def stop(self, how=signal.SIGTERM):
         if self.process.returncode is not None:

@@ -1,11 +1,15 @@
 """A client made of stock protoc output and a socket. It shares no code with throng."""
 
 import collections
+import re
 import socket
+import ssl
 import struct
 import subprocess
 import sys
 import tempfile
+
+import websocket
 
 from frames import Decoder
 from harness import PATIENCE, ROOT
@@ -47,16 +51,35 @@ def events(frame, kind):
 Frame = collections.namedtuple("Frame", "number positions entered left events")
 
 
+def dial(address, authority=None):
+    """A socket to an address as throngd prints it. TLS trusts only the authority's file."""
+    if address.startswith("unix:"):
+        connected = socket.socket(socket.AF_UNIX)
+        connected.settimeout(PATIENCE)
+        connected.connect(address.removeprefix("unix:"))
+        return connected
+    scheme, host, port = re.fullmatch(r"(tls:|https?://)?(.*):(\d+)", address).groups()
+    connected = socket.create_connection((host, int(port)), PATIENCE)
+    connected.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if scheme not in ("tls:", "https://"):
+        return connected
+    return ssl.create_default_context(cafile=authority).wrap_socket(connected, server_hostname=host)
+
+
 class Client:
-    def __init__(self, address, hello=True):
-        host, port = address.rsplit(":", 1)
-        self.socket = socket.create_connection((host, int(port)), PATIENCE)
-        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    """Over a WebSocket if the address is HTTP's."""
+
+    def __init__(self, address, hello=True, token="", authority=None, **upgrade):
+        self.socket = dial(address, authority)
         self.stream = self.socket.makefile("rb")
+        self.websocket = None
+        if address.startswith("http"):
+            url = "ws" + address.removeprefix("http")
+            self.websocket = websocket.create_connection(url, socket=self.socket, **upgrade)
         self.last_id = 0
         self.decoders = collections.defaultdict(Decoder)
         self.frames = []  # of all subscriptions, as they came
-        self.welcome = self.call(hello={"protocol": 1}) if hello else None
+        self.welcome = self.call(hello={"protocol": 1, "token": token}) if hello else None
 
     def __enter__(self):
         return self
@@ -65,19 +88,31 @@ class Client:
         self.stream.close()
         self.socket.close()
 
+    def send(self, payload):
+        if self.websocket:
+            self.websocket.send_binary(payload)
+        else:
+            self.socket.sendall(framed(payload))
+
+    def read(self):
+        if self.websocket:
+            opcode, data = self.websocket.recv_data()
+            return data if opcode == websocket.ABNF.OPCODE_BINARY else None
+        prefix = self.stream.read(4)
+        return self.stream.read(*struct.unpack("<I", prefix)) if prefix else None
+
     def receive(self):
         """The next message, or None once the daemon has closed the connection."""
-        prefix = self.stream.read(4)
-        if not prefix:
+        if (data := self.read()) is None:
             return None
-        message = pb.ServerMessage.FromString(self.stream.read(*struct.unpack("<I", prefix)))
+        message = pb.ServerMessage.FromString(data)
         if message.HasField("frame"):
             self.frames.append(decode(self.decoders[message.frame.subscription], message.frame))
         return message
 
     def call(self, **body):
         self.last_id += 1
-        self.socket.sendall(framed(pb.Request(id=self.last_id, **body).SerializeToString()))
+        self.send(pb.Request(id=self.last_id, **body).SerializeToString())
         while not (message := self.receive()).HasField("reply"):
             pass
         if message.reply.HasField("error"):

@@ -17,7 +17,7 @@ static void a_hello_gets_the_version_and_the_limits(void **state)
     Client *client = client_dial(*state);
     PbWelcome *welcome = ask(client, REQUEST(HELLO), BODY(hello, Hello, m->protocol = 7))->welcome;
     assert_int_equal(welcome->protocol, 1);
-    assert_int_equal(welcome->limits->request_bytes, LIMIT_REQUEST_BYTES);
+    assert_int_equal(welcome->limits->request_bytes, limits_default().request_bytes);
     assert_true(welcome->has_archive);
 }
 

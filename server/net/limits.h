@@ -1,0 +1,32 @@
+/* The limits that an operator can set. docs/multiplayer.md lists them. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/error.h"
+
+typedef struct Limits {
+    uint64_t connections, hello_seconds, request_bytes, queued_bytes;
+    uint64_t worlds, scenario_bytes, nesting, agents, vertices, coordinate;
+
+    /* For guests, who are players and viewers. */
+    uint64_t guest_request_bytes, guest_queued_bytes, request_rate, stall_seconds, view_area;
+    uint64_t player_connections, player_views, player_speed;
+} Limits;
+
+/* Names one: LIMIT(worlds). */
+#define LIMIT(field) offsetof(Limits, field)
+
+#define LIMIT_CONNECTIONS_MOST 100000u
+
+Limits limits_default(void);
+
+/* As a user writes them: "request_bytes", "8M". */
+bool limits_set(Limits *limits, const char *name, const char *value, Error *error);
+
+/* Sets an error that names the limit and its value, and returns false. */
+bool limits_refuse(const Limits *limits, size_t limit, Error *error);
+
+/* The same, but only if `amount` is past it. */
+bool limits_check(const Limits *limits, size_t limit, double amount, Error *error);
