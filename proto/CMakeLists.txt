@@ -5,6 +5,7 @@ set(schemas throng/v1/access.proto
   throng/v1/world.proto throng/v1/analysis.proto throng/v1/inspect.proto
   throng/v1/protocol.proto)
 list(APPEND schemas throng/v1/archive.proto)
+list(APPEND schemas throng/v1/batch.proto throng/v1/cluster.proto)
 set(generated_root ${CMAKE_CURRENT_BINARY_DIR}/generated)
 list(TRANSFORM schemas REPLACE "(.*)\\.proto" "${generated_root}/\\1.pb-c.c"
   OUTPUT_VARIABLE sources)

@@ -9,7 +9,7 @@ static const off_t HOST_BYTE = (off_t)1 << 56;
 
 static bool set_lock(int file, int command, short type, int64_t lock)
 {
-    if (lock < LOCK_OPENING || lock >= HOST_BYTE) {
+    if (lock < LOCK_QUEUE || lock >= HOST_BYTE) {
         errno = EINVAL;
         return false;
     }
@@ -35,4 +35,11 @@ bool lock_wait(int file, int64_t lock)
 void lock_release(int file, int64_t lock)
 {
     set_lock(file, F_OFD_SETLK, F_UNLCK, lock);
+}
+
+bool lock_is_taken(int file, int64_t lock)
+{
+    struct flock byte = {
+        .l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = HOST_BYTE + lock, .l_len = 1};
+    return fcntl(file, F_OFD_GETLK, &byte) == 0 && byte.l_type != F_UNLCK;
 }

@@ -10,6 +10,7 @@
 
 /* Any positive number is the lock of the run with that id. */
 enum {
+    LOCK_QUEUE = -2,   /* held by the process that serves the queue of jobs */
     LOCK_OPENING = -1, /* held while a process checks, creates or migrates the file */
     LOCK_HOST = 0,
 };
@@ -18,3 +19,6 @@ enum {
 bool lock_try(int file, int64_t lock);
 bool lock_wait(int file, int64_t lock);
 void lock_release(int file, int64_t lock);
+
+/* Whether another process holds it. */
+bool lock_is_taken(int file, int64_t lock);

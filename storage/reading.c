@@ -3,55 +3,8 @@
 #include <string.h>
 
 #include "storage/internal.h"
+#include "storage/listing.h"
 #include "storage/schema.h"
-
-typedef void RowReader(sqlite3_stmt *row, Arena *arena, void *item);
-
-/* A query whose parameters are a run, and then the first row and the limit of a Range. */
-typedef struct Listing {
-    const char *query;
-    RowReader *read;
-    size_t item_size;
-} Listing;
-
-static const Range EVERYTHING = {0, SIZE_MAX};
-
-static const char *peek_text(sqlite3_stmt *row, int column)
-{
-    const char *text = (const char *)sqlite3_column_text(row, column);
-    return text ? text : "";
-}
-
-static const char *get_text(sqlite3_stmt *row, int column, Arena *arena)
-{
-    return arena_copy_text(arena, peek_text(row, column));
-}
-
-static Blob get_blob(sqlite3_stmt *row, int column, Arena *arena)
-{
-    Blob blob = sql_column_blob(row, column);
-    return (Blob){memcpy(arena_new(arena, blob.size, 1), blob.data, blob.size), blob.size};
-}
-
-static bool is_null(sqlite3_stmt *row, int column)
-{
-    return sqlite3_column_type(row, column) == SQLITE_NULL;
-}
-
-static uint64_t get_unsigned(sqlite3_stmt *row, int column)
-{
-    return (uint64_t)sqlite3_column_int64(row, column);
-}
-
-static uint64_t get_frame(sqlite3_stmt *row, int column)
-{
-    return is_null(row, column) ? ARCHIVE_NEVER : get_unsigned(row, column);
-}
-
-static double get_real(sqlite3_stmt *row, int column)
-{
-    return is_null(row, column) ? NAN : sqlite3_column_double(row, column);
-}
 
 static void read_run(sqlite3_stmt *row, Arena *arena, void *item)
 {
@@ -77,7 +30,7 @@ static void read_run(sqlite3_stmt *row, Arena *arena, void *item)
     };
 }
 
-static void read_metric(sqlite3_stmt *row, Arena *arena, void *item)
+void read_metric(sqlite3_stmt *row, Arena *arena, void *item)
 {
     *(RunMetric *)item = (RunMetric){get_text(row, 0, arena), get_real(row, 1)};
 }
@@ -147,14 +100,13 @@ static const Listing AGENTS = {
     " effort FROM agents WHERE run = ?1 AND agent >= ?2 ORDER BY agent LIMIT ?3",
     read_agent, sizeof(RunAgent)};
 
-/* Returns the items, in the arena, or null after a failure. */
-static void *read_list(sqlite3 *db, const Listing *listing, RunId run, Range range, Arena *arena,
-                       size_t *count, Error *error)
+void *read_list(sqlite3 *db, const Listing *listing, int64_t id, Range range, Arena *arena,
+                size_t *count, Error *error)
 {
     ARRAY(uint8_t) bytes = {0};
     ARRAY_RESERVE(&bytes, listing->item_size);
     sqlite3_stmt *rows = sql_prepare(db, listing->query, error);
-    SqlRow values = SQL_ROW(SQL_INT(run), SQL_INT(sql_saturate(range.first)),
+    SqlRow values = SQL_ROW(SQL_INT(id), SQL_INT(sql_saturate(range.first)),
                             SQL_INT(sql_saturate(range.limit)));
     Next next = rows && sql_bind(rows, values, error) ? sql_next(rows, error) : NEXT_FAILED;
     for (; next == NEXT_FOUND; next = sql_next(rows, error)) {

@@ -68,11 +68,37 @@ static const Migration MIGRATIONS[] = {
 
      "CREATE TABLE chunk_data (id INTEGER PRIMARY KEY, data BLOB NOT NULL);"},
 
+<<<<<<< Updated upstream
     {"tokens",
      "CREATE TABLE tokens (\n"
      "  id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE, hash BLOB NOT NULL,\n"
      "  role TEXT NOT NULL, worlds TEXT NOT NULL, view_size REAL NOT NULL, sight REAL NOT NULL,\n"
      "  agents INTEGER NOT NULL, created TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP);"},
+=======
+    {"the queue of jobs",
+     "CREATE TABLE sweeps (\n"
+     "  id INTEGER PRIMARY KEY AUTOINCREMENT, world TEXT NOT NULL, owner TEXT NOT NULL,\n"
+     "  key TEXT NOT NULL UNIQUE DEFAULT (lower(hex(randomblob(16)))),\n"
+     "  keeps_runs INTEGER NOT NULL, submitted TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP,\n"
+     "  cancellation INTEGER UNIQUE);"
+
+     "CREATE TABLE sweep_scenarios (\n"
+     "  sweep INTEGER, input INTEGER, source BLOB NOT NULL, PRIMARY KEY (sweep, input));"
+
+     "CREATE TABLE jobs (\n"
+     "  id INTEGER PRIMARY KEY AUTOINCREMENT, sweep INTEGER NOT NULL, input INTEGER NOT NULL,\n"
+     "  variant INTEGER NOT NULL, scenario TEXT NOT NULL, steering TEXT NOT NULL,\n"
+     "  settings TEXT NOT NULL, seed INTEGER NOT NULL, request BLOB NOT NULL,\n"
+     "  state TEXT NOT NULL DEFAULT 'queued', losses INTEGER NOT NULL DEFAULT 0, worker TEXT,\n"
+     "  run INTEGER, frames INTEGER, agents INTEGER, arrived INTEGER, checksum TEXT,\n"
+     "  ended TEXT, failure TEXT);"
+
+     "CREATE INDEX jobs_by_state ON jobs (state, sweep);"
+     "CREATE INDEX jobs_by_sweep ON jobs (sweep);"
+
+     "CREATE TABLE job_metrics (\n"
+     "  job INTEGER, name TEXT, value REAL, PRIMARY KEY (job, name)) WITHOUT ROWID;"},
+>>>>>>> Stashed changes
 };
 
 static const int64_t LATEST_VERSION = COUNT_OF(MIGRATIONS);

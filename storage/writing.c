@@ -9,14 +9,13 @@
 #include "storage/internal.h"
 #include "storage/locks.h"
 
-/* Always to be followed by end(), whatever it returns. */
-static bool begin(Archive *archive, Error *error)
+bool write_begin(Archive *archive, Error *error)
 {
     pthread_mutex_lock(&archive->db_mutex);
     return sql_begin(archive->db, error);
 }
 
-static bool end(Archive *archive, bool ok, Error *error)
+bool write_end(Archive *archive, bool ok, Error *error)
 {
     ok = sql_end(archive->db, ok, error);
     pthread_mutex_unlock(&archive->db_mutex);
@@ -55,10 +54,10 @@ bool write_start(Archive *archive, const RunDef *def, const RunInputs *inputs, R
                  Error *error)
 {
     /* Locked before the commit, so that no process sees the run without its lock. */
-    bool locked = begin(archive, error) && insert_run(archive->db, def, inputs, run, error) &&
+    bool locked = write_begin(archive, error) && insert_run(archive->db, def, inputs, run, error) &&
                   (lock_try(archive->file, *run) ||
                    error_set(error, ERROR_IO, "cannot lock the run: %s", strerror(errno)));
-    if (end(archive, locked, error))
+    if (write_end(archive, locked, error))
         return true;
     if (locked)
         lock_release(archive->file, *run);
@@ -146,7 +145,7 @@ bool write_rows(Archive *archive, Progress *progress, const Batch *batch, const 
                 Error *error)
 {
     sqlite3 *db = archive->db;
-    bool ok = begin(archive, error) && insert_commands(db, progress, batch, error) &&
+    bool ok = write_begin(archive, error) && insert_commands(db, progress, batch, error) &&
               insert_events(db, progress, batch, error) &&
               insert_agents(db, progress->run, batch, error) &&
               insert_chunks(db, progress->run, chunks, error) &&
@@ -154,7 +153,7 @@ bool write_rows(Archive *archive, Progress *progress, const Batch *batch, const 
                            SQL_ROW(SQL_INT(progress->frame), SQL_INT(progress->run)), error);
     progress->commands += batch->commands.count;
     progress->events += batch->events.count;
-    return end(archive, ok, error);
+    return write_end(archive, ok, error);
 }
 
 static bool insert_metrics(sqlite3 *db, RunId run, const RunResult *result, Error *error)
@@ -174,7 +173,7 @@ bool write_result(Archive *archive, RunId run, const RunResult *result, Error *e
 {
     char checksum[17];
     snprintf(checksum, sizeof checksum, "%016" PRIx64, result->checksum);
-    bool ok = begin(archive, error) && insert_metrics(archive->db, run, result, error) &&
+    bool ok = write_begin(archive, error) && insert_metrics(archive->db, run, result, error) &&
               sql_run_once(archive->db,
                            "UPDATE runs SET status = ?, frames = ?, agents = ?, arrived = ?,"
                            " checksum = ?, ended = CURRENT_TIMESTAMP WHERE id = ?",
@@ -182,18 +181,18 @@ bool write_result(Archive *archive, RunId run, const RunResult *result, Error *e
                                    SQL_INT(result->frames), SQL_INT(result->agents),
                                    SQL_INT(result->arrived), SQL_TEXT(checksum), SQL_INT(run)),
                            error);
-    return end(archive, ok, error);
+    return write_end(archive, ok, error);
 }
 
 void write_failure(Archive *archive, RunId run, const Error *cause)
 {
     Error ignored;
-    bool ok = begin(archive, &ignored) &&
+    bool ok = write_begin(archive, &ignored) &&
               sql_run_once(archive->db,
                            "UPDATE runs SET status = 'failed', failure = ?,"
                            " ended = CURRENT_TIMESTAMP WHERE id = ?",
                            SQL_ROW(SQL_TEXT(cause->message), SQL_INT(run)), &ignored);
-    end(archive, ok, &ignored);
+    write_end(archive, ok, &ignored);
 }
 
 static bool mark_if_abandoned(Archive *archive, RunId run, Error *error)

@@ -11,6 +11,11 @@ typedef struct Progress {
     size_t commands, events;
 } Progress;
 
+/* A transaction on the archive's own connection. write_end must follow, whatever write_begin
+ * returns. It commits if `ok`, and returns whether it did. */
+bool write_begin(Archive *archive, Error *error);
+bool write_end(Archive *archive, bool ok, Error *error);
+
 /* Takes the new run's lock, which the caller releases after its last write. */
 bool write_start(Archive *archive, const RunDef *def, const RunInputs *inputs, RunId *run,
                  Error *error);
