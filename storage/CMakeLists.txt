@@ -3,12 +3,8 @@ pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
 
 throng_layer(storage
   SOURCES archive.c batch.c chunk.c keys.c locks.c positions.c reading.c recording.c samples.c
-<<<<<<< Updated upstream
     scan.c schema.c segment.c sql.c tokens.c writing.c
-=======
-    scan.c schema.c segment.c sql.c writing.c
     adoption.c queue.c queue_reading.c
->>>>>>> Stashed changes
   USES base
   LINKS PkgConfig::ZSTD Threads::Threads)
 

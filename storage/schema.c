@@ -68,13 +68,12 @@ static const Migration MIGRATIONS[] = {
 
      "CREATE TABLE chunk_data (id INTEGER PRIMARY KEY, data BLOB NOT NULL);"},
 
-<<<<<<< Updated upstream
     {"tokens",
      "CREATE TABLE tokens (\n"
      "  id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE, hash BLOB NOT NULL,\n"
      "  role TEXT NOT NULL, worlds TEXT NOT NULL, view_size REAL NOT NULL, sight REAL NOT NULL,\n"
      "  agents INTEGER NOT NULL, created TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP);"},
-=======
+
     {"the queue of jobs",
      "CREATE TABLE sweeps (\n"
      "  id INTEGER PRIMARY KEY AUTOINCREMENT, world TEXT NOT NULL, owner TEXT NOT NULL,\n"
@@ -98,7 +97,6 @@ static const Migration MIGRATIONS[] = {
 
      "CREATE TABLE job_metrics (\n"
      "  job INTEGER, name TEXT, value REAL, PRIMARY KEY (job, name)) WITHOUT ROWID;"},
->>>>>>> Stashed changes
 };
 
 static const int64_t LATEST_VERSION = COUNT_OF(MIGRATIONS);
