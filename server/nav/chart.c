@@ -78,15 +78,18 @@ static bool build_labelled(Chart *chart)
     Graph *graph = &chart->base;
     if (graph_size(graph) > LABELLED_BENDS)
         return false;
-    chart->horizons.views = NEW(View, graph_size(graph));
-    graph_link(graph, terrain, false, chart->horizons.views, chart->jobs);
-    if (!graph_size(graph))
+    if (!graph_size(graph)) {
+        graph_link(graph, terrain, false, NULL, chart->jobs);
         return true;
-    if (graph->starts[graph_size(graph)] > LABELLED_LINKS ||
-        !hubs_build(&chart->hubs, graph, chart->jobs))
-        return false;
-    horizons_index(&chart->horizons, graph, &terrain->body);
-    return true;
+    }
+    View *views = NEW(View, graph_size(graph));
+    graph_link(graph, terrain, false, views, chart->jobs);
+    bool built = graph->starts[graph_size(graph)] <= LABELLED_LINKS &&
+                 hubs_build(&chart->hubs, graph, chart->jobs);
+    if (built)
+        horizons_build(&chart->horizons, graph, views, &terrain->body);
+    free(views);
+    return built;
 }
 
 static void build(Chart *chart)

@@ -5,7 +5,7 @@
 enum {
     CELLS_PER_BEND = 3,
     /* Each round finds nooks that are one link deeper. */
-    PROSPECT_ROUNDS = 24
+    PROSPECT_ROUNDS = 16
 };
 
 /* Appends a (cell, bend) pair for each cell that a cone reaches and `last` does not yet give to
@@ -29,6 +29,12 @@ static void cover_cone(const Cells *cells, Vec2 from, const Profile *cone, float
     }
 }
 
+/* How far a path can get from a bend, by the cone that it leaves through and the bin of the
+ * direction that it came in. */
+typedef struct Prospect {
+    float ranges[2][PROFILE_BINS];
+} Prospect;
+
 /* Where a point lies in a view. */
 typedef struct Bearing {
     int cone, bin;
@@ -38,7 +44,8 @@ typedef struct Bearing {
 static inline Bearing bearing_in(const View *view, Vec2 from, Vec2 point)
 {
     Vec2 seen = vec_seen_from(from, view->cones[0].axis, point);
-    return (Bearing){seen.x < 0, profile_bin(&view->cones[0], seen.y / seen.x), fabsf(seen.x)};
+    return (Bearing){seen.x < 0, bin_of_slope(seen.y, seen.x * view->cones[0].slope),
+                     fabsf(seen.x)};
 }
 
 /* So near a bend, the direction to it means little. */
@@ -64,10 +71,10 @@ static Prospect turn_inwards(const Prospect *straight_on)
     return prospect;
 }
 
-static Prospect prospect_of(const Horizons *horizons, const Graph *graph, const Body *body,
-                            uint32_t bend)
+static Prospect prospect_of(const View *views, const Prospect *prospects, const Graph *graph,
+                            const Body *body, uint32_t bend)
 {
-    const View *view = &horizons->views[bend];
+    const View *view = &views[bend];
     float stretch = vec_length(vec(1, view->cones[0].slope));
     Prospect leaving;
     for (int cone = 0; cone < 2; cone++)
@@ -77,30 +84,28 @@ static Prospect prospect_of(const Horizons *horizons, const Graph *graph, const 
     Vec2 at = graph_at(graph, bend);
     for (const Link *link = graph_links(graph, bend); link < graph_links_end(graph, bend); link++) {
         Vec2 next = graph_at(graph, link->to);
-        Bearing out = bearing_in(view, at, next),
-                back = bearing_in(&horizons->views[link->to], next, at);
+        Bearing out = bearing_in(view, at, next), back = bearing_in(&views[link->to], next, at);
         float *range = &leaving.ranges[out.cone][out.bin];
-        *range =
-            maxf(*range, link->length + range_after(&horizons->prospects[link->to], back, body));
+        *range = maxf(*range, link->length + range_after(&prospects[link->to], back, body));
     }
     return turn_inwards(&leaving);
 }
 
 /* Starts from no limit at all, so the ranges are safe after any number of rounds. */
-static void find_prospects(Horizons *horizons, const Graph *graph, const Body *body)
+static Prospect *find_prospects(const View *views, const Graph *graph, const Body *body)
 {
-    horizons->prospects = NEW(Prospect, graph_size(graph));
+    Prospect *prospects = NEW(Prospect, graph_size(graph));
     for (uint32_t bend = 0; bend < graph_size(graph); bend++)
         for (int i = 0; i < 2 * PROFILE_BINS; i++)
-            horizons->prospects[bend].ranges[i % 2][i / 2] = INFINITY;
+            prospects[bend].ranges[i % 2][i / 2] = INFINITY;
     for (int round = 0; round < PROSPECT_ROUNDS; round++)
         for (uint32_t bend = 0; bend < graph_size(graph); bend++)
-            horizons->prospects[bend] = prospect_of(horizons, graph, body, bend);
+            prospects[bend] = prospect_of(views, prospects, graph, body, bend);
+    return prospects;
 }
 
-void horizons_index(Horizons *horizons, const Graph *graph, const Body *body)
+static void index_views(Cells *cells, const Graph *graph, const View *views, const Body *body)
 {
-    Cells *cells = &horizons->cells;
     Box bounds = graph_surroundings(graph);
     Vec2 span = vec_sub(bounds.max, bounds.min);
     cells_lay_out(cells, bounds, sqrtf(span.x * span.y / (CELLS_PER_BEND * graph_size(graph))));
@@ -110,8 +115,8 @@ void horizons_index(Horizons *horizons, const Graph *graph, const Body *body)
     Pairs pairs = {0};
     for (uint32_t bend = 0; bend < graph_size(graph); bend++)
         for (int cone = 0; cone < 2; cone++)
-            cover_cone(cells, graph_at(graph, bend), &horizons->views[bend].cones[cone],
-                       body->slack, bend, last, &pairs);
+            cover_cone(cells, graph_at(graph, bend), &views[bend].cones[cone], body->slack, bend,
+                       last, &pairs);
 
     for (size_t i = 0; i < pairs.count; i++)
         cells->starts[pairs.items[i].a]++;
@@ -122,19 +127,52 @@ void horizons_index(Horizons *horizons, const Graph *graph, const Body *body)
         cells->items[--cells->starts[pairs.items[i].a]] = pairs.items[i].b;
     ARRAY_FREE(&pairs);
     free(last);
-    find_prospects(horizons, graph, body);
+}
+
+static uint16_t pack(float length)
+{
+    uint32_t bits;
+    memcpy(&bits, &length, sizeof bits);
+    return (bits + UINT16_MAX) >> 16;
+}
+
+static inline float unpack(uint16_t half)
+{
+    uint32_t bits = (uint32_t)half << 16;
+    float length;
+    memcpy(&length, &bits, sizeof length);
+    return length;
+}
+
+void horizons_build(Horizons *horizons, const Graph *graph, const View *views, const Body *body)
+{
+    index_views(&horizons->cells, graph, views, body);
+    Prospect *prospects = find_prospects(views, graph, body);
+    horizons->vantages = NEW(Vantage, graph_size(graph));
+    Sightline *line = horizons->sightlines =
+        NEW(Sightline, (size_t)graph_size(graph) * 2 * PROFILE_BINS);
+    for (uint32_t bend = 0; bend < graph_size(graph); bend++) {
+        const Profile *cones = views[bend].cones;
+        horizons->vantages[bend] = (Vantage){graph_at(graph, bend), cones[0].axis, cones[0].slope};
+        for (int cone = 0; cone < 2; cone++)
+            for (int bin = 0; bin < PROFILE_BINS; bin++)
+                *line++ = (Sightline){pack(cones[cone].depths[bin] + body->slack),
+                                      pack(prospects[bend].ranges[!cone][bin])};
+    }
+    free(prospects);
 }
 
 void horizons_free(Horizons *horizons)
 {
-    free(horizons->views);
-    free(horizons->prospects);
+    free(horizons->vantages);
+    free(horizons->sightlines);
     cells_free(&horizons->cells);
     *horizons = (Horizons){0};
 }
 
-bool horizons_find(const Horizons *horizons, const Graph *graph, const Body *body, Vec2 point,
-                   Vec2 other, Indices *bends)
+/* Two passes without branches, so that the loads of the second overlap. */
+bool horizons_find(const Horizons *horizons, const Body *body, Vec2 point, Vec2 other,
+                   Indices *bends)
 {
     CellScan scan = cells_within(&horizons->cells, box_around(point, 0));
     if (!cells_next_row(&scan))
@@ -142,18 +180,24 @@ bool horizons_find(const Horizons *horizons, const Graph *graph, const Body *bod
     ARRAY_RESERVE(bends, (size_t)(scan.end - scan.begin));
     uint32_t *found = bends->items;
     size_t tangent = 0, count = 0;
+    float slack = body->slack, across = slack * rounding_excess(body->rounding);
     for (const uint32_t *bend = scan.begin; bend < scan.end; bend++) {
-        found[tangent] = *bend;
-        tangent += bend_tangent(&graph->map.bends.items[*bend], point, body->slack);
+        const Vantage *vantage = &horizons->vantages[*bend];
+        Vec2 seen = vec_seen_from(vantage->at, vantage->axis, point);
+        uint32_t line = (*bend * 2 + (seen.x < 0)) * PROFILE_BINS +
+                        bin_of_slope(seen.y, seen.x * vantage->slope);
+        __builtin_prefetch(&horizons->sightlines[line]);
+        found[tangent] = line;
+        tangent += fabsf(seen.y) <= fabsf(seen.x) * vantage->slope + across;
     }
     for (size_t i = 0; i < tangent; i++) {
-        uint32_t bend = found[count] = found[i];
-        Vec2 at = graph_at(graph, bend);
-        const View *view = &horizons->views[bend];
-        Bearing bearing = bearing_in(view, at, point);
-        float range = range_after(&horizons->prospects[bend], bearing, body);
-        count += (bearing.depth <= view->cones[bearing.cone].depths[bearing.bin] + body->slack) &
-                 (vec_length_squared(vec_sub(other, at)) <= range * range);
+        Sightline line = horizons->sightlines[found[i]];
+        found[count] = found[i] / (2 * PROFILE_BINS);
+        const Vantage *vantage = &horizons->vantages[found[count]];
+        float depth = fabsf(vec_seen_from(vantage->at, vantage->axis, point).x);
+        float left = vec_length_squared(vec_sub(other, vantage->at));
+        count += (depth <= slack) |
+                 ((depth <= unpack(line.depth)) & (left <= squaref(unpack(line.range))));
     }
     bends->count = count;
     return true;

@@ -7,23 +7,30 @@
 
 #include "nav/graph.h"
 
-/* By the cone that a path leaves through, and the bin of the direction that it came in. */
-typedef struct Prospect {
-    float ranges[2][PROFILE_BINS];
-} Prospect;
+/* A bend's cones, which lie back to back along its axis. */
+typedef struct Vantage {
+    Vec2 at, axis;
+    float slope;
+} Vantage;
+
+/* One bin of a cone. Each is the upper half of a float, rounded up, so that a map's sightlines stay
+ * in the cache. */
+typedef struct Sightline {
+    uint16_t depth;
+    uint16_t range; /* how far a path that comes in this way can get from the bend */
+} Sightline;
 
 /* Empty when zeroed. */
 typedef struct Horizons {
-    View *views;
-    Prospect *prospects;
+    Vantage *vantages;
+    Sightline *sightlines; /* by bend, cone and bin */
     Cells cells;
 } Horizons;
 
-/* Needs the views. */
-void horizons_index(Horizons *horizons, const Graph *graph, const Body *body);
+void horizons_build(Horizons *horizons, const Graph *graph, const View *views, const Body *body);
 void horizons_free(Horizons *horizons);
 
 /* Replaces `bends` with the horizon of a point on the way to another, and a few that are just out
  * of sight. False for a point far outside the map. */
-bool horizons_find(const Horizons *horizons, const Graph *graph, const Body *body, Vec2 point,
-                   Vec2 other, Indices *bends);
+bool horizons_find(const Horizons *horizons, const Body *body, Vec2 point, Vec2 other,
+                   Indices *bends);

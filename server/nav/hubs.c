@@ -10,7 +10,9 @@ enum {
     LABEL_LIMIT = 200,
     /* Entries read and links followed while building: one or two seconds' worth. */
     WORK_LIMIT = 300 * 1000 * 1000,
-    LINK_WORK = 3
+    LINK_WORK = 3,
+    /* Foretells the work from the square of the sampled labels' length, which errs short. */
+    WORK_PER_PAIR = 4
 };
 
 /* A tree of shortest paths, laid out so that each subtree is one run of places. */
@@ -213,7 +215,8 @@ bool hubs_build(Hubs *hubs, const Graph *graph, Jobs *jobs)
     Labeller labeller = {.graph = graph, .labels = NEW(Label, size), .from_root = NEW(float, size)};
     for (uint32_t hub = 0; hub < size; hub++)
         labeller.from_root[hub] = INFINITY;
-    bool built = label_length <= LABEL_LIMIT && size * label_length * label_length <= WORK_LIMIT;
+    bool built = label_length <= LABEL_LIMIT &&
+                 WORK_PER_PAIR * label_length * label_length * size <= WORK_LIMIT;
     for (uint32_t hub = 0; built && hub < size; hub++)
         built = spread_hub(&labeller, hub, order[hub]);
     if (built)

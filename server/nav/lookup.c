@@ -128,8 +128,8 @@ bool lookup_path(Lookup *lookup, const LookupTables *tables, Vec2 from, Vec2 to,
 {
     const Graph *graph = tables->graph;
     const Terrain *terrain = tables->terrain;
-    if (!horizons_find(tables->horizons, graph, &terrain->body, from, to, &lookup->firsts) ||
-        !horizons_find(tables->horizons, graph, &terrain->body, to, from, &lookup->wanted))
+    if (!horizons_find(tables->horizons, &terrain->body, from, to, &lookup->firsts) ||
+        !horizons_find(tables->horizons, &terrain->body, to, from, &lookup->wanted))
         return false;
     prefetch_labels(tables->hubs, &lookup->firsts);
     prepare_goal(lookup, tables, to);

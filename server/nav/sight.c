@@ -33,7 +33,8 @@ static bool lies_between(Slopes open, Vec2 point, float slack)
 
 static void deepen(Profile *profile, float low, float high, float depth)
 {
-    for (int bin = profile_bin(profile, low); bin <= profile_bin(profile, high); bin++)
+    int last = bin_of_slope(high, profile->slope);
+    for (int bin = bin_of_slope(low, profile->slope); bin <= last; bin++)
         profile->depths[bin] = maxf(profile->depths[bin], depth);
 }
 

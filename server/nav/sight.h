@@ -56,7 +56,8 @@ float sight_cone(Sight *sight, const Look *look, Box within, Profile *profile);
 void sight_around(Sight *sight, const Look *look);
 void sight_free(Sight *sight);
 
-static inline int profile_bin(const Profile *profile, float slope)
+/* In a cone whose edges are at slopes of `edge` to either side. */
+static inline int bin_of_slope(float slope, float edge)
 {
-    return (int)clampf((slope / profile->slope + 1) * (PROFILE_BINS / 2.0f), 0, PROFILE_BINS - 1);
+    return (int)clampf((slope / edge + 1) * (PROFILE_BINS / 2.0f), 0, PROFILE_BINS - 1);
 }
