@@ -1,10 +1,10 @@
 #include "nav/beacons.h"
 
 /* Every bend is within one spacing of a beacon. In spacings: */
-#define HOME_RANGE 1.5f
+#define HOME_RANGE 1.2f
 /* Whoever reaches a home must be in range of the next finer level: HOME_RANGE to the goal and half
  * a spacing on to its beacon, in spacings that are half as long. */
-#define BEACON_RANGE 4.1f
+#define BEACON_RANGE 3.45f
 #define NEAR_RANGE   2.0f
 
 #define FIRST_SPACING 1.5f /* in typical links */
@@ -260,7 +260,7 @@ bool beacons_lead(const Beacons *beacons, const Searcher *searcher, Place from, 
     for (bends->count = 0; bends->count < limit;) {
         ARRAY_PUSH(bends, bend);
         Bearing bearing = finest_bearing(beacons, searcher->graph, bend, goal);
-        if (bearing.distance <= beacons->near || bearing.beacon->bend == bend)
+        if (!bearing.beacon || bearing.beacon->bend == bend || bearing.distance <= beacons->near)
             return true;
         bend = graph_links(searcher->graph, bend)[signpost_at(bearing.beacon, bend).link].to;
     }

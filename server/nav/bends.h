@@ -34,7 +34,7 @@ static inline bool bend_tangent(const Bend *bend, Vec2 point, float slack)
 {
     Vec2 offset = vec_sub(point, bend->at);
     float in = vec_cross(bend->in, offset), out = vec_cross(bend->out, offset);
-    return (minf(in, out) <= slack) & (maxf(in, out) >= -slack);
+    return minf(in, out) <= slack && maxf(in, out) >= -slack;
 }
 
 /* Midway between the two directions. */

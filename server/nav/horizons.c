@@ -196,8 +196,9 @@ bool horizons_find(const Horizons *horizons, const Body *body, Vec2 point, Vec2 
         const Vantage *vantage = &horizons->vantages[found[count]];
         float depth = fabsf(vec_seen_from(vantage->at, vantage->axis, point).x);
         float left = vec_length_squared(vec_sub(other, vantage->at));
-        count += (depth <= slack) |
-                 ((depth <= unpack(line.depth)) & (left <= squaref(unpack(line.range))));
+        bool beside = depth <= slack, in_view = depth <= unpack(line.depth);
+        bool leads_on = left <= squaref(unpack(line.range));
+        count += beside | (in_view & leads_on);
     }
     bends->count = count;
     return true;

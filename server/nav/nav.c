@@ -64,11 +64,11 @@ void nav_destroy(Nav *nav)
 /* Rounds up to two significant digits; on a large map, to a second digit of 0 or 5. */
 static float class_of(const Nav *nav, float radius)
 {
-    double scale = nav->large ? 0.2 : 1;
-    radius = maxf(radius, LEAST_RADIUS);
-    for (double digits = radius; digits < 9.999; digits *= 10)
+    double wanted = maxf(radius, LEAST_RADIUS), scale = 1;
+    while (wanted * scale < 9.999)
         scale *= 10;
-    return (float)(ceil(radius * scale - 1e-3) / scale);
+    scale /= nav->large ? 5 : 1;
+    return (float)(ceil(wanted * scale - 1e-3) / scale);
 }
 
 static const Chart *chart_for(const Nav *nav, float radius)

@@ -17,7 +17,7 @@ enum {
 };
 
 /* The start of a path: its next bends, without the point that it was planned from. Planning again
- * from anywhere along it carries on towards the goal and never loops. */
+ * from anywhere along it carries on towards the goal (docs/navigation.md has the one exception). */
 typedef struct Route {
     Vec2 points[ROUTE_CAPACITY];
     uint8_t count; /* at least 1 */

@@ -40,8 +40,8 @@ static bool check_rings(const Shape *shape, Error *error)
     for (uint32_t ring = 0; ring < shape_rings(shape); ring++) {
         uint32_t end = shape->ring_ends ? shape->ring_ends[ring] : shape->vertex_count;
         if (end < begin + 3)
-            return error_set(error, ERROR_INVALID,
-                             "ring %u of a polygon has fewer than 3 vertices", ring);
+            return error_set(error, ERROR_INVALID, "ring %u of a polygon has fewer than 3 vertices",
+                             ring);
         begin = end;
     }
     if (begin != shape->vertex_count)

@@ -10,8 +10,9 @@ static void draw_river(Site *site, bool clutter)
     site_box(site, -20, -2, -1, 2);
     site_box(site, 1, -2, 13, 2);
     site_box(site, 15, -2, 20, 2);
-    for (int i = 0; clutter && i < 64; i++)
-        site_box(site, 40 + i % 8 * 6, i / 8 * 6, 44 + i % 8 * 6, 4 + i / 8 * 6);
+    for (int x = 40; clutter && x < 88; x += 6)
+        for (int y = 0; y < 48; y += 6)
+            site_box(site, x, y, x + 4, y + 4);
 }
 
 static void doors_shut_and_open(void **state)
@@ -69,8 +70,9 @@ static void an_agent_waits_at_the_edge_of_a_group_that_covers_its_goal(void **st
     Site site = {0};
     site_open(&site, 0.5f, 1);
     ARRAY_PUSH(&site.blockades, (Blockade){{-30, 0}, 0.5f});
-    for (int i = 0; i < 25; i++)
-        ARRAY_PUSH(&site.blockades, (Blockade){{1.2f * (i % 5 - 2), 1.2f * (i / 5 - 2)}, 0.5f});
+    for (int x = -2; x <= 2; x++)
+        for (int y = -2; y <= 2; y++)
+            ARRAY_PUSH(&site.blockades, (Blockade){{1.2f * x, 1.2f * y}, 0.5f});
     site_apply_blockades(&site);
     Path path = site_path(&site, vec(-50, 0), vec(0, 0));
     assert_true(path.waits);

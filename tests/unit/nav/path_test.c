@@ -152,8 +152,9 @@ static void a_prisoner_goes_to_the_wall_nearest_a_far_goal(void **state)
     Site site = {0};
     site_enclose(&site, 5);
     site_box(&site, 1, -2, 2, 4);
-    for (int i = 0; i < 400; i++)
-        site_box(&site, 20 + i % 20 * 3, i / 20 * 3 - 30, 21 + i % 20 * 3, i / 20 * 3 - 29);
+    for (int x = 20; x < 80; x += 3)
+        for (int y = -30; y < 30; y += 3)
+            site_box(&site, x, y, x + 1, y + 1);
     site_open(&site, 0.5f, 1);
     check_end(&site, vec(-3, 0), vec(49, 2), vec(4.5f, 2));
     site_close(&site);
