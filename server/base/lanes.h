@@ -137,6 +137,24 @@ static inline int lanes_next(uint32_t *bits)
     return lane;
 }
 
+/* Copies the items where the mask holds, closing the gaps, and returns how many. It may read and
+ * write a whole vector. */
+static inline int lanes_pack(uint32_t *to, const uint32_t *from, LaneMask mask)
+{
+    uint32_t bits = lanes_bits(mask);
+#if LANE_COUNT == 16
+    _mm512_storeu_si512(to, _mm512_maskz_compress_epi32(bits, _mm512_loadu_si512(from)));
+    return __builtin_popcount(bits);
+#else
+    int count = 0;
+    for (int i = 0; i < LANE_COUNT; i++) {
+        to[count] = from[i];
+        count += bits >> i & 1;
+    }
+    return count;
+#endif
+}
+
 /* Adding zero turns -0 into 0: which of the two is "least" would depend on the order. */
 static inline float lanes_least(Lanes lanes)
 {

@@ -25,7 +25,8 @@ static void reserve(Grid *grid, uint32_t count)
         free(*fields[i]);
         *fields[i] = NEW(float, grid->capacity);
     }
-    RESIZE(grid->index, grid->capacity);
+    free(grid->index);
+    grid->index = NEW(uint32_t, grid->capacity);
     RESIZE(grid->cell_of, grid->capacity);
 }
 

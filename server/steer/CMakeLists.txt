@@ -1,5 +1,5 @@
 throng_layer(steer
-  SOURCES arrival.c crowd.c guard.c locomotion.c nearby.c passages.c right_of_way.c steering.c
+  SOURCES arrival.c corners.c crowd.c guard.c locomotion.c nearby.c passages.c patience.c right_of_way.c steering.c
     portrait.c senses.c sketch.c wayfinding.c
     hybrid/hybrid.c hybrid/reaction.c hybrid/space_time.c
     fields/decision.c fields/fields.c fields/inspect.c fields/lattice.c

@@ -1,7 +1,8 @@
 #include "steer/nearby.h"
 
-/* With no wall in range, looking this far (m) spares the next dozens of frames the search. */
-#define OPEN_GROUND 4.0f
+/* With no wall in range, looking this far (m) spares the next dozens of frames the search, and
+ * every other phase its own. */
+#define OPEN_GROUND 8.0f
 
 float nearby_add_walls(Nearby *nearby, const Obstacles *obstacles, Vec2 position, float radius,
                        float range)

@@ -21,7 +21,10 @@ typedef struct Nearby {
     float nx[NEARBY_CAPACITY], ny[NEARBY_CAPACITY]; /* unit, towards it */
     float gap[NEARBY_CAPACITY];                     /* m between rims; negative in an overlap */
     float vx[NEARBY_CAPACITY], vy[NEARBY_CAPACITY];
-    uint32_t slot[NEARBY_AGENTS];
+    float radii[NEARBY_CAPACITY]; /* the agent's and its own together; not for walls */
+    uint32_t slot[NEARBY_CAPACITY];
+    uint64_t pressing; /* a bit for each agent that is */
+    bool any_firm;
 } Nearby;
 
 static inline Vec2 nearby_normal(const Nearby *nearby, int i)
@@ -33,6 +36,17 @@ static inline Vec2 nearby_velocity(const Nearby *nearby, int i)
 {
     return vec(nearby->vx[i], nearby->vy[i]);
 }
+
+/* Removes the lowest bit of a set of entries, and returns that entry. */
+static inline int nearby_next(uint64_t *entries)
+{
+    int entry = __builtin_ctzll(*entries);
+    *entries &= *entries - 1;
+    return entry;
+}
+
+/* The agents ahead whose centres are within `width` times their radii of a line of travel. */
+KERNEL_DECLARE(uint64_t, nearby_in_lane, const Nearby *nearby, Vec2 direction, float width);
 
 /* Starts the list with the agents around the one in `slot`. Where more than NEARBY_AGENTS are in
  * range, the range shrinks until they fit. */

@@ -1,68 +1,99 @@
 #include "base/lanes.h"
 #include "steer/nearby.h"
 
-/* Leaves offsets in nx, ny and summed radii in gap. Returns false if there are too many. */
-static bool collect(Nearby *nearby, const Grid *grid, const Body *bodies, uint32_t slot)
+/* Lists the slots in range, the agent's own among them. Returns how many, or more than
+ * NEARBY_AGENTS once there are too many. */
+static int collect(Nearby *nearby, const Grid *grid, const Body *own)
 {
-    Vec2 position = bodies[slot].position;
-    float radius = bodies[slot].radius;
     int count = 0;
-    float reach = radius + nearby->range;
-    GridScan scan = grid_scan(grid, position, reach + grid->largest_radius);
-    while (grid_next(grid, &scan))
-        for (uint32_t at = scan.begin; at < scan.end; at += LANE_COUNT) {
+    float reach = own->radius + nearby->range;
+    GridScan scan = grid_scan(grid, own->position, reach + grid->largest_radius);
+    while (grid_next(grid, &scan)) {
+        uint32_t at = scan.begin;
+        do {
             LaneVec offset =
-                lanevec_sub(lanevec_load(grid->x + at, grid->y + at), lanevec_of(position));
+                lanevec_sub(lanevec_load(grid->x + at, grid->y + at), lanevec_of(own->position));
             Lanes limit = reach + lanes_load(grid->radius + at);
-            uint32_t hits = lanes_bits((lanevec_dot(offset, offset) < limit * limit) &
-                                       lanes_first((int)(scan.end - at)));
-            while (hits) {
-                uint32_t entry = at + (uint32_t)lanes_next(&hits);
-                if (count == NEARBY_AGENTS) {
-                    nearby->count = count;
-                    return false;
-                }
-                nearby->nx[count] = grid->x[entry] - position.x;
-                nearby->ny[count] = grid->y[entry] - position.y;
-                nearby->vx[count] = bodies[grid->index[entry]].velocity.x;
-                nearby->vy[count] = bodies[grid->index[entry]].velocity.y;
-                nearby->gap[count] = radius + grid->radius[entry];
-                nearby->slot[count] = grid->index[entry];
-                count += grid->index[entry] != slot;
-            }
-        }
-    nearby->count = count;
-    return true;
+            LaneMask hits =
+                (lanevec_dot(offset, offset) < limit * limit) & lanes_first((int)(scan.end - at));
+            count += lanes_pack(nearby->slot + count, grid->index + at, hits);
+            if (count > NEARBY_AGENTS)
+                return count;
+        } while ((at += LANE_COUNT) < scan.end);
+    }
+    return count;
+}
+
+/* Leaves offsets in nx and ny. */
+static void read_bodies(Nearby *nearby, const Body *bodies, uint32_t own_slot, int found)
+{
+    const Body *own = &bodies[own_slot];
+    int count = 0;
+    uint64_t pressing = 0;
+    bool any_firm = false;
+    for (int i = 0; i < found; i++) {
+        uint32_t slot = nearby->slot[count] = nearby->slot[i];
+        const Body *other = &bodies[slot];
+        nearby->nx[count] = other->position.x - own->position.x;
+        nearby->ny[count] = other->position.y - own->position.y;
+        nearby->vx[count] = other->velocity.x;
+        nearby->vy[count] = other->velocity.y;
+        nearby->radii[count] = own->radius + other->radius;
+        bool is_other = slot != own_slot;
+        pressing |= (uint64_t)(other->stance.pressing & is_other) << count;
+        any_firm |= other->stance.firm;
+        count += is_other;
+    }
+    nearby->agents = nearby->count = count;
+    nearby->pressing = pressing;
+    nearby->any_firm = any_firm;
 }
 
 void KERNEL(nearby_find_agents)(Nearby *nearby, const Grid *grid, const Body *bodies, uint32_t slot,
                                 float range)
 {
     /* A pile of agents that overlap leaves no range at all, and so no room to move. */
+    int found;
     nearby->range = range;
-    while (!collect(nearby, grid, bodies, slot) && nearby->range > 0)
+    while ((found = collect(nearby, grid, &bodies[slot])) > NEARBY_AGENTS && nearby->range > 0)
         nearby->range = nearby->range > 0.01f ? nearby->range / 2 : 0;
-    nearby->agents = nearby->count;
+    read_bodies(nearby, bodies, slot, found < NEARBY_AGENTS ? found : NEARBY_AGENTS);
 
     Lanes least = lanes_of(nearby->range);
-    for (int i = 0; i < nearby->count; i += LANE_COUNT) {
+    int i = 0;
+    do {
         LaneMask used = lanes_first(nearby->count - i);
         LaneVec offset = {lanes_where(used, lanes_load(nearby->nx + i)),
                           lanes_where(used, lanes_load(nearby->ny + i))};
         Lanes distance = lanes_sqrt(lanevec_dot(offset, offset));
         Lanes inverse = 1 / lanes_max(distance, lanes_of(1e-9f));
-        Lanes gap = distance - lanes_where(used, lanes_load(nearby->gap + i));
+        Lanes gap = distance - lanes_load(nearby->radii + i);
         lanes_store(nearby->nx + i, offset.x * inverse);
         lanes_store(nearby->ny + i, offset.y * inverse);
         lanes_store(nearby->gap + i, gap);
         least = lanes_select(used, lanes_min(least, gap), least);
-    }
+    } while ((i += LANE_COUNT) < nearby->count);
     nearby->least_gap = lanes_least(least);
 }
 
 static inline LaneVec normals(const Nearby *nearby, int i)
 {
     return lanevec_load(nearby->nx + i, nearby->ny + i);
+}
+
+uint64_t KERNEL(nearby_in_lane)(const Nearby *nearby, Vec2 direction, float width)
+{
+    uint64_t entries = 0;
+    for (int i = 0; i < nearby->agents; i += LANE_COUNT) {
+        Lanes radii = lanes_load(nearby->radii + i);
+        Lanes aside = lanevec_cross(lanevec_of(direction), normals(nearby, i)) *
+                      (lanes_load(nearby->gap + i) + radii);
+        LaneMask ahead = lanevec_dot(lanevec_of(direction), normals(nearby, i)) > 0;
+        entries |= (uint64_t)lanes_bits(ahead & (lanes_abs(aside) < width * radii) &
+                                        lanes_first(nearby->agents - i))
+                   << i;
+    }
+    return entries;
 }
 
 static inline Lanes allowed(const Nearby *nearby, const Allowance *allowance, int i)

@@ -25,8 +25,9 @@ static float width_for_two(const Situation *situation)
     return PASSING_RADII * size_of(situation);
 }
 
-static Vec2 middle_of(const Neck *neck)
+static Vec2 middle_of(const Situation *situation, NeckCrossing crossing)
 {
+    const Neck *neck = obstacles_neck(situation->scene->obstacles, crossing.neck);
     return vec_lerp(neck->a, neck->b, 0.5f);
 }
 
@@ -55,59 +56,47 @@ static bool has_passing_place(const Situation *situation, Vec2 from, Vec2 to)
     return wide >= 2;
 }
 
-/* Walks the route for the first narrow neck within `notice`, and those chained to it. */
-static void find_necks(const Situation *situation, float notice, PassageRequest *request)
+/* The first narrow necks within some metres along the route. */
+static int necks_on_route(const Situation *situation, float length, NeckCrossing *necks)
 {
-    const Obstacles *obstacles = situation->scene->obstacles;
     const Way *way = &situation->walker->way;
-    Vec2 from = situation->position, last_neck = from;
-    float walked = 0;
-    for (int i = way->next; i < way->route.count; i++) {
+    Vec2 from = situation->position;
+    int count = 0;
+    for (int i = way->next; i < way->route.count && length > 0 && count < PASSAGE_NECKS; i++) {
         Vec2 leg = vec_sub(way->route.points[i], from);
-        for (bool extended = true; extended;) {
-            bool had_none = request->count == 0;
-            float left = (had_none ? notice : PASSAGE_LENGTH) - walked;
-            if (left <= 0)
-                return;
-            NeckCrossing met[PASSAGE_NECKS];
-            int count =
-                obstacles_necks_crossed(obstacles, from, vec_add(from, vec_limit(leg, left)),
-                                        width_for_two(situation), met, PASSAGE_NECKS);
-            for (int k = 0; k < count; k++) {
-                if (request->count == 1 && met[k].neck == request->necks[0].neck)
-                    continue;
-                Vec2 middle = middle_of(obstacles_neck(obstacles, met[k].neck));
-                if (request->count == PASSAGE_NECKS ||
-                    (request->count > 0 && has_passing_place(situation, last_neck, middle)))
-                    return;
-                request->necks[request->count++] = met[k];
-                last_neck = middle;
-                if (had_none)
-                    break;
-            }
-            extended = had_none && count > 0;
-        }
-        walked += vec_length(leg);
+        count += obstacles_necks_crossed(
+            situation->scene->obstacles, from, vec_add(from, vec_limit(leg, length)),
+            width_for_two(situation), necks + count, PASSAGE_NECKS - count);
+        length -= vec_length(leg);
         from = way->route.points[i];
     }
+    return count;
 }
 
-static const Neck *neck_of(const Situation *situation, NeckCrossing crossing)
+/* The first narrow neck within `notice`, and those that follow with no room to pass in between. */
+static void find_necks(const Situation *situation, float notice, PassageRequest *request)
 {
-    return obstacles_neck(situation->scene->obstacles, crossing.neck);
+    NeckCrossing *necks = request->necks;
+    if (notice < PASSAGE_LENGTH && necks_on_route(situation, notice, necks) == 0)
+        return;
+    int found = necks_on_route(situation, PASSAGE_LENGTH, necks), count = found > 0;
+    while (count < found && !has_passing_place(situation, middle_of(situation, necks[count - 1]),
+                                               middle_of(situation, necks[count])))
+        count++;
+    request->count = count;
 }
 
 static float distance_to(const Situation *situation, NeckCrossing crossing)
 {
-    return vec_distance(middle_of(neck_of(situation, crossing)), situation->position);
+    return vec_distance(middle_of(situation, crossing), situation->position);
 }
 
 /* Unit: the way through a neck. */
 static Vec2 axis_of(const Situation *situation, NeckCrossing crossing)
 {
-    const Neck *neck = neck_of(situation, crossing);
-    return vec_scale(vec_left(vec_sub(neck->b, neck->a)),
-                     (crossing.forward ? 1 : -1) / neck->width);
+    const Neck *neck = obstacles_neck(situation->scene->obstacles, crossing.neck);
+    Vec2 span = crossing.forward ? vec_sub(neck->b, neck->a) : vec_sub(neck->a, neck->b);
+    return vec_unit_or(vec_left(span), situation->aim);
 }
 
 static bool has_just_left(const Situation *situation, const Turn *turn)
@@ -115,7 +104,7 @@ static bool has_just_left(const Situation *situation, const Turn *turn)
     if (turn->state != TURN_ADMITTED ||
         distance_to(situation, turn->mouth) > LEAVING_RADII * size_of(situation))
         return false;
-    Vec2 past = vec_sub(situation->position, middle_of(neck_of(situation, turn->mouth)));
+    Vec2 past = vec_sub(situation->position, middle_of(situation, turn->mouth));
     return vec_dot(past, axis_of(situation, turn->mouth)) > 0;
 }
 
@@ -124,6 +113,8 @@ static void look_for_passage(Situation *situation, PassageRequests *requests)
     const Walker *walker = situation->walker;
     Turn *turn = &situation->walker->turn;
     float size = size_of(situation), notice = ASK_RADII * size + ASK_SECONDS * walker->errand.speed;
+    if (walker->wall_gap >= notice && turn->state == TURN_NONE)
+        return;
     PassageRequest request = {.slot = situation->slot};
     if (walker->wall_gap < notice) {
         bool hemmed_in =
@@ -131,7 +122,7 @@ static void look_for_passage(Situation *situation, PassageRequests *requests)
         find_necks(situation, hemmed_in ? PASSAGE_LENGTH : notice, &request);
         if (hemmed_in && request.count > 0) {
             request.inside = !has_passing_place(situation, situation->position,
-                                                middle_of(neck_of(situation, request.necks[0])));
+                                                middle_of(situation, request.necks[0]));
             if (!request.inside && distance_to(situation, request.necks[0]) > notice)
                 request.count = 0;
         }
@@ -153,11 +144,11 @@ static void wait_for_turn(Situation *situation)
 {
     NeckCrossing mouth = situation->walker->turn.mouth;
     float size = size_of(situation);
-    Vec2 offset = vec_sub(situation->position, middle_of(neck_of(situation, mouth)));
+    Vec2 offset = vec_sub(situation->position, middle_of(situation, mouth));
     float short_of = vec_length(offset) - WAIT_RADII * size;
     situation->speed = clampf(short_of / ASK_SECONDS, 0, situation->speed);
 
-    /* A lane that has a wall along one side is cleared to the other. */
+    /* Where a wall leaves no room to step out of the lane, it only backs off. */
     Vec2 aside = vec_left(axis_of(situation, mouth));
     if (vec_dot(offset, aside) < 0)
         aside = vec_scale(aside, -1);

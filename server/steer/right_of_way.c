@@ -1,26 +1,18 @@
 #include "steer/right_of_way.h"
 
 #include "steer/arrival.h"
-#include "steer/wayfinding.h"
+#include "steer/patience.h"
 
-#define PACE_MEMORY     0.5f  /* s */
-#define PACE_HELD_UP    0.15f /* of the desired speed */
-#define PACE_STUCK      0.08f
-#define PACE_FREE       0.5f
-#define CLEAR_SECONDS   1.0f /* unopposed and moving, before a ticket is handed back */
-#define STUCK_SECONDS   3.0f /* on average, before a new ticket is taken */
-#define RETREAT_SECONDS 1.5f /* at most */
-#define FALL_BACK       0.7f
-#define PRESS_GAP       0.25f /* m within which a press is felt */
-#define PRESS_BERTH     0.06f /* m to each side of a presser's path */
-#define FOLLOW_GAP      0.08f
-#define QUEUE_GAP       0.6f
-#define QUEUE_LANE      0.8f
-#define QUEUE_SECONDS   20.0f
-#define PRESS_EDGE      0.15f
-#define PASS_ON         0.05f
-#define GIVE_WAY_SPEED  0.9f /* m/s */
-#define GIVE_WAY_AHEAD  0.8f /* of the step aside, how much also goes along the presser's way */
+#define PRESS_GAP   0.25f /* m within which a press is felt, */
+#define FOLLOW_GAP  0.08f /* or from one who goes its way or has stopped */
+#define PRESS_BERTH 0.06f /* m to each side of a presser's path */
+#define PRESS_EDGE  0.15f /* of their radii, over which a press fades at the side of that path */
+#define QUEUE_LANE  0.8f  /* of their radii, to either side: in line behind the other */
+
+#define GIVE_WAY_SPEED 0.9f  /* m/s, when squarely in the way */
+#define GIVE_WAY_AHEAD 0.8f  /* for each metre aside, how far it goes along the presser's way */
+#define FALL_BACK      0.7f  /* for each metre away from its leader, how far it goes back */
+#define PASS_ON        0.05f /* the intrusion past which it presses in turn */
 
 /* A rank's fields, from the least significant. Each loan takes one off, so that a borrower never
  * outranks its lender and a loan that goes round in a circle dies out. */
@@ -62,50 +54,6 @@ static float intrusion(Vec2 offset, Vec2 wish, float radii, float gap, float pre
     return ahead > 0 ? minf(minf(in_lane, 4 * ahead), 1 - gap / press_gap) : -INFINITY;
 }
 
-static void update_patience(Situation *situation, bool opposed)
-{
-    const Scene *scene = situation->scene;
-    Walker *walker = situation->walker;
-    Patience *patience = &walker->patience;
-    if (situation->speed == 0 || walker->turn.state == TURN_WAITING) {
-        *patience = (Patience){.pace = 1};
-        return;
-    }
-
-    float progress = vec_dot(situation->velocity, situation->aim) / situation->speed;
-    if (!patience->ticket)
-        progress = maxf(progress, 0); /* a swerve is not a hold-up */
-    patience->pace += (progress - patience->pace) * minf(scene->frame_seconds / PACE_MEMORY, 1);
-
-    /* One who stands in line leaves the pressing to the head of it, and tries only now and then in
-     * case the line is a circle. */
-    bool in_line = walker->stance.following && !opposed;
-    if (!patience->ticket && patience->pace < PACE_HELD_UP &&
-        (!walker->stance.following ||
-         random_unit(&walker->random) * QUEUE_SECONDS < scene->frame_seconds))
-        patience->ticket = scene->frame;
-    if (!patience->ticket)
-        return;
-
-    bool free = in_line || (patience->pace > PACE_FREE && !opposed);
-    patience->clear_seconds = free ? patience->clear_seconds + scene->frame_seconds : 0;
-    if (patience->clear_seconds > CLEAR_SECONDS)
-        *patience = (Patience){.pace = patience->pace};
-
-    /* Drawing the time at random keeps two stuck agents from giving up in step. */
-    bool stuck = patience->pace < PACE_STUCK &&
-                 (!walker->stance.yielding || patience->pace > -PACE_STUCK) && !in_line;
-    patience->stuck_seconds = stuck ? patience->stuck_seconds + scene->frame_seconds : 0;
-    if (patience->stuck_seconds > STUCK_SECONDS / 2 &&
-        random_unit(&walker->random) * STUCK_SECONDS < 2 * scene->frame_seconds) {
-        patience->ticket = scene->frame;
-        patience->stuck_seconds = 0;
-        patience->retreat_seconds = RETREAT_SECONDS * random_unit(&walker->random);
-        way_forget(&walker->way);
-        walker->turn.state = TURN_NONE;
-    }
-}
-
 static bool must_give_way(const Situation *situation, uint32_t slot, Relation relation)
 {
     const Crowd *crowd = situation->scene->crowd;
@@ -127,11 +75,24 @@ static bool must_give_way(const Situation *situation, uint32_t slot, Relation re
     return its->rank > own->rank;
 }
 
+static bool stands_in_line(const Situation *situation)
+{
+    const Nearby *nearby = &situation->nearby;
+    if (patience_is_at_ease(&situation->walker->patience))
+        return false;
+    for (uint64_t ahead = KERNEL_CHOSEN(nearby_in_lane)(nearby, situation->aim, QUEUE_LANE);
+         ahead;) {
+        const Body *other = &situation->scene->crowd->body[nearby->slot[nearby_next(&ahead)]];
+        if (right_of_way_relation(situation_body(situation), other) == RELATION_LEADER)
+            return true;
+    }
+    return false;
+}
+
 typedef struct Press {
     int entry; /* -1 if no one presses */
     float intrusion;
     bool by_leader;
-    bool following;
     bool opposed; /* by any who press nearby, whatever their rank */
 } Press;
 
@@ -142,21 +103,14 @@ static Press find_press(const Situation *situation)
     const Nearby *nearby = &situation->nearby;
     const Body *bodies = situation->scene->crowd->body;
     Press press = {.entry = -1, .intrusion = -1};
-    for (int i = 0; i < nearby->agents; i++) {
+    for (uint64_t pressing = nearby->pressing; pressing;) {
+        int i = nearby_next(&pressing);
         const Body *other = &bodies[nearby->slot[i]];
-        Vec2 offset = vec_sub(situation->position, other->position);
-        float radii = situation->radius + other->radius;
-        bool in_lane = nearby->gap[i] < QUEUE_GAP * radii && vec_dot(offset, situation->aim) < 0 &&
-                       fabsf(vec_cross(offset, situation->aim)) < QUEUE_LANE * radii;
-        if (!other->stance.pressing && !in_lane)
-            continue;
         Relation relation = right_of_way_relation(situation_body(situation), other);
-        press.following |= in_lane && relation == RELATION_LEADER;
-        if (!other->stance.pressing)
-            continue;
         press.opposed |= relation == RELATION_MEETING;
         float depth = intrusion(
-            offset, other->stance.wish, radii, nearby->gap[i],
+            vec_sub(situation->position, other->position), other->stance.wish, nearby->radii[i],
+            nearby->gap[i],
             relation == RELATION_MEETING && !other->stance.stopped ? PRESS_GAP : FOLLOW_GAP);
         bool comes_first = depth > 0 && press.intrusion > 0
                                ? other->stance.rank > bodies[nearby->slot[press.entry]].stance.rank
@@ -176,7 +130,7 @@ static Vec2 slide_past_fixtures(const Situation *situation, Vec2 direction)
     const Nearby *nearby = &situation->nearby;
     const Body *bodies = situation->scene->crowd->body;
     for (int pass = 0; pass < 2; pass++)
-        for (int i = 0; i < nearby->count; i++) {
+        for (int i = nearby->any_firm ? 0 : nearby->agents; i < nearby->count; i++) {
             Vec2 normal = nearby_normal(nearby, i);
             float towards = vec_dot(direction, normal);
             if (towards > 0 && nearby->gap[i] < PRESS_BERTH &&
@@ -204,62 +158,69 @@ static Vec2 way_out(const Situation *situation, Vec2 wish, Vec2 away)
 /* Going aside and ahead would wedge it further in beside the one that it follows. */
 static Vec2 way_back(const Situation *situation, Vec2 away)
 {
-    return vec_unit_or(slide_past_fixtures(situation, vec_along(away, situation->aim, -FALL_BACK)),
-                       away);
+    Vec2 back = vec_along(away, situation->aim, -FALL_BACK);
+    return vec_unit_or(slide_past_fixtures(situation, back), vec_unit_or(back, away));
 }
 
-void right_of_way_settle(Situation *situation)
+/* Stepping back from a wedge, or clearing the mouth of a passage. */
+static void make_room_unasked(Situation *situation)
 {
     Walker *walker = situation->walker;
-    Stance *stance = &walker->stance;
-    stance->rank = own_rank(situation);
-
-    Press press = find_press(situation);
-    stance->following = press.following;
-    update_patience(situation, press.opposed);
-    stance->pressing = walker->patience.ticket != 0;
-    stance->yielding = false;
-    if (stance->pressing)
-        stance->wish = vec_unit_or(slide_past_fixtures(situation, situation->aim), situation->aim);
     if (walker->patience.retreat_seconds > 0) {
         walker->patience.retreat_seconds -= situation->scene->frame_seconds;
-        Vec2 back = vec_scale(situation->aim, -1);
         situation->give_way =
-            (GiveWay){situation->slot, vec_unit_or(slide_past_fixtures(situation, back), back),
-                      GIVE_WAY_SPEED / 2};
+            (GiveWay){situation->slot, way_back(situation, vec(0, 0)), GIVE_WAY_SPEED / 2};
     }
-    if (situation->give_way.cause != SLOT_NONE) {
-        if (situation->give_way.speed > GIVE_WAY_SPEED * PASS_ON) {
-            stance->pressing = stance->yielding = true;
-            stance->wish = situation->give_way.direction;
-        }
-        if (press.intrusion <= PASS_ON)
-            return;
+    if (situation->give_way.cause != SLOT_NONE &&
+        situation->give_way.speed > GIVE_WAY_SPEED * PASS_ON) {
+        walker->stance.pressing = walker->stance.yielding = true;
+        walker->stance.wish = situation->give_way.direction;
     }
-    if (press.entry < 0 || stance->firm)
-        return;
+}
 
-    uint32_t slot = situation->nearby.slot[press.entry];
-    const Stance *its = &situation->scene->crowd->body[slot].stance;
-    Vec2 away = vec_scale(nearby_normal(&situation->nearby, press.entry), -1);
-    situation->give_way = (GiveWay){
-        slot, press.by_leader ? way_back(situation, away) : way_out(situation, its->wish, away),
-        GIVE_WAY_SPEED * press.intrusion};
-    if (press.intrusion <= PASS_ON)
+static void give_way(Situation *situation, const Press *press)
+{
+    const Crowd *crowd = situation->scene->crowd;
+    Walker *walker = situation->walker;
+    Stance *stance = &walker->stance;
+    uint32_t slot = situation->nearby.slot[press->entry];
+    const Stance *its = &crowd->body[slot].stance;
+    Vec2 away = vec_scale(nearby_normal(&situation->nearby, press->entry), -1);
+    Vec2 direction =
+        press->by_leader ? way_back(situation, away) : way_out(situation, its->wish, away);
+    situation->give_way = (GiveWay){slot, direction, GIVE_WAY_SPEED * press->intrusion};
+    if (press->intrusion <= PASS_ON)
         return;
 
     stance->rank = on_loan(its->rank) > stance->rank ? on_loan(its->rank) : stance->rank;
     stance->pressing = true;
-    if (situation->speed > 0 && vec_dot(situation->aim, away) > 0.5f && !stance->yielding &&
-        !stance->queuing) {
-        situation->give_way.cause = SLOT_NONE; /* its own way leads clear */
+    bool own_way_leads_clear = situation->speed > 0 && vec_dot(situation->aim, away) > 0.5f;
+    if (own_way_leads_clear && !stance->yielding && !stance->queuing) {
+        situation->give_way.cause = SLOT_NONE;
         return;
     }
     stance->yielding = true;
-    stance->wish = situation->give_way.direction;
-    if (stance->stopped)
-        stance->to_target =
-            errands_share_area(&walker->errand, &situation->scene->crowd->walker[slot].errand)
-                ? its->to_target
-                : INFINITY;
+    stance->wish = direction;
+    if (stance->stopped) {
+        bool same_gathering = errands_share_area(&walker->errand, &crowd->walker[slot].errand);
+        stance->to_target = same_gathering ? its->to_target : INFINITY;
+    }
+}
+
+void right_of_way_settle(Situation *situation)
+{
+    Stance *stance = &situation->walker->stance;
+    stance->rank = own_rank(situation);
+    stance->following = stands_in_line(situation);
+    Press press = find_press(situation);
+    patience_update(situation, press.opposed);
+
+    stance->pressing = situation->walker->patience.ticket != 0;
+    stance->yielding = false;
+    if (stance->pressing)
+        stance->wish = vec_unit_or(slide_past_fixtures(situation, situation->aim), situation->aim);
+    make_room_unasked(situation);
+    bool occupied = situation->give_way.cause != SLOT_NONE && press.intrusion <= PASS_ON;
+    if (press.entry >= 0 && !stance->firm && !occupied)
+        give_way(situation, &press);
 }

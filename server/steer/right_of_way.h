@@ -41,18 +41,17 @@ static inline Relation right_of_way_relation(const Body *own, const Body *other)
 {
     const Stance *a = &own->stance, *b = &other->stance;
     Vec2 offset = vec_sub(other->position, own->position);
-    if (a->stopped || b->stopped || (a->queuing && b->admitted) || (a->admitted && b->queuing))
-        return RELATION_MEETING;
+    bool on_the_move =
+        !(a->stopped | b->stopped | (a->queuing & b->admitted) | (a->admitted & b->queuing));
+    Vec2 apart = vec_along(vec_along(offset, b->aim, b->to_target), a->aim, -a->to_target);
+    bool converge = (vec_length_squared(apart) <= squaref(2 * (own->radius + other->radius))) &
+                    (vec_dot(a->onward, b->onward) >= 0);
+    bool agree = aims_agree(a->aim, b->aim);
 
-    float lead = vec_dot(offset, vec_add(a->aim, b->aim));
-    if (!aims_agree(a->aim, b->aim)) {
-        Vec2 apart = vec_along(vec_along(offset, b->aim, b->to_target), a->aim, -a->to_target);
-        if (vec_length_squared(apart) > squaref(2 * (own->radius + other->radius)) ||
-            vec_dot(a->onward, b->onward) < 0)
-            return RELATION_MEETING;
-        lead = a->to_target - b->to_target;
-    }
-    return lead > 0 || (lead == 0 && other->id < own->id) ? RELATION_LEADER : RELATION_FOLLOWER;
+    /* Without branches, which a crowd makes unpredictable. */
+    const float leads[] = {a->to_target - b->to_target, vec_dot(offset, vec_add(a->aim, b->aim))};
+    bool is_ahead = (leads[agree] > 0) | ((leads[agree] == 0) & (other->id < own->id));
+    return (Relation)((on_the_move & (agree | converge)) * (RELATION_FOLLOWER - is_ahead));
 }
 
 static inline const Body *situation_body(const Situation *situation)

@@ -277,6 +277,15 @@ static void rouse_neighbours(const Situation *situation)
     }
 }
 
+/* Two can only overlap if they did before, or if one of them covered more than half the gap. */
+static bool may_have_met(const Nearby *nearby, Vec2 step, float length)
+{
+    static const Allowance half = {.agent_share = 0.5f, .wall_share = 1};
+    return 2 * length >= nearby->least_gap &&
+           (nearby->least_gap < 0 || 2 * length >= nearby->range ||
+            !KERNEL_CHOSEN(nearby_allows)(nearby, &half, step));
+}
+
 static void move(const Steering *steering, Desk *desk, const Situation *situation, Motion motion)
 {
     const Scene *scene = steering->scene;
@@ -302,9 +311,8 @@ static void move(const Steering *steering, Desk *desk, const Situation *situatio
         trimmed ? vec_scale(step, 1 / scene->frame_seconds) : motion.velocity;
     crowd->heading[situation->slot] = motion.heading;
 
-    /* Two can only have met if one of them covered half the gap. */
     uint8_t *notice = &crowd->notice[situation->slot];
-    if (walker->wall_gap < 0 || 2 * length >= situation->nearby.least_gap)
+    if (walker->wall_gap < 0 || may_have_met(&situation->nearby, step, length))
         *notice |= NOTICE_CLOSE;
     if (!walker->stance.stopped)
         *notice |= arrival_check(situation, position);

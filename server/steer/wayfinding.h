@@ -6,6 +6,9 @@
 /* Sets the aim and speed of an agent that has an errand. */
 void wayfinding_aim(Situation *situation, NavScratch *scratch);
 
+/* Whether the first stretch of the straight way to a point is free of walls. */
+bool wayfinding_can_head_for(const Situation *situation, Vec2 point);
+
 /* Whether the target is the end of the path. */
 static inline bool way_on_last_leg(const Way *way)
 {

@@ -46,6 +46,29 @@ typedef struct HybridMind {
 KERNEL_DECLARE(Vec2, hybrid_predict, const HybridParameters *parameters, const Situation *situation,
                const HybridMind *mind, Vec2 preferred, Vec2 course);
 
+typedef enum Touch {
+    TOUCH_NOTHING,
+    TOUCH_WALL,
+    TOUCH_STANDING,
+    TOUCH_LEADER,
+    TOUCH_FOLLOWER,
+    TOUCH_CROSSING,
+    TOUCH_ONCOMING,
+} Touch;
+
+typedef struct Feeler {
+    Touch touch;
+    int entry; /* in Nearby */
+    float gap;
+} Feeler;
+
+typedef struct Feelers {
+    Feeler ahead, left, right;
+} Feelers;
+
+/* The front feeler is the lane that its body would sweep; the others reach out from its sides. */
+Feelers hybrid_feel(const Situation *situation, Vec2 direction);
+
 /* Adjusts a velocity to what the feelers touch. */
 Vec2 hybrid_react(const HybridParameters *parameters, const Situation *situation, Vec2 velocity);
 

@@ -3,70 +3,50 @@
 #include "steer/hybrid/phases.h"
 #include "steer/right_of_way.h"
 
-#define CUSHION      0.015f /* m that it keeps from everything */
-#define SIDE_FEELER  0.05f  /* m */
-#define SIDE_COSINE  0.7f   /* nearer than this to its direction is not beside it */
-#define EASING_OFF   0.15f  /* m/s away from what brushes its side */
-#define STANDING_GAP 0.2f   /* radii */
-#define FOLLOW       1.0f
-#define RECEDE       0.7f
-#define LANE         0.9f
+#define FRONT_WIDTH 0.9f  /* of the lane that its body would sweep */
+#define SIDE_LENGTH 0.05f /* m */
+#define SIDE_COSINE 0.7f  /* nearer than this to its direction is not beside it */
+
+#define STANDING_GAP 0.2f  /* radii that it leaves to a leader who has stopped */
 #define SIDESTEP     0.35f /* of its speed */
-#define WALL_SECONDS 0.12f
+#define EASING_OFF   0.15f /* m/s away from what brushes its side */
 
-typedef enum Touch {
-    TOUCH_NOTHING,
-    TOUCH_WALL,
-    TOUCH_STANDING,
-    TOUCH_SAME_WAY,
-    TOUCH_CROSSING,
-    TOUCH_ONCOMING,
-} Touch;
+#define CUSHION      0.015f /* m that it keeps from everything */
+#define WALL_SECONDS 0.12f  /* in which it may close the gap to a wall */
+#define RECEDE       0.7f   /* how far it trusts another to go on drawing away */
 
-typedef struct Feeler {
-    Touch touch;
-    int entry;
-    float gap;
-} Feeler;
-
-typedef struct Feelers {
-    Feeler ahead, left, right;
-} Feelers;
-
-static Touch classify(const Situation *situation, const Body *other)
+static Touch classify(const Situation *situation, int entry)
 {
-    Vec2 aim = situation->walker->stance.aim;
+    if (entry >= situation->nearby.agents)
+        return TOUCH_WALL;
+    const Body *other = &situation->scene->crowd->body[situation->nearby.slot[entry]];
     if (other->stance.stopped || other->stance.queuing)
         return TOUCH_STANDING;
-    if (right_of_way_relation(situation_body(situation), other) != RELATION_MEETING)
-        return TOUCH_SAME_WAY;
-    return vec_dot(aim, other->stance.aim) < -0.7f ? TOUCH_ONCOMING : TOUCH_CROSSING;
+    Relation relation = right_of_way_relation(situation_body(situation), other);
+    if (relation != RELATION_MEETING)
+        return relation == RELATION_LEADER ? TOUCH_LEADER : TOUCH_FOLLOWER;
+    return vec_dot(situation->aim, other->stance.aim) < -0.7f ? TOUCH_ONCOMING : TOUCH_CROSSING;
 }
 
-/* The front feeler is the lane that its body would sweep; the others reach out from its sides. */
-static Feelers feel(const Situation *situation, Vec2 direction)
+Feelers hybrid_feel(const Situation *situation, Vec2 direction)
 {
     const Nearby *nearby = &situation->nearby;
-    Feelers feelers = {{.gap = INFINITY}, {.gap = SIDE_FEELER}, {.gap = SIDE_FEELER}};
-    for (int i = 0; i < nearby->count; i++) {
-        Vec2 normal = nearby_normal(nearby, i);
-        float gap = nearby->gap[i];
-        float ahead = vec_dot(direction, normal), left = vec_cross(direction, normal);
-        Feeler *side = left > 0 ? &feelers.left : &feelers.right;
-        bool beside = fabsf(ahead) < SIDE_COSINE && gap < side->gap;
-        if (i >= nearby->agents) {
-            if (beside)
-                *side = (Feeler){TOUCH_WALL, i, gap};
-            continue;
+    Feelers feelers = {{.gap = INFINITY}, {.gap = SIDE_LENGTH}, {.gap = SIDE_LENGTH}};
+    uint64_t ahead = KERNEL_CHOSEN(nearby_in_lane)(nearby, direction, FRONT_WIDTH);
+    if (ahead) {
+        int nearest = nearby_next(&ahead);
+        while (ahead) {
+            int entry = nearby_next(&ahead);
+            nearest = nearby->gap[entry] < nearby->gap[nearest] ? entry : nearest;
         }
-        if (!beside && ahead <= 0)
-            continue;
-        const Body *other = &situation->scene->crowd->body[nearby->slot[i]];
-        float radii = situation->radius + other->radius;
-        if (beside)
-            *side = (Feeler){classify(situation, other), i, gap};
-        else if (gap < feelers.ahead.gap && fabsf(left) * (gap + radii) < LANE * radii)
-            feelers.ahead = (Feeler){classify(situation, other), i, gap};
+        feelers.ahead = (Feeler){classify(situation, nearest), nearest, nearby->gap[nearest]};
+    }
+
+    for (int i = nearby->least_gap < SIDE_LENGTH ? 0 : nearby->agents; i < nearby->count; i++) {
+        Vec2 normal = nearby_normal(nearby, i);
+        Feeler *side = vec_cross(direction, normal) > 0 ? &feelers.left : &feelers.right;
+        if ((nearby->gap[i] < side->gap) & (fabsf(vec_dot(direction, normal)) < SIDE_COSINE))
+            *side = (Feeler){classify(situation, i), i, nearby->gap[i]};
     }
     return feelers;
 }
@@ -77,30 +57,27 @@ static Vec2 meet_what_is_ahead(const HybridParameters *parameters, const Situati
 {
     const Nearby *nearby = &situation->nearby;
     const Feeler *ahead = &feelers->ahead;
-    Vec2 normal = nearby_normal(nearby, ahead->entry);
+    float on_the_left = vec_cross(direction, nearby_normal(nearby, ahead->entry));
     Vec2 its_velocity = nearby_velocity(nearby, ahead->entry);
     float gap = maxf(ahead->gap, 0);
     switch (ahead->touch) {
-    case TOUCH_SAME_WAY: {
+    case TOUCH_LEADER: {
+        /* A queue that stops short of touching leaves the slack that giving way needs. */
         float its_speed = maxf(vec_dot(its_velocity, direction), 0);
-        const Body *other = &situation->scene->crowd->body[nearby->slot[ahead->entry]];
-        if (right_of_way_relation(situation_body(situation), other) == RELATION_FOLLOWER)
-            return vec(speed, 0);
-        float room = gap - STANDING_GAP * situation->radius *
-                               maxf(1 - its_speed / situation->walker->errand.speed, 0);
-        return vec(clampf(FOLLOW * its_speed + room / parameters->headway, 0, speed), 0);
+        float halted = maxf(1 - its_speed / situation->top_speed * 2, 0);
+        float room = gap - STANDING_GAP * situation->radius * halted;
+        return vec(clampf(its_speed + room / parameters->headway, 0, speed), 0);
     }
     case TOUCH_CROSSING: {
-        bool clearing = vec_cross(direction, normal) * vec_cross(direction, its_velocity) > 0;
+        bool clearing = on_the_left * vec_cross(direction, its_velocity) > 0;
         return vec(clearing ? speed : minf(speed, gap / parameters->reaction_time), 0);
     }
     case TOUCH_ONCOMING:
     case TOUCH_STANDING: {
-        bool on_its_left = vec_cross(direction, normal) >= 0;
-        const Feeler *open_side = on_its_left ? &feelers->right : &feelers->left;
-        float nearness = maxf(1 - gap / nearby->range, 0);
+        const Feeler *open_side = on_the_left >= 0 ? &feelers->right : &feelers->left;
+        float nearness = maxf(1 - gap / maxf(nearby->range, CUSHION), 0);
         float step = open_side->touch == TOUCH_NOTHING ? SIDESTEP * nearness : 0;
-        return vec_scale(vec(1 - step / 2, on_its_left ? -step : step), speed);
+        return vec_scale(vec(1 - step / 2, on_the_left >= 0 ? -step : step), speed);
     }
     default:
         return vec(speed, 0);
@@ -111,12 +88,12 @@ Vec2 hybrid_react(const HybridParameters *parameters, const Situation *situation
 {
     float speed = vec_length(velocity);
     Vec2 direction = speed > 0.01f ? vec_scale(velocity, 1 / speed) : situation->aim;
-    Feelers feelers = feel(situation, direction);
+    Feelers feelers = hybrid_feel(situation, direction);
     if (!feelers.ahead.touch && !feelers.left.touch && !feelers.right.touch)
         return velocity;
 
     Vec2 response = meet_what_is_ahead(parameters, situation, &feelers, direction, speed);
-    float lean = (maxf(feelers.left.gap, 0) - maxf(feelers.right.gap, 0)) / SIDE_FEELER;
+    float lean = (maxf(feelers.left.gap, 0) - maxf(feelers.right.gap, 0)) / SIDE_LENGTH;
     response.y += EASING_OFF * lean;
     return vec_rotate(response, direction);
 }

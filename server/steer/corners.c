@@ -1,0 +1,149 @@
+#include "steer/corners.h"
+
+#include "steer/wayfinding.h"
+
+#define BERTH       0.12f /* m that even a lone walker leaves to a corner */
+#define CORNER_LEG  1.2f  /* radii; a shorter leg only rounds a corner */
+#define LANES_FROM  20.0f /* m before a corner */
+#define LANES_WIDTH 6.0f  /* m, the widest that a crowd spreads */
+#define ABREAST     4.0f  /* radii before and behind */
+#define LANE_CHANGE 0.2f  /* the share of a change of lane that is made at each look */
+#define DOOR_RADII  6.0f  /* an opening of twice this, or less, is a door */
+
+static bool find_corner(const Obstacles *obstacles, Vec2 point, float radius, Vec2 *corner)
+{
+    Wall wall;
+    if (obstacles_walls_near(obstacles, point, 1.5f * radius + 0.1f, &wall, 1) == 0)
+        return false;
+    *corner = segment_nearest(wall.a, wall.b, point);
+    return true;
+}
+
+/* The width of the opening between the corner and whatever faces it, or `limit`. */
+static float opening_at(const Obstacles *obstacles, const Way *way, float limit)
+{
+    Wall walls[NEARBY_WALLS];
+    Vec2 beside = vec_along(way->corner, way->outward, 0.01f);
+    for (int i = obstacles_walls_near(obstacles, beside, limit, walls, NEARBY_WALLS); i-- > 0;) {
+        Vec2 span = vec_sub(segment_nearest(walls[i].a, walls[i].b, way->corner), way->corner);
+        float width = vec_length(span);
+        bool faces_it = width > 0.1f && vec_dot(span, way->outward) > -0.01f * width;
+        if (faces_it)
+            limit = minf(limit, width);
+    }
+    return limit;
+}
+
+static void leave_a_berth(const Situation *situation, Way *way)
+{
+    float diameter = 2 * situation->radius;
+    float room = opening_at(situation->scene->obstacles, way, 2 * (BERTH + diameter)) - diameter;
+
+    /* Where one fits it takes the middle, and where two only just do, each hugs its side. */
+    float berth = minf(BERTH, room < diameter ? room / 2 : (room - diameter) / 4);
+    Vec2 target = vec_along(way->target, way->outward, berth);
+    if (berth > 0 && wayfinding_can_head_for(situation, target)) {
+        way->target = target;
+        way->offset = berth;
+    }
+}
+
+static float width_of_inner_lanes(const Situation *situation, Vec2 forward, Vec2 inward)
+{
+    const Grid *grid = situation->scene->grid;
+    float width = 0;
+    Vec2 middle = vec_along(situation->position, inward, LANES_WIDTH / 2);
+    for (GridScan scan = grid_scan(grid, middle, LANES_WIDTH / 2); grid_next(grid, &scan);)
+        for (uint32_t i = scan.begin; i < scan.end; i++) {
+            Vec2 offset = vec_sub(vec(grid->x[i], grid->y[i]), situation->position);
+            float inside = vec_dot(offset, inward);
+            bool counts = (inside > situation->radius) & (inside < LANES_WIDTH) &
+                          (fabsf(vec_dot(offset, forward)) < ABREAST * situation->radius) &
+                          (vec_dot(vec(grid->vx[i], grid->vy[i]), forward) > 0);
+            width += 2 * grid->radius[i] * (float)counts;
+        }
+    return width;
+}
+
+/* `kept` is the width that it has been leaving at this corner, if any. */
+static void choose_lane(const Situation *situation, Way *way, float kept)
+{
+    const Obstacles *obstacles = situation->scene->obstacles;
+    const Vec2 *point = &way->route.points[way->next];
+    float radius = situation->radius;
+    float side = vec_cross(way->outward, vec_sub(point[1], point[0])) < 0 ? -1 : 1;
+    Vec2 forward = kept > 0 ? situation->walker->stance.aim
+                            : vec_unit_or(vec_sub(*point, situation->position), situation->heading);
+    Vec2 inward = vec_scale(vec_left(forward), side);
+    float lanes = width_of_inner_lanes(situation, forward, inward);
+    if (kept > 0)
+        lanes = kept + (lanes - kept) * LANE_CHANGE;
+    if (lanes < radius)
+        return;
+
+    /* At a door, where people come from both sides, lanes would only cross. */
+    float opening = opening_at(obstacles, way, 2 * (BERTH + lanes + (DOOR_RADII + 1) * radius));
+    float room = opening - 2 * radius;
+    bool between_walls =
+        obstacles_ray(obstacles, situation->position, vec_scale(inward, -1), opening) < opening;
+    lanes = minf(lanes, between_walls ? room - 2 * way->offset : room / 2 - DOOR_RADII * radius);
+    if (lanes < radius)
+        return;
+    way->lane = side * (radius + way->offset + lanes);
+    if (!wayfinding_can_head_for(situation, corner_lane_target(situation, way)))
+        way->lane = 0;
+}
+
+void corner_approach(const Situation *situation, Way *way)
+{
+    const Way before = *way;
+    float radius = situation->radius;
+    Vec2 point = way->target = way->route.points[way->next];
+    way->outward = vec(0, 0);
+    way->offset = way->lane = way->rounding = 0;
+    if (way_on_last_leg(way) ||
+        !find_corner(situation->scene->obstacles, point, radius, &way->corner))
+        return;
+
+    way->outward = vec_unit_or(vec_sub(point, way->corner), vec(0, 0));
+    for (int i = corner_last_point(way, radius); i > way->next; i--)
+        way->rounding += vec_distance(way->route.points[i - 1], way->route.points[i]);
+    float distance = vec_distance(point, situation->position);
+    if (distance > LANES_FROM)
+        return;
+    leave_a_berth(situation, way);
+    if (way->next + 1 < way->route.count) {
+        bool same_corner = vec_distance(before.corner, way->corner) < radius;
+        choose_lane(situation, way, same_corner ? fabsf(before.lane) - radius - before.offset : 0);
+    }
+}
+
+Vec2 corner_lane_target(const Situation *situation, const Way *way)
+{
+    Vec2 inward = vec_sub(way->corner, situation->position);
+    float distance = maxf(vec_length(inward), 1e-3f);
+    float sine = clampf(way->lane / distance, -1, 1), cosine = sqrtf(1 - sine * sine);
+    float length = maxf(distance * cosine, 2 * situation->radius);
+    return vec_along(situation->position, vec_rotate(inward, vec(cosine, -sine)),
+                     length / distance);
+}
+
+bool corner_is_rounded(const Situation *situation, const Way *way)
+{
+    const Vec2 *last = &way->route.points[corner_last_point(way, situation->radius)];
+    Vec2 ahead = vec_sub(way->target, situation->position);
+    Vec2 onward = vec_sub(last[1], last[0]), out = vec_sub(situation->position, way->corner);
+    bool next_lies_ahead = way->lane * vec_cross(ahead, vec_sub(last[1], situation->position)) <= 0;
+    bool corner_is_behind = vec_dot(out, onward) > 0 && way->lane * vec_cross(out, onward) > 0;
+    return next_lies_ahead || corner_is_behind;
+}
+
+int corner_last_point(const Way *way, float radius)
+{
+    const Vec2 *points = way->route.points;
+    int last = way->next;
+    while (last + 2 < way->route.count &&
+           vec_distance(points[last], points[last + 1]) < CORNER_LEG * radius)
+        last++;
+    return last;
+}
