@@ -1,22 +1,27 @@
 #include "steer/senses.h"
 
 #define PERSON_RADIUS  0.2f /* m */
+#define CROWD_MIN      0.3f /* people a square metre, below which no one slows */
 #define CROWD_PACE_MIN 0.2f
-#define SURVEY_SECONDS 1.2f
+#define SURVEY_SECONDS 1.4f
 #define VEER_MIN       0.02f /* below which a fading veer ends */
 
 /* Weidmann's measured share of the free speed at a density in people a square metre. */
 static float crowd_pace(float density)
 {
-    if (density < 0.3f)
+    if (density < CROWD_MIN)
         return 1;
     return maxf(1 - (float)maths_exp(-1.913f * (1 / density - 1 / 5.4f)), CROWD_PACE_MIN);
 }
 
+/* The curve is for people. A smaller body is less in the way, and a larger disc stands for a person
+ * with the room around it, so both feel a crowd less. */
 void drift_sense_density(Drift *drift, const Situation *situation, float crowding)
 {
     float size = minf(situation->radius / PERSON_RADIUS, PERSON_RADIUS / situation->radius);
-    drift->pace = crowd_pace(crowding * squaref(size) * KERNEL_CHOSEN(senses_density)(situation));
+    float felt = crowding * squaref(size), packed = 1 / squaref(2 * situation->radius);
+    drift->pace =
+        felt * packed < CROWD_MIN ? 1 : crowd_pace(felt * KERNEL_CHOSEN(senses_density)(situation));
 }
 
 void drift_sense_counterflow(Drift *drift, const Situation *situation, bool turned)
@@ -25,5 +30,6 @@ void drift_sense_counterflow(Drift *drift, const Situation *situation, bool turn
         return;
     float veer = KERNEL_CHOSEN(senses_counterflow)(situation);
     drift->veer = turned || veer + drift->veer < VEER_MIN ? veer : (veer + drift->veer) / 2;
-    drift->veer_frame = situation_next_turn(situation, SURVEY_SECONDS, SURVEY_SECONDS);
+    drift->veer_frame = situation_next_turn(situation, SURVEY_SECONDS,
+                                            drift->veer > 0 ? SURVEY_SECONDS : 2 * SURVEY_SECONDS);
 }

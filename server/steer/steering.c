@@ -21,7 +21,7 @@ static const SteeringModule *const modules[] = {
 
 #define MODULE_COUNT (sizeof modules / sizeof(const SteeringModule *))
 
-#define AGENT_RANGE 0.6f  /* m; the least that Nearby covers */
+#define AGENT_RANGE 0.5f  /* m; the least that Nearby covers */
 #define WALL_RANGE  0.3f  /* m */
 #define ASLEEP      0.01f /* m/s; a stopped agent that is slower stands still */
 #define GRAIN       256
@@ -184,8 +184,12 @@ static void publish(void *context, size_t begin, size_t end, int worker)
     bool any_stopped = false;
     for (size_t slot = begin; slot < end; slot++) {
         const Stance *stance = &crowd.walker[slot].stance;
-        crowd.body[slot] = (Body){crowd.position[slot], crowd.velocity[slot], crowd.radius[slot],
-                                  crowd.id[slot], *stance};
+        Body *body = &crowd.body[slot];
+        body->position = crowd.position[slot];
+        body->velocity = crowd.velocity[slot];
+        body->radius = crowd.radius[slot];
+        body->id = crowd.id[slot];
+        body->stance = *stance;
         bool awake = true;
         if (stance->stopped) {
             any_stopped = true;
@@ -222,7 +226,7 @@ static void take_stock(const Steering *steering, Situation *situation, uint32_t 
     float stride = (situation->top_speed + vec_length(situation->velocity)) * scene->frame_seconds;
     Nearby *nearby = &situation->nearby;
     KERNEL_CHOSEN(nearby_find_agents)
-    (nearby, scene->grid, crowd->body, slot, maxf(AGENT_RANGE, 2.2f * stride));
+    (nearby, scene->grid, crowd->body, slot, maxf(AGENT_RANGE, 2.05f * stride));
     float wall_range = maxf(WALL_RANGE, 1.1f * stride);
     nearby->wall_range = walker->wall_gap;
     if (walker->wall_gap < wall_range)

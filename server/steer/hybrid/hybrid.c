@@ -5,7 +5,7 @@
 
 static const Parameter parameter_table[] = {
     PARAMETER(HybridParameters, sight, 10, 2, 40),
-    PARAMETER(HybridParameters, horizon, 6.0f, 0.5f, 20),
+    PARAMETER(HybridParameters, horizon, 6, 0.5f, 20),
     PARAMETER(HybridParameters, berth, 0.27f, 0, 4),
     PARAMETER(HybridParameters, caution, 3.5f, 0, 20),
     PARAMETER(HybridParameters, urgency, 1.3f, 0, 20),
@@ -18,24 +18,20 @@ static const Parameter parameter_table[] = {
     {0},
 };
 
-/* Seconds between runs of a phase. */
-#define PERCEPTION_USUAL 0.6f
-#define PERCEPTION_WARY  0.2f /* a wall cuts off the view of someone who is near */
-#define PERCEPTION_SLOW  1.0f /* at a crawl the view changes little */
+/* Seconds between runs of a phase. The static schedule has the usual ones. */
+#define PERCEPTION_USUAL 0.7f
+#define PERCEPTION_WARY  0.2f  /* a wall cuts off the view of someone who is near */
+#define PERCEPTION_SLOW  1.05f /* at a crawl, or with no one in view, little changes */
 #define PREDICTION_USUAL 0.35f
-#define PREDICTION_CALM  0.4f /* nothing threatened last time */
+#define PREDICTION_CALM  0.7f /* nothing threatened last time */
 
-#define PLANNING 2.0f
+/* Cosines of turns in its aim. */
+#define NEW_AIM    0.97f /* calls for a new prediction */
+#define LOOK_ROUND 0.7f  /* and for a new look */
 
-#define KNOT_RADII    6.0f /* how far a knot reaches */
-#define ONCOMING      0.5f /* of its own speed: how fast it expects one that it yields to */
-#define GOING_NOWHERE 1.0f /* s */
-#define RESOLVE       0.4f
-#define WAY_ROUND     0.3f
-#define BACKING       0.1f
-#define NEW_AIM       0.97f /* cosine of the turn in its aim that calls for a new prediction */
-#define LOOK_ROUND    0.7f  /* and for a new look */
-#define CRAWL         0.4f  /* m/s */
+#define CRAWL     0.4f /* m/s */
+#define RESOLVE   0.4f /* how far it declares what it would like to do, over what it can */
+#define WAY_ROUND 0.3f /* of its speed: progress that shows it has found a way round */
 
 static void perceive(const HybridParameters *parameters, const Situation *situation,
                      HybridMind *mind)
@@ -46,11 +42,10 @@ static void perceive(const HybridParameters *parameters, const Situation *situat
     mind->seen_count = (uint8_t)seen.count;
     for (int i = 0; i < seen.count; i++)
         mind->seen[i] = situation->scene->crowd->id[seen.slot[i]];
-    bool crawling = mind->perception_frame > 0 && vec_length(situation->velocity) < CRAWL;
-    mind->perception_frame = situation_next_turn(situation, PERCEPTION_USUAL,
-                                                 crawling      ? PERCEPTION_SLOW
-                                                 : seen.hidden ? PERCEPTION_WARY
-                                                               : PERCEPTION_USUAL);
+    bool settled =
+        mind->perception_frame > 0 && (seen.count == 0 || vec_length(situation->velocity) < CRAWL);
+    float adaptive = seen.hidden ? PERCEPTION_WARY : settled ? PERCEPTION_SLOW : PERCEPTION_USUAL;
+    mind->perception_frame = situation_next_turn(situation, PERCEPTION_USUAL, adaptive);
 }
 
 static void predict(const HybridParameters *parameters, const Situation *situation,
@@ -60,11 +55,9 @@ static void predict(const HybridParameters *parameters, const Situation *situati
     drift_sense_density(&mind->drift, situation, parameters->crowding);
 
     Vec2 preferred = drift_velocity(&mind->drift, situation);
-    Vec2 course = first || mind->state == HYBRID_NORMAL
-                      ? preferred
-                      : vec_rotate(mind->course, mind->course_aim);
-    course = KERNEL_CHOSEN(hybrid_predict)(parameters, situation, mind, preferred, course);
-    mind->course = vec(vec_dot(situation->aim, course), vec_cross(situation->aim, course));
+    Vec2 course = mind->state == HYBRID_NORMAL ? preferred : mind->course;
+    mind->course = course =
+        KERNEL_CHOSEN(hybrid_predict)(parameters, situation, mind, preferred, course);
     mind->course_aim = situation->aim;
     mind->course_speed = situation->speed;
 
@@ -80,7 +73,7 @@ static void predict(const HybridParameters *parameters, const Situation *situati
 static bool has_missed_someone(const Situation *situation, const HybridMind *mind)
 {
     const Nearby *nearby = &situation->nearby;
-    for (int i = 0; i < nearby->agents && mind->seen_count < SEEN_CAPACITY; i++) {
+    for (int i = 0; i < nearby->agents; i++) {
         uint32_t id = situation->scene->crowd->body[nearby->slot[i]].id;
         bool missed = vec_dot(nearby_normal(nearby, i), situation->aim) > 0;
         for (int k = 0; k < mind->seen_count; k++)
@@ -91,143 +84,84 @@ static bool has_missed_someone(const Situation *situation, const HybridMind *min
     return false;
 }
 
+/* Runs the phases that are due, or that something has made urgent. */
 static Vec2 follow_route(const HybridParameters *parameters, const Situation *situation,
                          HybridMind *mind)
 {
     uint32_t frame = situation->scene->frame;
     float kept = vec_dot(situation->aim, mind->course_aim);
     drift_sense_counterflow(&mind->drift, situation, kept < LOOK_ROUND);
-    bool surprised =
-        situation->nearby.agents > mind->nearby_count && has_missed_someone(situation, mind);
+
+    bool surprised = mind->seen_count < SEEN_CAPACITY &&
+                     situation->nearby.agents > mind->nearby_count &&
+                     has_missed_someone(situation, mind);
     mind->nearby_count = (uint8_t)situation->nearby.agents;
-    if (frame >= mind->perception_frame || kept < LOOK_ROUND || surprised)
+    bool look = frame >= mind->perception_frame || kept < LOOK_ROUND || surprised ||
+                mind->state == HYBRID_PLANNED;
+    if (look)
         perceive(parameters, situation, mind);
-    if (frame >= mind->prediction_frame || kept < NEW_AIM || surprised ||
-        mind->state > HYBRID_WAITING ||
-        fabsf(situation->speed - mind->course_speed) > 0.25f * mind->course_speed)
+
+    bool new_speed = fabsf(situation->speed - mind->course_speed) > 0.25f * mind->course_speed;
+    if (frame >= mind->prediction_frame || kept < NEW_AIM || new_speed ||
+        (look && situation->schedule == SCHEDULE_ADAPTIVE) || mind->state == HYBRID_PLANNED)
         predict(parameters, situation, mind);
-    if (mind->state == HYBRID_NORMAL)
-        return drift_velocity(&mind->drift, situation);
-    return vec_rotate(mind->course, mind->course_aim);
+    return mind->state == HYBRID_NORMAL ? drift_velocity(&mind->drift, situation) : mind->course;
 }
 
-/* Fails if there are too many for a plan to hold. The one given way to is taken to come on, though
- * it cannot yet. */
-static bool gather_knot(const Situation *situation, Knot *knot)
-{
-    const Grid *grid = situation->scene->grid;
-    float range = KNOT_RADII * situation->radius;
-    knot->count = 0;
-    for (GridScan scan = grid_scan(grid, situation->position, range); grid_next(grid, &scan);)
-        for (uint32_t entry = scan.begin; entry < scan.end; entry++) {
-            uint32_t slot = grid->index[entry];
-            const Body *other = &situation->scene->crowd->body[slot];
-            if (slot == situation->slot ||
-                vec_distance(other->position, situation->position) > range)
-                continue;
-            if (knot->count == KNOT_CAPACITY)
-                return false;
-            Vec2 velocity = other->stance.intent;
-            if (slot == situation->give_way.cause)
-                velocity =
-                    vec_scale(other->stance.wish, ONCOMING * situation->walker->errand.speed);
-            knot->movers[knot->count++] = (Mover){other->position, velocity, other->radius};
-        }
-    return true;
-}
-
-/* A deadlock is an agent that has to give way to one who does not go its way, or that gets nowhere
- * for all its pressing. */
-static bool is_deadlocked(const Situation *situation)
-{
-    const Walker *walker = situation->walker;
-    if (walker->stance.queuing || situation->give_way.cause == situation->slot)
-        return false;
-    if (!walker->stance.yielding)
-        return walker->patience.stuck_seconds > GOING_NOWHERE;
-    const Body *other = &situation->scene->crowd->body[situation->give_way.cause];
-    return walker->patience.pace < -BACKING &&
-           right_of_way_relation(situation_body(situation), other) == RELATION_MEETING;
-}
-
-/* A plan is dropped once no one is near in the direction that the agent would rather go. */
-static bool is_still_knotted(const Situation *situation)
-{
-    for (int i = 0; i < situation->nearby.agents; i++)
-        if (vec_dot(nearby_normal(&situation->nearby, i), situation->aim) > 0.5f)
-            return true;
-    return false;
-}
-
-static bool follow_plan(const HybridParameters *parameters, const Situation *situation,
-                        HybridMind *mind, Vec2 *velocity)
-{
-    const Scene *scene = situation->scene;
-    bool planned = mind->state == HYBRID_PLANNED && is_still_knotted(situation);
-    if (scene->frame >= mind->planning_frame) {
-        Knot knot;
-        planned = false;
-        if (parameters->planner != 0 && is_deadlocked(situation)) {
-            mind->planning_frame = scene->frame + scene_frames(scene, PLANNING);
-            planned =
-                gather_knot(situation, &knot) && space_time_plan(situation, &knot, &mind->plan);
-        }
-    }
-    return planned && space_time_follow(situation, &mind->plan, velocity);
-}
-
-/* The state machine: a plan comes before giving way, and giving way before the route. */
-static Vec2 choose_velocity(const HybridParameters *parameters, const Situation *situation,
-                            HybridMind *mind)
+/* The state machine: a space-time plan comes before the route and its threats. */
+static Vec2 choose_course(const HybridParameters *parameters, const Situation *situation,
+                          HybridMind *mind)
 {
     Stance *stance = &situation->walker->stance;
-    Vec2 velocity;
     if (stance->stopped)
         return vec(0, 0);
-    if (!follow_plan(parameters, situation, mind, &velocity)) {
-        velocity = follow_route(parameters, situation, mind);
-        /* One that has found a way round asks only those in that way to move. */
-        if (stance->pressing && !stance->yielding &&
-            vec_dot(velocity, situation->aim) > WAY_ROUND * situation->speed)
-            stance->wish = vec_unit_or(velocity, stance->wish);
-        return velocity;
+    if (parameters->planner != 0 && hybrid_follow_plan(situation, mind, &mind->course)) {
+        stance->wish = vec_unit_or(mind->course, stance->wish);
+        return mind->course;
     }
-    mind->state = HYBRID_PLANNED;
-    stance->wish = vec_unit_or(velocity, stance->wish);
-    mind->course = vec(vec_dot(mind->course_aim, velocity), vec_cross(mind->course_aim, velocity));
-    return velocity;
+
+    /* One that has found a way round asks only those in that way to move. */
+    Vec2 course = follow_route(parameters, situation, mind);
+    if (stance->pressing && !stance->yielding &&
+        vec_dot(course, situation->aim) > WAY_ROUND * situation->speed)
+        stance->wish = vec_unit_or(course, stance->wish);
+    return course;
+}
+
+/* A change of velocity is gentle, except to keep its distance or to turn back. */
+static Vec2 ease_into(const HybridParameters *parameters, const Situation *situation, Vec2 wanted)
+{
+    Vec2 change = vec_sub(wanted, situation->velocity);
+    float step = parameters->acceleration * situation->scene->frame_seconds;
+    bool alone = situation->nearby.count == 0;
+    if (vec_length_squared(change) <= step * step ||
+        (alone && vec_dot(wanted, situation->velocity) < 0))
+        return wanted;
+    Vec2 eased = vec_add(situation->velocity, vec_limit(change, step));
+    return alone ? eased : hybrid_keep_distance(parameters, situation, eased);
 }
 
 static SteerCommand steer(const void *settings, const Situation *situation, void *memory)
 {
     const HybridParameters *parameters = settings;
-    HybridMind *mind = memory;
     const Stance *stance = &situation->walker->stance;
-    Vec2 intent = choose_velocity(parameters, situation, mind);
+    HybridMind *mind = memory;
+    Vec2 course = choose_course(parameters, situation, mind), wanted = course;
 
     bool alone = situation->nearby.count == 0;
-    Vec2 plan = intent;
-    if (!alone) {
-        intent = hybrid_react(parameters, situation, intent);
-        if (mind->state != HYBRID_PLANNED)
-            intent = right_of_way_obey(situation, intent);
-        if (stance->yielding)
-            plan = intent;
-        intent = hybrid_keep_distance(parameters, situation, intent);
-    }
-    Vec2 change = vec_sub(intent, situation->velocity);
-    Vec2 velocity = intent;
-    bool turns_back = alone && vec_dot(intent, situation->velocity) < 0;
-    float step = parameters->acceleration * situation->scene->frame_seconds;
-    if (vec_length_squared(change) > step * step && !turns_back) {
-        velocity = vec_add(situation->velocity, vec_limit(change, step));
-        if (!alone)
-            velocity = hybrid_keep_distance(parameters, situation, velocity);
-    }
+    if (!alone)
+        wanted = hybrid_react(parameters, situation, wanted);
+    if (mind->state != HYBRID_PLANNED || stance->stopped)
+        wanted = right_of_way_obey(situation, wanted);
+    if (stance->yielding)
+        course = wanted;
+    if (!alone)
+        wanted = hybrid_keep_distance(parameters, situation, wanted);
 
     /* It faces where it walks, but does not swing round for a shuffle. */
-    Vec2 facing = vec_unit_or(vec_along(intent, stance->aim, CRAWL), situation->heading);
-    return steer_command(facing, velocity, vec_lerp(intent, plan, RESOLVE));
+    Vec2 facing = vec_unit_or(vec_along(wanted, stance->aim, CRAWL), situation->heading);
+    return steer_command(facing, ease_into(parameters, situation, wanted),
+                         vec_lerp(wanted, course, RESOLVE));
 }
 
 const SteeringModule hybrid_module = {

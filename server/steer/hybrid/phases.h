@@ -13,7 +13,7 @@ typedef struct HybridParameters {
     float steadiness;    /* the weight of keeping to the last choice */
     float acceleration;  /* m/s^2, when nothing is pressing */
     float reaction_time; /* s in which it may close a gap */
-    float headway;       /* s behind the one ahead */
+    float headway;       /* s in which it may close up on its leader */
     float crowding;      /* scales the density that it feels; 0 never slows for it */
     float planner;       /* whether small knots go to the space-time planner */
 } HybridParameters;
@@ -22,14 +22,12 @@ typedef enum HybridState {
     HYBRID_NORMAL,    /* follows its route */
     HYBRID_PROACTIVE, /* steers around predicted threats */
     HYBRID_WAITING,   /* holds back until they have passed */
-    HYBRID_TURNING,   /* faces away from its route, and turns before it walks */
-    HYBRID_YIELDING,  /* gives way by reaction alone */
     HYBRID_PLANNED,   /* follows a space-time plan */
 } HybridState;
 
 typedef struct HybridMind {
-    Vec2 course;        /* the chosen velocity, with x along the aim that it was chosen for, */
-    Vec2 course_aim;    /* which is this, */
+    Vec2 course;        /* the velocity last chosen, */
+    Vec2 course_aim;    /* for this aim */
     float course_speed; /* and this speed */
     Drift drift;
     float sight; /* m; less than the parameter where people block the view */
@@ -37,14 +35,20 @@ typedef struct HybridMind {
     uint8_t state;
     uint8_t nearby_count; /* in the last frame */
     uint8_t seen_count;
-    uint32_t seen[SEEN_CAPACITY]; /* ids */
-    SpaceTimePlan plan;
+    union {
+        uint32_t seen[SEEN_CAPACITY]; /* ids */
+        SpaceTimePlan plan;           /* while HYBRID_PLANNED, when it sees no one */
+    };
 } HybridMind;
 
 /* The velocity that best trades detour against the collisions predicted with those seen. `course`
  * is the one being followed. Returns `preferred` itself when nothing threatens. */
 KERNEL_DECLARE(Vec2, hybrid_predict, const HybridParameters *parameters, const Situation *situation,
                const HybridMind *mind, Vec2 preferred, Vec2 course);
+
+/* Makes a space-time plan if the agent is in a deadlock, and follows the one that it has. Returns
+ * false if it has none to follow. */
+bool hybrid_follow_plan(const Situation *situation, HybridMind *mind, Vec2 *velocity);
 
 typedef enum Touch {
     TOUCH_NOTHING,
