@@ -1,3 +1,5 @@
+#include <stdio.h>
+
 #include "proxy/fitted.h"
 #include "proxy/state.h"
 #include "space/cells.h"
@@ -27,7 +29,7 @@ static const char *const methods[] = {"off", "pairs", "density", "mixed"};
     FITTED_PART(weight, n, 0, 1), FITTED_PART(mean, n, -100, 100), FITTED_PART(deviation, n, 0, 100)
 // clang-format on
 
-const Parameter delay_parameters[] = {
+static const Parameter delay_parameters[] = {
     PARAMETER(DelayModel, margin, 4, 1, 200),
     PARAMETER_CHOICE(DelayModel, delays, DELAYS_MIXED, methods),
     FITTED(start, 0, 10),
@@ -50,6 +52,32 @@ const Parameter delay_parameters[] = {
 bool delays_read(const Setting *settings, size_t count, DelayModel *model, Error *error)
 {
     return parameters_read(delay_parameters, "proxy", settings, count, model, error);
+}
+
+Setting *delays_write(const DelayModel *model, bool all, Arena *arena, size_t *count)
+{
+    Setting *settings = ARENA_NEW(arena, Setting, COUNT_OF(delay_parameters));
+    *count = 0;
+    for (const Parameter *parameter = delay_parameters; parameter->name; parameter++) {
+        if (!all && parameter->offset < offsetof(DelayModel, start))
+            continue;
+        float value = *(const float *)((const char *)model + parameter->offset);
+        char name[64], number[32];
+        snprintf(name, sizeof name, "proxy.%s", parameter->name);
+        snprintf(number, sizeof number, "%.9g", value);
+        settings[(*count)++] = (Setting){
+            arena_copy_text(arena, name),
+            parameter->choices ? parameter->choices[(int)value] : arena_copy_text(arena, number)};
+    }
+    return settings;
+}
+
+void delays_clamp(DelayModel *model)
+{
+    for (const Parameter *parameter = delay_parameters; parameter->name; parameter++) {
+        float *value = (float *)((char *)model + parameter->offset);
+        *value = clampf(*value, parameter->low, parameter->high);
+    }
 }
 
 float delays_of_start(const DelayModel *model)

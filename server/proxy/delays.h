@@ -31,9 +31,13 @@ typedef struct DelayModel {
     float file_flow, file_turnover, file_patience;
 } DelayModel;
 
-extern const Parameter delay_parameters[];
-
 bool delays_read(const Setting *settings, size_t count, DelayModel *model, Error *error);
+
+/* As settings that delays_read gives back exactly: all of them, or only those that are fitted. */
+Setting *delays_write(const DelayModel *model, bool all, Arena *arena, size_t *count);
+
+/* Brings each value into its setting's range. */
+void delays_clamp(DelayModel *model);
 
 /* In seconds, for getting under way. */
 float delays_of_start(const DelayModel *model);

@@ -1,0 +1,28 @@
+/* Fits the proxy's delay model to the full simulation of some scenarios.
+ *
+ * First the delay of one encounter, by EM: thinned out until agents meet only a few others, a
+ * scenario has the same encounters at both levels of detail, so the proxy's count of them and the
+ * time lost at full detail make a sample. Then the laws of crowds and queues, by least squares on
+ * the distribution of travel times. What the scenarios say nothing about keeps its value. */
+#pragma once
+
+#include "proxy/delays.h"
+#include "world/trial.h"
+
+#define CALIBRATION_AGENT_LIMIT 20000u /* in one scenario */
+
+typedef struct CalibrationDef {
+    WorldDef world; /* its scenario and detail are not read; its settings are the starting point */
+    const Scenario *scenarios;
+    size_t scenario_count;
+    uint32_t frame_limit; /* of a run at full detail */
+    Interrupter interrupter;
+} CalibrationDef;
+
+typedef struct Calibration {
+    DelayModel model;
+    uint32_t samples;       /* that the mixture was fitted to; 0 if they were too few */
+    TrialGap before, after; /* the proxy against full detail, over all the scenarios */
+} Calibration;
+
+bool calibration_run(const CalibrationDef *def, Calibration *calibration, Error *error);
