@@ -31,6 +31,7 @@ static const char *const methods[] = {"off", "pairs", "density", "mixed"};
 
 static const Parameter delay_parameters[] = {
     PARAMETER(DelayModel, margin, 4, 1, 200),
+    PARAMETER(DelayModel, plans, 1000, 1, 1e7f),
     PARAMETER_CHOICE(DelayModel, delays, DELAYS_MIXED, methods),
     FITTED(start, 0, 10),
     FITTED_PARTS(1),

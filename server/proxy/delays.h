@@ -21,7 +21,7 @@ typedef enum DelayMethod {
 
 /* The settings of the group "proxy". docs/proxy.md explains each. */
 typedef struct DelayModel {
-    float margin;
+    float margin, plans;
     float delays; /* DelayMethod */
 
     float start;

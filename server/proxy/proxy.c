@@ -7,10 +7,12 @@
 /* Keeps the proxy's draws apart from those of goals and of steering. */
 #define PROXY_STREAMS (UINT64_C(2) << 32)
 
+#define STRAIGHT_PLAN 0.03f /* what a route without bends costs, of one with them */
 #define PACE_WORTH_TELLING 0.2f /* a change by this share makes a waypoint */
 
 enum {
-    PLAN_GRAIN = 16,
+    PLAN_GRAIN = 8,
+    PLAN_BATCH = 250,
     REROUTE_GRAIN = 4096,
     PREFETCH_AHEAD = 8,
     CACHE_LINE = 64,
@@ -50,6 +52,7 @@ void proxy_destroy(Proxy *proxy)
         ARRAY_FREE(&proxy->calendar[day]);
     ledger_free(&proxy->ledger);
     ARRAY_FREE(&proxy->travellers);
+    ARRAY_FREE(&proxy->backlog);
     ARRAY_FREE(&proxy->gates);
     ARRAY_FREE(&proxy->due);
     ARRAY_FREE(&proxy->planning);
@@ -148,9 +151,14 @@ static void interrupt(Proxy *proxy, uint32_t id, Vec2 position, bool has_route)
         traveller->told_pace = 0;
         return;
     }
-    traveller->sequel = has_route ? SEQUEL_REINSERT : SEQUEL_REPLAN;
+    traveller->sequel = has_route ? SEQUEL_REINSERT : SEQUEL_PLAN;
     traveller->exit = proxy->frame;
-    make_appointment(proxy, id, proxy->frame + 1);
+    if (has_route) {
+        make_appointment(proxy, id, proxy->frame + 1);
+    } else if (!traveller->in_backlog) {
+        traveller->in_backlog = true;
+        ARRAY_PUSH(&proxy->backlog, id);
+    }
 }
 
 void proxy_insert(Proxy *proxy, uint32_t id, const Handover *handover)
@@ -165,6 +173,7 @@ void proxy_insert(Proxy *proxy, uint32_t id, const Handover *handover)
         .radius = handover->radius,
         .next = handover->next,
         .scripted = handover->scripted,
+        .in_backlog = traveller->in_backlog,
         .told_pace = vec_length(handover->velocity) * proxy->def.frame_seconds,
         .encounters = traveller->encounters,
         .random = traveller->random,
@@ -273,6 +282,36 @@ static void plan_routes(void *context, size_t begin, size_t end, int worker)
     }
 }
 
+static void plan(Proxy *proxy)
+{
+    jobs_run(proxy->def.jobs, proxy->planning.count, PLAN_GRAIN, plan_routes, proxy);
+    proxy->counts.plans += proxy->planning.count;
+}
+
+/* A million orders at once would stall a frame for many seconds, so only so many get their routes
+ * in each. The rest set out later. */
+static void plan_backlog(Proxy *proxy)
+{
+    for (float spent = 0; spent < proxy->model.plans && proxy->backlog.count > 0;) {
+        float batch = minf(PLAN_BATCH, proxy->model.plans - spent);
+        proxy->planning.count = 0;
+        while ((float)proxy->planning.count < batch && proxy->backlog.count > 0) {
+            uint32_t id = proxy->backlog.items[--proxy->backlog.count];
+            proxy->travellers.items[id].in_backlog = false;
+            if (proxy->travellers.items[id].sequel == SEQUEL_PLAN)
+                ARRAY_PUSH(&proxy->planning, id);
+        }
+        plan(proxy);
+        for (size_t i = 0; i < proxy->planning.count; i++) {
+            Traveller *traveller = &proxy->travellers.items[proxy->planning.items[i]];
+            spent += traveller->route.count > 1 ? 1 : STRAIGHT_PLAN;
+            traveller->sequel = SEQUEL_REINSERT;
+            traveller->exit = proxy->frame - 1;
+            ARRAY_PUSH(&proxy->due, proxy->planning.items[i]);
+        }
+    }
+}
+
 static void tell(Proxy *proxy, NewsKind kind, uint32_t id)
 {
     ARRAY_PUSH(&proxy->news, (News){kind, id, proxy_position(proxy, id)});
@@ -325,8 +364,8 @@ const NewsList *proxy_advance(Proxy *proxy)
     proxy->frame++;
     proxy->news.count = 0;
     collect_due(proxy);
-    jobs_run(proxy->def.jobs, proxy->planning.count, PLAN_GRAIN, plan_routes, proxy);
-    proxy->counts.plans += proxy->planning.count;
+    plan(proxy);
+    plan_backlog(proxy);
     for (size_t i = 0; i < proxy->due.count; i++)
         attend(proxy, proxy->due.items[i]);
     return &proxy->news;

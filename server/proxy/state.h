@@ -13,6 +13,7 @@
 typedef enum Sequel {
     SEQUEL_ABSENT, /* it is not in the proxy */
     SEQUEL_NONE,   /* it stands until it is sent or rerouted */
+    SEQUEL_PLAN,   /* it stands in the backlog */
     SEQUEL_REINSERT,
     SEQUEL_REPLAN,
     SEQUEL_ARRIVE,
@@ -30,6 +31,7 @@ struct Traveller {
     uint8_t next; /* the point of the route that it heads for */
     bool scripted : 1;
     bool has_spot : 1; /* in a gathering; its route ends there */
+    bool in_backlog : 1;
     bool bends : 1;    /* where the visit ends */
     float lag;         /* delay per second of walking, as last drawn */
     float owed;        /* frames of delay not yet served; negative for rounding in its favour */
@@ -62,6 +64,8 @@ struct Proxy {
     Ledger ledger;
     /* By frame, wrapping around. An appointment that its traveller is not due for is void. */
     Appointments calendar[CALENDAR_DAYS];
+    /* Those who were sent and have no route yet; the newest is last, and is served first. */
+    ARRAY(uint32_t) backlog;
     Gates gates;
     Gatherings gatherings;
     ProxyCounts counts;

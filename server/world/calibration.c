@@ -52,7 +52,7 @@ static bool run(const Calibrator *calibrator, const Scenario *scenario, const De
     return ran;
 }
 
-/* Encounters are counted and cost nothing; queues stay. */
+/* Encounters are counted and cost nothing. */
 static DelayModel counting_model(const Calibrator *calibrator)
 {
     DelayModel model = calibrator->model;
@@ -110,8 +110,11 @@ static bool sample_thinned(Calibrator *calibrator, const Scenario *scenario, uin
     return ran;
 }
 
-static bool sample_scenario(Calibrator *calibrator, const Scenario *scenario)
+/* Without the obstacles, where a queue or another way round would be put down to encounters. */
+static bool sample_scenario(Calibrator *calibrator, const Scenario *walled)
 {
+    Scenario open = *walled, *scenario = &open;
+    open.obstacles.count = 0;
     DelayModel counting = counting_model(calibrator);
     Journeys counted = {0};
     bool ran = run(calibrator, scenario, &counting, &counted);

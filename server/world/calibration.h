@@ -1,6 +1,6 @@
 /* Fits the proxy's delay model to the full simulation of some scenarios.
  *
- * First the delay of one encounter, by EM: thinned out until agents meet only a few others, a
+ * First the delay of one encounter, by EM: cleared and thinned out until agents meet only a few others, a
  * scenario has the same encounters at both levels of detail, so the proxy's count of them and the
  * time lost at full detail make a sample. Then the laws of crowds and queues, by least squares on
  * the distribution of travel times. What the scenarios say nothing about keeps its value. */
