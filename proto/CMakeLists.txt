@@ -6,6 +6,7 @@ set(schemas throng/v1/access.proto
   throng/v1/protocol.proto)
 list(APPEND schemas throng/v1/archive.proto)
 list(APPEND schemas throng/v1/batch.proto throng/v1/cluster.proto)
+list(APPEND schemas throng/v1/proxy.proto)
 set(generated_root ${CMAKE_CURRENT_BINARY_DIR}/generated)
 list(TRANSFORM schemas REPLACE "(.*)\\.proto" "${generated_root}/\\1.pb-c.c"
   OUTPUT_VARIABLE sources)

@@ -1,5 +1,7 @@
 #include "client/mirror.h"
 
+#include <string.h>
+
 #include "client/error.h"
 
 #define BYTES_PER_AGENT (sizeof(uint32_t) + 2 * sizeof(ThrongVec2) + sizeof(float))
@@ -44,18 +46,38 @@ static void copy_events(Mirror *mirror, Throng__V1__Event *const *sent, size_t c
     mirror->frame.event_count = count;
 }
 
+static void copy_density(Mirror *mirror, const Throng__V1__Density *sent)
+{
+    const Throng__V1__Box *box = sent->box;
+    uint32_t *counts = carve(&mirror->arrays, sent->n_counts, sizeof *counts);
+    mirror->frame.density =
+        (ThrongDensity){{{box->min_x, box->min_y}, {box->max_x, box->max_y}},
+                        sent->columns,
+                        sent->rows,
+                        memcpy(counts, sent->counts, sent->n_counts * sizeof *counts)};
+}
+
+static bool is_whole(const Throng__V1__Density *density)
+{
+    return density->box && density->n_counts > 0 &&
+           density->n_counts == (uint64_t)density->columns * density->rows;
+}
+
 bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *error)
 {
     mirror->frame = (ThrongFrame){0};
     if (!mirror->decoder && !(mirror->decoder = decoder_create()))
         return client_out_of_memory(error);
     DecodedFrame decoded;
-    if (!decoder_decode(mirror->decoder, frame->agents.data, frame->agents.len, &decoded))
+    if (!decoder_decode(mirror->decoder, frame->agents.data, frame->agents.len, &decoded) ||
+        (frame->density && !is_whole(frame->density)))
         return client_error(error, THRONG_ERROR_PROTOCOL, "the daemon sent a malformed frame");
 
     mirror->arrays.size = 0;
-    if (!bytes_reserve(&mirror->arrays,
-                       decoded.count * BYTES_PER_AGENT + frame->n_events * sizeof(ThrongEvent)))
+    size_t cells = frame->density ? frame->density->n_counts : 0;
+    if (!bytes_reserve(&mirror->arrays, decoded.count * BYTES_PER_AGENT +
+                                            frame->n_events * sizeof(ThrongEvent) +
+                                            cells * sizeof(uint32_t)))
         return client_out_of_memory(error);
     mirror->frame = (ThrongFrame){.number = frame->number,
                                   .entered = decoded.entered,
@@ -65,6 +87,8 @@ bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *e
                                   .events_lost = frame->events_lost};
     copy_agents(mirror, decoded.agents, decoded.count);
     copy_events(mirror, frame->events, frame->n_events);
+    if (frame->density)
+        copy_density(mirror, frame->density);
     return true;
 }
 

@@ -14,6 +14,8 @@ static bool subscribe(ThrongView *view, const ThrongViewDef *def, ThrongError *e
     body.exact = def->precision == THRONG_EXACT;
     body.headings = def->headings;
     body.all_events = def->all_events;
+    body.afar = def->afar;
+    body.density_cell = def->density_cell;
     Throng__V1__Request request = WIRE_REQUEST(SUBSCRIBE, subscribe, &body);
     const Throng__V1__Reply *reply =
         wire_call(view->client, &request, THRONG__V1__REPLY__BODY_SUBSCRIBED, error);

@@ -32,6 +32,8 @@ ThrongWorld wire_world(const Throng__V1__WorldInfo *info);
 ThrongResults wire_results(const Throng__V1__Results *results);
 ThrongShape wire_shape(const Throng__V1__Shape *shape);
 Throng__V1__ScenarioSource wire_scenario(const ThrongWorldDef *def);
+Throng__V1__WorldDef wire_world_def(const ThrongWorldDef *def, Throng__V1__ScenarioSource *source,
+                                    Throng__V1__Setting **settings);
 
 /* Generated messages have no const fields, but packing only reads them. Null gives "". */
 static inline char *wire_text(const char *text)

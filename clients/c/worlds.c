@@ -78,12 +78,11 @@ Throng__V1__ScenarioSource wire_scenario(const ThrongWorldDef *def)
     return source;
 }
 
-static const ThrongWorld *create(ThrongClient *client, const ThrongWorldDef *def,
-                                 Throng__V1__Setting **settings, ThrongError *error)
+Throng__V1__WorldDef wire_world_def(const ThrongWorldDef *def, Throng__V1__ScenarioSource *source,
+                                    Throng__V1__Setting **settings)
 {
-    Throng__V1__ScenarioSource source = wire_scenario(def);
     Throng__V1__WorldDef world = THRONG__V1__WORLD_DEF__INIT;
-    world.scenario = def->scenario || def->content ? &source : NULL;
+    world.scenario = def->scenario || def->content ? source : NULL;
     world.mode = (Throng__V1__Mode)def->mode;
     world.seed = def->seed;
     world.steering = wire_text(def->steering);
@@ -94,7 +93,14 @@ static const ThrongWorld *create(ThrongClient *client, const ThrongWorldDef *def
     world.frame_seconds = def->frame_seconds;
     world.frame_limit = def->frame_limit;
     world.arrival = (Throng__V1__Arrival)def->arrival;
+    return world;
+}
 
+static const ThrongWorld *create(ThrongClient *client, const ThrongWorldDef *def,
+                                 Throng__V1__Setting **settings, ThrongError *error)
+{
+    Throng__V1__ScenarioSource source = wire_scenario(def);
+    Throng__V1__WorldDef world = wire_world_def(def, &source, settings);
     Throng__V1__CreateWorld body = THRONG__V1__CREATE_WORLD__INIT;
     body.world = wire_text(def->name);
     body.def = &world;

@@ -8,6 +8,7 @@ throng_layer(cli
     batch.c daemon.c input.c subject.c variants.c verdict.c
     flags.c interrupt.c options.c present.c progress.c report.c suggest.c table.c
     csv.c decimal.c figure.c output.c picture.c plot.c rec.c scene.c tracks.c trajectory.c
+    calibrate.c settings.c
   USES client
   LINKS PkgConfig::CAIRO PkgConfig::JANSSON PkgConfig::POPT)
 

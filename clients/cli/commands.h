@@ -8,6 +8,7 @@ bool command_scenarios(Daemon *daemon, const Options *options);
 bool command_bench(Daemon *daemon, const Options *options);
 bool command_score(Daemon *daemon, const Options *options);
 bool command_path(Daemon *daemon, const Options *options);
+bool command_calibrate(Daemon *daemon, const Options *options);
 bool command_inspect(Daemon *daemon, const Options *options);
 
 bool command_create(Daemon *daemon, const Options *options);

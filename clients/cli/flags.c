@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "cli/report.h"
+#include "cli/settings.h"
 
 void texts_append(Texts *texts, const char *text)
 {
@@ -83,6 +84,12 @@ static bool read_setting(Reading reading)
            fail("%s: \"%s\" is not NAME=VALUE", reading.name, reading.text);
 }
 
+static bool read_settings_file(Reading reading)
+{
+    return settings_read_file((Options *)((char *)reading.field - reading.flag->offset),
+                              reading.text);
+}
+
 static bool read_count(Reading reading)
 {
     Count *count = reading.field;
@@ -138,6 +145,7 @@ static const Flag FLAGS[] = {
     {"seed", "N", "the seed of every random value (1)", INTO(seed, count), .least = 0,
      .most = INT64_MAX},
     {"set", "NAME=VALUE", "set a tuning parameter; may be repeated", INTO(settings, setting)},
+    {"settings", "FILE", "set those that a file lists, one a line", INTO(settings, settings_file)},
     {"guard", "on|off", "off lets agents overlap if steering fails (on)", INTO(guard, choice)},
     {"detail:run", "full|proxy", "proxy steers only agents near a view (full)",
      INTO(detail, choice)},
@@ -160,6 +168,9 @@ static const Flag FLAGS[] = {
     {"every", "N", "receive every Nth frame (1)", INTO(every, count), .least = 1,
      .most = UINT32_MAX},
     {"precision", "METRES", "round positions to this (0.01)", INTO(precision, positive)},
+    {"afar", NULL, "take no one out of the proxy", INTO(afar, switch)},
+    {"density", "METRES", "from afar, count the agents in cells this wide",
+     INTO(density, positive)},
     {"frames:step", "N", "take N steps (1)", INTO(frames, count), .least = 1, .most = UINT32_MAX},
 
     {"agents", "IDS", "such as 0,4,10-19 (all that are present)", INTO(agents, text)},
@@ -186,6 +197,10 @@ static const Flag FLAGS[] = {
      .most = INT64_MAX},
     {"world", "WORLD", "look into a hosted world in place of a scenario", INTO(world, text)},
     {"plot:inspect", "FILE", "draw its reasons, as .png or .svg", INTO(plot, text)},
+
+    {"out:calibrate", "FILE", "write the settings here (standard output)", INTO(out, text)},
+    {"frames:calibrate", "N", "end each run at full detail after N frames (12000)",
+     INTO(frames, count), .least = 1, .most = UINT32_MAX},
 
     {"from", "X,Y", "the start", INTO(from, point)},
     {"to:path", "X,Y", "the goal", INTO(to, point)},

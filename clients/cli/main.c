@@ -26,8 +26,9 @@ static const Command COMMANDS[] = {
      {.name = "run",
       .arguments = "SCENARIO",
       .summary = "Run a scenario to its end, as fast as it goes",
-      .flags = "json metrics per-agent csv rec plot frames:run steering set guard detail:run "
-               "view" SCENARIO_FLAGS " threads no-archive" DAEMON_FLAGS,
+      .flags =
+          "json metrics per-agent csv rec plot frames:run steering set settings guard detail:run "
+          "view" SCENARIO_FLAGS " threads no-archive" DAEMON_FLAGS,
       .notes = "SCENARIO is a file, - for standard input, or a name from `throng scenarios`.\n"
                "The run is stored in ./throng.db (or $THRONG_DB) unless a flag says otherwise.\n"
                "Ctrl-C stops it and keeps what has been computed.\n\n"
@@ -61,9 +62,9 @@ static const Command COMMANDS[] = {
     {command_path,
      NEED_TO_COMPUTE,
      {.name = "path",
-      .arguments = "SCENARIO",
+      .arguments = "[SCENARIO]",
       .summary = "Find shortest paths among a scenario's obstacles",
-      .flags = "json plot from to:path radius:path" SCENARIO_FLAGS DAEMON_FLAGS,
+      .flags = "json plot world from to:path radius:path" SCENARIO_FLAGS DAEMON_FLAGS,
       .notes =
           "Without --from and --to it finds each agent's path to its first goal, which for a\n"
           "MovingAI .scen answers the file's queries.\n\n"
@@ -79,12 +80,24 @@ static const Command COMMANDS[] = {
                "Looking changes nothing in a world.\n\n"
                "  throng inspect crossing-1 --steering fields --frame 60 --plot why.png\n"
                "  throng inspect --world plaza --agent 12 --plot why.svg"}},
+    {command_calibrate,
+     NEED_TO_COMPUTE,
+     {.name = "calibrate",
+      .arguments = "SCENARIO",
+      .summary = "Fit the delays of unseen agents to a scenario",
+      .flags = "out:calibrate json steering set settings guard frames:calibrate" SCENARIO_FLAGS
+          DAEMON_FLAGS,
+      .notes =
+          "It runs the scenario at full detail, and prints the settings with which the proxy's\n"
+          "travel times match best.\n\n"
+          "  throng calibrate station.json --out station.txt\n"
+          "  throng create station station.json --settings station.txt"}},
     {command_create,
      NEED_HOSTED_WORLDS,
      {.name = "create",
       .arguments = "WORLD SCENARIO",
       .summary = "Host a real-time world in a running daemon",
-      .flags = "json paused lockstep steering set guard detail:create" SCENARIO_FLAGS
+      .flags = "json paused lockstep steering set settings guard detail:create" SCENARIO_FLAGS
                " threads no-archive" DAEMON_FLAGS,
       .notes = "SCENARIO is a file, - for standard input, or a name from `throng scenarios`.\n\n"
                "  throngd &\n"
@@ -94,8 +107,8 @@ static const Command COMMANDS[] = {
      {.name = "watch",
       .arguments = "WORLD",
       .summary = "Follow the agents in a view of a hosted world",
-      .flags = "view frames:watch every precision csv" DAEMON_FLAGS,
-      .notes = "Without --view it shows the agents that are steered anyway, and takes none out of\n"
+      .flags = "view frames:watch every precision afar density csv" DAEMON_FLAGS,
+      .notes = "Without --view it shows every agent. That, --afar and --density take none out of\n"
                "the proxy.\n\n"
                "  throng watch plaza --view=-10,-10,10,10 --frames 100 --csv -"}},
     {command_order,

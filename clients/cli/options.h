@@ -47,11 +47,12 @@ typedef struct Options {
     bool paused, lockstep;
 
     bool json, metrics, per_agent;
-    const char *csv, *rec, *plot;
+    const char *csv, *rec, *plot, *out;
 
     Area view;
     Count every;
-    double precision;
+    double precision, density;
+    bool afar;
 
     const char *agents;
     Points to;

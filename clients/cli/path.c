@@ -15,6 +15,7 @@ static const PathList *find_paths(WorldInput *input, const Options *options)
     ThrongVec2 ends[2];
     Throng__V1__FindPaths body = THRONG__V1__FIND_PATHS__INIT;
     body.seed = input->def.seed;
+    body.world = wire_text(options->world);
     body.radius = options->radius;
     if (options->from.count > 0) {
         ends[0] = options->from.items[0];
@@ -25,7 +26,7 @@ static const PathList *find_paths(WorldInput *input, const Options *options)
     const Throng__V1__Reply *reply;
     do {
         Throng__V1__ScenarioSource source = wire_scenario(&input->def);
-        body.scenario = &source;
+        body.scenario = options->world ? NULL : &source;
         Throng__V1__Request request = WIRE_REQUEST(FIND_PATHS, find_paths, &body);
         reply = wire_call(input->daemon->client, &request, THRONG__V1__REPLY__BODY_PATHS,
                           &input->daemon->error);
@@ -118,7 +119,13 @@ static void trace_paths(Trajectory *picture, const PathList *list, const Options
     }
 }
 
-/* Obstacles are read from a world, so this makes one that never moves. */
+static const ThrongWorld *find_world(Daemon *daemon, const char *name)
+{
+    const ThrongWorld *world = throng_get_world(daemon->client, name, &daemon->error);
+    return daemon_check(daemon, world) ? world : NULL;
+}
+
+/* Obstacles are read from a world, so for a scenario this makes one that never moves. */
 static bool draw_paths(Trajectory *picture, WorldInput *input, const PathList *list,
                        const Options *options)
 {
@@ -128,7 +135,8 @@ static bool draw_paths(Trajectory *picture, WorldInput *input, const PathList *l
                         : format_text("%zu shortest paths", list->n_paths);
     input->def.paused = input->def.transient = true;
     input->def.archived = false;
-    const ThrongWorld *world = world_input_create(input);
+    const ThrongWorld *world =
+        options->world ? find_world(input->daemon, options->world) : world_input_create(input);
     char *name = world ? format_text("%s", world->name) : NULL;
     picture->scene.name = world ? format_text("%s", world->scenario) : NULL;
     bool ok = world &&
@@ -150,10 +158,15 @@ bool command_path(Daemon *daemon, const Options *options)
 {
     if (options->from.count != options->to.count || options->from.count > 1)
         return fail("path takes one --from and one --to, or neither");
+    if ((options->arguments.count > 0) == (options->world != NULL))
+        return fail("path takes a SCENARIO or --world; see `throng path --help`");
+    if (options->world && options->from.count == 0)
+        return fail("path takes --from and --to with --world");
     Trajectory picture;
     WorldInput input = {0};
     bool ok = trajectory_open(&picture, options, THRONG_EXACT) &&
-              world_input_read(&input, daemon, options, options->arguments.items[0]) &&
+              world_input_read(&input, daemon, options,
+                               options->world ? NULL : options->arguments.items[0]) &&
               answer(&picture, &input, options);
     world_input_free(&input);
     return trajectory_close(&picture) && ok;

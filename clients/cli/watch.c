@@ -41,8 +41,50 @@ static void print_events(const char *label, const ThrongFrame *frame, ThrongEven
     print_ids(label, list.first, list.count);
 }
 
+static bool write_density(Output *csv, const ThrongFrame *frame)
+{
+    const ThrongDensity *density = &frame->density;
+    double side = ((double)density->box.max.x - density->box.min.x) / density->columns;
+    bool ok = true;
+    for (uint32_t row = 0, cell = 0; row < density->rows; row++)
+        for (uint32_t column = 0; ok && column < density->columns; column++, cell++) {
+            if (density->counts[cell] == 0)
+                continue;
+            char line[96];
+            int size = snprintf(line, sizeof line, "%" PRIu64 ",%.7g,%.7g,%u\n", frame->number,
+                                density->box.min.x + (column + 0.5) * side,
+                                density->box.min.y + (row + 0.5) * side, density->counts[cell]);
+            ok = output_write(csv, line, size);
+        }
+    return ok && output_flush(csv);
+}
+
+static bool print_density(const ThrongFrame *frame)
+{
+    const ThrongDensity *density = &frame->density;
+    uint32_t total = 0, most = 0;
+    for (size_t cell = 0; cell < (size_t)density->columns * density->rows; cell++) {
+        total += density->counts[cell];
+        most = density->counts[cell] > most ? density->counts[cell] : most;
+    }
+    printf("frame %" PRIu64 ": %u in %u by %u cells; at most %u in one\n", frame->number, total,
+           density->columns, density->rows, most);
+    return fflush(stdout) == 0;
+}
+
+static bool begin(Trajectory *trajectory, const Options *options)
+{
+    static const char heading[] = "frame,x,y,count\n";
+    return options->density > 0 && options->csv
+               ? output_write(&trajectory->csv, heading, sizeof heading - 1)
+               : trajectory_begin(trajectory);
+}
+
 static bool show_frame(Trajectory *trajectory, const ThrongFrame *frame)
 {
+    if (frame->density.counts)
+        return trajectory_is_wanted(trajectory) ? write_density(&trajectory->csv, frame)
+                                                : print_density(frame);
     if (trajectory_is_wanted(trajectory))
         return trajectory_add(trajectory, frame) && output_flush(&trajectory->csv);
     printf("frame %" PRIu64 ": %zu in view", frame->number, frame->count);
@@ -79,6 +121,8 @@ bool command_watch(Daemon *daemon, const Options *options)
     const char *world = options->arguments.items[0];
     ThrongViewDef view = throng_view_def();
     view.box = options->view.given ? &options->view.box : NULL;
+    view.afar = options->afar;
+    view.density_cell = (float)options->density;
     if (options->precision > 0)
         view.precision = options->precision;
     if (options->every.given)
@@ -88,6 +132,6 @@ bool command_watch(Daemon *daemon, const Options *options)
     bool ok =
         trajectory_open(&trajectory, options, view.precision) &&
         daemon_check(daemon, throng_subscribe(daemon->client, world, &view, &daemon->error)) &&
-        trajectory_begin(&trajectory) && follow(daemon, &trajectory, options->frames);
+        begin(&trajectory, options) && follow(daemon, &trajectory, options->frames);
     return trajectory_close(&trajectory) && ok;
 }

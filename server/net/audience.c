@@ -2,6 +2,7 @@
 #include "net/audience.h"
 
 #include "base/log.h"
+#include "net/afar.h"
 #include "net/report.h"
 #include "net/roster.h"
 #include "net/services.h"
@@ -17,6 +18,8 @@ typedef struct Subscription {
     Peer *peer;
     uint32_t id;
     bool has_view, all_events;
+    bool afar;          /* it has a box, but the world has no view for it */
+    float density_cell; /* m; 0 for agents */
     ViewId view_id;
     Box view;
     uint32_t interval; /* frames */
@@ -35,6 +38,7 @@ struct Audience {
     uint32_t views_made;
     uint64_t frames_sent, frames_dropped;
     Roster roster;
+    Afar afar;
     Bytes encoded;
     ARRAY(PbEvent *) event_list;
 };
@@ -65,6 +69,7 @@ void audience_destroy(Audience *audience)
     remove_all(audience);
     ARRAY_FREE(&audience->subscriptions);
     ARRAY_FREE(&audience->event_list);
+    afar_free(&audience->afar);
     roster_free(&audience->roster);
     bytes_free(&audience->encoded);
     free(audience);
@@ -74,6 +79,17 @@ AudienceCounts audience_counts(const Audience *audience)
 {
     return (AudienceCounts){(uint32_t)audience->subscriptions.count, audience->frames_sent,
                             audience->frames_dropped};
+}
+
+static bool set_box_afar(const Audience *audience, Subscription *subscription, const PbBox *view,
+                         Error *error)
+{
+    Box box = audience->simulation->bounds;
+    if ((view && !translate_view(view, &box, error)) ||
+        !afar_check(box, subscription->density_cell, error))
+        return false;
+    subscription->view = box;
+    return true;
 }
 
 /* Views decide who is steered, so they change by commands, which go in the log. */
@@ -123,16 +139,20 @@ static bool check_room(const Audience *audience, const Peer *peer, Error *error)
 bool audience_subscribe(Audience *audience, Peer *peer, const PbSubscribe *request, uint32_t *id,
                         Error *error)
 {
+    bool afar = (request->afar && request->view) || request->density_cell != 0;
     Subscription subscription = {
-        .has_view = request->view != NULL,
-        .all_events = request->all_events || !request->view,
+        .has_view = request->view && !afar,
+        .afar = afar,
+        .density_cell = request->density_cell,
+        .all_events = request->all_events || !(request->view || afar),
         .view_id = SUBSCRIPTION_VIEWS | audience->views_made++,
         .interval = request->interval > 0 ? request->interval : 1,
         .due = true,
     };
     CodecFormat format;
     if (!choose_format(request, &format, error) || !check_room(audience, peer, error) ||
-        (request->view && !set_view(audience, &subscription, request->view, error)))
+        (afar && !set_box_afar(audience, &subscription, request->view, error)) ||
+        (subscription.has_view && !set_view(audience, &subscription, request->view, error)))
         return false;
 
     subscription.encoder = encoder_create(format);
@@ -160,6 +180,10 @@ bool audience_move(Audience *audience, const Peer *peer, uint32_t id, const PbBo
     Subscription *subscription = find(audience, peer, id, error);
     if (!subscription)
         return false;
+    if (subscription->afar && !view)
+        return error_set(error, ERROR_INVALID, "the view is missing");
+    if (subscription->afar)
+        return set_box_afar(audience, subscription, view, error);
     if (!subscription->has_view)
         return error_set(error, ERROR_STATE, "subscription %u is to the whole world", id);
     return set_view(audience, subscription, view, error);
@@ -184,6 +208,8 @@ static bool concerns(const Subscription *subscription, const Event *event)
 {
     if (event->kind == EVENT_DEMOTED || event->kind == EVENT_WAYPOINT ||
         event->kind == EVENT_PROMOTED)
+        return false;
+    if (subscription->density_cell != 0 && !subscription->all_events)
         return false;
     return subscription->all_events || box_contains(subscription->view, event->position);
 }
@@ -216,6 +242,11 @@ void audience_observe(Audience *audience)
 
 static const CodecAgents *agents_for(Audience *audience, const Subscription *subscription)
 {
+    static const CodecAgents none;
+    if (subscription->density_cell != 0)
+        return &none;
+    if (subscription->afar)
+        return afar_agents(&audience->afar, audience->simulation->world, subscription->view);
     if (subscription->has_view)
         return roster_within(&audience->roster, subscription->view);
     if (audience->simulation->detail == DETAIL_PROXY)
@@ -243,6 +274,9 @@ static void send_frame(Audience *audience, Subscription *subscription)
     frame.events = audience->event_list.items;
     frame.n_events = audience->event_list.count;
     frame.events_lost = subscription->events_lost;
+    if (subscription->density_cell != 0)
+        frame.density = afar_density(&audience->afar, audience->simulation->world,
+                                     subscription->view, subscription->density_cell);
 
     subscription->sent_place = peer_queue(subscription->peer, &frame);
     subscription->sent_frame = frame.number;

@@ -95,7 +95,9 @@ static const Handler handlers[] = {
      .on_errand = handle_run_score},
     {REQUEST(UPLOAD_TRACKS), FOR_BATCH, .on_errand = handle_upload_tracks},
     {REQUEST(SCORE_TRACKS), FOR_BATCH, .on_errand = handle_score_tracks},
-    {REQUEST(FIND_PATHS), FOR_BATCH, .on_errand = handle_find_paths},
+    {REQUEST(FIND_PATHS), FOR_BATCH, .on_world = handle_world_paths,
+     .on_errand = handle_find_paths},
+    {REQUEST(CALIBRATE), FOR_BATCH, .on_errand = handle_calibrate},
 };
 
 const Handler *handler_for(const PbRequest *request)

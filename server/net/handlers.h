@@ -67,6 +67,9 @@ WorldHandler handle_get_world, handle_pause_world, handle_resume_world, handle_s
     handle_close_world, handle_apply, handle_subscribe, handle_move_view, handle_unsubscribe,
     handle_world_results, handle_world_agents, handle_world_obstacles, handle_world_score;
 
+/* calibrate.c */
+ErrandHandler handle_calibrate;
+
 /* inspect.c */
 WorldHandler handle_inspect;
 
@@ -77,6 +80,7 @@ ErrandHandler handle_list_runs, handle_get_run, handle_run_results, handle_run_a
 
 /* upload.c, paths.c */
 ErrandHandler handle_upload_tracks, handle_score_tracks, handle_find_paths;
+WorldHandler handle_world_paths;
 
 /* Finds the stored run that a request names, or says why not. */
 bool errand_find_run(Errand *errand, Call *call, uint64_t id, Run *run);

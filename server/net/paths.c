@@ -1,4 +1,4 @@
-/* Answers path queries on a scenario's map, without a world. */
+/* Answers path queries on a scenario's map, or in a hosted world. */
 #include <string.h>
 
 #include "base/clock.h"
@@ -7,11 +7,13 @@
 #include "net/translate.h"
 
 enum {
-    NUMBERS_A_QUERY = 4
+    NUMBERS_A_QUERY = 4,
+    WORLD_QUERY_LIMIT = 1000
 };
 
 typedef struct Survey {
     const Throng__V1__FindPaths *request;
+    World *world; /* if not null, the next four are not used */
     Scenario scenario;
     Obstacles *obstacles;
     Nav *nav;
@@ -64,7 +66,8 @@ static Throng__V1__Path *answer_query(Survey *survey, size_t index, Arena *arena
     Path path;
     Error error;
     if (!read_query(survey, index, &query, &error) ||
-        !nav_path(survey->nav, survey->scratch, &query, &path, &error)) {
+        !(survey->world ? world_path(survey->world, &query, &path, &error)
+                        : nav_path(survey->nav, survey->scratch, &query, &path, &error))) {
         message->error = message_text(arena, error.message);
         return message;
     }
@@ -79,6 +82,7 @@ static Throng__V1__Path *answer_query(Survey *survey, size_t index, Arena *arena
     return message;
 }
 
+/* There is no errand in a world. */
 static Answer answer_queries(Survey *survey, const Errand *errand, Call *call)
 {
     size_t numbers = survey->request->n_queries;
@@ -86,17 +90,18 @@ static Answer answer_queries(Survey *survey, const Errand *errand, Call *call)
     if (numbers % NUMBERS_A_QUERY != 0)
         return call_fail(call, ERROR_INVALID, "a query is four numbers, but there are %zu in all",
                          numbers);
-    if (count > LIMIT_ANSWERS)
-        return call_fail(call, ERROR_LIMIT, "the limit is %u queries a request", LIMIT_ANSWERS);
+    unsigned limit = survey->world ? WORLD_QUERY_LIMIT : LIMIT_ANSWERS;
+    if (count > limit)
+        return call_fail(call, ERROR_LIMIT, "the limit is %u queries a request", limit);
 
     double start = clock_seconds();
-    if (!prepare(survey, count, errand->services->jobs, &call->error))
+    if (errand && !prepare(survey, count, errand->services->jobs, &call->error))
         return NULL;
     Throng__V1__PathList *list = PB_NEW(&call->arena, path_list);
     list->prepare_seconds = clock_seconds() - start;
     list->paths = PB_LIST(&call->arena, count);
     for (; list->n_paths < count; list->n_paths++) {
-        if (errand_is_cancelled(errand, call))
+        if (errand && errand_is_cancelled(errand, call))
             return NULL;
         if (survey->points > LIMIT_PATH_POINTS)
             return call_fail(call, ERROR_LIMIT,
@@ -106,6 +111,17 @@ static Answer answer_queries(Survey *survey, const Errand *errand, Call *call)
     }
     list->query_seconds = clock_seconds() - start - list->prepare_seconds;
     return list;
+}
+
+Answer handle_world_paths(Host *host, Call *call)
+{
+    const Throng__V1__FindPaths *request = call->request->find_paths;
+    if (request->scenario || request->n_queries == 0)
+        return call_fail(call, ERROR_INVALID, "paths in a world take queries, and no scenario");
+    Survey survey = {.request = request, .world = host->simulation.world};
+    return translate_check_radius(request->radius, &call->error)
+               ? answer_queries(&survey, NULL, call)
+               : NULL;
 }
 
 Answer handle_find_paths(Errand *errand, Call *call)

@@ -1,18 +1,21 @@
+#include <float.h>
 #include <stdio.h>
 
 #include "proxy/fitted.h"
 #include "proxy/state.h"
 #include "space/cells.h"
 
-/* Cover is the share of the ground that bodies take up. */
-#define COVER_CROWDED 0.07f /* from here on, density takes over from pairs */
-#define COVER_USUAL   0.2f
-#define COVER_PACKED  0.7f
+/* Cover is the share of the ground that bodies take up, with the space that each keeps. */
+#define COVER_CROWDED 0.12f /* from here on, density takes over from pairs */
+#define COVER_USUAL   0.5f
+#define COVER_PACKED  2.0f
 #define LAG_LIMIT     12.0f
 
-#define SURVEY_RADII  8.0f /* the radius of the disc in which density is taken, */
-#define SURVEY_AHEAD  5.0f /* and how far ahead its centre lies at most */
+#define SURVEY_RADII  6.0f /* the radius of the disc in which density is taken, */
+#define SURVEY_EXTRA  1.0f /* plus this many metres, */
+#define SURVEY_AHEAD  0.5f /* and the share of that by which its centre lies ahead */
 #define SURVEY_WIDTH  1.2f /* of that radius: in a narrower passage, walls take up part of it */
+#define WIDE_OPEN     3.5f /* and a wider one is open ground */
 #define MEETING_BERTH 1.2f /* of two radii: passing nearer than this is an encounter */
 
 enum {
@@ -37,16 +40,22 @@ static const Parameter delay_parameters[] = {
     FITTED_PARTS(1),
     FITTED_PARTS(2),
     FITTED_PARTS(3),
+    FITTED(crowd_space, 0, 1),
     FITTED(crowd_along, 0, 100),
+    FITTED(crowd_across, 0, 100),
     FITTED(crowd_against, 0, 100),
-    FITTED(crowd_growth, 0, 100),
+    FITTED(crowd_growth, 0, 6),
+    FITTED(crowd_walls, 0, 100),
     FITTED(crowd_spread, 0, 3),
-    FITTED(door_flow, 0.005f, 2),
+    FITTED(door_space, 0, 2),
+    FITTED(door_flow, 0.005f, 10),
     FITTED(door_edge, 0, 2),
     FITTED(door_against, 0.5f, 20),
-    FITTED(file_flow, 0.005f, 2),
+    FITTED(file_flow, 0.005f, 10),
+    FITTED(file_against, 0, 20),
     FITTED(file_turnover, 0, 200),
     FITTED(file_patience, 1, 600),
+    FITTED(file_spread, 0, 3),
     {0},
 };
 
@@ -66,9 +75,9 @@ Setting *delays_write(const DelayModel *model, bool all, Arena *arena, size_t *c
         char name[64], number[32];
         snprintf(name, sizeof name, "proxy.%s", parameter->name);
         snprintf(number, sizeof number, "%.9g", value);
-        settings[(*count)++] = (Setting){
-            arena_copy_text(arena, name),
-            parameter->choices ? parameter->choices[(int)value] : arena_copy_text(arena, number)};
+        settings[(*count)++] = (Setting){arena_copy_text(arena, name),
+                                         parameter->choices ? parameter->choices[(int)value]
+                                                            : arena_copy_text(arena, number)};
     }
     return settings;
 }
@@ -86,16 +95,18 @@ float delays_of_start(const DelayModel *model)
     return model->delays == DELAYS_OFF ? 0 : model->start;
 }
 
-/* The cover ahead, split by how it moves. What stands or crosses counts half for each. */
+/* The cover ahead, split by how it moves. Those who stand count as crossing. */
 typedef struct Cover {
-    float along, against;
+    float all, along, against;
 } Cover;
 
 static Cover survey(const Proxy *proxy, const Traveller *traveller, Vec2 centre, float reach)
 {
     const Ledger *ledger = &proxy->ledger;
     const Visit *own = proxy_visit(proxy, traveller);
-    float all = 0, flow = 0, squared = reach * reach;
+    float squared = reach * reach;
+    float scale = 2 / squaref(squared); /* so that the weights over the disc add up to 1 */
+    Cover cover = {0};
     for (LedgerScan scan = ledger_scan(ledger, box_around(centre, reach));
          ledger_next(ledger, &scan);) {
         size_t count = (size_t)(scan.end - scan.begin), skip = 1 + count / SAMPLE_LIMIT;
@@ -105,36 +116,41 @@ static Cover survey(const Proxy *proxy, const Traveller *traveller, Vec2 centre,
                 squared - vec_length_squared(vec_sub(visit_position(visit, proxy->frame), centre));
             if (near <= 0 || visit == own)
                 continue;
-            float weight = near * squaref(visit->radius) * (float)skip;
-            all += weight;
-            flow += weight * vec_dot(vec_unit_or(visit->step, vec(0, 0)), traveller->heading);
+            float weight =
+                near * scale * squaref(visit->radius + proxy->model.crowd_space) * (float)skip;
+            float ahead = vec_dot(visit->step, traveller->heading);
+            float aligned = ahead * ahead / maxf(vec_length_squared(visit->step), FLT_MIN);
+            cover.all += weight;
+            *(ahead > 0 ? &cover.along : &cover.against) += weight * aligned;
         }
     }
-    float scale = 1 / squaref(squared); /* the weights' integral over the disc, and a half */
-    return (Cover){(all + flow) * scale, (all - flow) * scale};
+    return cover;
 }
 
-/* The share of the surveyed disc that can be walked on, going by the width of the way. */
-static float open_share(const Proxy *proxy, Vec2 centre, Vec2 heading, float reach)
+/* From wall to wall, or `limit` if that is less. */
+static float width_of_way(const Proxy *proxy, Vec2 point, Vec2 heading, float limit)
 {
-    float wide = SURVEY_WIDTH * reach;
     Vec2 left = vec_left(heading);
-    float width = obstacles_ray(proxy->def.obstacles, centre, left, wide);
-    if (width < wide)
-        width += obstacles_ray(proxy->def.obstacles, centre, vec_scale(left, -1), wide - width);
-    return clampf(width / wide, 2 / SURVEY_RADII, 1);
+    float width = obstacles_ray(proxy->def.obstacles, point, left, limit);
+    if (width < limit)
+        width += obstacles_ray(proxy->def.obstacles, point, vec_scale(left, -1), limit - width);
+    return width;
 }
 
-static float crowd_lag(const DelayModel *model, Cover cover, Random *random)
+/* `width` is that of the way, in radii of the surveyed disc. */
+static float crowd_lag(const DelayModel *model, Cover cover, float width, Random *random)
 {
-    float all = cover.along + cover.against;
-    if (all <= 0)
+    if (cover.all <= 0)
         return 0;
-    float felt = minf(all, COVER_PACKED);
-    float resistance =
-        (model->crowd_along * cover.along + model->crowd_against * cover.against) / all;
-    float lag = resistance * felt * (1 + model->crowd_growth * felt / COVER_USUAL);
-    return minf(lag * maxf(1 + model->crowd_spread * mixture_noise(random), 0), LAG_LIMIT);
+    width = maxf(width, 2 / SURVEY_RADII);
+    float hemmed_in = 1 + model->crowd_walls * (1 / width - 1 / WIDE_OPEN);
+    float resistance = model->crowd_along * cover.along +
+                       model->crowd_across * (cover.all - cover.along - cover.against) +
+                       model->crowd_against * cover.against * hemmed_in;
+    float density = minf(cover.all * maxf(SURVEY_WIDTH / width, 1), COVER_PACKED) / COVER_USUAL;
+    float growth = (float)maths_exp(model->crowd_growth * maths_log(density));
+    float luck = maxf(1 + model->crowd_spread * mixture_noise(random), 0);
+    return clampf(resistance / cover.all * growth * luck, 0, LAG_LIMIT);
 }
 
 /* Whether two come from apart to within a berth of each other, while both visits last. */
@@ -182,14 +198,13 @@ float delays_draw(Proxy *proxy, Traveller *traveller, uint32_t cell, float lengt
     traveller->unpaid = 0;
 
     if (model->delays == DELAYS_DENSITY || model->delays == DELAYS_MIXED) {
-        float reach = SURVEY_RADII * radius;
+        float reach = SURVEY_RADII * radius + SURVEY_EXTRA;
         Vec2 centre =
-            vec_along(traveller->position, traveller->heading, minf(length, SURVEY_AHEAD * radius));
+            vec_along(traveller->position, traveller->heading, minf(length, SURVEY_AHEAD * reach));
         Cover cover = survey(proxy, traveller, centre, reach);
-        if (cover.along + cover.against >= COVER_CROWDED || model->delays == DELAYS_DENSITY) {
-            float open = open_share(proxy, centre, traveller->heading, reach);
-            cover = (Cover){cover.along / open, cover.against / open};
-            return crowd_lag(model, cover, &traveller->random) * length / stride;
+        if (cover.all >= COVER_CROWDED || model->delays == DELAYS_DENSITY) {
+            float width = width_of_way(proxy, centre, traveller->heading, WIDE_OPEN * reach);
+            return crowd_lag(model, cover, width / reach, &traveller->random) * length / stride;
         }
     }
 

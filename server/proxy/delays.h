@@ -2,8 +2,7 @@
  *
  * On open ground its encounters are counted, and a delay is drawn for each. In a crowd that neither
  * scales nor stays true, since one swerve clears several people and lanes form; there the delay
- * follows from the density ahead and from how much of it flows the other way. Lengths are in the
- * traveller's radii and times in the time it takes to walk one, so a model fits any size. */
+ * follows from the density ahead and from how much of it flows the other way. */
 #pragma once
 
 #include "base/parameters.h"
@@ -19,6 +18,10 @@ typedef enum DelayMethod {
     DELAYS_MIXED,
 } DelayMethod;
 
+enum {
+    DELAY_LAWS = 16
+};
+
 /* The settings of the group "proxy". docs/proxy.md explains each. */
 typedef struct DelayModel {
     float margin, plans;
@@ -26,9 +29,15 @@ typedef struct DelayModel {
 
     float start;
     Mixture encounter;
-    float crowd_along, crowd_against, crowd_growth, crowd_spread;
-    float door_flow, door_edge, door_against;
-    float file_flow, file_turnover, file_patience;
+    union {
+        struct {
+            float crowd_space, crowd_along, crowd_across, crowd_against;
+            float crowd_growth, crowd_walls, crowd_spread;
+            float door_space, door_flow, door_edge, door_against;
+            float file_flow, file_against, file_turnover, file_patience, file_spread;
+        };
+        float laws[DELAY_LAWS]; /* the same, for fitting */
+    };
 } DelayModel;
 
 bool delays_read(const Setting *settings, size_t count, DelayModel *model, Error *error);

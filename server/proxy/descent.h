@@ -6,7 +6,7 @@
 #include <stddef.h>
 
 enum {
-    DESCENT_UNKNOWN_LIMIT = 16
+    DESCENT_UNKNOWN_LIMIT = 24
 };
 
 typedef struct Descent {

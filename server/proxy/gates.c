@@ -98,9 +98,10 @@ static Passage find_passage(const Proxy *proxy, const Traveller *traveller, floa
 static float headway_at(const Proxy *proxy, const Traveller *traveller, float width)
 {
     const DelayModel *model = &proxy->model;
-    float abreast = width / (2 * traveller->radius) - model->door_edge;
+    float body = 2 * (traveller->radius + model->door_space);
+    float abreast = (width - 2 * traveller->radius * model->door_edge) / body;
     float flow = maxf(model->file_flow, model->door_flow * abreast);
-    return traveller->radius / (flow * proxy_stride(proxy, traveller));
+    return body / (flow * proxy_stride(proxy, traveller));
 }
 
 static float queue_depth(const Proxy *proxy, const Traveller *traveller, const Passage *passage)
@@ -137,12 +138,23 @@ static double turn_in_file(Proxy *proxy, const Traveller *traveller, const Passa
             gate->wanted_until = proxy->frame + 3 * frames_in(proxy, ASK_SECONDS);
             latest = -1;
         } else if (gate->free_at > 0) {
-            double clear = gate->free_at + model->file_turnover * traveller->radius / stride;
+            Random luck = random_stream(proxy->def.seed, (uint64_t)gate->free_at);
+            float pause =
+                model->file_turnover * maxf(1 + model->file_spread * mixture_noise(&luck), 0);
+            double clear = gate->free_at + frames_in(proxy, pause);
             latest += latest < 0 ? 0 : fmax(clear - turn, 0);
             turn = fmax(turn, clear);
         }
     }
     return turn <= latest ? turn : INFINITY;
+}
+
+/* By how much those who wait at the far end slow a single file. */
+static float crush_at_exit(const Proxy *proxy, const Passage *passage)
+{
+    NeckCrossing last = passage->necks[passage->count - 1];
+    float waiting = (float)proxy->gates.items[last.neck].waiting[!last.forward];
+    return 1 + proxy->model.file_against * sqrtf(waiting);
 }
 
 static void stop_waiting(Proxy *proxy, Ticket *ticket)
@@ -161,6 +173,7 @@ static bool book(Proxy *proxy, Traveller *traveller, const Passage *passage)
     double turn = traveller->exit + (double)(passage->distance[0] / stride);
     if (passage->width < width_for_two(traveller)) {
         turn = turn_in_file(proxy, traveller, passage, turn);
+        headway *= crush_at_exit(proxy, passage);
     } else if (first->free_at > turn) {
         turn = first->free_at;
         headway *= first->forward == mouth.forward ? 1 : proxy->model.door_against;

@@ -7,8 +7,8 @@
 /* Keeps the proxy's draws apart from those of goals and of steering. */
 #define PROXY_STREAMS (UINT64_C(2) << 32)
 
-#define STRAIGHT_PLAN 0.03f /* what a route without bends costs, of one with them */
-#define PACE_WORTH_TELLING 0.2f /* a change by this share makes a waypoint */
+#define STRAIGHT_PLAN      0.03f /* what a route without bends costs, of one with them */
+#define PACE_WORTH_TELLING 0.2f  /* a change by this share makes a waypoint */
 
 enum {
     PLAN_GRAIN = 8,

@@ -32,11 +32,11 @@ struct Traveller {
     bool scripted : 1;
     bool has_spot : 1; /* in a gathering; its route ends there */
     bool in_backlog : 1;
-    bool bends : 1;    /* where the visit ends */
-    float lag;         /* delay per second of walking, as last drawn */
-    float owed;        /* frames of delay not yet served; negative for rounding in its favour */
-    float told_pace;   /* m a frame, at its last waypoint */
-    uint16_t unpaid;   /* encounters that others found with it, not yet drawn for */
+    bool bends : 1;  /* where the visit ends */
+    float lag;       /* delay per second of walking, as last drawn */
+    float owed;      /* frames of delay not yet served; negative for rounding in its favour */
+    float told_pace; /* m a frame, at its last waypoint */
+    uint16_t unpaid; /* encounters that others found with it, not yet drawn for */
     uint16_t encounters;
     Random random;
     Ticket ticket;

@@ -4,23 +4,15 @@
 
 #include "proxy/descent.h"
 
-#define ENCOUNTERS_WANTED 2.0 /* a journey, after thinning out */
-#define BAND_JOURNEYS     50.0 /* a scenario with fewer than this counts for less */
+#define ENCOUNTERS_WANTED 2.0  /* a journey, after thinning out */
+#define BAND_JOURNEYS     20.0 /* a scenario with fewer than this counts for less */
 
 enum {
     ENCOUNTERS_MAX = 4, /* in a journey that is a sample */
     SAMPLES_MIN = 60,
     THINNED_RUNS = 8,
-    BANDS = 5,     /* of travel time, each with as many journeys */
-    PATIENCE = 3,  /* times the longest journey at full detail, for which the proxy is run */
-};
-
-static const size_t laws[] = {
-    offsetof(DelayModel, crowd_along),   offsetof(DelayModel, crowd_against),
-    offsetof(DelayModel, crowd_growth),  offsetof(DelayModel, crowd_spread),
-    offsetof(DelayModel, door_flow),     offsetof(DelayModel, door_edge),
-    offsetof(DelayModel, door_against),  offsetof(DelayModel, file_flow),
-    offsetof(DelayModel, file_turnover), offsetof(DelayModel, file_patience),
+    BANDS = 5,    /* of travel time, each with as many journeys */
+    PATIENCE = 3, /* times the longest journey at full detail, for which the proxy is run */
 };
 
 typedef struct Calibrator {
@@ -144,17 +136,12 @@ static bool fit_encounters(Calibrator *calibrator, uint32_t *samples)
     return true;
 }
 
-static float *law_of(DelayModel *model, size_t index)
-{
-    return (float *)((char *)model + laws[index]);
-}
-
 /* The descent works on logarithms, so that a law stays positive and each moves at a like rate. */
 static DelayModel model_at(const Calibrator *calibrator, const double *logs)
 {
     DelayModel model = calibrator->model;
-    for (size_t i = 0; i < COUNT_OF(laws); i++)
-        *law_of(&model, i) *= (float)maths_exp(logs[i]);
+    for (size_t i = 0; i < DELAY_LAWS; i++)
+        model.laws[i] *= (float)maths_exp(logs[i]);
     delays_clamp(&model);
     return model;
 }
@@ -194,8 +181,8 @@ static bool find_errors(void *context, const double *logs, double *errors)
 
 static bool fit_laws(Calibrator *calibrator)
 {
-    double logs[COUNT_OF(laws)];
-    Descent descent = {COUNT_OF(laws), BANDS * calibrator->def->scenario_count, find_errors,
+    double logs[DELAY_LAWS];
+    Descent descent = {DELAY_LAWS, BANDS * calibrator->def->scenario_count, find_errors,
                        calibrator};
     if (!descent_run(&descent, logs))
         return false;
@@ -203,12 +190,14 @@ static bool fit_laws(Calibrator *calibrator)
     return true;
 }
 
-static bool judge(const Calibrator *calibrator, TrialGap *gap)
+static bool judge(const Calibrator *calibrator, TrialGap *gap, TrialGap *each)
 {
     Journeys full = {0}, proxy = {0}, one = {0};
     bool ran = true;
     for (size_t i = 0; ran && i < calibrator->def->scenario_count; i++) {
         ran = run(calibrator, &calibrator->def->scenarios[i], &calibrator->model, &one);
+        if (ran && each)
+            each[i] = trial_compare(&calibrator->full[i], &one);
         for (size_t id = 0; id < one.count; id++) {
             ARRAY_PUSH(&full, calibrator->full[i].items[id]);
             ARRAY_PUSH(&proxy, one.items[id]);
@@ -234,7 +223,7 @@ static bool observe(Calibrator *calibrator, TrialGap *gap)
         if (!run(calibrator, scenario, NULL, &calibrator->full[i]))
             return false;
     }
-    return judge(calibrator, gap) &&
+    return judge(calibrator, gap, NULL) &&
            (gap->journeys > 0 ||
             error_set(calibrator->error, ERROR_INVALID,
                       "no agent arrives within %u frames, so there are no travel times to fit",
@@ -243,12 +232,13 @@ static bool observe(Calibrator *calibrator, TrialGap *gap)
 
 bool calibration_run(const CalibrationDef *def, Calibration *calibration, Error *error)
 {
-    Calibrator calibrator = {.def = def, .full = NEW(Journeys, def->scenario_count), .error = error};
+    Calibrator calibrator = {
+        .def = def, .full = NEW(Journeys, def->scenario_count), .error = error};
     bool done =
         delays_read(def->world.settings, def->world.setting_count, &calibrator.model, error) &&
         observe(&calibrator, &calibration->before) &&
         fit_encounters(&calibrator, &calibration->samples) && fit_laws(&calibrator) &&
-        judge(&calibrator, &calibration->after);
+        judge(&calibrator, &calibration->after, calibration->each);
     calibration->model = calibrator.model;
     for (size_t i = 0; i < def->scenario_count; i++)
         ARRAY_FREE(&calibrator.full[i]);

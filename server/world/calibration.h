@@ -1,9 +1,10 @@
 /* Fits the proxy's delay model to the full simulation of some scenarios.
  *
- * First the delay of one encounter, by EM: cleared and thinned out until agents meet only a few others, a
- * scenario has the same encounters at both levels of detail, so the proxy's count of them and the
- * time lost at full detail make a sample. Then the laws of crowds and queues, by least squares on
- * the distribution of travel times. What the scenarios say nothing about keeps its value. */
+ * First the delay of one encounter, by EM: cleared and thinned out until agents meet only a few
+ * others, a scenario has the same encounters at both levels of detail, so the proxy's count of them
+ * and the time lost at full detail make a sample. Then the laws of crowds and queues, by least
+ * squares on the distribution of travel times. What the scenarios say nothing about keeps its
+ * value. */
 #pragma once
 
 #include "proxy/delays.h"
@@ -23,6 +24,7 @@ typedef struct Calibration {
     DelayModel model;
     uint32_t samples;       /* that the mixture was fitted to; 0 if they were too few */
     TrialGap before, after; /* the proxy against full detail, over all the scenarios */
+    TrialGap *each;         /* if the caller gives room: `after` for each scenario */
 } Calibration;
 
 bool calibration_run(const CalibrationDef *def, Calibration *calibration, Error *error);

@@ -10,9 +10,10 @@
 
 #define HYSTERESIS     0.5f /* m beyond a zone, in which those who are steered stay so */
 #define LINGER_SECONDS 0.8f /* and for this long after; */
-#define LINGER_HELD_UP 6.0f /* longer in a throng, where it may have to be put back some way off   \
-                             */
-#define HELD_UP 0.6f        /* of the desired speed */
+#define LINGER_HELD_UP                                                                             \
+    6.0f             /* longer in a throng, where it may have to be put back some way off          \
+                      */
+#define HELD_UP 0.6f /* of the desired speed */
 
 enum {
     FRAMES_BETWEEN_CHECKS = 4

@@ -1,6 +1,8 @@
 /* Travel times in the proxy against those at full detail, for the same agents and orders, on
- * scenarios that the shipped model was not fitted to. Each seed also turns and mirrors the scene. */
+ * scenarios that the shipped model was not fitted to. Each seed also turns and mirrors the scene.
+ */
 #include <stdio.h>
+#include <string.h>
 
 #include "measure.h"
 #include "world/trial.h"
@@ -46,7 +48,7 @@ static void compare(const char *name, WorldDef def, size_t wanted)
         TrialGap gap = trial_compare(&full, &proxy[k]);
         double error = gap.other_mean / gap.mean - 1;
         if (k == 0)
-            printf("%-24.24s %8u %7.2f", name, gap.journeys, gap.mean);
+            printf("%-24.24s %8u %7.2f", basename(name), gap.journeys, gap.mean);
         printf("  %+7.1f%% %5.3f%c", 100 * error, gap.distance,
                fabs(error) <= MEAN_BAR && gap.distance <= DISTANCE_BAR ? ' ' : '!');
         ARRAY_FREE(&proxy[k]);
@@ -61,7 +63,8 @@ int main(int argc, const char **argv)
     static int journeys = 2000, seed = 1;
     static const char *steering = "hybrid";
     static const struct poptOption table[] = {
-        {"journeys", 0, POPT_ARG_INT, &journeys, 0, "add seeds until there are so many (2000)", "N"},
+        {"journeys", 0, POPT_ARG_INT, &journeys, 0, "add seeds until there are so many (2000)",
+         "N"},
         {"seed", 0, POPT_ARG_INT, &seed, 0, "the first (1)", "N"},
         {"steering", 0, POPT_ARG_STRING, &steering, 0, "the module (hybrid)", "NAME"},
         POPT_AUTOHELP POPT_TABLEEND};

@@ -38,8 +38,9 @@ static void move_views(World *world, const Scenario *scenario, int count)
     for (int i = 0; i < count; i++) {
         /* The centres are spread evenly over the town, on a sunflower spiral. */
         double out = (half_side - orbit) * sqrt((i + 0.5) / count);
-        Vec2 centre = vec_add(vec_scale(vec_from_angle(2.39996 * i), (float)out),
-                              vec_scale(vec_from_angle(i + seconds * VIEW_SPEED / orbit), (float)orbit));
+        Vec2 centre =
+            vec_add(vec_scale(vec_from_angle(2.39996 * i), (float)out),
+                    vec_scale(vec_from_angle(i + seconds * VIEW_SPEED / orbit), (float)orbit));
         Command command = {COMMAND_SET_VIEW,
                            .view = {(ViewId)i, box_grow((Box){centre, centre}, VIEW_SIDE / 2)}};
         Error error;
@@ -121,12 +122,14 @@ int main(int argc, const char **argv)
     Jobs *jobs = jobs_create(options.threads);
     bench_print_machine();
     printf("\n%-18s %8s %6s %8s %29s %17s %7s\n%-43s %9s %9s %9s %8s %8s\n", "", "agents", "views",
-           "steered", "ms a frame", "s until ready", "MB", "", "CPU", "wall", "worst", "CPU", "wall");
+           "steered", "ms a frame", "s until ready", "MB", "", "CPU", "wall", "worst", "CPU",
+           "wall");
     int many = options.agents, few = many / 10, views = options.views;
     Cost large = measure_case((Case){"proxy", many, views, DETAIL_PROXY, false}, &options, jobs);
     Cost small = measure_case((Case){"proxy", few, views, DETAIL_PROXY, false}, &options, jobs);
     Cost full = measure_case((Case){"full detail", few, views, DETAIL_FULL, false}, &options, jobs);
-    Cost still = measure_case((Case){"proxy, all stopped", many, 0, DETAIL_PROXY, true}, &options, jobs);
+    Cost still =
+        measure_case((Case){"proxy, all stopped", many, 0, DETAIL_PROXY, true}, &options, jobs);
     jobs_destroy(jobs);
 
     printf("\nframes a second, were one core to do it all  %8.1f\n"

@@ -344,6 +344,10 @@ typedef struct ThrongViewDef {
     uint32_t interval;    /* every Nth frame is sent */
     bool headings;
     bool all_events; /* also those outside the box */
+    bool afar;       /* the box takes no one out of the proxy, and shows the unseen too */
+    /* If not 0, frames have a density with cells this wide, in place of agents. It implies `afar`;
+     * without a box it covers the scenario's bounds. */
+    float density_cell;
 } ThrongViewDef;
 
 static inline ThrongViewDef throng_view_def(void)
@@ -375,6 +379,13 @@ typedef struct ThrongEvent {
     bool with_obstacle; /* `other` is an obstacle */
 } ThrongEvent;
 
+/* How many agents are in each cell of a grid. This struct is final. */
+typedef struct ThrongDensity {
+    ThrongBox box;
+    uint32_t columns, rows;
+    const uint32_t *counts; /* row by row, from the least x and y */
+} ThrongDensity;
+
 typedef struct ThrongFrame {
     uint64_t number;
     size_t count; /* of each of the next four arrays, which are in rising order of id */
@@ -386,7 +397,8 @@ typedef struct ThrongFrame {
     size_t entered_count, left_count;
     const ThrongEvent *events; /* since its frame before */
     size_t event_count;
-    bool events_lost; /* the client fell so far behind that some were dropped */
+    bool events_lost;      /* the client fell so far behind that some were dropped */
+    ThrongDensity density; /* without cells, unless the view asked for it */
 } ThrongFrame;
 
 THRONG_API ThrongView *throng_subscribe(ThrongClient *client, const char *world,
