@@ -106,7 +106,7 @@ static void draw_hall(Draft *draft)
     float density = draw(draft, 0.4f, 1.4f) * 0.22f / draft->radius;
     int count = (int)(density * width * (half_length - 1 - gap));
     int oncoming = draw_oncoming(draft, count, 0.15f);
-    count *= oncoming ? 1 : 2;
+    count += oncoming ? 0 : count / 2;
     add_sides(draft, half_length, width / 2, 1);
     add_crowd(draft, count, -1, gap, half_length - 1, width / 2, half_length - 0.5f);
     add_crowd(draft, oncoming, 1, gap, half_length - 1, width / 2, half_length - 0.5f);
