@@ -3,6 +3,13 @@ throng_layer(steer
     portrait.c right_of_way.c senses.c sketch.c steering.c wayfinding.c
     hybrid/hybrid.c hybrid/knots.c hybrid/reaction.c hybrid/space_time.c
     fields/decision.c fields/fields.c fields/inspect.c fields/lattice.c
+    learned/features.c learned/forest.c learned/inspect.c learned/learned.c learned/model.c
+    learned/outlook.c learned/policy.c
   KERNELS nearby_kernel.c senses_kernel.c hybrid/prediction_kernel.c
     fields/affordance_kernel.c fields/perception_kernel.c fields/survey_kernel.c
+    learned/sweep_kernel.c
   USES nav)
+
+set(model ${CMAKE_CURRENT_SOURCE_DIR}/learned/default.model)
+set_source_files_properties(learned/model.c PROPERTIES
+  COMPILE_DEFINITIONS MODEL_BUILTIN_PATH="${model}" OBJECT_DEPENDS ${model})

@@ -6,6 +6,7 @@
 
 #include "base/parameters.h"
 #include "steer/crowd.h"
+#include "steer/footstep.h"
 #include "steer/nearby.h"
 
 /* The world as a step sees it. Only an agent's own slot may be written. */
@@ -74,6 +75,9 @@ typedef struct SteeringModule {
     /* Optional. Draws its reasons for the agent's next move. */
     void (*inspect)(const void *parameters, const Situation *situation, const void *mind,
                     struct Sketch *sketch);
+
+    /* Optional, for a module that walks in footsteps. */
+    const Footstep *(*footstep)(const void *mind);
 } SteeringModule;
 
 /* The command that moves at `velocity` while facing a unit direction. */

@@ -8,6 +8,7 @@
 #include "steer/fields/fields.h"
 #include "steer/guard.h"
 #include "steer/hybrid/hybrid.h"
+#include "steer/learned/learned.h"
 #include "steer/locomotion.h"
 #include "steer/passages.h"
 #include "steer/portrait.h"
@@ -17,6 +18,7 @@
 static const SteeringModule *const modules[] = {
     &hybrid_module,
     &fields_module,
+    &learned_module,
 };
 
 #define MODULE_COUNT (sizeof modules / sizeof(const SteeringModule *))
@@ -143,6 +145,18 @@ size_t steering_mind_size(void)
     for (size_t i = 0; i < MODULE_COUNT; i++)
         size = modules[i]->mind_size > size ? modules[i]->mind_size : size;
     return (size + 7) / 8 * 8;
+}
+
+void *steering_module_parameters(Steering *steering, uint8_t module)
+{
+    return steering->module_parameters[module];
+}
+
+const Footstep *steering_footstep(const Crowd *crowd, uint32_t slot)
+{
+    const SteeringModule *module = modules[crowd->walker[slot].conduct.module];
+    const Footstep *footstep = module->footstep ? module->footstep(crowd_mind(crowd, slot)) : NULL;
+    return footstep && footstep->lift_frame > 0 ? footstep : NULL;
 }
 
 static void declare_conduct(Walker *walker)

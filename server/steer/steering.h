@@ -32,6 +32,12 @@ bool steering_find_module(const char *name, uint8_t *module, Error *error);
 /* What crowd_init needs for any module's agents. */
 size_t steering_mind_size(void);
 
+/* For a trainer, which knows their type. */
+void *steering_module_parameters(Steering *steering, uint8_t module);
+
+/* The latest; null if the agent's module has none, or none yet. */
+const Footstep *steering_footstep(const Crowd *crowd, uint32_t slot);
+
 /* Both take effect in the next step. An errand with a speed of 0 stops the agent. */
 void steering_send(Crowd *crowd, uint32_t slot, const Errand *errand);
 void steering_set_conduct(Crowd *crowd, uint32_t slot, Conduct conduct);

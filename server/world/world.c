@@ -311,6 +311,17 @@ const Obstacles *world_obstacles(const World *world)
     return world->obstacles;
 }
 
+const Footstep *world_footstep(const World *world, AgentId id)
+{
+    uint32_t slot = crowd_slot(&world->crowd, id);
+    return slot == SLOT_NONE ? NULL : steering_footstep(&world->crowd, slot);
+}
+
+void *world_steering_parameters(World *world)
+{
+    return steering_module_parameters(world->steering, world->module);
+}
+
 uint64_t world_checksum(const World *world)
 {
     return world->checksum;

@@ -9,6 +9,7 @@
 #include "nav/nav.h"
 #include "proxy/proxy.h"
 #include "scenario/scenario.h"
+#include "steer/footstep.h"
 #include "world/command.h"
 
 #define WORLD_AGENT_LIMIT 16000000u /* ids given out over a world's life */
@@ -129,6 +130,13 @@ void world_within(const World *world, Box box, Sightings *found);
 /* The shortest path as things stand, around obstacles and those who hold their ground. It is valid
  * until the next call. The first for a radius that no agent has may take as long as creation. */
 bool world_path(World *world, const RouteRequest *request, Path *path, Error *error);
+
+/* The latest footstep of an agent in the frame, valid as long as that is. Null unless its module
+ * walks in footsteps. */
+const Footstep *world_footstep(const World *world, AgentId id);
+
+/* For a trainer: the parameters of the world's steering module, whose type it knows. */
+void *world_steering_parameters(World *world);
 
 /* Of the exact states of every frame so far. */
 uint64_t world_checksum(const World *world);

@@ -1,0 +1,67 @@
+#include "steer/learned/features.h"
+
+/* The highest value of each kind of feature. */
+enum {
+    DENSITY_TOP = 63,
+    FLOW_TOP = 32,
+    DISTANCE_TOP = 40,
+    SPEED_TOP = 15,
+    ORIENTATION_TOP = 32,
+    BEARING_TOP = 64,
+    ORIENTATION_OF_WALL = ORIENTATION_TOP + 1,
+};
+
+#define SPEED_RANGE  1.875f /* desired speeds */
+#define TARGET_RANGE 10.0f  /* s */
+
+static uint8_t level(float share, int top)
+{
+    return (uint8_t)(clampf(share, 0, 1) * (float)top + 0.5f);
+}
+
+/* Rises with the angle from the x axis, from 0 to 1 anticlockwise, without trigonometry. */
+static float turn_of(Vec2 v)
+{
+    float quarters = 1 - v.x / maxf(fabsf(v.x) + fabsf(v.y), 1e-9f);
+    return (v.y >= 0 ? quarters : 4 - quarters) / 4;
+}
+
+static void describe_context(const Outlook *outlook, uint8_t *feature)
+{
+    for (const RegionCensus *region = outlook->regions; region < outlook->regions + REGION_COUNT;
+         region++) {
+        float flow = region->inflow / maxf((float)region->agents, 1);
+        *feature++ = level((float)(region->agents + region->walls) / DENSITY_TOP, DENSITY_TOP);
+        *feature++ = level((flow + 1) / 2, FLOW_TOP);
+    }
+    *feature = level(outlook->wall_ahead, DISTANCE_TOP);
+}
+
+static void describe_slices(const Outlook *outlook, uint8_t *feature)
+{
+    Meetings meetings;
+    outlook_slices(outlook, &meetings);
+    for (int slice = 0; slice < SLICE_COUNT; slice++, feature += 3) {
+        int met = (int)meetings.met[slice];
+        feature[0] = met == MET_NOTHING
+                         ? DISTANCE_TOP
+                         : level(meetings.seconds[slice] / OUTLOOK_SECONDS, DISTANCE_TOP - 1);
+        if (met == MET_WALL)
+            feature[2] = ORIENTATION_OF_WALL;
+        if (met < 0)
+            continue;
+        Vec2 velocity = outlook->passers[met].velocity;
+        feature[1] = level(vec_length(velocity) / SPEED_RANGE, SPEED_TOP);
+        feature[2] = level(turn_of(velocity), ORIENTATION_TOP);
+    }
+    feature[0] = level(outlook->target / TARGET_RANGE, DISTANCE_TOP);
+    feature[1] = level(turn_of(vec_scale(outlook->heading, -1)), BEARING_TOP);
+}
+
+Features features_of(const Outlook *outlook)
+{
+    Features features = {0};
+    describe_context(outlook, features.context.of);
+    describe_slices(outlook, features.policy.of);
+    return features;
+}

@@ -1,0 +1,24 @@
+#include "steer/learned/policy.h"
+
+void policy_consult(const Model *model, const Features *features, Foot foot, Opinion *opinion)
+{
+    forest_score(&model->contexts, &features->context, &opinion->contexts);
+    opinion->context = scores_best(&opinion->contexts, 0);
+    forest_score(&model->steps[opinion->context][foot], &features->policy, &opinion->steps);
+}
+
+StepChoice policy_choose(const LearnedParameters *parameters, const Scores *steps, uint32_t safe)
+{
+    const StepChoice stop = {STEP_STAND, FOOTSTEP_STOP};
+    if (scores_confidence(steps, scores_best(steps, 0)) < parameters->confidence)
+        return stop;
+
+    uint32_t tried = 0;
+    for (int i = 0; i < (int)parameters->tries; i++) {
+        int step = scores_best(steps, tried);
+        if (safe >> step & 1)
+            return (StepChoice){step, i == 0 ? FOOTSTEP_BEST : FOOTSTEP_NEXT_BEST};
+        tried |= 1u << step;
+    }
+    return stop;
+}

@@ -1,0 +1,153 @@
+#include "train/fit.h"
+
+#include "train/booster.h"
+#include "train/meter.h"
+
+#define CONTEXT_RATE 0.3f
+#define STEP_RATE    0.5f
+
+#define BRISK           0.85f /* desired speeds */
+#define SLOW_WEIGHT     0.27f
+#define STRAIGHT_WEIGHT 0.6f
+
+enum {
+    ROUTING_GRAIN = 4096
+};
+
+typedef struct Fitting {
+    const FitDef *def;
+    const StepSamples *samples;
+    uint8_t *routes; /* by sample: the context that the first level picks */
+    Model model;
+    Meter meter;
+
+    /* What was fitted here, by context and foot and then the first level. */
+    Forest fitted[MODEL_CONTEXT_LIMIT * FOOT_COUNT + 1];
+    Error errors[MODEL_CONTEXT_LIMIT * FOOT_COUNT];
+} Fitting;
+
+static bool fit_forest(const BoosterDef *def, Examples *examples, Forest *forest, Error *error)
+{
+    *forest = (Forest){.classes = (uint32_t)def->classes};
+    bool ok = true;
+    if (def->rounds > 0 && def->classes > 1 && examples->count > 0) {
+        Booster *booster = booster_fit(def, examples, error);
+        ok = booster && booster_flatten(booster, forest, error);
+        booster_destroy(booster);
+    }
+    ARRAY_FREE(examples);
+    return ok;
+}
+
+static bool fit_contexts(Fitting *fitting, Error *error)
+{
+    const FitDef *def = fitting->def;
+    if (def->base && (uint32_t)def->context < def->base->contexts.classes)
+        return true;
+    uint32_t contexts = def->base ? def->context + 1 : def->contexts;
+
+    Examples examples = {0};
+    for (size_t i = 0; i < fitting->samples->count; i++) {
+        const StepSample *sample = &fitting->samples->items[i];
+        if (sample_shows_context(sample) && sample->context < contexts)
+            ARRAY_PUSH(&examples, (Example){&sample->features.context, sample->context, 1});
+    }
+    BoosterDef booster = {CONTEXT_FEATURES, (int)contexts, def->rounds, CONTEXT_RATE};
+    Forest *forest = &fitting->fitted[COUNT_OF(fitting->fitted) - 1];
+    bool ok = fit_forest(&booster, &examples, forest, error);
+    fitting->model.contexts = *forest;
+    return ok;
+}
+
+static void route_samples(void *context, size_t begin, size_t end, int worker)
+{
+    (void)worker;
+    Fitting *fitting = context;
+    for (size_t i = begin; i < end; i++)
+        fitting->routes[i] = (uint8_t)forest_classify(&fitting->model.contexts,
+                                                      &fitting->samples->items[i].features.context);
+}
+
+/* In a crowd the oracle's ways round are split among many classes, so the likeliest single class is
+ * too often to slow down or to carry on. Slowing starts jams, and so it counts for less. */
+static float step_weight(int step)
+{
+    if (step == STEP_STRAIGHT)
+        return STRAIGHT_WEIGHT;
+    return vec_length(step_pace(step)) < BRISK ? SLOW_WEIGHT : 1;
+}
+
+static void fit_policy(Fitting *fitting, int context, Foot foot)
+{
+    Examples examples = {0};
+    for (size_t i = 0; i < fitting->samples->count; i++) {
+        const StepSample *sample = &fitting->samples->items[i];
+        if (sample->foot == foot &&
+            (fitting->routes[i] == context || (sample->agent == 0 && sample->context == context)))
+            ARRAY_PUSH(&examples, (Example){&sample->features.policy, sample->step,
+                                            step_weight(sample->step)});
+    }
+    int index = context * FOOT_COUNT + (int)foot;
+    BoosterDef booster = {POLICY_FEATURES, STEP_COUNT, fitting->def->rounds, STEP_RATE};
+    fit_forest(&booster, &examples, &fitting->fitted[index], &fitting->errors[index]);
+    fitting->model.steps[context][foot] = fitting->fitted[index];
+    meter_advance(&fitting->meter, 1);
+}
+
+static void fit_policies(void *context, size_t begin, size_t end, int worker)
+{
+    (void)worker;
+    Fitting *fitting = context;
+    int first = fitting->def->base ? fitting->def->context : 0;
+    for (size_t i = begin; i < end; i++)
+        fit_policy(fitting, first + (int)i / FOOT_COUNT, i % FOOT_COUNT);
+}
+
+static bool check_base(const FitDef *def, const StepSamples *samples, Error *error)
+{
+    if ((uint32_t)def->context > def->base->contexts.classes)
+        return error_set(error, ERROR_STATE, "the model lacks context %u; fit that one first",
+                         def->base->contexts.classes);
+    for (size_t i = 0; i < samples->count; i++)
+        if (samples->items[i].context == def->context)
+            return true;
+    return error_set(error, ERROR_STATE, "context %d has no samples; run generate and label first",
+                     def->context);
+}
+
+bool fit_model(const FitDef *def, const StepSamples *samples, Model *model, Error *error)
+{
+    if (def->base && !check_base(def, samples, error))
+        return false;
+    Fitting *fitting = NEW(Fitting, 1);
+    fitting->def = def;
+    fitting->samples = samples;
+    fitting->routes = NEW(uint8_t, samples->count);
+    if (def->base)
+        fitting->model = *def->base;
+    fitting->model.note = def->note;
+    size_t policies = FOOT_COUNT * (def->base ? 1 : def->contexts);
+    fitting->meter = meter_start("fit", policies, "policies");
+
+    bool ok = fit_contexts(fitting, error);
+    if (ok) {
+        jobs_run(def->jobs, samples->count, ROUTING_GRAIN, route_samples, fitting);
+        jobs_run(def->jobs, policies, 1, fit_policies, fitting);
+    }
+    meter_finish(&fitting->meter);
+    for (size_t i = 0; ok && i < COUNT_OF(fitting->errors); i++)
+        if (!(ok = fitting->errors[i].code == ERROR_NONE))
+            *error = fitting->errors[i];
+    if (ok) {
+        size_t size;
+        void *file = model_write(&fitting->model, &size);
+        ok = model_read(model, file, size, error);
+        free(file);
+    }
+
+    for (size_t i = 0; i < COUNT_OF(fitting->fitted); i++)
+        free((Tree *)fitting->fitted[i].trees);
+    free(fitting->routes);
+    free(fitting);
+    return ok;
+}

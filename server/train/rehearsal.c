@@ -1,0 +1,62 @@
+#include "train/rehearsal.h"
+
+#include <string.h>
+
+#include "steer/learned/learned.h"
+#include "world/world.h"
+
+#define DRILL_SECONDS 6.0f
+
+typedef struct Rehearsal {
+    Oracle *oracle;
+    bool oracle_steers;
+    uint16_t *footsteps; /* so far, by agent */
+    uint32_t agents;
+    StepSamples *samples;
+} Rehearsal;
+
+static int teach(void *context, const Lesson *lesson)
+{
+    Rehearsal *rehearsal = context;
+    uint32_t agent = lesson->situation->id;
+    int step = oracle_choose(rehearsal->oracle, lesson->outlook, lesson->foot);
+    if (agent < rehearsal->agents)
+        ARRAY_PUSH(rehearsal->samples, (StepSample){.features = *lesson->features,
+                                                    .agent = (uint16_t)agent,
+                                                    .number = rehearsal->footsteps[agent]++,
+                                                    .foot = (uint8_t)lesson->foot,
+                                                    .step = (uint8_t)step});
+    return rehearsal->oracle_steers ? step : STEP_OF_POLICY;
+}
+
+bool rehearse(const char *drill, const Model *policy, Oracle *oracle, StepSamples *samples,
+              Error *error)
+{
+    Scenario scenario;
+    if (!scenario_read(&scenario, "drill", drill, strlen(drill), 1, error))
+        return false;
+    WorldDef def = world_def_default();
+    def.scenario = &scenario;
+    def.steering = learned_module.name;
+    for (const char *letter = drill; *letter; letter++)
+        def.seed = random_mix(def.seed + (unsigned char)*letter);
+    World *world = world_create(&def, error);
+    scenario_free(&scenario);
+    if (!world)
+        return false;
+
+    uint32_t agents = world_stats(world).agents;
+    Rehearsal rehearsal = {oracle, !policy, NEW(uint16_t, agents), agents, samples};
+    LearnedParameters *parameters = world_steering_parameters(world);
+    parameters->tutor = teach;
+    parameters->tutor_context = &rehearsal;
+    if (policy) {
+        parameters->model = *policy;
+        parameters->model.file = NULL; /* lent */
+    }
+    for (int frame = 0; frame < (int)(DRILL_SECONDS / def.frame_seconds); frame++)
+        world_step(world);
+    world_destroy(world);
+    free(rehearsal.footsteps);
+    return true;
+}
