@@ -37,7 +37,7 @@ bool fields_all_clear(const Lattice *lattice, const Survey *survey)
 /* Effort grows with the square of the departure from the desired speed. */
 static float pace_fitness(const Survey *survey, int pace)
 {
-    float weight = pace < PACE_DESIRED ? 1 + DAWDLING : 1;
+    float weight = pace < PACE_DESIRED && !survey->in_line ? 1 + DAWDLING : 1;
     return -weight * squaref(1 - fields_paces[pace]) * survey->horizon / 2;
 }
 

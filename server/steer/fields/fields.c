@@ -2,7 +2,6 @@
 
 #include "steer/fields/phases.h"
 #include "steer/right_of_way.h"
-#include "steer/wayfinding.h"
 
 static const Parameter parameter_table[] = {
     PARAMETER(FieldsParameters, rings, 12, 6, RINGS_MAX),
@@ -23,17 +22,16 @@ static const Parameter parameter_table[] = {
 #define DECISION_USUAL 0.25f
 
 #define NEW_AIM    0.97f  /* cosine of the turn in its aim that calls for a new decision */
-#define TURNED     0.7f   /* and for a new look at the crowd beyond */
-#define NEW_SPEED  0.25f  /* and the share of change in its speed */
+#define NEW_SPEED  0.25f  /* or the share of change in its speed */
 #define IMPENDING  0.3f   /* s to a touch that call for one in every frame, and for a sharp move */
 #define GRAZE      0.003f /* m */
 #define WAY_ROUND  0.3f   /* of its speed, along its aim: enough to be getting somewhere */
 #define CRAWL      0.4f   /* m/s */
 #define STANDSTILL 0.01f  /* m/s */
 
-#define YIELD_SECONDS 0.2f   /* in which it may close a gap while it gives way */
-#define YIELD_SKIN    0.015f /* m */
-#define YIELD_FOLLOW  0.7f
+#define CARE_SECONDS 0.2f   /* in which it may close a gap */
+#define CARE_SKIN    0.015f /* m */
+#define CARE_FOLLOW  0.7f   /* of the speed at which a gap opens, that it may add */
 
 static bool open_fields(void *settings, const void *model, size_t model_size, Error *error)
 {
@@ -49,45 +47,18 @@ static bool open_fields(void *settings, const void *model, size_t model_size, Er
     return true;
 }
 
-static Vec2 held_course(const Situation *situation, const FieldsMind *mind)
-{
-    return mind->calm || mind->decision_frame == 0 ? drift_velocity(&mind->drift, situation)
-                                                   : vec_rotate(mind->course, mind->course_aim);
-}
-
-void fields_survey(const FieldsParameters *parameters, const Situation *situation, FieldsMind *mind,
-                   Survey *survey)
-{
-    const Walker *walker = situation->walker;
-    drift_sense_density(&mind->drift, situation, parameters->crowding);
-    drift_sense_counterflow(&mind->drift, situation,
-                            vec_dot(situation->aim, mind->course_aim) < TURNED);
-    Vec2 preferred = drift_velocity(&mind->drift, situation), course = held_course(situation, mind);
-    survey->forward = vec_unit_or(preferred, situation->aim);
-    survey->speed = vec_length(preferred);
-    survey->horizon = parameters->reach;
-    survey->arrival = walker->stance.horizon;
-    if (way_on_last_leg(&walker->way))
-        survey->arrival = minf(
-            survey->arrival, vec_distance(walker->way.target, situation->position) / survey->speed);
-    survey->course = vec(vec_dot(survey->forward, course), vec_cross(survey->forward, course));
-    KERNEL_CHOSEN(fields_survey_neighbours)(parameters, situation, &mind->sight, survey);
-    KERNEL_CHOSEN(fields_survey_walls)(&parameters->lattice, situation, survey);
-}
-
 static void decide(const FieldsParameters *parameters, const Situation *situation, FieldsMind *mind)
 {
     Survey survey;
     fields_survey(parameters, situation, mind, &survey);
-    mind->calm = fields_all_clear(&parameters->lattice, &survey);
-    mind->course = vec(survey.speed, 0);
-    if (!mind->calm) {
-        Decision decision;
+    Decision decision;
+    decision.velocity = vec(survey.speed, 0);
+    bool clear = fields_all_clear(&parameters->lattice, &survey);
+    if (!clear)
         fields_decide(parameters, &survey, situation->top_speed, false, &decision);
-        mind->course = decision.velocity;
-    }
-    Vec2 course = vec_rotate(mind->course, survey.forward);
-    mind->course = vec(vec_dot(situation->aim, course), vec_cross(situation->aim, course));
+
+    mind->calm = clear && !survey.in_line;
+    mind->course = vec_seen_along(situation->aim, vec_rotate(decision.velocity, survey.forward));
     mind->course_aim = situation->aim;
     mind->course_speed = situation->speed;
     float wait = mind->calm && !survey.wary ? DECISION_CALM : DECISION_USUAL;
@@ -123,7 +94,7 @@ bool fields_decision_due(const Situation *situation, const FieldsMind *mind)
     return situation->scene->frame >= mind->decision_frame ||
            vec_dot(situation->aim, mind->course_aim) < NEW_AIM ||
            fabsf(situation->speed - mind->course_speed) > NEW_SPEED * mind->course_speed ||
-           touch_impends(situation, held_course(situation, mind));
+           touch_impends(situation, fields_held_course(situation, mind));
 }
 
 static Vec2 choose_velocity(const FieldsParameters *parameters, const Situation *situation,
@@ -133,19 +104,22 @@ static Vec2 choose_velocity(const FieldsParameters *parameters, const Situation 
         return vec_scale(situation->aim, situation->speed);
     if (fields_decision_due(situation, mind))
         decide(parameters, situation, mind);
-    return held_course(situation, mind);
+    return fields_held_course(situation, mind);
 }
 
-/* Giving way overrides the fields, so it needs a care of its own not to run into anything. */
-static Vec2 give_way(const Situation *situation, Vec2 velocity)
+/* Right of way has it give way, press on or stand in line, none of which the fields decide. */
+static bool is_contending(const Situation *situation)
 {
-    if (situation->give_way.cause == SLOT_NONE)
-        return velocity;
+    const Stance *stance = &situation->walker->stance;
+    return situation->give_way.cause != SLOT_NONE || stance->pressing || stance->following;
+}
+
+static Vec2 keep_distance(const Situation *situation, Vec2 velocity)
+{
     float frame_seconds = situation->scene->frame_seconds;
-    float rate = 1 / maxf(YIELD_SECONDS, 2 * frame_seconds);
-    const Allowance care = {rate, rate, YIELD_SKIN, YIELD_FOLLOW, 0.5f / frame_seconds};
-    return KERNEL_CHOSEN(nearby_trim)(&situation->nearby, &care,
-                                      right_of_way_obey(situation, velocity));
+    float rate = 1 / maxf(CARE_SECONDS, 2 * frame_seconds);
+    const Allowance care = {rate, rate, CARE_SKIN, CARE_FOLLOW, .ceiling = 0.5f / frame_seconds};
+    return KERNEL_CHOSEN(nearby_trim)(&situation->nearby, &care, velocity);
 }
 
 /* Changes are gentle unless that would be too late, or would carry it on the wrong way. */
@@ -170,8 +144,11 @@ static SteerCommand steer(const void *settings, const Situation *situation, void
         vec_dot(choice, situation->aim) > WAY_ROUND * situation->speed)
         stance->wish = vec_unit_or(choice, stance->wish);
 
+    Vec2 intent = right_of_way_obey(situation, choice);
+    if (is_contending(situation))
+        intent = keep_distance(situation, intent);
+
     /* It faces where it walks, but does not swing round for a shuffle. */
-    Vec2 intent = give_way(situation, choice);
     Vec2 facing = vec_unit_or(vec_along(intent, stance->aim, CRAWL), situation->heading);
     return steer_command(facing, ease_towards(parameters, situation, intent), intent);
 }

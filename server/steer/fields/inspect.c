@@ -168,9 +168,8 @@ static void draw_fields(const Easel *easel, const FieldsParameters *parameters,
 
 static void draw_neighbours(const Easel *easel)
 {
-    const Body *bodies = easel->situation->scene->crowd->body;
     for (int i = 0; i < easel->survey->count; i++) {
-        const Body *other = &bodies[easel->survey->neighbours[i].slot];
+        const Body *other = easel->survey->neighbours[i].body;
         if (!fields_in_the_way(easel->survey, &easel->survey->neighbours[i]))
             continue;
         sketch_disc(easel->sketch, INK_THREAT, other->position, other->radius);
@@ -201,6 +200,8 @@ void fields_inspect(const void *settings, const Situation *situation, const void
                         : "chooses anew");
     portrait_note_velocity(situation, "fittest", vec_rotate(decision.velocity, survey.forward),
                            sketch);
+    if (survey.in_line)
+        sketch_note(sketch, "line", "it follows others at %.2f m/s", survey.speed);
     sketch_note(sketch, "neighbours", "%d in its fields", survey.count);
     sketch_note(sketch, "lattice", "%d rings of %d nodes, out to %.1f m", parameters->lattice.rings,
                 parameters->lattice.spokes, survey.horizon * survey.speed);

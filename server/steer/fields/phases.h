@@ -37,7 +37,7 @@ enum {
 };
 
 typedef struct Neighbour {
-    uint32_t slot;
+    const Body *body;
     Vec2 offset, velocity;
     float contact; /* m between centres when they touch */
     float room;    /* and what the agent would like to keep */
@@ -52,6 +52,7 @@ typedef struct Survey {
     float horizon; /* s for which it plans */
     float arrival; /* s of walking until it stops or leaves */
     Vec2 course;   /* the last choice */
+    bool in_line;  /* behind others who are held up */
     bool wary;     /* a wall hides someone */
     int count;
     Neighbour neighbours[SEEN_CAPACITY];
@@ -92,16 +93,25 @@ typedef struct Decision {
     Vec2 velocity;                           /* interpolated around them */
 } Decision;
 
+/* A vector in the frame whose x is a unit direction. vec_rotate turns it back. */
+static inline Vec2 vec_seen_along(Vec2 direction, Vec2 v)
+{
+    return vec(vec_dot(direction, v), vec_cross(direction, v));
+}
+
+/* The velocity that the last decision stands for. */
+static inline Vec2 fields_held_course(const Situation *situation, const FieldsMind *mind)
+{
+    return mind->calm || mind->decision_frame == 0 ? drift_velocity(&mind->drift, situation)
+                                                   : vec_rotate(mind->course, mind->course_aim);
+}
+
 /* The speeds that are tried, as shares of the survey's, from standing up. */
 extern const float fields_paces[PACE_COUNT];
 
 enum {
     PACE_DESIRED = 5
 };
-
-/* Fills in the neighbours that matter most. */
-KERNEL_DECLARE(void, fields_survey_neighbours, const FieldsParameters *parameters,
-               const Situation *situation, float *sight, Survey *survey);
 
 KERNEL_DECLARE(void, fields_survey_walls, const Lattice *lattice, const Situation *situation,
                Survey *survey);
