@@ -72,7 +72,7 @@ typedef struct SteeringModule {
     bool (*open)(void *parameters, const void *model, size_t model_size, Error *error);
     void (*close)(void *parameters);
 
-    /* Optional. Draws its reasons for the agent's next move. */
+    /* Optional. Draws its reasons for the agent's next move. The scene is a copy. */
     void (*inspect)(const void *parameters, const Situation *situation, const void *mind,
                     struct Sketch *sketch);
 

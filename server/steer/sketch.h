@@ -20,7 +20,7 @@ typedef enum Ink {
     INK_WALL,
     INK_ROUTE,
     INK_CHOICE,
-    INK_GUIDE, /* faint: a range, a ring, a feeler that touches nothing */
+    INK_GUIDE, /* faint: a range, a ring, a line of sight */
 } Ink;
 
 typedef enum MarkShape {

@@ -103,14 +103,16 @@ static void draw_spatial(const Easel *easel, const Fields *fields, int spoke)
 {
     float best = FIELD_RING(fields->spatial, 0)[spoke] - fields->radius[0];
     sketch_layer(easel->sketch, "spatial", "Spatial affordance (fitness, s) and the best way",
-                 best - WORST_SHOWN, 0);
-    for (int ring = 0; ring < fields->rings; ring++)
-        for (int i = 0; i < easel->lattice->spokes; i++) {
-            float fitness = FIELD_RING(fields->spatial, ring)[i] - fields->radius[ring] +
-                            FIELD_RING(fields->traversability, ring)[i];
+                 best - WORST_SHOWN, best);
+    for (int i = 0; i < easel->lattice->spokes; i++) {
+        float so_far = 0;
+        for (int ring = 0; ring < fields->rings; ring++) {
+            so_far += FIELD_RING(fields->traversability, ring)[i];
+            float fitness = so_far - fields->radius[ring] + FIELD_RING(fields->spatial, ring)[i];
             if (fitness > best - WORST_SHOWN)
                 draw_cell(easel, fields, ring, i, fitness);
         }
+    }
     draw_rings(easel, fields);
 
     Vec2 way[RINGS_MAX + 1] = {easel->situation->position};
@@ -174,6 +176,7 @@ static void draw_neighbours(const Easel *easel)
             continue;
         sketch_disc(easel->sketch, INK_THREAT, other->position, other->radius);
         sketch_label(easel->sketch, "%u", other->id);
+        easel->sketch->view = box_include(easel->sketch->view, other->position);
     }
 }
 
@@ -207,9 +210,10 @@ void fields_inspect(const void *settings, const Situation *situation, const void
                 parameters->lattice.spokes, survey.horizon * survey.speed);
 
     Easel easel = {situation, &parameters->lattice, &survey, sketch};
+    sketch->view = box_grow((Box){situation->position, situation->position},
+                            maxf(survey.horizon * survey.speed, 5 * situation->radius));
     draw_neighbours(&easel);
+    sketch->view = box_grow(sketch->view, 2 * situation->radius);
     draw_fields(&easel, parameters, &decision);
     draw_affordances(&easel, &decision);
-    sketch->view = box_grow((Box){situation->position, situation->position},
-                            maxf(1.1f * survey.horizon * survey.speed, 6 * situation->radius));
 }

@@ -170,4 +170,5 @@ const SteeringModule hybrid_module = {
     .parameters_size = sizeof(HybridParameters),
     .mind_size = sizeof(HybridMind),
     .steer = steer,
+    .inspect = hybrid_inspect,
 };

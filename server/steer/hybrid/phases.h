@@ -79,3 +79,6 @@ Vec2 hybrid_react(const HybridParameters *parameters, const Situation *situation
 /* Slows and slides a velocity so that no gap closes faster than it could stop. */
 Vec2 hybrid_keep_distance(const HybridParameters *parameters, const Situation *situation,
                           Vec2 velocity);
+
+void hybrid_inspect(const void *parameters, const Situation *situation, const void *mind,
+                    struct Sketch *sketch);

@@ -156,6 +156,14 @@ bool space_time_plan(const Situation *situation, const Knot *knot, SpaceTimePlan
     return false;
 }
 
+Vec2 space_time_place(const SpaceTimePlan *plan, int moves)
+{
+    Vec2 done = vec(0, 0);
+    for (int i = 0; i < moves; i++)
+        done = vec_add(done, move_of(plan->moves[i]));
+    return vec_add(plan->start, vec_rotate(done, plan->stride));
+}
+
 bool space_time_follow(const Situation *situation, const SpaceTimePlan *plan, Vec2 *velocity)
 {
     const Scene *scene = situation->scene;
@@ -165,11 +173,9 @@ bool space_time_follow(const Situation *situation, const SpaceTimePlan *plan, Ve
     if (current >= plan->move_count)
         return false;
 
-    Vec2 done = vec(0, 0), move = move_of(plan->moves[current]);
-    for (int i = 0; i < current; i++)
-        done = vec_add(done, move_of(plan->moves[i]));
-    done = vec_along(done, move, elapsed - (float)current);
-    Vec2 lag = vec_sub(vec_add(plan->start, vec_rotate(done, plan->stride)), situation->position);
-    *velocity = vec_scale(vec_add(vec_rotate(move, plan->stride), lag), 1 / PLAN_MOVE_SECONDS);
+    Vec2 move = vec_rotate(move_of(plan->moves[current]), plan->stride);
+    Vec2 due = vec_along(space_time_place(plan, current), move, elapsed - (float)current);
+    Vec2 lag = vec_sub(due, situation->position);
+    *velocity = vec_scale(vec_add(move, lag), 1 / PLAN_MOVE_SECONDS);
     return vec_length(lag) < OFF_PLAN;
 }

@@ -34,5 +34,8 @@ typedef struct SpaceTimePlan {
 /* Towards the agent's target. Returns false if its budget finds no plan that stays clear. */
 bool space_time_plan(const Situation *situation, const Knot *knot, SpaceTimePlan *plan);
 
+/* Where the plan has the agent after some of its moves. */
+Vec2 space_time_place(const SpaceTimePlan *plan, int moves);
+
 /* The velocity that keeps to the plan. Returns false once it has run out or been left behind. */
 bool space_time_follow(const Situation *situation, const SpaceTimePlan *plan, Vec2 *velocity);
