@@ -6,7 +6,7 @@ pkg_check_modules(WEBSOCKETS REQUIRED IMPORTED_TARGET libwebsockets)
 throng_layer(net
   SOURCES
     address.c config.c doors.c grant.c http.c keyring.c limits.c pace.c site.c status.c stream.c
-    tls.c token_requests.c websocket.c
+    tls.c token_requests.c websocket.c camera.c echoes.c owners.c packer.c players.c quotas.c
     audience.c call.c connection.c destinations.c directory.c handlers.c host.c judge.c listener.c
     messages.c paths.c peer.c post.c replay.c report.c roster.c run_frames.c run_requests.c server.c
     session.c simulation.c stored.c translate.c upload.c world_requests.c

@@ -1,10 +1,13 @@
 /* The subscriptions to one world. */
 #include "net/audience.h"
 
-#include "base/log.h"
+#include <string.h>
+
 #include "net/afar.h"
+#include "net/camera.h"
+#include "net/echoes.h"
+#include "net/packer.h"
 #include "net/report.h"
-#include "net/roster.h"
 #include "net/services.h"
 #include "net/translate.h"
 
@@ -17,30 +20,38 @@ enum {
 typedef struct Subscription {
     Peer *peer;
     uint32_t id;
+    uint32_t interval; /* frames */
     bool has_view, all_events;
+    bool due, lagging, events_lost;
     bool afar;          /* it has a box, but the world has no view for it */
     float density_cell; /* m; 0 for agents */
-    ViewId view_id;
-    Box view;
-    uint32_t interval; /* frames */
+    Camera camera;      /* from afar, only its `view` is set */
 
-    Encoder *encoder;
+    Packer packer;
     uint64_t sent_frame;
     uint64_t sent_place; /* where that frame ends in the peer's stream */
-    bool due, lagging, unflushed;
     ARRAY(PbEvent) events;
-    bool events_lost;
+    Echoes echoes;
 } Subscription;
+
+typedef ARRAY(Subscription *) Subscriptions;
 
 struct Audience {
     Simulation *simulation;
-    ARRAY(Subscription) subscriptions;
+    Subscriptions all; /* ordered by peer, so that a peer's are found quickly */
+    Subscriptions due, served;
+    ARRAY(Peer *) unflushed; /* retained */
     uint32_t views_made;
     uint64_t frames_sent, frames_dropped;
+    bool overloaded;
+
     Roster roster;
     Afar afar;
+    Reels reels;
     Bytes encoded;
+    ARRAY(Event) public_events;
     ARRAY(PbEvent *) event_list;
+    EchoList echo_list;
 };
 
 Audience *audience_create(Simulation *simulation)
@@ -50,25 +61,52 @@ Audience *audience_create(Simulation *simulation)
     return audience;
 }
 
-static void remove_subscription(Audience *audience, Subscription *subscription)
+static void take_out(Subscriptions *list, const Subscription *subscription)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < list->count; i++)
+        if (list->items[i] != subscription)
+            list->items[kept++] = list->items[i];
+    list->count = kept;
+}
+
+static void free_subscription(Subscription *subscription)
 {
     peer_release(subscription->peer);
-    encoder_destroy(subscription->encoder);
+    packer_close(&subscription->packer);
+    ARRAY_FREE(&subscription->camera.eyes);
     ARRAY_FREE(&subscription->events);
-    *subscription = audience->subscriptions.items[--audience->subscriptions.count];
+    ARRAY_FREE(&subscription->echoes);
+    free(subscription);
+}
+
+static void end_subscription(Audience *audience, Subscription *subscription)
+{
+    if (subscription->has_view)
+        camera_drop(&subscription->camera, audience->simulation);
+    take_out(&audience->all, subscription);
+    take_out(&audience->due, subscription);
+    free_subscription(subscription);
 }
 
 static void remove_all(Audience *audience)
 {
-    for (size_t i = audience->subscriptions.count; i-- > 0;)
-        remove_subscription(audience, &audience->subscriptions.items[i]);
+    for (size_t i = 0; i < audience->all.count; i++)
+        free_subscription(audience->all.items[i]);
+    audience->all.count = audience->due.count = 0;
 }
 
 void audience_destroy(Audience *audience)
 {
+    audience_flush(audience);
     remove_all(audience);
-    ARRAY_FREE(&audience->subscriptions);
+    ARRAY_FREE(&audience->all);
+    ARRAY_FREE(&audience->due);
+    ARRAY_FREE(&audience->served);
+    ARRAY_FREE(&audience->unflushed);
+    ARRAY_FREE(&audience->public_events);
     ARRAY_FREE(&audience->event_list);
+    ARRAY_FREE(&audience->echo_list);
     afar_free(&audience->afar);
     roster_free(&audience->roster);
     bytes_free(&audience->encoded);
@@ -77,44 +115,39 @@ void audience_destroy(Audience *audience)
 
 AudienceCounts audience_counts(const Audience *audience)
 {
-    return (AudienceCounts){(uint32_t)audience->subscriptions.count, audience->frames_sent,
+    return (AudienceCounts){(uint32_t)audience->all.count, audience->frames_sent,
                             audience->frames_dropped};
 }
 
-static bool set_box_afar(const Audience *audience, Subscription *subscription, const PbBox *view,
-                         Error *error)
+/* ---- Requests ---- */
+
+/* Places in `all`. */
+typedef struct Span {
+    size_t begin, end;
+} Span;
+
+static Span span_of(const Audience *audience, const Peer *peer)
 {
-    Box box = audience->simulation->bounds;
-    if ((view && !translate_view(view, &box, error)) ||
-        !afar_check(box, subscription->density_cell, error))
-        return false;
-    subscription->view = box;
-    return true;
+    Span span = {0, audience->all.count};
+    while (span.begin < span.end) {
+        size_t middle = (span.begin + span.end) / 2;
+        if ((uintptr_t)audience->all.items[middle]->peer < (uintptr_t)peer)
+            span.begin = middle + 1;
+        else
+            span.end = middle;
+    }
+    while (span.end < audience->all.count && audience->all.items[span.end]->peer == peer)
+        span.end++;
+    return span;
 }
 
-/* Views decide who is steered, so they change by commands, which go in the log. */
-static bool set_view(Audience *audience, Subscription *subscription, const PbBox *view,
-                     Error *error)
+static void make_due(Audience *audience, Subscription *subscription)
 {
-    Throng__V1__SetView body = THRONG__V1__SET_VIEW__INIT;
-    body.id = subscription->view_id;
-    body.box = (PbBox *)view;
-    PbCommand command = THRONG__V1__COMMAND__INIT;
-    message_wrap(&command, &body);
-    return simulation_apply(audience->simulation, &command, NULL, error) &&
-           translate_view(view, &subscription->view, error);
-}
-
-static void end_subscription(Audience *audience, Subscription *subscription)
-{
-    Throng__V1__DropView body = THRONG__V1__DROP_VIEW__INIT;
-    body.id = subscription->view_id;
-    PbCommand command = THRONG__V1__COMMAND__INIT;
-    message_wrap(&command, &body);
-    Error error;
-    if (subscription->has_view && !simulation_apply(audience->simulation, &command, NULL, &error))
-        log_write(LOG_ERROR, "cannot drop a subscription's view: %s", error.message);
-    remove_subscription(audience, subscription);
+    if (subscription->due)
+        audience->frames_dropped++;
+    else
+        ARRAY_PUSH(&audience->due, subscription);
+    subscription->due = true;
 }
 
 static bool choose_format(const PbSubscribe *request, CodecFormat *format, Error *error)
@@ -126,67 +159,118 @@ static bool choose_format(const PbSubscribe *request, CodecFormat *format, Error
                      CODEC_PRECISION_MIN, CODEC_PRECISION_MAX, precision);
 }
 
-static bool check_room(const Audience *audience, const Peer *peer, Error *error)
+static bool check_room(Span span, Error *error)
 {
-    size_t count = 0;
-    for (size_t i = 0; i < audience->subscriptions.count; i++)
-        count += audience->subscriptions.items[i].peer == peer;
-    return count < LIMIT_SUBSCRIPTIONS ||
+    return span.end - span.begin < LIMIT_SUBSCRIPTIONS ||
            error_set(error, ERROR_LIMIT, "the limit is %u subscriptions to a world a connection",
                      LIMIT_SUBSCRIPTIONS);
+}
+
+static bool is_afar(const PbSubscribe *request)
+{
+    return (request->afar && request->view) || request->density_cell != 0;
+}
+
+static bool aim_from_afar(const Audience *audience, Camera *camera, const PbBox *view,
+                          const Throng__V1__Follow *follow, float density_cell, Error *error)
+{
+    Box box = audience->simulation->bounds;
+    if (follow)
+        return error_set(error, ERROR_INVALID, "a view from afar cannot follow an agent");
+    if ((view && !translate_view(view, &box, error)) || !afar_check(box, density_cell, error))
+        return false;
+    camera->view = box;
+    return true;
+}
+
+/* A player's views are counted over all its connections, or it could tile the world with them. */
+static bool check_player(const Audience *audience, PlayerId player, const PbSubscribe *request,
+                         Error *error)
+{
+    if (!request->view || request->all_events || is_afar(request))
+        return error_set(
+            error, ERROR_DENIED,
+            "a player needs a view, and may not ask for all_events, afar or a density");
+    size_t views = 0;
+    for (size_t i = 0; i < audience->all.count; i++)
+        views += audience->all.items[i]->camera.player == player &&
+                 !peer_is_gone(audience->all.items[i]->peer);
+    const Limits *limits = audience->simulation->limits;
+    return views < limits->player_views || limits_refuse(limits, LIMIT(player_views), error);
+}
+
+static bool open_camera(Audience *audience, const Grant *grant, const PbSubscribe *request,
+                        Camera *camera, Error *error)
+{
+    Simulation *simulation = audience->simulation;
+    *camera = (Camera){.id = SUBSCRIPTION_VIEWS | audience->views_made++, .sight = grant->sight};
+    if (grant->role == ROLE_PLAYER) {
+        camera->player = owners_player(&simulation->owners, grant->name);
+        if (!check_player(audience, camera->player, request, error))
+            return false;
+    }
+    if (is_afar(request))
+        return aim_from_afar(audience, camera, request->view, request->follow,
+                             request->density_cell, error);
+    return (!request->view && !request->follow) ||
+           camera_aim(camera, simulation, grant, request->view, request->follow, error);
 }
 
 bool audience_subscribe(Audience *audience, Peer *peer, const PbSubscribe *request, uint32_t *id,
                         Error *error)
 {
-    bool afar = (request->afar && request->view) || request->density_cell != 0;
-    Subscription subscription = {
-        .has_view = request->view && !afar,
-        .afar = afar,
-        .density_cell = request->density_cell,
-        .all_events = request->all_events || !(request->view || afar),
-        .view_id = SUBSCRIPTION_VIEWS | audience->views_made++,
-        .interval = request->interval > 0 ? request->interval : 1,
-        .due = true,
-    };
+    Span span = span_of(audience, peer);
     CodecFormat format;
-    if (!choose_format(request, &format, error) || !check_room(audience, peer, error) ||
-        (afar && !set_box_afar(audience, &subscription, request->view, error)) ||
-        (subscription.has_view && !set_view(audience, &subscription, request->view, error)))
+    Camera camera;
+    if (!choose_format(request, &format, error) || !check_room(span, error) ||
+        !open_camera(audience, peer_grant(peer), request, &camera, error))
         return false;
 
-    subscription.encoder = encoder_create(format);
-    message_check_memory(subscription.encoder != NULL);
-    subscription.peer = peer_retain(peer);
-    subscription.id = *id = peer_next_subscription(peer);
-    ARRAY_PUSH(&audience->subscriptions, subscription);
+    Subscription *subscription = NEW(Subscription, 1);
+    bool afar = is_afar(request), has_view = request->view && !afar;
+    bool shares = has_view && request->interval <= 1;
+    *subscription = (Subscription){
+        .peer = peer_retain(peer),
+        .id = *id = peer_next_subscription(peer),
+        .interval = request->interval > 0 ? request->interval : 1,
+        .has_view = has_view,
+        .afar = afar,
+        .density_cell = request->density_cell,
+        .all_events = request->all_events || !(has_view || afar),
+        .camera = camera,
+        .packer = packer_open(shares ? &audience->reels : NULL, format),
+    };
+    Subscription **place = ARRAY_RESERVE(&audience->all, audience->all.count + 1) + span.end;
+    memmove(place + 1, place, (audience->all.count++ - span.end) * sizeof(Subscription *));
+    *place = subscription;
+    make_due(audience, subscription);
     return true;
 }
 
 static Subscription *find(Audience *audience, const Peer *peer, uint32_t id, Error *error)
 {
-    for (size_t i = 0; i < audience->subscriptions.count; i++) {
-        Subscription *subscription = &audience->subscriptions.items[i];
-        if (subscription->peer == peer && subscription->id == id)
-            return subscription;
-    }
+    for (Span span = span_of(audience, peer); span.begin < span.end; span.begin++)
+        if (audience->all.items[span.begin]->id == id)
+            return audience->all.items[span.begin];
     error_set(error, ERROR_NOT_FOUND, "this connection has no subscription %u to the world", id);
     return NULL;
 }
 
-bool audience_move(Audience *audience, const Peer *peer, uint32_t id, const PbBox *view,
-                   Error *error)
+bool audience_move(Audience *audience, const Peer *peer, const PbMoveView *request, Error *error)
 {
-    Subscription *subscription = find(audience, peer, id, error);
+    Subscription *subscription = find(audience, peer, request->subscription, error);
     if (!subscription)
         return false;
-    if (subscription->afar && !view)
+    if (subscription->afar && !request->view)
         return error_set(error, ERROR_INVALID, "the view is missing");
     if (subscription->afar)
-        return set_box_afar(audience, subscription, view, error);
+        return aim_from_afar(audience, &subscription->camera, request->view, request->follow,
+                             subscription->density_cell, error);
     if (!subscription->has_view)
-        return error_set(error, ERROR_STATE, "subscription %u is to the whole world", id);
-    return set_view(audience, subscription, view, error);
+        return error_set(error, ERROR_STATE, "subscription %u is to the whole world",
+                         subscription->id);
+    return camera_aim(&subscription->camera, audience->simulation, peer_grant(peer), request->view,
+                      request->follow, error);
 }
 
 bool audience_unsubscribe(Audience *audience, const Peer *peer, uint32_t id, Error *error)
@@ -199,70 +283,121 @@ bool audience_unsubscribe(Audience *audience, const Peer *peer, uint32_t id, Err
 
 void audience_forget_gone(Audience *audience)
 {
-    for (size_t i = audience->subscriptions.count; i-- > 0;)
-        if (peer_is_gone(audience->subscriptions.items[i].peer))
-            end_subscription(audience, &audience->subscriptions.items[i]);
+    for (size_t i = audience->all.count; i-- > 0;)
+        if (peer_is_gone(audience->all.items[i]->peer))
+            end_subscription(audience, audience->all.items[i]);
 }
 
-static bool concerns(const Subscription *subscription, const Event *event)
+void audience_note_drive(Audience *audience, const Peer *peer, const Throng__V1__Drive *drive)
 {
-    if (event->kind == EVENT_DEMOTED || event->kind == EVENT_WAYPOINT ||
-        event->kind == EVENT_PROMOTED)
-        return false;
+    for (Span span = span_of(audience, peer); span.begin < span.end; span.begin++)
+        echoes_note(&audience->all.items[span.begin]->echoes, drive);
+}
+
+/* ---- Steps ---- */
+
+static bool concerns(const Subscription *subscription, Vec2 position)
+{
+    return subscription->all_events || (box_contains(subscription->camera.view, position) &&
+                                        camera_reveals(&subscription->camera, position));
+}
+
+static void note_events(const Audience *audience, Subscription *subscription)
+{
     if (subscription->density_cell != 0 && !subscription->all_events)
-        return false;
-    return subscription->all_events || box_contains(subscription->view, event->position);
-}
-
-static void note_events(Subscription *subscription, const Frame *frame)
-{
-    for (size_t i = 0; i < frame->event_count; i++) {
-        if (!concerns(subscription, &frame->events[i]))
+        return;
+    for (size_t i = 0; i < audience->public_events.count; i++) {
+        const Event *event = &audience->public_events.items[i];
+        if (!concerns(subscription, event->position))
             continue;
         if (subscription->lagging && subscription->events.count >= EVENTS_KEPT) {
             subscription->events_lost = true;
             return;
         }
-        ARRAY_PUSH(&subscription->events, report_event(&frame->events[i], frame->number));
+        ARRAY_PUSH(&subscription->events, report_event(event, audience->simulation->frame));
     }
 }
 
-void audience_observe(Audience *audience)
+/* A copy, since a view that keeps up is a command, after which the world's own are not valid. */
+static void copy_public_events(Audience *audience)
 {
     Frame frame = world_frame(audience->simulation->world);
-    for (size_t i = 0; i < audience->subscriptions.count; i++) {
-        Subscription *subscription = &audience->subscriptions.items[i];
-        note_events(subscription, &frame);
-        audience->frames_dropped += subscription->due;
-        /* Events that pile up between rare frames bring the next one forward. */
-        subscription->due |= frame.number - subscription->sent_frame >= subscription->interval ||
-                             subscription->events.count >= LIMIT_PAGE_ITEMS;
+    audience->public_events.count = 0;
+    for (size_t i = 0; i < frame.event_count; i++) {
+        EventKind kind = frame.events[i].kind;
+        if (kind != EVENT_DEMOTED && kind != EVENT_WAYPOINT && kind != EVENT_PROMOTED)
+            ARRAY_PUSH(&audience->public_events, frame.events[i]);
     }
 }
 
-static const CodecAgents *agents_for(Audience *audience, const Subscription *subscription)
+void audience_observe(Audience *audience, bool overloaded)
+{
+    Simulation *simulation = audience->simulation;
+    audience->overloaded = overloaded;
+    if (audience->all.count > 0)
+        copy_public_events(audience);
+    for (size_t i = 0; i < audience->all.count; i++) {
+        Subscription *subscription = audience->all.items[i];
+        if (subscription->has_view)
+            camera_follow(&subscription->camera, simulation);
+        note_events(audience, subscription);
+        echoes_observe(&subscription->echoes, simulation, subscription->camera.player);
+        /* Events that pile up between rare frames bring the next one forward. */
+        if (simulation->frame - subscription->sent_frame >= subscription->interval ||
+            subscription->events.count >= LIMIT_PAGE_ITEMS)
+            make_due(audience, subscription);
+    }
+}
+
+/* ---- Frames ---- */
+
+static void keep_to_sight(const Camera *camera, const Roster *roster, Outlook *outlook)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < outlook->places.count; i++) {
+        const CodecAgent *agent = &roster->steered.items[outlook->places.items[i]];
+        if (camera_reveals(camera, vec(agent->x, agent->y)))
+            outlook->places.items[kept++] = outlook->places.items[i];
+    }
+    outlook->places.count = kept;
+}
+
+static const CodecAgents *agents_without_view(Audience *audience, const Subscription *subscription)
 {
     static const CodecAgents none;
+    World *world = audience->simulation->world;
     if (subscription->density_cell != 0)
         return &none;
     if (subscription->afar)
-        return afar_agents(&audience->afar, audience->simulation->world, subscription->view);
-    if (subscription->has_view)
-        return roster_within(&audience->roster, subscription->view);
+        return afar_agents(&audience->afar, world, subscription->camera.view);
     if (audience->simulation->detail == DETAIL_PROXY)
-        return roster_everyone(&audience->roster, audience->simulation->world);
+        return roster_everyone(&audience->roster, world);
     return &audience->roster.steered;
 }
 
-static void send_frame(Audience *audience, Subscription *subscription)
+/* `outlook` is null for one that has no view in the world. */
+static void pack_agents(Audience *audience, Subscription *subscription, Outlook *outlook)
 {
+    Simulation *simulation = audience->simulation;
+    Roster *roster = &audience->roster;
     if (subscription->lagging)
-        encoder_restart(subscription->encoder);
-    const CodecAgents *agents = agents_for(audience, subscription);
-    audience->encoded.size = 0;
-    message_check_memory(
-        encoder_encode(subscription->encoder, agents->items, agents->count, &audience->encoded));
+        packer_restart(&subscription->packer);
+    if (!outlook) {
+        packer_pack(&subscription->packer, agents_without_view(audience, subscription),
+                    &audience->encoded);
+        return;
+    }
+    if (subscription->camera.sight > 0) {
+        camera_find_eyes(&subscription->camera, simulation);
+        keep_to_sight(&subscription->camera, roster, outlook);
+    }
+    packer_pack_view(&subscription->packer, roster, outlook, simulation->frame, &audience->encoded);
+}
 
+static void send_frame(Audience *audience, Subscription *subscription, Outlook *outlook)
+{
+    pack_agents(audience, subscription, outlook);
+    echoes_list(&subscription->echoes, &audience->echo_list);
     audience->event_list.count = 0;
     for (size_t i = 0; i < subscription->events.count; i++)
         ARRAY_PUSH(&audience->event_list, &subscription->events.items[i]);
@@ -274,16 +409,42 @@ static void send_frame(Audience *audience, Subscription *subscription)
     frame.events = audience->event_list.items;
     frame.n_events = audience->event_list.count;
     frame.events_lost = subscription->events_lost;
+    frame.echoes = audience->echo_list.items;
+    frame.n_echoes = audience->echo_list.count;
+    frame.overloaded = audience->overloaded;
     if (subscription->density_cell != 0)
         frame.density = afar_density(&audience->afar, audience->simulation->world,
-                                     subscription->view, subscription->density_cell);
+                                     subscription->camera.view, subscription->density_cell);
 
     subscription->sent_place = peer_queue(subscription->peer, &frame);
     subscription->sent_frame = frame.number;
     subscription->events.count = 0;
     subscription->due = subscription->lagging = subscription->events_lost = false;
-    subscription->unflushed = true;
     audience->frames_sent++;
+
+    size_t count = audience->unflushed.count;
+    if (count == 0 || audience->unflushed.items[count - 1] != subscription->peer)
+        ARRAY_PUSH(&audience->unflushed, peer_retain(subscription->peer));
+}
+
+static void send_to_served(Audience *audience)
+{
+    const Subscriptions *served = &audience->served;
+    Roster *roster = &audience->roster;
+    if (served->count == 0)
+        return;
+    roster_begin(roster);
+    for (size_t i = 0; i < served->count; i++) {
+        if (served->items[i]->has_view)
+            roster_ask(roster, served->items[i]->camera.view);
+        else if (!served->items[i]->afar)
+            roster_ask_all(roster);
+    }
+    roster_take(roster, audience->simulation->world);
+    for (size_t i = 0, views = 0; i < served->count; i++)
+        send_frame(audience, served->items[i],
+                   served->items[i]->has_view ? &roster->outlooks.items[views++] : NULL);
+    audience->served.count = 0;
 }
 
 /* Once skipped, it stays so until all that it was sent has left, so that it starts afresh. */
@@ -297,34 +458,32 @@ static bool must_skip(Subscription *subscription)
 
 void audience_send(Audience *audience, const Peer *driver)
 {
-    bool taken = false;
-    for (size_t i = 0; i < audience->subscriptions.count; i++) {
-        Subscription *subscription = &audience->subscriptions.items[i];
-        if (!subscription->due || (subscription->peer != driver && must_skip(subscription)))
-            continue;
-        if (!taken)
-            roster_take(&audience->roster, audience->simulation->world);
-        taken = true;
-        send_frame(audience, subscription);
+    size_t skipped = 0;
+    for (size_t i = 0; i < audience->due.count; i++) {
+        Subscription *subscription = audience->due.items[i];
+        if (subscription->peer != driver && must_skip(subscription))
+            audience->due.items[skipped++] = subscription;
+        else
+            ARRAY_PUSH(&audience->served, subscription);
     }
+    audience->due.count = skipped;
+    send_to_served(audience);
 }
 
 void audience_flush(Audience *audience)
 {
-    for (size_t i = 0; i < audience->subscriptions.count; i++) {
-        Subscription *subscription = &audience->subscriptions.items[i];
-        if (subscription->unflushed)
-            peer_flush(subscription->peer);
-        subscription->unflushed = false;
+    for (size_t i = 0; i < audience->unflushed.count; i++) {
+        peer_flush(audience->unflushed.items[i]);
+        peer_release(audience->unflushed.items[i]);
     }
+    audience->unflushed.count = 0;
 }
 
 bool audience_holds_up(Audience *audience, const Peer *driver)
 {
-    for (size_t i = 0; i < audience->subscriptions.count; i++) {
-        Subscription *subscription = &audience->subscriptions.items[i];
-        if (subscription->peer == driver &&
-            peer_lags(subscription->peer, subscription->sent_place, DRIVER_LAG_BYTES))
+    for (Span span = span_of(audience, driver); span.begin < span.end; span.begin++) {
+        const Subscription *subscription = audience->all.items[span.begin];
+        if (peer_lags(subscription->peer, subscription->sent_place, DRIVER_LAG_BYTES))
             return true;
     }
     return false;
@@ -332,13 +491,13 @@ bool audience_holds_up(Audience *audience, const Peer *driver)
 
 void audience_send_last(Audience *audience)
 {
-    if (audience->subscriptions.count > 0)
-        roster_take(&audience->roster, audience->simulation->world);
-    for (size_t i = 0; i < audience->subscriptions.count; i++) {
-        Subscription *subscription = &audience->subscriptions.items[i];
+    for (size_t i = 0; i < audience->all.count; i++) {
+        Subscription *subscription = audience->all.items[i];
         if (subscription->due || subscription->sent_frame < audience->simulation->frame)
-            send_frame(audience, subscription);
+            ARRAY_PUSH(&audience->served, subscription);
     }
+    audience->due.count = 0;
+    send_to_served(audience);
     audience_flush(audience);
 }
 
@@ -352,13 +511,10 @@ void audience_dismiss(Audience *audience, Peer *creator, const PbWorldEnded *not
 {
     if (creator)
         notify(creator, notice);
-    const Subscription *subscriptions = audience->subscriptions.items;
-    for (size_t i = 0; i < audience->subscriptions.count; i++) {
-        size_t first = 0;
-        while (subscriptions[first].peer != subscriptions[i].peer)
-            first++;
-        if (first == i && subscriptions[i].peer != creator)
-            notify(subscriptions[i].peer, notice);
+    for (size_t i = 0; i < audience->all.count; i++) {
+        Peer *peer = audience->all.items[i]->peer;
+        if (peer != creator && (i == 0 || peer != audience->all.items[i - 1]->peer))
+            notify(peer, notice);
     }
     remove_all(audience);
 }

@@ -24,13 +24,15 @@ AudienceCounts audience_counts(const Audience *audience);
 /* Its keyframe follows with the next audience_send. */
 bool audience_subscribe(Audience *audience, Peer *peer, const PbSubscribe *request, uint32_t *id,
                         Error *error);
-bool audience_move(Audience *audience, const Peer *peer, uint32_t id, const PbBox *view,
-                   Error *error);
+bool audience_move(Audience *audience, const Peer *peer, const PbMoveView *request, Error *error);
 bool audience_unsubscribe(Audience *audience, const Peer *peer, uint32_t id, Error *error);
 void audience_forget_gone(Audience *audience);
 
+/* The peer's subscriptions echo these inputs from the next step on. */
+void audience_note_drive(Audience *audience, const Peer *peer, const Throng__V1__Drive *drive);
+
 /* After each step: notes its events, and who is due a frame. */
-void audience_observe(Audience *audience);
+void audience_observe(Audience *audience, bool overloaded);
 
 /* Queues the present frame for those who are due one. `driver` may be null. */
 void audience_send(Audience *audience, const Peer *driver);

@@ -237,6 +237,8 @@ static void watch_one(Connection *connection, double now)
             connection_close(connection);
         return;
     }
+    if (peer_load(connection->peer).calls > 0)
+        connection->heard = now; /* it may be waiting for its reply */
     double silent = connection->reading ? now - connection->heard : 0;
     double stalled = connection->sending.size > 0 ? now - connection->write_began : 0;
     session_watch(connection->session, silent, stalled);

@@ -212,7 +212,7 @@ static void step(Host *host, double now)
     if (keeps_time(host))
         keep_time(host, now);
     simulation_step(&host->simulation);
-    audience_observe(host->audience);
+    audience_observe(host->audience, keeps_time(host) && host->pace.overloaded);
     audience_send(host->audience, driver(host));
     pace_count_step(&host->pace, clock_seconds() - now);
     if (host->stepping && --host->steps_left == 0 && !is_complete(host))
@@ -285,7 +285,10 @@ static void serve_calls(Host *host)
 
 static void forget_gone_peers(Host *host)
 {
-    audience_forget_gone(host->audience);
+    uint64_t closed = host->services->counters.closed;
+    if (closed != host->closed_seen)
+        audience_forget_gone(host->audience);
+    host->closed_seen = closed;
     if (host->stepping && peer_is_gone(host->stepping->peer))
         answer_with_info(host, &host->stepping);
 }
@@ -299,7 +302,8 @@ static bool build(Host *host, Call *call)
     Jobs *jobs = host->services->jobs;
     if (request->threads > 0 && (int)request->threads != jobs_threads(jobs))
         jobs = host->own_jobs = jobs_create((int)request->threads);
-    if (!simulation_open(&host->simulation, request->def, jobs, request->scoring, &call->error) ||
+    if (!simulation_open_within(&host->simulation, request->def, &host->services->limits, jobs,
+                                request->scoring, &call->error) ||
         (archive &&
          !simulation_record(&host->simulation, archive, host->name, request->def, &call->error)))
         return false;
@@ -321,6 +325,7 @@ static bool should_close(const Host *host)
 
 static void serve(Host *host)
 {
+    host->simulation.limits = &host->services->limits;
     while (!should_close(host)) {
         bool has_calls = host->waiting.first && !host->stepping;
         take_inbox(host, has_calls ? 0 : seconds_to_step(host, clock_seconds()));

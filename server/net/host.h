@@ -37,6 +37,7 @@ typedef struct Host {
     uint32_t steps_left;  /* for `stepping` */
     Pace pace;
     double next_progress;
+    uint64_t closed_seen; /* of the daemon's connections */
 
     uv_mutex_t lock;
     uv_cond_t bell;

@@ -5,6 +5,7 @@
 
 #include "base/log.h"
 #include "net/judge.h"
+#include "net/quotas.h"
 #include "net/report.h"
 #include "net/stored.h"
 #include "net/translate.h"
@@ -44,11 +45,17 @@ static bool start_scoring(Simulation *simulation, const Scenario *scenario, Erro
 bool simulation_open(Simulation *simulation, const PbWorldDef *def, Jobs *jobs, bool scored,
                      Error *error)
 {
+    return simulation_open_within(simulation, def, NULL, jobs, scored, error);
+}
+
+bool simulation_open_within(Simulation *simulation, const PbWorldDef *def, const Limits *limits,
+                            Jobs *jobs, bool scored, Error *error)
+{
     *simulation = (Simulation){0};
     WorldDef world_def;
     Scenario scenario;
     if (!translate_world_def(def, &simulation->arena, &world_def, error) ||
-        !translate_scenario(def->scenario, def->seed, &scenario, error))
+        !quotas_read_scenario(limits, def->scenario, def->seed, &scenario, error))
         return false;
     world_def.scenario = def->scenario ? &scenario : NULL;
     world_def.jobs = jobs;
@@ -65,6 +72,7 @@ void simulation_close(Simulation *simulation)
         scorer_destroy(simulation->scorer);
     world_destroy(simulation->world);
     ARRAY_FREE(&simulation->destinations);
+    owners_free(&simulation->owners);
     arena_free(&simulation->arena);
     *simulation = (Simulation){0};
 }
@@ -193,9 +201,13 @@ bool simulation_apply(Simulation *simulation, const PbCommand *command, uint32_t
     Command translated;
     uint32_t id = 0;
     bool ok = translate_command(command, &arena, &translated, error) &&
+              quotas_check_command(simulation->limits, simulation->world, &translated, error) &&
+              owners_check_command(command, simulation->world, error) &&
               carry_out(simulation, &translated, &id, error);
-    if (ok)
+    if (ok) {
+        owners_note_command(&simulation->owners, command, id);
         record_command(simulation, command, &arena);
+    }
     if (first_id)
         *first_id = id;
     arena_free(&arena);

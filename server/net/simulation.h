@@ -5,6 +5,8 @@
 
 #include "metrics/scorer.h"
 #include "net/destinations.h"
+#include "net/limits.h"
+#include "net/owners.h"
 #include "storage/archive.h"
 #include "world/world.h"
 
@@ -24,7 +26,9 @@ typedef struct Simulation {
     double frame_seconds;
     RunId run; /* 0 unless it is recorded */
 
+    const Limits *limits; /* on commands; null for none */
     Destinations destinations;
+    Owners owners;
     Scorer *scorer; /* null unless it is scored */
     Recording *recording;
     Error failure; /* of the archive; the world carries on without it */
@@ -34,6 +38,10 @@ typedef struct Simulation {
 /* Close it after a failure too. */
 bool simulation_open(Simulation *simulation, const PbWorldDef *def, Jobs *jobs, bool scored,
                      Error *error);
+
+/* The same, for a scenario that is held to limits. */
+bool simulation_open_within(Simulation *simulation, const PbWorldDef *def, const Limits *limits,
+                            Jobs *jobs, bool scored, Error *error);
 void simulation_close(Simulation *simulation);
 
 /* Before the first command or step. If this succeeds, simulation_finish must follow. */

@@ -3,6 +3,7 @@
 
 #define DEFAULT_FRAME_SECONDS 0.05f
 #define DEFAULT_SPEED         1.3f /* m/s */
+#define DEFAULT_INPUT_SECONDS 0.5f
 #define DEFAULT_STEERING      "hybrid"
 
 static const GoalKind goal_kinds[] = {
@@ -71,8 +72,8 @@ static ScenarioFile file_of(const char *name, ProtobufCBinaryData content)
     return (ScenarioFile){name, content.len > 0 ? (const void *)content.data : "", content.len};
 }
 
-static bool read_scenario(const PbScenarioSource *message, uint64_t seed, Scenario *scenario,
-                          Error *error)
+static bool read_scenario(const PbScenarioSource *message, uint64_t seed, int nesting_limit,
+                          Scenario *scenario, Error *error)
 {
     if (*message->builtin && message->content.len > 0)
         return error_set(error, ERROR_INVALID,
@@ -84,6 +85,7 @@ static bool read_scenario(const PbScenarioSource *message, uint64_t seed, Scenar
         .main = file_of(*message->file_name ? message->file_name : "scenario", message->content),
         .cell_size = message->cell_size,
         .seed = seed,
+        .nesting_limit = nesting_limit,
     };
     if (*message->companion_name || message->companion.len > 0)
         source.companion =
@@ -94,10 +96,16 @@ static bool read_scenario(const PbScenarioSource *message, uint64_t seed, Scenar
 bool translate_scenario(const PbScenarioSource *source, uint64_t seed, Scenario *scenario,
                         Error *error)
 {
+    return translate_shallow_scenario(source, seed, SCENARIO_NESTING_LIMIT, scenario, error);
+}
+
+bool translate_shallow_scenario(const PbScenarioSource *source, uint64_t seed, int nesting_limit,
+                                Scenario *scenario, Error *error)
+{
     *scenario = (Scenario){0};
     if (!source)
         return true;
-    if (!read_scenario(source, seed, scenario, error))
+    if (!read_scenario(source, seed, nesting_limit, scenario, error))
         return false;
     if (source->quarter_turns % 4 != 0 || source->mirror)
         scenario_transform(scenario, (int)(source->quarter_turns % 4), source->mirror);
@@ -253,6 +261,26 @@ static bool translate_orders(const PbCommand *message, Arena *arena, Command *co
     return true;
 }
 
+static void translate_drive(const Throng__V1__Drive *drive, Arena *arena, Command *command)
+{
+    Order *orders = ARENA_NEW(arena, Order, drive->n_inputs);
+    Goal *goals = ARENA_NEW(arena, Goal, drive->n_inputs);
+    for (size_t i = 0; i < drive->n_inputs; i++) {
+        const Throng__V1__Input *input = drive->inputs[i];
+        Vec2 velocity = vec(input->velocity_x, input->velocity_y);
+        goals[i] = (Goal){
+            .kind = GOAL_FLOW,
+            .point = velocity,
+            .speed = vec_length(velocity),
+            .duration = or_default(input->seconds, DEFAULT_INPUT_SECONDS),
+            .driven = true,
+        };
+        bool stops = goals[i].speed < GOAL_SPEED_MIN;
+        orders[i] = (Order){&input->agent, 1, .goals = &goals[i], .goal_count = stops ? 0 : 1};
+    }
+    *command = (Command){.kind = COMMAND_ORDER, .order = {orders, drive->n_inputs}};
+}
+
 bool translate_command(const PbCommand *message, Arena *arena, Command *command, Error *error)
 {
     switch (message ? message->kind_case : THRONG__V1__COMMAND__KIND__NOT_SET) {
@@ -264,6 +292,12 @@ bool translate_command(const PbCommand *message, Arena *arena, Command *command,
         return true;
     case THRONG__V1__COMMAND__KIND_ORDER:
         return translate_orders(message, arena, command, error);
+    case THRONG__V1__COMMAND__KIND_DRIVE:
+        translate_drive(message->drive, arena, command);
+        return true;
+    case THRONG__V1__COMMAND__KIND_ASSIGN:
+        *command = (Command){.kind = COMMAND_ORDER, .order.orders = ARENA_NEW(arena, Order, 0)};
+        return true;
     case THRONG__V1__COMMAND__KIND_SET_CONDUCT: {
         const Throng__V1__SetConduct *conduct = message->set_conduct;
         *command = (Command){.kind = COMMAND_SET_CONDUCT,

@@ -16,6 +16,11 @@ bool translate_world_def(const PbWorldDef *message, Arena *arena, WorldDef *def,
 bool translate_scenario(const PbScenarioSource *source, uint64_t seed, Scenario *scenario,
                         Error *error);
 
+/* The same, for a file that may nest only so many levels deep. */
+bool translate_shallow_scenario(const PbScenarioSource *source, uint64_t seed, int nesting_limit,
+                                Scenario *scenario, Error *error);
+
+/* An assignment, which the world knows nothing of, comes out as an order to no one. */
 bool translate_command(const PbCommand *message, Arena *arena, Command *command, Error *error);
 bool translate_shape(const PbShape *message, Arena *arena, Shape *shape, Error *error);
 

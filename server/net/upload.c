@@ -4,6 +4,7 @@
 #include "metrics/tracks.h"
 #include "net/handlers.h"
 #include "net/judge.h"
+#include "net/quotas.h"
 #include "net/translate.h"
 
 void upload_clear(Upload *upload)
@@ -85,7 +86,8 @@ Answer handle_score_tracks(Errand *errand, Call *call)
     bool ready = check_upload(upload, &call->error) &&
                  translate_check_radius(request->radius, &call->error) &&
                  tracks_finish(upload->tracks, &call->error) &&
-                 translate_scenario(request->scenario, request->seed, &scenario, &call->error);
+                 quotas_read_scenario(&errand->services->limits, request->scenario, request->seed,
+                                      &scenario, &call->error);
     Answer answer = ready ? score(upload->tracks, &scenario, call) : NULL;
     scenario_free(&scenario);
     upload_clear(upload);

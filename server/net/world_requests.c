@@ -3,6 +3,7 @@
 
 #include "base/clock.h"
 #include "net/handlers.h"
+#include "net/players.h"
 #include "net/report.h"
 
 static bool check_unfinished(const Host *host, Call *call)
@@ -80,7 +81,9 @@ static bool touches_a_subscription(const PbCommand *command)
 
 Answer handle_apply(Host *host, Call *call)
 {
-    const PbCommand *command = call->request->apply->command;
+    PbCommand *command = call->request->apply->command;
+    if (!players_check_command(&host->simulation, call_grant(call), command, &call->error))
+        return NULL;
     if (touches_a_subscription(command))
         return call_fail(call, ERROR_INVALID, "view ids from %u up belong to subscriptions",
                          SUBSCRIPTION_VIEWS);
@@ -88,6 +91,8 @@ Answer handle_apply(Host *host, Call *call)
     if (!check_unfinished(host, call) ||
         !simulation_apply(&host->simulation, command, &first_id, &call->error))
         return NULL;
+    if (command->kind_case == THRONG__V1__COMMAND__KIND_DRIVE)
+        audience_note_drive(host->audience, call->peer, command->drive);
     return applied(host, call, first_id);
 }
 
@@ -104,9 +109,7 @@ Answer handle_subscribe(Host *host, Call *call)
 
 Answer handle_move_view(Host *host, Call *call)
 {
-    const PbMoveView *request = call->request->move_view;
-    if (!audience_move(host->audience, call->peer, request->subscription, request->view,
-                       &call->error))
+    if (!audience_move(host->audience, call->peer, call->request->move_view, &call->error))
         return NULL;
     return applied(host, call, 0);
 }
@@ -133,6 +136,30 @@ Answer handle_world_results(Host *host, Call *call)
     return results;
 }
 
+static int compare_ids(const void *a, const void *b)
+{
+    AgentId first = *(const AgentId *)a, second = *(const AgentId *)b;
+    return (first > second) - (first < second);
+}
+
+/* Has a player's request for a page name its own agents, and gives the page's `next`. */
+static AgentId name_own_agents(Host *host, Call *call)
+{
+    PbReadAgents *request = call->request->read_agents;
+    Owners *owners = &host->simulation.owners;
+    const OwnedAgents *own = owners_agents(owners, owners_player(owners, call_grant(call)->name),
+                                           host->simulation.world);
+    request->ids = ARENA_NEW(&call->arena, AgentId, own->count);
+    for (size_t i = 0; i < own->count; i++)
+        if (own->items[i] >= request->first)
+            request->ids[request->n_ids++] = own->items[i];
+    qsort(request->ids, request->n_ids, sizeof(AgentId), compare_ids);
+    if (request->n_ids <= page_limit(request->limit))
+        return 0;
+    request->n_ids = page_limit(request->limit);
+    return request->ids[request->n_ids];
+}
+
 Answer handle_world_agents(Host *host, Call *call)
 {
     const PbReadAgents *request = call->request->read_agents;
@@ -140,11 +167,17 @@ Answer handle_world_agents(Host *host, Call *call)
     AgentId total = world_stats(simulation->world).agents;
     if (request->n_ids > LIMIT_PAGE_ITEMS)
         return call_fail(call, ERROR_LIMIT, "the limit is %u ids a request", LIMIT_PAGE_ITEMS);
+    if (!players_check_agents(simulation, call_grant(call), request->ids, request->n_ids,
+                              &call->error))
+        return NULL;
 
     PbAgentPage *page = PB_NEW(&call->arena, agent_page);
     page->frame = simulation->frame;
     page->n_agents = request->n_ids;
-    if (request->n_ids == 0 && request->first < total) {
+    if (request->n_ids == 0 && call_grant(call)->role == ROLE_PLAYER) {
+        page->next = name_own_agents(host, call);
+        page->n_agents = request->n_ids;
+    } else if (request->n_ids == 0 && request->first < total) {
         uint32_t limit = page_limit(request->limit), left = total - request->first;
         page->n_agents = left > limit ? limit : left;
         page->next = left > limit ? request->first + limit : 0;
@@ -156,6 +189,8 @@ Answer handle_world_agents(Host *host, Call *call)
             return call_fail(call, ERROR_NOT_FOUND, "there is no agent %u", id);
         page->agents[i] = ARENA_NEW(&call->arena, PbAgent, 1);
         report_agent(simulation->world, id, simulation->frame_seconds, page->agents[i]);
+        page->agents[i]->player =
+            (char *)owners_name(&simulation->owners, owners_of(&simulation->owners, id));
         if (request->destinations)
             page->agents[i]->destination =
                 destinations_report(&simulation->destinations, id, &call->arena);

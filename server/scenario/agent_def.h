@@ -51,6 +51,7 @@ typedef struct Goal {
         Box box;
         AgentId agent;
     };
+    bool driven; /* of a flow: it is a player's input, and is followed without steering */
 } Goal;
 
 typedef struct AgentDef {

@@ -56,6 +56,17 @@ static Node *convert(Cursor *cursor, json_t *value, Node *parent, const char *na
     return node;
 }
 
+static bool check_depth(Document *document, const Node *node, int depth)
+{
+    bool nests = node->kind == NODE_OBJECT || node->kind == NODE_ARRAY;
+    if (nests && !node_check_depth(document, node->line, depth))
+        return false;
+    EACH_CHILD (child, node)
+        if (!check_depth(document, child, depth + 1))
+            return false;
+    return true;
+}
+
 Node *json_parse(Document *document, const Text *text, Arena *arena)
 {
     if (text->size > JSON_BYTE_LIMIT) {
@@ -73,7 +84,7 @@ Node *json_parse(Document *document, const Text *text, Arena *arena)
     }
     Node *node = convert(&(Cursor){text->chars, 1, arena}, root, NULL, NULL);
     json_decref(root);
-    return node;
+    return check_depth(document, node, 1) ? node : NULL;
 }
 
 static void check_key(Document *document, Node *member, const char *const *keys)

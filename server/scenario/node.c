@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "scenario/scenario.h"
 #include "scenario/text.h"
 
 enum {
@@ -171,4 +172,15 @@ const char *node_text(Document *document, Node *node, const char *fallback)
     if (node->kind != NODE_ELEMENT && node->kind != NODE_STRING)
         node_fail(document, node, "expected text in quotes");
     return node->text;
+}
+
+bool node_check_depth(Document *document, int line, int depth)
+{
+    int limit = document->nesting_limit > 0 ? document->nesting_limit : SCENARIO_NESTING_LIMIT;
+    if (depth > limit && !document->failed) {
+        error_set(document->error, ERROR_LIMIT,
+                  "line %d: it is nested too deeply: the limit is %d levels", line, limit);
+        document->failed = true;
+    }
+    return depth <= limit;
 }

@@ -30,7 +30,8 @@ typedef struct Node {
 typedef struct Document {
     Error *error;
     bool failed;
-    Error cause; /* for calls whose failure goes to node_check */
+    Error cause;       /* for calls whose failure goes to node_check */
+    int nesting_limit; /* 0 for SCENARIO_NESTING_LIMIT */
 } Document;
 
 static inline Node *node_first(const Node *node)
@@ -60,6 +61,9 @@ Node *node_next_unread(Node *root, Node *after);
 /* Says "line 3: agents[1].radius: ..." unless there was an earlier fault. */
 void node_fail(Document *document, const Node *node, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* Fails with ERROR_LIMIT if a node on this line is past the limit. The root has depth 1. */
+bool node_check_depth(Document *document, int line, int depth);
 
 /* Unless a call was accepted, fails at the node with the document's `cause`. */
 void node_check(Document *document, const Node *node, bool accepted);

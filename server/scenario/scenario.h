@@ -54,6 +54,7 @@ typedef struct ScenarioSource {
     ScenarioFile companion; /* the map that a .scen or a JSON scenario names; else zeroed */
     float cell_size;        /* of a MovingAI map, m; 0 for 1 m */
     uint64_t seed;
+    int nesting_limit; /* 0 for SCENARIO_NESTING_LIMIT */
 } ScenarioSource;
 
 typedef struct BuiltinInfo {

@@ -8,7 +8,6 @@
 #include <string.h>
 
 enum {
-    DEPTH_LIMIT = 64,
     NODE_LIMIT = 1 << 20, /* in one top-level element */
 };
 
@@ -39,8 +38,8 @@ static void on_start(void *user, const xmlChar *name, const xmlChar *prefix, con
     (void)attribute_count, (void)defaulted_count, (void)attributes;
     Parser *parser = user;
     parser->characters.count = 0;
-    if (++parser->depth > DEPTH_LIMIT)
-        refuse(parser, "elements are nested too deeply", "");
+    if (!node_check_depth(parser->document, xmlSAX2GetLineNumber(parser->xml), ++parser->depth))
+        xmlStopParser(parser->xml);
     else if (++parser->node_count > NODE_LIMIT)
         refuse(parser, "one element holds over a million others", "");
     else if (parser->depth > 1)

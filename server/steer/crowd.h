@@ -20,7 +20,13 @@ typedef struct Errand {
     float speed;  /* desired, m/s; 0 for an agent that has nowhere to go */
     bool leaves;  /* it is out of everyone's way once there */
     bool gathers; /* beside those who have stopped there counts as there */
+    Vec2 drive;   /* unit: the way that a player sends it, in place of a route; else zero */
 } Errand;
+
+static inline bool errand_is_driven(const Errand *errand)
+{
+    return errand->drive.x != 0 || errand->drive.y != 0;
+}
 
 /* How an agent behaves whatever its errand. */
 typedef struct Conduct {

@@ -35,9 +35,20 @@ static Vec2 turn_towards(Vec2 heading, Vec2 direction, Vec2 step)
     return vec_unit_or(vec_rotate(heading, step), direction);
 }
 
+/* Only acceleration limits a player's input, so that a client can predict the move. */
+static Motion follow_input(const Locomotion *locomotion, const Situation *situation)
+{
+    Vec2 wanted = vec_scale(situation->aim, situation->speed);
+    Vec2 change = vec_limit(vec_sub(wanted, situation->velocity), locomotion->velocity_step);
+    return (Motion){vec_add(situation->velocity, change),
+                    turn_towards(situation->heading, situation->aim, locomotion->turn_step)};
+}
+
 Motion locomotion_follow(const Locomotion *locomotion, const Situation *situation,
                          const SteerCommand *command)
 {
+    if (errand_is_driven(&situation->walker->errand))
+        return follow_input(locomotion, situation);
     Vec2 heading = turn_towards(situation->heading, command->direction, locomotion->turn_step);
     Vec2 wanted = vec_rotate(vec(command->speed, command->sidestep), command->direction);
     wanted = vec_limit(wanted, situation->top_speed);

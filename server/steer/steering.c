@@ -159,12 +159,18 @@ const Footstep *steering_footstep(const Crowd *crowd, uint32_t slot)
     return footstep && footstep->lift_frame > 0 ? footstep : NULL;
 }
 
+/* It avoids no one, and the others make way. */
+static bool keeps_its_line(const Walker *walker)
+{
+    return walker->conduct.scripted || errand_is_driven(&walker->errand);
+}
+
 static void declare_conduct(Walker *walker)
 {
     Stance *stance = &walker->stance;
     stance->priority = walker->conduct.priority;
     stance->stopped = walker->errand.speed == 0;
-    stance->firm = walker->conduct.scripted || (walker->conduct.holds && stance->stopped);
+    stance->firm = keeps_its_line(walker) || (walker->conduct.holds && stance->stopped);
 }
 
 void steering_send(Crowd *crowd, uint32_t slot, const Errand *errand)
@@ -176,7 +182,7 @@ void steering_send(Crowd *crowd, uint32_t slot, const Errand *errand)
     crowd->highest_speed = maxf(crowd->highest_speed, errand->speed);
     walker->best_distance = INFINITY;
     walker->stance.horizon = INFINITY;
-    if (errand->speed == 0)
+    if (errand->speed == 0 || errand_is_driven(&walker->errand))
         walker->turn.state = TURN_NONE;
     way_forget(&walker->way);
     declare_conduct(walker);
@@ -251,9 +257,12 @@ static void take_stock(const Steering *steering, Situation *situation, uint32_t 
 static void choose_aim(const Steering *steering, Desk *desk, Situation *situation)
 {
     Walker *walker = situation->walker;
-    bool orderly = steering->parameters.right_of_way != 0 && !walker->conduct.scripted;
+    bool orderly = steering->parameters.right_of_way != 0 && !keeps_its_line(walker);
     walker->stance.horizon = INFINITY;
-    if (!walker->stance.stopped) {
+    if (errand_is_driven(&walker->errand)) {
+        situation->aim = walker->errand.drive;
+        situation->speed = walker->errand.speed;
+    } else if (!walker->stance.stopped) {
         wayfinding_aim(situation, desk->scratch);
         if (orderly)
             passages_approach(situation, &desk->requests);
@@ -265,12 +274,12 @@ static void choose_aim(const Steering *steering, Desk *desk, Situation *situatio
     if (orderly)
         right_of_way_settle(situation);
     else
-        walker->stance.pressing = walker->conduct.scripted && !walker->stance.stopped;
+        walker->stance.pressing = keeps_its_line(walker) && !walker->stance.stopped;
 }
 
 static bool needs_module(const Walker *walker)
 {
-    return !walker->conduct.scripted && (!walker->stance.stopped || walker->stance.yielding);
+    return !keeps_its_line(walker) && (!walker->stance.stopped || walker->stance.yielding);
 }
 
 static SteerCommand choose_command(const Steering *steering, const Situation *situation)

@@ -63,8 +63,9 @@ static void promote_at(World *world, AgentId id, Vec2 position)
 
     const Trip *trip = &handover.trip;
     uint32_t slot = crowd_slot(&world->crowd, id);
-    steering_send(&world->crowd, slot,
-                  &(Errand){trip->area, trip->reach, trip->speed, trip->leaves, trip->gathers});
+    steering_send(
+        &world->crowd, slot,
+        &(Errand){trip->area, trip->reach, trip->speed, trip->leaves, .gathers = trip->gathers});
     world->crowd.desire[slot] = vec_scale(handover.heading, trip->speed);
     Way *way = &world->crowd.walker[slot].way;
     way->route = handover.route;

@@ -59,7 +59,10 @@ static Errand flee_agent(World *world, AgentId id, const Goal *goal)
 
 static Errand flow(World *world, AgentId id, const Goal *goal)
 {
-    return go_towards(world, id, goal->point, goal->speed);
+    Errand errand = go_towards(world, id, goal->point, goal->speed);
+    if (goal->driven)
+        errand.drive = vec_unit_or(goal->point, vec(1, 0));
+    return errand;
 }
 
 /* Goes by the grid, which is a frame old at most. */

@@ -1,0 +1,146 @@
+/* The parts of a frame in the codec, for the encoder and the reel. Room for the worst case is
+ * reserved first, so no write is checked. */
+#pragma once
+
+#include <math.h>
+
+#include "proto/track.h"
+
+enum {
+    VARINT_BYTES = 5,
+    HEADER_BYTES = 1 + 8 + 2 * VARINT_BYTES,
+    AGENT_BYTES = 4 * VARINT_BYTES + 4, /* one that enters; one that moves takes less */
+};
+
+/* A list of rising ids, each written as the number skipped since the one before. */
+typedef struct IdList {
+    uint8_t *end;
+    uint32_t count, next_id;
+} IdList;
+
+/* The memory of a frame's three sections, which are written side by side. Empty when zeroed. */
+typedef struct Sections {
+    Bytes left, entered, moves;
+} Sections;
+
+/* How far each of them has got. */
+typedef struct Draft {
+    IdList left, entered;
+    uint8_t *moves;
+} Draft;
+
+static inline uint8_t *put_varint(uint8_t *out, uint32_t value)
+{
+    for (; value >= 0x80; value >>= 7)
+        *out++ = (uint8_t)(value | 0x80);
+    *out++ = (uint8_t)value;
+    return out;
+}
+
+static inline uint8_t *put_fixed(uint8_t *out, uint64_t bits, int size)
+{
+    for (int i = 0; i < size; i++)
+        *out++ = (uint8_t)(bits >> (8 * i));
+    return out;
+}
+
+static inline uint8_t *put_bytes(uint8_t *out, const uint8_t *begin, const uint8_t *end)
+{
+    memmove(out, begin, (size_t)(end - begin));
+    return out + (end - begin);
+}
+
+static inline void put_id(IdList *list, uint32_t id)
+{
+    list->end = put_varint(list->end, id - list->next_id);
+    list->next_id = id + 1;
+    list->count++;
+}
+
+static inline uint32_t coordinate(float value, double precision)
+{
+    if (precision == 0)
+        return float_bits(value);
+    double steps = value / precision;
+    if (!(fabs(steps) < INT32_MAX))
+        return steps < 0 ? (uint32_t)INT32_MIN : INT32_MAX;
+    return (uint32_t)(int32_t)(steps + copysign(0.5, steps));
+}
+
+static inline Track sample(const CodecAgent *agent, CodecFormat format)
+{
+    Track track = {
+        .id = agent->id,
+        .at = {coordinate(agent->x, format.precision), coordinate(agent->y, format.precision)},
+        .radius = agent->radius,
+    };
+    if (format.headings)
+        track.heading =
+            (uint16_t)lrint(atan2f(agent->heading_y, agent->heading_x) * HEADING_STEPS_PER_RADIAN);
+    return track;
+}
+
+static inline void put_entry(IdList *entered, const Track *track, bool headings)
+{
+    put_id(entered, track->id);
+    uint8_t *out = put_fixed(entered->end, float_bits(track->radius), 4);
+    out = put_varint(out, zigzag(track->at[0]));
+    out = put_varint(out, zigzag(track->at[1]));
+    entered->end = headings ? put_varint(out, track->heading) : out;
+}
+
+static inline uint8_t *put_move(uint8_t *out, const Track *before, Track *now, bool headings)
+{
+    uint8_t *halves = out++;
+    *halves = 0;
+    for (int axis = 0; axis < 2; axis++) {
+        now->move[axis] = now->at[axis] - before->at[axis];
+        uint32_t code = zigzag(now->move[axis] - before->move[axis]);
+        if (code >= RESIDUAL_ESCAPE) {
+            out = put_varint(out, code);
+            code = RESIDUAL_ESCAPE;
+        }
+        *halves |= (uint8_t)(code << (4 * axis));
+    }
+    int16_t turn = (int16_t)(now->heading - before->heading);
+    return headings ? put_varint(out, zigzag((uint32_t)turn)) : out;
+}
+
+static inline void sections_free(Sections *sections)
+{
+    bytes_free(&sections->left);
+    bytes_free(&sections->entered);
+    bytes_free(&sections->moves);
+}
+
+/* For a frame of `count` agents after one of `known`. */
+static inline bool draft_begin(Draft *draft, Sections *sections, size_t known, size_t count,
+                               Bytes *out)
+{
+    if (!bytes_reserve(&sections->left, known * VARINT_BYTES) ||
+        !bytes_reserve(&sections->entered, count * AGENT_BYTES) ||
+        !bytes_reserve(&sections->moves, count * AGENT_BYTES) ||
+        !bytes_reserve(out, HEADER_BYTES + known * VARINT_BYTES + count * AGENT_BYTES))
+        return false;
+    *draft = (Draft){
+        {.end = sections->left.data}, {.end = sections->entered.data}, sections->moves.data};
+    return true;
+}
+
+/* `keyframe` is its format, or null for a delta. */
+static inline void draft_finish(const Draft *draft, const Sections *sections,
+                                const CodecFormat *keyframe, Bytes *out)
+{
+    uint8_t *end = out->data + out->size;
+    *end++ = keyframe ? FLAG_KEYFRAME | (keyframe->headings ? FLAG_HEADINGS : 0) : 0;
+    if (keyframe) {
+        uint64_t precision;
+        memcpy(&precision, &keyframe->precision, sizeof precision);
+        end = put_fixed(end, precision, 8);
+    }
+    end = put_bytes(put_varint(end, draft->left.count), sections->left.data, draft->left.end);
+    end = put_bytes(put_varint(end, draft->entered.count), sections->entered.data,
+                    draft->entered.end);
+    end = put_bytes(end, sections->moves.data, draft->moves);
+    out->size = (size_t)(end - out->data);
+}
