@@ -32,11 +32,13 @@ static void pad(float *nodes, int spokes)
 }
 
 /* The fitness of going from a ring to the next by each swerve. It has to bear the worst of the
- * spokes that it crosses. The last ring is off the lattice's ratio, and is reached straight. */
+ * spokes that it crosses, in both rings: whoever was met in the first may be there still. The last
+ * ring is off the lattice's ratio, and is reached straight. */
 static inline void weigh_swerves(const Lattice *lattice, const Fields *fields, int ring, int spoke,
                                  Lanes fitness[SWERVES])
 {
     const float *ground = FIELD_RING(fields->traversability, ring + 1) + spoke;
+    const float *behind = FIELD_RING(fields->traversability, ring) + spoke;
     const float *onward = FIELD_RING(fields->spatial, ring + 1) + spoke;
     float radius = fields->radius[ring + 1];
     bool straight = ring + 2 == fields->rings || fields->pace == 0;
@@ -48,7 +50,7 @@ static inline void weigh_swerves(const Lattice *lattice, const Fields *fields, i
 #pragma GCC unroll 3
         for (int step = 1; step <= SWERVE_MAX; step++) {
             int across = side * step, swerve = SWERVE_MAX + across;
-            worst = lanes_min(worst, lanes_load(ground + across));
+            worst = lanes_min(worst, lanes_load(ground + across) + lanes_load(behind + across));
             Lanes cost = lanes_load(lattice->chord[swerve] + spoke) * radius +
                          lanes_load(lattice->angle[swerve] + spoke) * bending;
             fitness[swerve] =
@@ -59,7 +61,6 @@ static inline void weigh_swerves(const Lattice *lattice, const Fields *fields, i
 
 static void sweep_ring(const Lattice *lattice, Fields *fields, int ring)
 {
-    pad(FIELD_RING(fields->traversability, ring + 1), lattice->spokes);
     pad(FIELD_RING(fields->spatial, ring + 1), lattice->spokes);
     for (int spoke = 0; spoke < lattice->spokes; spoke += LANE_COUNT) {
         Lanes fitness[SWERVES];
@@ -90,6 +91,8 @@ static void read_directions(const FieldsParameters *parameters, const Survey *su
 void KERNEL(fields_afford)(const FieldsParameters *parameters, const Survey *survey, Fields *fields)
 {
     seed_from_goal(&parameters->lattice, survey, fields);
+    for (int ring = 0; ring < fields->rings; ring++)
+        pad(FIELD_RING(fields->traversability, ring), parameters->lattice.spokes);
     for (int ring = fields->rings - 2; ring >= 0; ring--)
         sweep_ring(&parameters->lattice, fields, ring);
     read_directions(parameters, survey, fields);

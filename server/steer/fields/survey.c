@@ -24,6 +24,7 @@
 #define DUTY_FOLLOWED 0.3f
 #define DUTY_BY_RANK  0.3f /* more for the lower rank, less for the higher */
 #define DUTY_ALL      2.0f
+#define DUTY_TRAFFIC  8.0f /* a far threat counts for little only because the other may yet turn */
 
 /* Of two whose ways meet. Both reach the same verdict. */
 static bool goes_first(const Body *other, const Body *own)
@@ -37,6 +38,8 @@ static bool goes_first(const Body *other, const Body *own)
 static float share_of_duty(const Body *own, const Body *other, Relation relation)
 {
     const Stance *its = &other->stance;
+    if (its->firm && !its->stopped)
+        return DUTY_TRAFFIC;
     if (its->firm || its->priority > own->stance.priority)
         return DUTY_ALL;
     if (its->stopped || relation == RELATION_LEADER)

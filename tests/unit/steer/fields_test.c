@@ -141,7 +141,7 @@ static void a_sooner_threat_weighs_more(void **state)
     assert_true(lost[1] > 0 && lost[0] > 3 * lost[1]);
 }
 
-/* A wall ahead leaves a way to the left, and further on one to the right of that. */
+/* Two barriers: one with a gap on the left, and further on one with a gap on the right. */
 static void the_spread_finds_a_way_that_bends(void **state)
 {
     (void)state;
@@ -162,6 +162,20 @@ static void the_spread_finds_a_way_that_bends(void **state)
         way[ring + 1] = KERNEL_CHOSEN(fields_way_on)(lattice, &fields, ring, way[ring]);
     assert_int_equal(way[6], lattice->ahead + 4);
     assert_int_equal(way[10], lattice->ahead - 2);
+}
+
+static void a_way_cannot_swerve_into_someone_met_in_the_ring_before(void **state)
+{
+    (void)state;
+    FieldsParameters parameters = parameters_of("12", "48");
+    const Lattice *lattice = &parameters.lattice;
+    Survey survey = open_ground();
+    Fields fields;
+    fill(&parameters, &survey, 1, &fields);
+    for (int spoke = 0; spoke < lattice->spokes; spoke++)
+        FIELD_RING(fields.traversability, spoke < lattice->ahead ? 8 : 7)[spoke] = -10;
+    KERNEL_CHOSEN(fields_afford)(&parameters, &survey, &fields);
+    assert_true(fields.direction[lattice->ahead - 1] < -9);
 }
 
 static void with_no_room_to_turn_it_slows_for_a_crossing_walker(void **state)
@@ -249,6 +263,7 @@ int main(void)
         cmocka_unit_test(a_fast_threat_cannot_slip_between_coarse_rings),
         cmocka_unit_test(a_sooner_threat_weighs_more),
         cmocka_unit_test(the_spread_finds_a_way_that_bends),
+        cmocka_unit_test(a_way_cannot_swerve_into_someone_met_in_the_ring_before),
         cmocka_unit_test(with_no_room_to_turn_it_slows_for_a_crossing_walker),
         cmocka_unit_test(the_direction_moves_smoothly_between_nodes),
         cmocka_unit_test(passing_over_hopeless_speeds_changes_no_choice),

@@ -7,6 +7,15 @@
 
 #define JAM_SECONDS 120.0f
 
+static const char *module_under_test;
+
+static WorldDef usual_def(void)
+{
+    WorldDef def = world_def_default();
+    def.steering = module_under_test;
+    return def;
+}
+
 static Outcome run(WorldDef def, Scenario *scenario)
 {
     World *world = scene_start(def, scenario);
@@ -24,7 +33,7 @@ static void assert_clean(Outcome outcome)
 
 static WorldDef with_setting(const Setting *setting)
 {
-    WorldDef def = world_def_default();
+    WorldDef def = usual_def();
     def.settings = setting;
     def.setting_count = 1;
     return def;
@@ -41,7 +50,7 @@ static void a_free_agent_walks_straight_at_its_desired_speed(void **state)
     (void)state;
     Scenario scenario = {0};
     scene_add_walker(&scenario, vec(0, 0), vec(30, 40), 0.3f, 1.5f);
-    World *world = scene_start(world_def_default(), &scenario);
+    World *world = scene_start(usual_def(), &scenario);
     step(world, 200);
     AgentReport report = world_agent(world, 0);
     assert_between(vec_distance(report.velocity, vec(0.9f, 1.2f)), 0, 1e-4);
@@ -55,7 +64,7 @@ static void random_rooms_drain_without_an_overlap(void **state)
     for (uint64_t seed = 1; seed <= 8; seed++) {
         Scenario scenario = {0};
         scene_random_rooms(&scenario, seed);
-        assert_clean(run(world_def_default(), &scenario));
+        assert_clean(run(usual_def(), &scenario));
     }
 }
 
@@ -70,7 +79,7 @@ static Outcome charge_through_one_point(bool guard, Vec2 centre)
         def->scripted = true;
     }
     scene_add_box(&scenario, centre.x + 1, centre.y - 1, centre.x + 1.05f, centre.y + 3);
-    WorldDef def = world_def_default();
+    WorldDef def = usual_def();
     def.guard = guard;
     World *world = scene_start(def, &scenario);
     Outcome outcome = scene_run(world, 15);
@@ -98,7 +107,7 @@ static void agents_that_start_overlapped_only_separate(void **state)
     scene_add_walker(&scenario, vec(0.2f, 0), vec(-8, 0), 0.5f, 1.3f);
     scene_add_walker(&scenario, vec(0, 20), vec(5, 20), 0.5f, 1.3f);
     scene_add_walker(&scenario, vec(0, 20), vec(5, 20), 0.5f, 1.3f);
-    World *world = scene_start(world_def_default(), &scenario);
+    World *world = scene_start(usual_def(), &scenario);
     float nearest = 0.4f;
     for (int frame = 0; frame < 800; frame++) {
         world_step(world);
@@ -144,7 +153,7 @@ static void the_higher_priority_is_not_the_one_to_back_out(void **state)
         scene_add_walker(&scenario, vec(-2, 0), vec(12, 0), 0.5f, 1.3f);
         scene_add_walker(&scenario, vec(2, 0), vec(-12, 0), 0.5f, 1.3f);
         scenario.agents.items[winner].priority = 1;
-        World *world = scene_start(world_def_default(), &scenario);
+        World *world = scene_start(usual_def(), &scenario);
         assert_clean(scene_run(world, JAM_SECONDS));
         assert_true(world_agent(world, winner).arrival_frame + 100 <
                     world_agent(world, 1 - winner).arrival_frame);
@@ -162,7 +171,7 @@ static void a_one_wide_corridor_is_never_entered_from_both_ends(void **state)
         scene_add_walker(&scenario, start, vec(-20, start.y), 0.5f, 1.3f);
         scene_add_walker(&scenario, vec(-start.x, start.y), vec(20, start.y), 0.5f, 1.3f);
     }
-    World *world = scene_start(world_def_default(), &scenario);
+    World *world = scene_start(usual_def(), &scenario);
     for (int frames = 0; world_stats(world).busy > 0; frames++) {
         assert_true(frames < 3000);
         world_step(world);
@@ -184,7 +193,7 @@ static float how_far_a_bystander_is_moved(bool holds, Outcome *outcome)
     AgentDef *bystander = scene_add_walker(&scenario, vec(0.1f, 0), vec(0, 0), 0.5f, 0);
     bystander->goal_count = 0;
     bystander->holds = holds;
-    World *world = scene_start(world_def_default(), &scenario);
+    World *world = scene_start(usual_def(), &scenario);
     *outcome = scene_run(world, 60);
     float moved = vec_distance(world_agent(world, 1).position, vec(0.1f, 0));
     world_destroy(world);
@@ -209,7 +218,7 @@ static void a_group_sent_to_one_spot_settles_around_it(void **state)
     for (int i = 0; i < 60; i++)
         scene_add_walker(&scenario, vec(-20 - (float)(i % 8), (float)(i / 8)), vec(0, 0), 0.3f,
                          1.3f);
-    WorldDef def = world_def_default();
+    WorldDef def = usual_def();
     def.agents_stay = true;
     World *world = scene_start(def, &scenario);
     assert_clean(scene_run(world, 30));
@@ -231,7 +240,7 @@ static void walkers_keep_clear_of_a_scripted_mover_that_keeps_its_line(void **st
     for (int i = 0; i < 4; i++)
         scene_add_walker(&scenario, vec((float)i * 3 - 3, -7 - (float)i), vec((float)i * 3, 9),
                          0.3f, 1.3f);
-    WorldDef def = world_def_default();
+    WorldDef def = usual_def();
     def.guard = false;
     World *world = scene_start(def, &scenario);
     assert_clean(scene_run(world, JAM_SECONDS));
@@ -251,7 +260,7 @@ static void a_crowd_uses_the_width_of_a_bend(void **state)
         Vec2 start = vec(-8 - (float)(i / 5) * 0.9f, -0.5f - (float)(i % 5) * 0.75f);
         scene_add_walker(&scenario, start, vec(2, 30), 0.2f, 1.34f);
     }
-    World *world = scene_start(world_def_default(), &scenario);
+    World *world = scene_start(usual_def(), &scenario);
     int samples = 0, in_outer_part = 0;
     for (int frames = 0; frames < 700; frames++) {
         world_step(world);
@@ -274,7 +283,7 @@ static void an_antipodal_circle_drains_with_little_delay(void **state)
         Vec2 start = vec_scale(vec_from_angle(TAU * i / 90), 20);
         scene_add_walker(&scenario, start, vec_scale(start, -1), 0.5f, 1.3f);
     }
-    Outcome outcome = run(world_def_default(), &scenario);
+    Outcome outcome = run(usual_def(), &scenario);
     assert_clean(outcome);
     assert_between(outcome.seconds, 25, 50); /* 30 s alone */
 }
@@ -284,17 +293,17 @@ static void corridors_and_doors_carry_what_people_do(void **state)
     (void)state;
     const float densities[] = {0.5f, 1.5f, 3};
     for (size_t i = 0; i < COUNT_OF(densities); i++) {
-        CorridorFlow flow = flow_in_corridor(world_def_default(), 2, densities[i]);
+        CorridorFlow flow = flow_in_corridor(usual_def(), 2, densities[i]);
         assert_between(flow.speed - flow_weidmann_speed(flow.density), -0.15, 0.15);
     }
-    assert_between(flow_through_door(world_def_default(), 1), 1.3, 2.3);
-    assert_between(flow_through_door(world_def_default(), 2.5f), 1.3, 2.3);
+    assert_between(flow_through_door(usual_def(), 1), 1.3, 2.3);
+    assert_between(flow_through_door(usual_def(), 2.5f), 1.3, 2.3);
 }
 
 static void lanes_form_in_two_way_flow(void **state)
 {
     (void)state;
-    CounterFlow flow = flow_both_ways(world_def_default(), 4, 1);
+    CounterFlow flow = flow_both_ways(usual_def(), 4, 1);
     assert_between(flow.order_before, 0, 0.35);
     assert_between(flow.order_after, 0.7, 1);
 }
@@ -306,7 +315,7 @@ static uint64_t checksum_of_rooms(int threads)
     assert_true(scenario_builtin(&scenario, "town-700", 3, &error));
     for (int i = 0; i < 40; i++)
         scenario.agents.items[i].radius = 0.2f;
-    WorldDef def = world_def_default();
+    WorldDef def = usual_def();
     def.jobs = jobs_create(threads);
     World *town = scene_start(def, &scenario);
     scenario = (Scenario){0};
@@ -351,5 +360,11 @@ int main(void)
         cmocka_unit_test(lanes_form_in_two_way_flow),
         cmocka_unit_test(every_bit_is_the_same_on_any_threads_and_instruction_set),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    const char *const modules[] = {"hybrid", "fields"};
+    int failures = 0;
+    for (size_t i = 0; i < COUNT_OF(modules); i++) {
+        module_under_test = modules[i];
+        failures += cmocka_run_group_tests_name(modules[i], tests, NULL, NULL);
+    }
+    return failures;
 }
