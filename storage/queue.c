@@ -123,6 +123,11 @@ bool queue_is_served_elsewhere(Archive *archive)
     return lock_is_taken(archive->file, LOCK_QUEUE);
 }
 
+const char *queue_path(const Archive *archive)
+{
+    return archive->path;
+}
+
 bool queue_take_over(Archive *archive, bool *taken, Error *error)
 {
     *taken = lock_try(archive->file, LOCK_QUEUE);

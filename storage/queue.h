@@ -82,6 +82,9 @@ bool queue_is_served_elsewhere(Archive *archive);
 
 /* ---- The process that serves it ---- */
 
+/* Of the archive; absolute. */
+const char *queue_path(const Archive *archive);
+
 /* All that running a job takes, but for its scenario. */
 typedef struct Assignment {
     JobId job; /* 0 for none */

@@ -1,4 +1,4 @@
-set(sources client.c commands.c dial.c draft.c error.c link.c mirror.c views.c worlds.c)
+set(sources client.c commands.c dial.c draft.c error.c follow.c link.c mirror.c views.c worlds.c)
 
 # Static, and with the private headers, for the `throng` command.
 throng_layer(client SOURCES ${sources} USES proto)

@@ -171,14 +171,21 @@ ThrongClient *wire_adopt(int socket, const ThrongClientDef *def, ThrongError *er
     return client;
 }
 
+ThrongClient *client_connect(const ThrongClientDef *def, ThrongError *error)
+{
+    int socket = dial(def->address, deadline_after(def->connect_timeout_ms), error);
+    return socket < 0 ? NULL : wire_adopt(socket, def, error);
+}
+
 ThrongClient *throng_connect(const ThrongClientDef *given, ThrongError *error)
 {
     ThrongClientDef def = throng_client_def();
     if (!client_read_def(&def, given, 0, error))
         return NULL;
-    int socket = dial(def.address ? def.address : PROTOCOL_ADDRESS,
-                      deadline_after(def.connect_timeout_ms), error);
-    return socket < 0 ? NULL : wire_adopt(socket, &def, error);
+    if (!def.address)
+        def.address = PROTOCOL_ADDRESS;
+    ThrongClient *client = client_connect(&def, error);
+    return client && def.world ? client_follow(client, def, error) : client;
 }
 
 void throng_disconnect(ThrongClient *client)

@@ -34,6 +34,12 @@ struct ThrongClient {
     ThrongMessage message;
 };
 
+/* To the definition's address, which is not null. */
+ThrongClient *client_connect(const ThrongClientDef *def, ThrongError *error);
+
+/* Takes over a client. Gives it back, or one to the daemon that hosts the definition's world. */
+ThrongClient *client_follow(ThrongClient *client, ThrongClientDef def, ThrongError *error);
+
 /* Frees the message held before. Takes null. */
 void client_hold(ThrongClient *client, Throng__V1__ServerMessage *message);
 

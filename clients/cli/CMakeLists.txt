@@ -9,6 +9,7 @@ throng_layer(cli
     flags.c interrupt.c options.c present.c progress.c report.c suggest.c table.c
     csv.c decimal.c figure.c output.c picture.c plot.c rec.c scene.c tracks.c trajectory.c
     calibrate.c settings.c
+    jobs.c results.c submit.c sweep.c
   USES client
   LINKS PkgConfig::CAIRO PkgConfig::JANSSON PkgConfig::POPT)
 

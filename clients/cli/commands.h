@@ -20,6 +20,12 @@ bool command_close(Daemon *daemon, const Options *options);
 bool command_order(Daemon *daemon, const Options *options);
 bool command_watch(Daemon *daemon, const Options *options);
 
+bool command_submit(Daemon *daemon, const Options *options);
+bool command_jobs(Daemon *daemon, const Options *options);
+bool command_wait(Daemon *daemon, const Options *options);
+bool command_cancel(Daemon *daemon, const Options *options);
+bool command_results(Daemon *daemon, const Options *options);
+
 bool command_runs(Daemon *daemon, const Options *options);
 bool command_export(Daemon *daemon, const Options *options);
 bool command_replay(Daemon *daemon, const Options *options);

@@ -1,6 +1,7 @@
 #include "cli/daemon.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <spawn.h>
@@ -20,10 +21,11 @@ static const char *from_environment(const char *name)
     return value && *value ? value : NULL;
 }
 
-static bool connect_to(Daemon *daemon, const char *address)
+static bool connect_to(Daemon *daemon, const char *address, const char *world)
 {
     ThrongClientDef def = throng_client_def();
     def.address = address;
+    def.world = world;
     def.name = CLIENT_NAME;
     daemon->client = throng_connect(&def, &daemon->error);
     if (daemon_check(daemon, daemon->client))
@@ -48,20 +50,27 @@ static char *find_program(void)
     return format_text("%s", DAEMON_PROGRAM);
 }
 
-/* It gets a session of its own: Ctrl-C is for the command, which may still need it to wind up. */
-static bool spawn(Daemon *daemon, const char *const *arguments, int socket)
+/* It gets a session of its own: Ctrl-C is for the command, which may still need it to wind up.
+ * Without a socket it gets none of the command's files, so that no pipe waits for it. */
+static bool spawn(pid_t *process, const char *const *arguments, int socket)
 {
     posix_spawn_file_actions_t files;
     posix_spawn_file_actions_init(&files);
-    posix_spawn_file_actions_adddup2(&files, socket, STDIN_FILENO);
+    if (socket >= 0) {
+        posix_spawn_file_actions_adddup2(&files, socket, STDIN_FILENO);
+    } else {
+        posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDWR, 0);
+        posix_spawn_file_actions_adddup2(&files, STDIN_FILENO, STDERR_FILENO);
+        posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1);
+    }
     posix_spawn_file_actions_adddup2(&files, STDERR_FILENO, STDOUT_FILENO);
     posix_spawnattr_t attributes;
     posix_spawnattr_init(&attributes);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID);
 
     char *program = find_program();
-    int cause = posix_spawnp(&daemon->process, program, &files, &attributes,
-                             (char *const *)arguments, environ);
+    int cause =
+        posix_spawnp(process, program, &files, &attributes, (char *const *)arguments, environ);
     if (cause)
         fail("cannot start %s, which belongs beside throng or on PATH: %s", program,
              strerror(cause));
@@ -69,6 +78,15 @@ static bool spawn(Daemon *daemon, const char *const *arguments, int socket)
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&files);
     return !cause;
+}
+
+bool daemon_start_drain(const char *archive, Count jobs, pid_t *process)
+{
+    char job_count[24];
+    snprintf(job_count, sizeof job_count, "%" PRIu64, jobs.value);
+    const char *arguments[] = {
+        DAEMON_PROGRAM, "--drain", "--db", archive, jobs.given ? "--jobs" : NULL, job_count, NULL};
+    return spawn(process, arguments, -1);
 }
 
 static bool start_private(Daemon *daemon, Count threads)
@@ -87,7 +105,7 @@ static bool start_private(Daemon *daemon, Count threads)
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
         return fail("cannot make a socket: %s", strerror(errno));
-    bool spawned = spawn(daemon, arguments, ends[1]);
+    bool spawned = spawn(&daemon->process, arguments, ends[1]);
     close(ends[1]);
     if (!spawned) {
         close(ends[0]);
@@ -125,7 +143,7 @@ static bool choose_archive(Daemon *daemon, const Options *options, Need need)
     return true;
 }
 
-bool daemon_open(Daemon *daemon, const Options *options, Need need)
+bool daemon_open(Daemon *daemon, const Options *options, Need need, const char *world)
 {
     *daemon = (Daemon){0};
     if (options->db && (options->server || options->no_archive))
@@ -136,7 +154,7 @@ bool daemon_open(Daemon *daemon, const Options *options, Need need)
     if (!address && !options->db && need == NEED_HOSTED_WORLDS)
         address = PROTOCOL_ADDRESS;
     if (address)
-        return connect_to(daemon, address);
+        return connect_to(daemon, address, world);
     return choose_archive(daemon, options, need) && start_private(daemon, options->threads);
 }
 

@@ -27,7 +27,11 @@ typedef struct Daemon {
 /* The file that a private daemon would use. */
 const char *archive_path(const Options *options);
 
-bool daemon_open(Daemon *daemon, const Options *options, Need need);
+/* `world` may be null. If another daemon of a cluster hosts it, that one is used. */
+bool daemon_open(Daemon *daemon, const Options *options, Need need, const char *world);
+
+/* Starts a daemon that outlives the command: it runs the archive's jobs, and then exits. */
+bool daemon_start_drain(const char *archive, Count jobs, pid_t *process);
 
 /* Waits for a private daemon to finish its archive. False if that daemon failed. */
 bool daemon_close(Daemon *daemon);

@@ -192,6 +192,14 @@ static const Flag FLAGS[] = {
      INTO(settings, setting)},
     {"only", "PATTERN", "only these names or categories; may be repeated", INTO(only, texts)},
 
+    {"seeds", "SEEDS", "such as 1-20,35 (1)", INTO(seeds, text)},
+    {"frames:submit", "N", "stop each job after N frames (72000: an hour)", INTO(frames, count),
+     .least = 1, .most = INT64_MAX},
+    {"name:submit", "NAME", "of the sweep, and of its runs' world (sweep)", INTO(sweep_name, text)},
+    {"results-only", NULL, "keep each job's results, but store no run", INTO(results_only, switch)},
+    {"jobs", "N", "without a server, run N jobs at once (all cores)", INTO(jobs, count), .least = 1,
+     .most = 256},
+
     {"agent", "ID", "the agent to explain (0)", INTO(agent, count), .most = UINT32_MAX},
     {"frame", "N", "run the scenario to this frame first (0)", INTO(frames, count),
      .most = INT64_MAX},

@@ -148,6 +148,46 @@ static const Command COMMANDS[] = {
       .arguments = "WORLD",
       .summary = "End a world, keeping its run in the archive",
       .flags = "json" DAEMON_FLAGS}},
+    {command_submit,
+     NEED_TO_STORE,
+     {.name = "submit",
+      .arguments = "SCENARIO...",
+      .summary = "Queue a sweep of jobs, and return at once",
+      .flags = "json seeds steering:bench set:bench settings guard frames:submit map cell turn "
+               "mirror name:submit results-only jobs" DAEMON_FLAGS,
+      .notes = "There is a job for each scenario, seed and combination of the values between\n"
+               "commas. Without a server, a daemon in the background runs them and then exits.\n\n"
+               "  throng submit crowded-door --steering hybrid,fields --seeds 1-20\n"
+               "  throng wait"}},
+    {command_jobs,
+     NEED_STORED_RUNS,
+     {.name = "jobs",
+      .arguments = "[SWEEP]",
+      .summary = "List the sweeps, or the jobs of one",
+      .flags = "json" DAEMON_FLAGS}},
+    {command_wait,
+     NEED_STORED_RUNS,
+     {.name = "wait",
+      .arguments = "[SWEEP]",
+      .summary = "Follow a sweep to its end, then print its results",
+      .flags = "json jobs" DAEMON_FLAGS,
+      .notes =
+          "SWEEP is the latest by default. Ctrl-C leaves its jobs running. The exit status is\n"
+          "1 if any failed or were cancelled."}},
+    {command_results,
+     NEED_STORED_RUNS,
+     {.name = "results",
+      .arguments = "[SWEEP]",
+      .summary = "Print a sweep's means and confidence intervals",
+      .flags = "json" DAEMON_FLAGS,
+      .notes =
+          "SWEEP is the latest by default. The intervals are 95%, over the seeds that are done."}},
+    {command_cancel,
+     NEED_STORED_RUNS,
+     {.name = "cancel",
+      .arguments = "SWEEP",
+      .summary = "Stop a sweep, keeping the jobs that are done",
+      .flags = "json" DAEMON_FLAGS}},
     {command_runs,
      NEED_STORED_RUNS,
      {.name = "runs",
@@ -213,13 +253,20 @@ static int print_help(const char *topic)
     return command || !topic ? EXIT_SUCCESS : EXIT_USAGE;
 }
 
+/* In a cluster, a command about a world goes to the daemon that hosts it. */
+static const char *world_to_follow(const Command *command, const Options *options)
+{
+    return strcmp(command->usage.arguments, "WORLD") == 0 ? options->arguments.items[0]
+                                                          : options->world;
+}
+
 static bool carry_out(const Command *command, const Options *options)
 {
     Daemon daemon;
     Need need = options->run.given ? NEED_STORED_RUNS
                 : options->world   ? NEED_HOSTED_WORLDS
                                    : command->need;
-    if (!daemon_open(&daemon, options, need))
+    if (!daemon_open(&daemon, options, need, world_to_follow(command, options)))
         return false;
     bool done = command->run(&daemon, options);
     return daemon_close(&daemon) && done;

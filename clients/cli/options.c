@@ -79,7 +79,7 @@ static bool check_arguments(const Usage *usage, const Texts *given)
     if (given->count < required)
         return fail("%s needs %s; see `throng %s --help`", usage->name, usage->arguments,
                     usage->name);
-    if (given->count > allowed)
+    if (given->count > allowed && !strstr(usage->arguments, "..."))
         return fail("unexpected argument \"%s\"; see `throng %s --help`", given->items[allowed],
                     usage->name);
     return true;

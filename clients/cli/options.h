@@ -49,6 +49,10 @@ typedef struct Options {
     bool json, metrics, per_agent;
     const char *csv, *rec, *plot, *out;
 
+    const char *sweep_name, *seeds;
+    bool results_only;
+    Count jobs;
+
     Area view;
     Count every;
     double precision, density;
@@ -73,7 +77,8 @@ typedef struct Options {
 /* What a command takes, and what its help says. */
 typedef struct Usage {
     const char *name;
-    const char *arguments; /* as help shows them; those in brackets may be left out */
+    const char *arguments; /* as help shows them; those in brackets may be left out, and
+                              one that ends in "..." repeated */
     const char *summary;
     const char *flags; /* names, separated by spaces */
     const char *notes; /* ends the help; may be null */

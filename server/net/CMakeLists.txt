@@ -17,3 +17,5 @@ target_link_libraries(throng_net
 
 add_executable(throngd main.c)
 target_link_libraries(throngd PRIVATE throng_net)
+
+include(batch/sources.cmake)

@@ -90,6 +90,14 @@ static const Handler handlers[] = {
     {REQUEST(READ_EVENTS), FOR_READERS, .on_errand = handle_read_events},
     {REQUEST(REPLAY_RUN), FOR_BATCH, .on_errand = handle_replay_run},
 
+    {REQUEST(SUBMIT_SWEEP), FOR_BATCH, .on_errand = handle_submit_sweep},
+    {REQUEST(CANCEL_SWEEP), FOR_BATCH, .on_errand = handle_cancel_sweep},
+    {REQUEST(LIST_SWEEPS), FOR_READERS, .on_errand = handle_list_sweeps},
+    {REQUEST(GET_SWEEP), FOR_READERS, .on_errand = handle_get_sweep},
+    {REQUEST(READ_JOBS), FOR_READERS, .on_errand = handle_read_jobs},
+    {REQUEST(SUMMARIZE_SWEEP), FOR_READERS, .on_errand = handle_summarize_sweep},
+    {REQUEST(LOCATE_WORLD), FOR_ALL, .on_loop = handle_locate_world},
+
     {REQUEST(LIST_SCENARIOS), FOR_READERS, .on_loop = handle_list_scenarios},
     {REQUEST(GET_SCORE), FOR_READERS, .on_world = handle_world_score,
      .on_errand = handle_run_score},

@@ -82,6 +82,11 @@ ErrandHandler handle_list_runs, handle_get_run, handle_run_results, handle_run_a
 ErrandHandler handle_upload_tracks, handle_score_tracks, handle_find_paths;
 WorldHandler handle_world_paths;
 
+/* batch/requests.c */
+ErrandHandler handle_submit_sweep, handle_list_sweeps, handle_get_sweep, handle_cancel_sweep,
+    handle_read_jobs, handle_summarize_sweep;
+LoopHandler handle_locate_world;
+
 /* Finds the stored run that a request names, or says why not. */
 bool errand_find_run(Errand *errand, Call *call, uint64_t id, Run *run);
 

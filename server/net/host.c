@@ -8,6 +8,7 @@
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "net/batch/batch.h"
 #include "net/handlers.h"
 #include "net/report.h"
 
@@ -359,11 +360,13 @@ static void close_world(Host *host)
 void host_run(void *context)
 {
     Host *host = context;
-    if (build(host, host->creating)) {
+    if (batch_admit_world(host, &host->creating->error) && build(host, host->creating)) {
         answer_with_info(host, &host->creating);
         serve(host);
+        batch_dismiss_world(host);
         close_world(host);
     } else {
+        batch_dismiss_world(host);
         host->state = PB(WORLD_STATE, CLOSED);
         publish(host); /* the name is free before the client hears */
         call_answer(host->creating, NULL);

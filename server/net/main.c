@@ -7,6 +7,7 @@
 
 #include "base/log.h"
 #include "base/simd.h"
+#include "net/batch/flags.h"
 #include "net/config.h"
 #include "net/server.h"
 #include "net/services.h"
@@ -24,6 +25,7 @@ typedef struct Flags {
     char *config, *db, *log, *log_format, *tls_cert, *tls_key;
     int threads, no_archive, demo, is_private, require_tokens, allow_plaintext, version;
     Limits limits;
+    BatchDef batch;
 } Flags;
 
 /* An option's `val` is one more than its place, which is how `given` is known. */
@@ -60,7 +62,7 @@ static bool parse_flags(int argc, const char **argv, Flags *flags, Error *error)
 {
     /* Those from FIRST_SETTING on can also be in the file. */
     enum {
-        FIRST_SETTING = 4
+        FIRST_SETTING = 5
     };
     struct poptOption options[] = {
         {"config", 0, POPT_ARG_STRING, &flags->config, 0, "read settings and limits from a file",
@@ -69,6 +71,7 @@ static bool parse_flags(int argc, const char **argv, Flags *flags, Error *error)
          "NAME=VALUE"},
         {"private", 0, POPT_ARG_NONE, &flags->is_private, 0,
          "serve the socket on standard input, and stop when it closes", NULL},
+        BATCH_DRAIN_FLAG(&flags->batch),
         {"version", 0, POPT_ARG_NONE, &flags->version, 0, "print the version", NULL},
 
         {"listen", 0, POPT_ARG_ARGV, &flags->listen, 0,
@@ -99,6 +102,7 @@ static bool parse_flags(int argc, const char **argv, Flags *flags, Error *error)
          "LEVEL"},
         {"log-format", 0, POPT_ARG_STRING, &flags->log_format, 0, "text (default) or json",
          "FORMAT"},
+        BATCH_FLAGS(&flags->batch),
         POPT_AUTOHELP POPT_TABLEEND,
     };
     bool given[COUNT_OF(options)] = {false};
@@ -120,7 +124,10 @@ static bool check_flags(const Flags *flags, Error *error)
         return error_set(error, ERROR_INVALID, "give both --tls-cert and --tls-key");
     if (flags->require_tokens && flags->no_archive)
         return error_set(error, ERROR_INVALID, "--require-tokens needs an archive to keep them in");
-    return true;
+    if (flags->batch.drains &&
+        (flags->is_private || flags->listen || flags->http || flags->demo || flags->no_archive))
+        return error_set(error, ERROR_INVALID, "--drain needs an archive, and serves no clients");
+    return batch_check_flags(&flags->batch, flags->is_private, error);
 }
 
 static void free_flags(Flags *flags)
@@ -136,6 +143,7 @@ static void free_flags(Flags *flags)
     }
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         free(texts[i]);
+    batch_free_flags(&flags->batch);
 }
 
 static bool choose_log_format(const Flags *flags, Error *error)
@@ -170,6 +178,7 @@ static ServerDef define_server(const Flags *flags)
         .addresses = flags->listen ? (const char *const *)flags->listen : default_addresses,
         .threads = flags->threads,
         .demo = flags->demo,
+        .batch = flags->batch,
         .limits = &flags->limits,
         .http = flags->http || flags->listen ? (const char *const *)flags->http : default_http,
         .hosts = (const char *const *)flags->hosts,
@@ -183,6 +192,8 @@ static ServerDef define_server(const Flags *flags)
     };
     while (!flags->is_private && def.addresses[def.address_count])
         def.address_count++;
+    if (def.batch.slots == SLOTS_BY_DEFAULT)
+        def.batch.slots = flags->is_private ? 0 : flags->threads;
     if (!flags->no_archive)
         def.archive_path = flags->db ? flags->db : DEFAULT_ARCHIVE;
     return def;
@@ -225,7 +236,8 @@ int main(int argc, const char **argv)
 {
     unsigned cores = uv_available_parallelism();
     Flags flags = {.threads = (int)(cores < LIMIT_THREADS ? cores : LIMIT_THREADS),
-                   .limits = limits_default()};
+                   .limits = limits_default(),
+                   .batch = batch_default_flags()};
     Error error;
     int status = EXIT_SUCCESS;
     if (!parse_flags(argc, argv, &flags, &error) || !check_flags(&flags, &error) ||

@@ -113,8 +113,17 @@ static bool open_resources(Server *server, const ServerDef *def, Error *error)
     services->keyring = keyring_create(&server->loop, services->post, services->archive);
     if (def->is_private)
         return serve_parent(server, def->private_socket, error);
+    if (def->batch.drains)
+        return true;
     keyring_poll(services->keyring, true);
     return keyring_load(services->keyring, error) && doors_open(server->doors, def, error);
+}
+
+static bool start_batch(Server *server, const ServerDef *def, Error *error)
+{
+    server->services.batch = batch_create(&server->services, &def->batch, server_address(server, 0),
+                                          stop, server, error);
+    return server->services.batch;
 }
 
 Server *server_create(const ServerDef *def, Error *error)
@@ -145,7 +154,7 @@ Server *server_create(const ServerDef *def, Error *error)
     server->doors = doors_create(&server->connections);
     watch_signals(server);
 
-    if (!open_resources(server, def, error)) {
+    if (!open_resources(server, def, error) || !start_batch(server, def, error)) {
         server_destroy(server);
         return NULL;
     }
@@ -160,6 +169,7 @@ void server_destroy(Server *server)
     server_run(server);
     doors_destroy(server->doors);
     uv_run(&server->loop, UV_RUN_DEFAULT); /* until the last errand has ended */
+    batch_destroy(server->services.batch);
     archive_close(server->services.archive);
     jobs_destroy(server->services.jobs);
 

@@ -3,6 +3,7 @@
 
 #include <stddef.h>
 
+#include "net/batch/batch.h"
 #include "net/limits.h"
 
 typedef struct Server Server;
@@ -13,6 +14,7 @@ typedef struct ServerDef {
     const char *archive_path; /* null for no archive */
     int threads;
     bool demo;
+    BatchDef batch;
     const Limits *limits; /* null for the defaults */
 
     /* These may be null. They end with null, and must outlive the server. */

@@ -35,6 +35,7 @@ typedef struct Services {
     Post *post;
     Archive *archive; /* null without one */
     Jobs *jobs;
+    struct Batch *batch;
     atomic_bool stopping; /* long work gives up */
 } Services;
 

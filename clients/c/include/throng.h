@@ -69,6 +69,7 @@ typedef struct ThrongClientDef {
     int connect_timeout_ms; /* negative for none */
     int call_timeout_ms;    /* negative for none; a call that takes longer ends the connection */
     bool pipelined; /* commands return once sent, and throng_poll reports those that are refused */
+    const char *world; /* if another daemon of a cluster hosts this world, connect to that one */
 } ThrongClientDef;
 
 static inline ThrongClientDef throng_client_def(void)
