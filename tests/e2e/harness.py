@@ -93,10 +93,10 @@ class Cli:
 class Daemon:
     """A throngd on a free loopback port."""
 
-    def __init__(self, archive, listen="127.0.0.1:0", flags=(), **options):
+    def __init__(self, archive, listen="127.0.0.1:0", flags=(), env=None, **options):
         flags = ["--listen", listen, "--db", archive, "--log", "warning", *map(str, flags)]
         self.process = subprocess.Popen([BIN / "throngd", *flags], stdout=subprocess.PIPE,
-                                        text=True, env=ENVIRONMENT, **options)
+                                        text=True, env=ENVIRONMENT | (env or {}), **options)
         self.addresses = []  # those of HTTP come last
         for _ in range(flags.count("--listen") + flags.count("--http")):
             line = self.process.stdout.readline()
