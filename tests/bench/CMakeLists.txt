@@ -31,6 +31,8 @@ target_link_libraries(bench_step PRIVATE bench_mesh DetourCrowd)
 
 throng_bench(archive SOURCES archive.c USES world storage)
 
+throng_bench(seam SOURCES seam.c USES world)
+
 throng_bench(quality SOURCES quality.c USES world)
 target_include_directories(bench_quality PRIVATE ../unit/world)
 target_sources(bench_quality PRIVATE ../unit/world/flows.c ../unit/world/scenes.c)
@@ -41,3 +43,4 @@ include(proxy.cmake)
 # These keep the benchmarks working; they pass whatever the timings are.
 add_test(NAME bench/step COMMAND bench_step town-100 --frames 40 --repeats 1)
 add_test(NAME bench/archive COMMAND bench_archive open-100 --frames 40 --repeats 1)
+add_test(NAME bench/seam COMMAND bench_seam open-100 --frames 5)

@@ -107,7 +107,8 @@ def test_one_seed_gives_no_interval_and_a_failed_job_its_reason(hosted):
     assert "teleport" in waited.stderr and "1 failed" in waited.stderr and "±" not in waited.stdout
     doomed, fine = hosted.json("results")
     assert "teleport" in doomed["failure"] and doomed["time"]["mean"] is None
-    assert fine["time"] == {"mean": 0.25, "deviation": None, "low": None, "high": None}
+    time = hosted.json("jobs", 1)[1]["time"]
+    assert fine["time"] == {"mean": time, "deviation": None, "low": None, "high": None}
 
 
 def test_a_scenarios_map_is_found(hosted):

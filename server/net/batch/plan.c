@@ -6,7 +6,7 @@
 
 #include "base/utf8.h"
 #include "net/batch/batch.h"
-#include "net/translate.h"
+#include "net/quotas.h"
 
 #define DEFAULT_NAME "sweep"
 
@@ -149,11 +149,12 @@ static bool plan_variant(Call *call, size_t number, SweepVariant *variant)
     return ok;
 }
 
-static bool plan_scenario(Call *call, size_t index, SweepDef *def, Warnings *warnings)
+static bool plan_scenario(const Limits *limits, Call *call, size_t index, SweepDef *def,
+                          Warnings *warnings)
 {
     const PbScenarioSource *source = call->request->submit_sweep->scenarios[index];
     Scenario scenario;
-    if (!translate_scenario(source, def->seeds.items[0], &scenario, &call->error))
+    if (!quotas_read_scenario(limits, source, def->seeds.items[0], &scenario, &call->error))
         return error_prefix(&call->error, "scenario %zu of %zu", index + 1, def->scenarios.count);
     const char *name = *source->file_name ? source->file_name : scenario.name;
     def->scenarios.items[index] =
@@ -177,7 +178,8 @@ bool plan_sweep(const Errand *errand, Call *call, SweepDef *def, Warnings *warni
         if (errand_is_cancelled(errand, call) || !plan_variant(call, i, &def->variants.items[i]))
             return false;
     for (size_t i = 0; i < def->scenarios.count; i++)
-        if (errand_is_cancelled(errand, call) || !plan_scenario(call, i, def, warnings))
+        if (errand_is_cancelled(errand, call) ||
+            !plan_scenario(&errand->services->limits, call, i, def, warnings))
             return false;
     return true;
 }
