@@ -53,7 +53,7 @@ def test_every_command_has_help_and_the_manual_names_every_flag(throng):
     ("", "Usage: throng COMMAND"),
     ("rnu demo", 'did you mean "run"?'),
     ("exprot 1", 'did you mean "export"?'),
-    ("dance", "see `throng --help`"),
+    ("pirouette", "see `throng --help`"),
     ("run", "needs SCENARIO"),
     ("run demo extra", '"extra"'),
     ("run demo --fames=3", "did you mean --frames?"),
