@@ -30,7 +30,7 @@ static const Parameter parameter_table[] = {
 #define STANDSTILL 0.01f  /* m/s */
 
 #define CARE_SECONDS 0.2f   /* in which it may close a gap */
-#define CARE_SKIN    0.015f /* m */
+#define CARE_SKIN    0.004f /* m */
 #define CARE_FOLLOW  0.7f   /* of the speed at which a gap opens, that it may add */
 
 static bool open_fields(void *settings, const void *model, size_t model_size, Error *error)

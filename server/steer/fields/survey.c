@@ -134,6 +134,16 @@ static void survey_neighbours(const FieldsParameters *parameters, const Situatio
     survey->speed = minf(survey->speed, limit);
 }
 
+/* Before a tight gap or a near bend, walls bar every spoke around the aim, and the fields would shy
+ * away for ever. The route is known to lead through. */
+static void trust_route(const Lattice *lattice, Survey *survey)
+{
+    for (int spoke = lattice->ahead - SWERVE_MAX; spoke <= lattice->ahead + SWERVE_MAX; spoke++)
+        if (survey->clear[spoke] >= survey->wall_range)
+            return;
+    survey->clear[lattice->ahead] = INFINITY;
+}
+
 void fields_survey(const FieldsParameters *parameters, const Situation *situation, FieldsMind *mind,
                    Survey *survey)
 {
@@ -153,4 +163,6 @@ void fields_survey(const FieldsParameters *parameters, const Situation *situatio
         way_left = minf(way_left, vec_distance(walker->way.target, situation->position));
     survey->arrival = way_left / survey->speed;
     KERNEL_CHOSEN(fields_survey_walls)(&parameters->lattice, situation, survey);
+    if (mind->drift.veer == 0)
+        trust_route(&parameters->lattice, survey);
 }

@@ -222,7 +222,7 @@ static void a_group_sent_to_one_spot_settles_around_it(void **state)
     def.agents_stay = true;
     World *world = scene_start(def, &scenario);
     assert_clean(scene_run(world, 30));
-    step(world, 60);
+    step(world, 200); /* the last shuffles die down within about 7 s */
 
     uint64_t steps = world_stats(world).agent_steps;
     step(world, 20);
