@@ -7,6 +7,7 @@
 #define LANES_FROM  20.0f /* m before a corner */
 #define LANES_WIDTH 6.0f  /* m, the widest that a crowd spreads */
 #define ABREAST     4.0f  /* radii before and behind */
+#define STREAM      5.0f  /* radii taken by those abreast, that make a stream and not a passer-by */
 #define LANE_CHANGE 0.2f  /* the share of a change of lane that is made at each look */
 #define DOOR_RADII  6.0f  /* an opening of twice this, or less, is a door */
 
@@ -22,9 +23,9 @@ static bool find_corner(const Obstacles *obstacles, Vec2 point, float radius, Ve
 /* The width of the opening between the corner and whatever faces it, or `limit`. */
 static float opening_at(const Obstacles *obstacles, const Way *way, float limit)
 {
-    Wall walls[NEARBY_WALLS];
+    Wall walls[8];
     Vec2 beside = vec_along(way->corner, way->outward, 0.01f);
-    for (int i = obstacles_walls_near(obstacles, beside, limit, walls, NEARBY_WALLS); i-- > 0;) {
+    for (int i = obstacles_walls_near(obstacles, beside, limit, walls, COUNT_OF(walls)); i-- > 0;) {
         Vec2 span = vec_sub(segment_nearest(walls[i].a, walls[i].b, way->corner), way->corner);
         float width = vec_length(span);
         bool faces_it = width > 0.1f && vec_dot(span, way->outward) > -0.01f * width;
@@ -78,7 +79,7 @@ static void choose_lane(const Situation *situation, Way *way, float kept)
     float lanes = width_of_inner_lanes(situation, forward, inward);
     if (kept > 0)
         lanes = kept + (lanes - kept) * LANE_CHANGE;
-    if (lanes < radius)
+    if (lanes < (kept > 0 ? 1 : STREAM) * radius)
         return;
 
     /* At a door, where people come from both sides, lanes would only cross. */
@@ -94,28 +95,36 @@ static void choose_lane(const Situation *situation, Way *way, float kept)
         way->lane = 0;
 }
 
-void corner_approach(const Situation *situation, Way *way)
+/* Returns false if the route's next point is not at a corner. */
+static bool measure_corner(const Situation *situation, Way *way)
 {
-    const Way before = *way;
     float radius = situation->radius;
     Vec2 point = way->target = way->route.points[way->next];
     way->outward = vec(0, 0);
-    way->offset = way->lane = way->rounding = 0;
+    way->offset = way->rounding = 0;
     if (way_on_last_leg(way) ||
         !find_corner(situation->scene->obstacles, point, radius, &way->corner))
-        return;
-
+        return false;
     way->outward = vec_unit_or(vec_sub(point, way->corner), vec(0, 0));
     for (int i = corner_last_point(way, radius); i > way->next; i--)
         way->rounding += vec_distance(way->route.points[i - 1], way->route.points[i]);
-    float distance = vec_distance(point, situation->position);
-    if (distance > LANES_FROM)
+    if (vec_distance(point, situation->position) < LANES_FROM)
+        leave_a_berth(situation, way);
+    return true;
+}
+
+void corner_approach(const Situation *situation, Way *way)
+{
+    Vec2 point = way->route.points[way->next], last_corner = way->corner;
+    Vec2 target = vec_along(point, way->outward, way->offset);
+    float kept = fabsf(way->lane) - situation->radius - way->offset;
+    bool measured = way->offset > 0 && way->target.x == target.x && way->target.y == target.y;
+    way->lane = 0;
+    if (!measured && !measure_corner(situation, way))
         return;
-    leave_a_berth(situation, way);
-    if (way->next + 1 < way->route.count) {
-        bool same_corner = vec_distance(before.corner, way->corner) < radius;
-        choose_lane(situation, way, same_corner ? fabsf(before.lane) - radius - before.offset : 0);
-    }
+    if (way->next + 1 < way->route.count && vec_distance(point, situation->position) < LANES_FROM)
+        choose_lane(situation, way,
+                    vec_distance(last_corner, way->corner) < situation->radius ? kept : 0);
 }
 
 Vec2 corner_lane_target(const Situation *situation, const Way *way)

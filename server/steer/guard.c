@@ -1,8 +1,7 @@
 #include "steer/guard.h"
 
-/* Moves aim to leave a skin of 3 mm, because positions are rounded to floats afterwards. Rounding
- * may eat into the skin, and never leads to more than 0.4 mm of overlap. */
-static const Allowance aimed = {.agent_share = 0.5f, .wall_share = 1, .skin = 0.003f};
+/* Rounding may eat into the skin, and never leads to more than 0.4 mm of overlap. */
+static const Allowance aimed = {.agent_share = 0.5f, .wall_share = 1, .skin = GUARD_SKIN};
 static const Allowance rounded = {.agent_share = 0.5f, .wall_share = 1, .skin = -0.0004f};
 
 Vec2 guard_move(const Nearby *nearby, Vec2 position, Vec2 move, bool *trimmed)

@@ -7,5 +7,8 @@
 
 #include "steer/nearby.h"
 
+/* m that moves aim to leave, because positions are rounded to floats afterwards. */
+#define GUARD_SKIN 0.003f
+
 /* The position after the allowed move nearest to the wanted one. Sets `trimmed` if they differ. */
 Vec2 guard_move(const Nearby *nearby, Vec2 position, Vec2 move, bool *trimmed);

@@ -63,7 +63,8 @@ typedef struct Allowance {
     float agent_share, wall_share;
     float skin; /* m */
     float follow;
-    float ceiling; /* if not 0, the most that it comes to, as a share of the gap */
+    float ceiling;     /* if not 0, the most that it comes to, as a share of the gap */
+    float wall_leeway; /* m of the skin that are not kept to walls */
 } Allowance;
 
 /* The vector nearest to `wanted` that keeps within the allowance towards every entry. One exists,

@@ -98,9 +98,11 @@ uint64_t KERNEL(nearby_in_lane)(const Nearby *nearby, Vec2 direction, float widt
 
 static inline Lanes allowed(const Nearby *nearby, const Allowance *allowance, int i)
 {
-    Lanes share = lanes_select(lanes_first(nearby->agents - i), lanes_of(allowance->agent_share),
-                               lanes_of(allowance->wall_share));
-    Lanes room = lanes_max(lanes_load(nearby->gap + i) - allowance->skin, lanes_of(0));
+    LaneMask is_agent = lanes_first(nearby->agents - i);
+    Lanes share =
+        lanes_select(is_agent, lanes_of(allowance->agent_share), lanes_of(allowance->wall_share));
+    Lanes skin = allowance->skin - lanes_where(~is_agent, lanes_of(allowance->wall_leeway));
+    Lanes room = lanes_max(lanes_load(nearby->gap + i) - skin, lanes_of(0));
     Lanes receding = lanevec_dot(normals(nearby, i), lanevec_load(nearby->vx + i, nearby->vy + i));
     Lanes bonus = allowance->follow * lanes_max(receding, lanes_of(0));
     return share * room +

@@ -20,15 +20,14 @@ static bool now_and_then(const Situation *situation, float seconds)
     return random_unit(&situation->walker->random) * seconds < situation->scene->frame_seconds;
 }
 
-/* Goes to the back of the contest, steps back to loosen any wedge, and looks for a new route. */
+/* Goes to the back of the contest, and steps back to loosen any wedge. */
 static void give_up(const Situation *situation)
 {
     Walker *walker = situation->walker;
     walker->patience.ticket = situation->scene->frame;
     walker->patience.stuck_seconds = 0;
-    walker->patience.retreat_seconds = RETREAT_SECONDS * random_unit(&walker->random);
+    walker->patience.retreat_seconds = RETREAT_SECONDS * random_between(&walker->random, 0.2f, 1);
     walker->turn.state = TURN_NONE;
-    way_forget(&walker->way);
 }
 
 static void hold_ticket(const Situation *situation, bool opposed)
@@ -57,6 +56,13 @@ void patience_update(const Situation *situation, bool opposed)
     if (situation->speed == 0 || walker->turn.state == TURN_WAITING) {
         *patience = (Patience){.pace = 1};
         return;
+    }
+
+    /* The new route is planned from clear of whatever it was stuck in. */
+    if (patience->retreat_seconds > 0) {
+        patience->retreat_seconds -= situation->scene->frame_seconds;
+        if (patience->retreat_seconds <= 0)
+            way_forget(&walker->way);
     }
 
     float progress = vec_dot(situation->velocity, situation->aim) / situation->speed;

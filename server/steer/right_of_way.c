@@ -167,7 +167,6 @@ static void make_room_unasked(Situation *situation)
 {
     Walker *walker = situation->walker;
     if (walker->patience.retreat_seconds > 0) {
-        walker->patience.retreat_seconds -= situation->scene->frame_seconds;
         situation->give_way =
             (GiveWay){situation->slot, way_back(situation, vec(0, 0)), GIVE_WAY_SPEED / 2};
     }

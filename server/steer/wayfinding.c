@@ -2,12 +2,13 @@
 
 #include "steer/corners.h"
 
-#define SIGHT 10.0f /* m of a leg that are checked for walls */
-#define BRUSH 0.96f /* of its radius: it may head for a point that it brushes a wall for */
+#define SQUEEZE 1.02f /* of its radius: it takes no short cut that is tighter */
+#define SIGHT   10.0f /* m of a leg that are checked for walls */
+#define BRUSH   0.96f /* of its radius: it may head for a point that it brushes a wall for */
 
 /* Seconds between looks along the route. */
 #define LOOK_STATIC   0.5f
-#define LOOK_SOONEST  0.15f
+#define LOOK_SOONEST  0.2f
 #define LOOK_LATEST   2.0f
 #define LOOKS_PER_LEG 3.0f
 
@@ -65,7 +66,7 @@ static bool can_skip(const Situation *situation, const Way *way)
     Vec2 nearest = segment_nearest(situation->position, after, bend);
     if (vec_distance(nearest, bend) < leeway / 2)
         return false;
-    return is_clear_for(situation, after, situation->radius, distance + SIGHT);
+    return is_clear_for(situation, after, situation->radius * SQUEEZE, distance + SIGHT);
 }
 
 static void skip_ahead(const Situation *situation, Way *way, bool at_target)

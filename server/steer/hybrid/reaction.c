@@ -1,5 +1,6 @@
 /* Reaction: what prediction did not foresee, or could not avoid, is met in every frame by three
  * feelers and a few rules. */
+#include "steer/guard.h"
 #include "steer/hybrid/phases.h"
 #include "steer/right_of_way.h"
 
@@ -11,7 +12,7 @@
 #define SIDESTEP     0.35f /* of its speed */
 #define EASING_OFF   0.15f /* m/s away from what brushes its side */
 
-#define CUSHION      0.015f /* m that it keeps from everything */
+#define CUSHION      0.015f /* m that it keeps from others */
 #define WALL_SECONDS 0.12f  /* in which it may close the gap to a wall */
 #define RECEDE       0.7f   /* how far it trusts another to go on drawing away */
 
@@ -106,6 +107,8 @@ Vec2 hybrid_keep_distance(const HybridParameters *parameters, const Situation *s
         .agent_share = 1 / maxf(parameters->reaction_time, 2 * frame_seconds),
         .wall_share = 1 / maxf(WALL_SECONDS, frame_seconds),
         .skin = CUSHION,
+        .wall_leeway =
+            CUSHION - GUARD_SKIN, /* a route may lead through a gap that only just fits */
         .follow = RECEDE,
         .ceiling = 0.5f / frame_seconds, /* what the guard allows */
     };
