@@ -31,7 +31,7 @@ static bool open_file(Archive *archive, const char *path, Error *error)
 
 static bool take_role(Archive *archive, ArchiveRole role, Error *error)
 {
-    if (role == ARCHIVE_GUEST || lock_try(archive->file, LOCK_HOST))
+    if (role != ARCHIVE_HOST || lock_try(archive->file, LOCK_HOST))
         return true;
     return errno == EAGAIN ? error_set(error, ERROR_STATE, "another daemon is using it")
                            : system_failure(error);
@@ -63,7 +63,9 @@ Archive *archive_open(const char *path, ArchiveRole role, Error *error)
     Archive *archive = NEW(Archive, 1);
     pthread_mutex_init(&archive->db_mutex, NULL);
     if (open_file(archive, path, error) && take_role(archive, role, error) &&
-        open_database(archive, error) && writer_start(&archive->writer, error))
+        open_database(archive, error) &&
+        (role != ARCHIVE_SCRATCH || sql_script(archive->db, "PRAGMA synchronous = OFF", error)) &&
+        writer_start(&archive->writer, error))
         return archive;
     archive_free(archive);
     error_prefix(error, "cannot open the archive %s", path);

@@ -25,8 +25,9 @@ typedef int64_t RunId;
 #define ARCHIVE_NOBODY UINT32_MAX
 
 typedef enum ArchiveRole {
-    ARCHIVE_GUEST, /* shares the file with any other process */
-    ARCHIVE_HOST,  /* the same, but refused while another host has it open */
+    ARCHIVE_GUEST,   /* shares the file with any other process */
+    ARCHIVE_HOST,    /* the same, but refused while another host has it open */
+    ARCHIVE_SCRATCH, /* a guest whose file is temporary, so that it never waits for the disk */
 } ArchiveRole;
 
 typedef enum RunStatus {

@@ -91,9 +91,10 @@ bool queue_submit(Archive *archive, const SweepDef *def, SweepId *sweep, Error *
 static bool drop_scenarios(sqlite3 *db, Error *error)
 {
     return sql_script(db,
-                      "DELETE FROM sweep_scenarios AS s WHERE NOT EXISTS"
-                      " (SELECT 1 FROM jobs INDEXED BY jobs_by_state"
-                      "  WHERE sweep = s.sweep AND " HAS_NOT_ENDED ")",
+                      "DELETE FROM sweep_scenarios WHERE sweep IN (SELECT id FROM sweeps s"
+                      " WHERE EXISTS (SELECT 1 FROM sweep_scenarios WHERE sweep = s.id)"
+                      " AND NOT EXISTS (SELECT 1 FROM jobs INDEXED BY jobs_by_state"
+                      "                 WHERE sweep = s.id AND " HAS_NOT_ENDED "))",
                       error);
 }
 
@@ -114,8 +115,8 @@ bool queue_cancel(Archive *archive, SweepId sweep, Error *error)
 
 bool queue_count(Archive *archive, JobState state, int64_t *count, Error *error)
 {
-    return ask(archive, "SELECT count(*) FROM jobs WHERE state = ?",
-               SQL_ROW(SQL_TEXT(job_state_name(state))), count, error);
+    return ask(archive, "SELECT count(*) FROM (SELECT 1 FROM jobs WHERE state = ? LIMIT ?)",
+               SQL_ROW(SQL_TEXT(job_state_name(state)), SQL_INT(QUEUE_COUNT_MOST)), count, error);
 }
 
 bool queue_is_served_elsewhere(Archive *archive)
@@ -198,8 +199,10 @@ bool queue_put_back(Archive *archive, JobId job, Error *error)
 
 bool queue_lose(Archive *archive, JobId job, const char *cause, Error *error)
 {
-    return change(archive, LOSE, SQL_ROW(SQL_TEXT(cause), SQL_INT(QUEUE_LOSS_LIMIT), SQL_INT(job)),
-                  error);
+    SqlRow values = SQL_ROW(SQL_TEXT(cause), SQL_INT(QUEUE_LOSS_LIMIT), SQL_INT(job));
+    bool ok = write_begin(archive, error) && sql_run_once(archive->db, LOSE, values, error) &&
+              drop_scenarios(archive->db, error);
+    return write_end(archive, ok, error);
 }
 
 bool queue_recall(Archive *archive, Error *error)

@@ -9,6 +9,7 @@
 /* A job that has been cut off this often is taken to be the cause, and fails. */
 #define QUEUE_LOSS_LIMIT 3
 
+#define QUEUE_COUNT_MOST 1024
 #define SWEEP_KEY_LENGTH 32
 
 /* Both count from 1, and are never used twice in an archive. */
@@ -77,6 +78,7 @@ bool queue_sweeps(Archive *archive, Range range, Arena *arena, SweepList *sweeps
 bool queue_jobs(Archive *archive, SweepId sweep, Range range, Arena *arena, JobList *jobs,
                 Error *error);
 
+/* It stops counting at QUEUE_COUNT_MOST. */
 bool queue_count(Archive *archive, JobState state, int64_t *count, Error *error);
 bool queue_is_served_elsewhere(Archive *archive);
 

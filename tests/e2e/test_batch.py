@@ -214,6 +214,7 @@ def test_a_machines_fault_is_tried_again_and_then_reported(throng, tmp_path):
     with Daemon(tmp_path / "hosted.db", env={"TMPDIR": str(tmp_path / "absent")}) as daemon:
         throng.at(daemon)("submit", "open-2")
         assert "after 3 tries: cannot make a folder" in throng.at(daemon)("wait", status=1).stderr
+    assert select(tmp_path / "hosted.db", "SELECT * FROM sweep_scenarios") == []
 
 
 def test_a_job_yields_to_a_real_time_world(hosted, daemon, tmp_path):

@@ -57,7 +57,7 @@ static AttemptEnd simulate_and_record(Task *task, Simulation *simulation)
     Error *error = &attempt->error;
     if (!scratch_open(&attempt->scratch, error))
         return ATTEMPT_BROKEN;
-    Archive *archive = archive_open(attempt->scratch.file, ARCHIVE_GUEST, error);
+    Archive *archive = archive_open(attempt->scratch.file, ARCHIVE_SCRATCH, error);
     bool ready =
         archive && simulation_record(simulation, archive, attempt->world, attempt->def, error);
     AttemptEnd end = ready ? simulate(task, simulation) : ATTEMPT_BROKEN;

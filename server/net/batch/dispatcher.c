@@ -20,8 +20,7 @@
 #define AUDIT_SECONDS 1.0
 
 enum {
-    SENT_MOST =
-        1024, /* jobs at a time, so that a later sweep does not wait for all of an earlier */
+    SENT_MOST = QUEUE_COUNT_MOST, /* so that a later sweep does not wait for all of an earlier */
     SENT_AT_ONCE = 64,
     DRY_AUDITS = 2, /* in a row: the broker's counts can lag */
     ORIGIN_BYTES = 12,
