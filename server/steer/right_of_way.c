@@ -140,13 +140,14 @@ static Vec2 slide_past_fixtures(const Situation *situation, Vec2 direction)
     return direction;
 }
 
-/* Aside and ahead, to the side that it is on already; failing that, to the other. */
+/* Along its own way if that leads aside. Else aside and ahead, to the side that it is on already;
+ * failing that, to the other. */
 static Vec2 way_out(const Situation *situation, Vec2 wish, Vec2 away)
 {
     Vec2 aside = vec_scale(vec_left(wish), vec_cross(wish, away) >= 0 ? 1 : -1);
-    bool on_its_way = situation->speed > 0 && vec_dot(situation->aim, aside) > 0.5f;
-    const Vec2 tries[] = {vec_along(aside, wish, on_its_way ? 0 : GIVE_WAY_AHEAD), wish,
-                          vec_sub(wish, aside)};
+    if (situation->speed > 0 && vec_dot(situation->aim, aside) > 0.8f)
+        return situation->aim;
+    const Vec2 tries[] = {vec_along(aside, wish, GIVE_WAY_AHEAD), wish, vec_sub(wish, aside)};
     for (size_t i = 0; i < COUNT_OF(tries); i++) {
         Vec2 left = slide_past_fixtures(situation, tries[i]);
         if (vec_length_squared(left) > squaref(0.3f) && vec_dot(left, away) > 0)
