@@ -6,7 +6,7 @@
 static const Parameter parameter_table[] = {
     PARAMETER(LearnedParameters, confidence, 0.12f, 0, 1),
     PARAMETER(LearnedParameters, tries, 4, 1, STEP_COUNT),
-    PARAMETER(LearnedParameters, acceleration, 4, 0.5f, 100),
+    PARAMETER(LearnedParameters, acceleration, 6, 0.5f, 100),
     PARAMETER_CHOICE(LearnedParameters, reflex, 1, parameter_off_on),
     {0},
 };
@@ -129,7 +129,8 @@ static SteerCommand steer(const void *settings, const Situation *situation, void
     }
 
     /* A swerve or a halt will not last, and others who counted on it would block the way back. */
-    Vec2 declared = vec_lerp(intent, vec_scale(situation->aim, situation->speed), RESOLVE);
+    float resolve = situation->walker->stance.yielding ? 0 : RESOLVE;
+    Vec2 declared = vec_lerp(intent, vec_scale(situation->aim, situation->speed), resolve);
     return steer_command(facing_for(situation, intent), velocity, declared);
 }
 

@@ -8,6 +8,9 @@
 #define SIGHT_MAX     20.0f /* and otherwise no more than this, in m */
 #define BERTH         0.3f  /* of its radius */
 #define BERTH_LEAST   0.12f
+#define HEADWAY       2.5f /* berths, behind one who goes its way */
+#define SAME_WAY      0.7f /* cosine between two aims */
+#define IN_FRONT      0.3f /* cosine of a bearing */
 #define CHECK_SECONDS 0.6f
 
 enum {
@@ -83,12 +86,16 @@ static float take_census(Outlook *outlook, const Viewpoint *view)
     return view->sight * (float)rings / RINGS;
 }
 
+static bool goes_same_way(const Situation *situation, const Body *other)
+{
+    return !other->stance.stopped && vec_dot(situation->aim, other->stance.aim) > SAME_WAY;
+}
+
 /* One who follows has the duty to keep clear, and one behind a wall is not seen. */
 static bool is_heeded(const Viewpoint *view, const Body *other, Vec2 offset)
 {
     const Situation *situation = view->situation;
-    const Stance *its = &other->stance;
-    if (!its->firm && !its->stopped && vec_dot(situation->aim, its->aim) > 0.7f &&
+    if (!other->stance.firm && goes_same_way(situation, other) &&
         vec_dot(offset, situation->aim) < -situation->radius)
         return false;
     return vec_length_squared(offset) < squaref(view->open_view) ||
@@ -98,9 +105,13 @@ static bool is_heeded(const Viewpoint *view, const Body *other, Vec2 offset)
 
 /* A berth shrinks with the gap, so that some way is always left to go, but slowly near the end, so
  * that step after step does not wear it away. */
-static float berth_for(float gap, float radius)
+static float berth_for(const Situation *situation, const Body *other, Vec2 offset)
 {
-    return minf(clampf(gap / 2, BERTH_LEAST * radius, BERTH * radius), 0.95f * gap);
+    float distance = vec_length(offset), gap = distance - situation->radius - other->radius;
+    bool leads =
+        goes_same_way(situation, other) && vec_dot(offset, situation->aim) > IN_FRONT * distance;
+    float unit = situation->radius * (leads ? HEADWAY : 1);
+    return minf(clampf(gap / 2, BERTH_LEAST * unit, BERTH * unit), 0.95f * gap);
 }
 
 static void see_passers(Outlook *outlook, const Viewpoint *view, float range)
@@ -117,12 +128,11 @@ static void see_passers(Outlook *outlook, const Viewpoint *view, float range)
             if (!is_heeded(view, other, offset))
                 continue;
 
-            float radii = situation->radius + other->radius, gap = vec_length(offset) - radii;
             outlook->passers[count++] = (Passer){
                 .position = vec_rotate(offset, view->turn),
                 .velocity = vec_rotate(other->stance.intent, view->turn),
-                .radii = radii * view->scale,
-                .berth = berth_for(gap, situation->radius) * view->scale,
+                .radii = (situation->radius + other->radius) * view->scale,
+                .berth = berth_for(situation, other, offset) * view->scale,
                 .until = other->stance.horizon,
             };
         }
