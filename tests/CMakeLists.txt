@@ -8,6 +8,10 @@ foreach(source ${tests})
   cmake_path(GET source PARENT_PATH folder)
   cmake_path(GET folder FILENAME layer)
 
+  if(layer STREQUAL "train" AND NOT TARGET throng_train)
+    continue()
+  endif()
+
   if(NOT TARGET ${layer}_testing)
     file(GLOB support CONFIGURE_DEPENDS ${folder}/*.c)
     list(FILTER support EXCLUDE REGEX "_test\\.c$")
