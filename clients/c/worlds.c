@@ -87,6 +87,8 @@ Throng__V1__WorldDef wire_world_def(const ThrongWorldDef *def, Throng__V1__Scena
     world.seed = def->seed;
     world.steering = wire_text(def->steering);
     world.detail = (Throng__V1__Detail)def->detail;
+    world.model = (ProtobufCBinaryData){def->model ? def->model_size : 0, (uint8_t *)def->model};
+    world.model_name = wire_text(def->model_name);
     world.guard_off = !def->guard;
     world.settings = settings;
     world.n_settings = def->setting_count;

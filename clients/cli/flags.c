@@ -144,6 +144,7 @@ static const Flag FLAGS[] = {
     {"steering", "MODULE", "the steering module (hybrid)", INTO(steering, text)},
     {"seed", "N", "the seed of every random value (1)", INTO(seed, count), .least = 0,
      .most = INT64_MAX},
+    {"model", "FILE", "steer by this model from throng-train", INTO(model, text)},
     {"set", "NAME=VALUE", "set a tuning parameter; may be repeated", INTO(settings, setting)},
     {"settings", "FILE", "set those that a file lists, one a line", INTO(settings, settings_file)},
     {"guard", "on|off", "off lets agents overlap if steering fails (on)", INTO(guard, choice)},

@@ -75,6 +75,17 @@ static bool read_map(WorldInput *input, char *path)
     return ok;
 }
 
+static bool read_model(WorldInput *input, const char *path)
+{
+    bool ok = read_file(input, path, &input->model);
+    input->def.model_name = input_name(path);
+    input->def.model = input->model.data;
+    input->def.model_size = input->model.size;
+    if (!input->def.steering)
+        input->def.steering = "learned";
+    return ok;
+}
+
 /* A built-in name has no slash or dot, and a file of that name comes first. */
 static bool names_a_file(const char *scenario)
 {
@@ -118,6 +129,8 @@ bool world_input_read(WorldInput *input, Daemon *daemon, const Options *options,
 {
     *input = (WorldInput){.def = define_world(options), .daemon = daemon, .path = scenario};
     read_settings(input, &options->settings);
+    if (options->model && !read_model(input, options->model))
+        return false;
     input->def.scenario = scenario;
     if (!scenario)
         return true;
@@ -139,6 +152,7 @@ void world_input_free(WorldInput *input)
     free(input->map_path);
     bytes_free(&input->content);
     bytes_free(&input->map);
+    bytes_free(&input->model);
 }
 
 /* It takes over the path. The name came from the daemon, which gets no file but a map. */

@@ -18,7 +18,7 @@ typedef struct WorldInput {
     Daemon *daemon;
     const char *path;
     char *map_path;
-    Bytes content, map;
+    Bytes content, map, model;
     ThrongSetting *settings;
 } WorldInput;
 

@@ -99,9 +99,10 @@ static bool inspect_scenario(Daemon *daemon, const Options *options, Output *plo
 
 static bool check_flags(const Options *options)
 {
-    bool describes_a_run = options->frames.given || options->steering || options->settings.count ||
-                           options->guard || options->seed.given || options->map ||
-                           options->cell > 0 || options->turn.given || options->mirror;
+    bool describes_a_run = options->frames.given || options->steering || options->model ||
+                           options->settings.count || options->guard || options->seed.given ||
+                           options->map || options->cell > 0 || options->turn.given ||
+                           options->mirror;
     if ((options->arguments.count > 0) == (options->world != NULL))
         return fail("inspect takes either a SCENARIO or a --world; see `throng inspect --help`");
     if (options->world && describes_a_run)

@@ -26,9 +26,9 @@ static const Command COMMANDS[] = {
      {.name = "run",
       .arguments = "SCENARIO",
       .summary = "Run a scenario to its end, as fast as it goes",
-      .flags =
-          "json metrics per-agent csv rec plot frames:run steering set settings guard detail:run "
-          "view" SCENARIO_FLAGS " threads no-archive" DAEMON_FLAGS,
+      .flags = "json metrics per-agent csv rec plot frames:run steering model set settings guard "
+               "detail:run "
+               "view" SCENARIO_FLAGS " threads no-archive" DAEMON_FLAGS,
       .notes = "SCENARIO is a file, - for standard input, or a name from `throng scenarios`.\n"
                "The run is stored in ./throng.db (or $THRONG_DB) unless a flag says otherwise.\n"
                "Ctrl-C stops it and keeps what has been computed.\n\n"
@@ -44,7 +44,7 @@ static const Command COMMANDS[] = {
      {.name = "bench",
       .arguments = "[DIR]",
       .summary = "Run and score the built-in suite, or a folder of cases",
-      .flags = "json only steering:bench set:bench guard frames:run seed turn mirror "
+      .flags = "json only steering:bench model set:bench guard frames:run seed turn mirror "
                "threads" DAEMON_FLAGS,
       .notes = "Each case runs once for every combination of the values between commas.\n\n"
                "  throng bench --only small --set steer.schedule=static,adaptive"}},
@@ -74,7 +74,7 @@ static const Command COMMANDS[] = {
      {.name = "inspect",
       .arguments = "[SCENARIO]",
       .summary = "Show why an agent moves as it does",
-      .flags = "agent frame world plot:inspect json steering set guard" SCENARIO_FLAGS
+      .flags = "agent frame world plot:inspect json steering model set guard" SCENARIO_FLAGS
                " threads" DAEMON_FLAGS,
       .notes = "It draws a fields agent's fields, and a hybrid agent's path, threats and feelers.\n"
                "Looking changes nothing in a world.\n\n"
@@ -85,8 +85,9 @@ static const Command COMMANDS[] = {
      {.name = "calibrate",
       .arguments = "SCENARIO",
       .summary = "Fit the delays of unseen agents to a scenario",
-      .flags = "out:calibrate json steering set settings guard frames:calibrate" SCENARIO_FLAGS
-          DAEMON_FLAGS,
+      .flags =
+          "out:calibrate json steering model set settings guard frames:calibrate" SCENARIO_FLAGS
+              DAEMON_FLAGS,
       .notes =
           "It runs the scenario at full detail, and prints the settings with which the proxy's\n"
           "travel times match best.\n\n"
@@ -97,7 +98,7 @@ static const Command COMMANDS[] = {
      {.name = "create",
       .arguments = "WORLD SCENARIO",
       .summary = "Host a real-time world in a running daemon",
-      .flags = "json paused lockstep steering set settings guard detail:create" SCENARIO_FLAGS
+      .flags = "json paused lockstep steering model set settings guard detail:create" SCENARIO_FLAGS
                " threads no-archive" DAEMON_FLAGS,
       .notes = "SCENARIO is a file, - for standard input, or a name from `throng scenarios`.\n\n"
                "  throngd &\n"

@@ -41,7 +41,7 @@ typedef struct Options {
     Count turn;
     bool mirror;
 
-    const char *steering, *detail, *guard;
+    const char *steering, *model, *detail, *guard;
     Texts settings;
     Count seed, frames;
     bool paused, lockstep;

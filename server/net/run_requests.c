@@ -93,6 +93,8 @@ Answer handle_get_run(Errand *errand, Call *call)
     info->def = stored_read_def(errand->services->archive, run.id, &call->arena, &call->error);
     if (!info->def)
         return NULL;
+    info->def->model = (ProtobufCBinaryData){0};
+    info->def->model_name = message_text(&call->arena, info->def->model_name);
     PbScenarioSource *source = info->def->scenario;
     if (source) {
         source->content = source->companion = (ProtobufCBinaryData){0};

@@ -1,6 +1,8 @@
 /* From the protocol's messages to the world's types. */
 #include "net/translate.h"
 
+#include "steer/learned/model.h"
+
 #define DEFAULT_FRAME_SECONDS 0.05f
 #define DEFAULT_SPEED         1.3f /* m/s */
 #define DEFAULT_INPUT_SECONDS 0.5f
@@ -46,6 +48,8 @@ bool translate_world_def(const PbWorldDef *message, Arena *arena, WorldDef *def,
         !check_enum(&throng__v1__detail__descriptor, message->detail, error) ||
         !check_enum(&throng__v1__arrival__descriptor, message->arrival, error))
         return false;
+    if (message->model.len > 0 && !model_check(message->model.data, message->model.len, error))
+        return error_prefix(error, "%s", *message->model_name ? message->model_name : "model");
 
     Setting *settings = ARENA_NEW(arena, Setting, message->n_settings);
     for (size_t i = 0; i < message->n_settings; i++)
@@ -59,6 +63,8 @@ bool translate_world_def(const PbWorldDef *message, Arena *arena, WorldDef *def,
     def->steering = *message->steering ? message->steering : DEFAULT_STEERING;
     def->settings = settings;
     def->setting_count = message->n_settings;
+    def->model = message->model.len > 0 ? message->model.data : NULL;
+    def->model_size = message->model.len;
     def->detail = proxy ? DETAIL_PROXY : DETAIL_FULL;
     def->guard = !message->guard_off;
     def->agents_stay = message->arrival == PB(ARRIVAL, DEFAULT)

@@ -136,7 +136,10 @@ typedef struct ThrongWorldDef {
     const char *map_name; /* of the map file that a .scen or a JSON scenario names */
     const void *map;      /* its content */
     size_t map_size;
-    const char *steering; /* a module's name; null for "hybrid" */
+    const char *steering;   /* a module's name; null for "hybrid" */
+    const char *model_name; /* of a file from throng-train, for messages */
+    const void *model;      /* its content; null for the built-in model */
+    size_t model_size;
     const ThrongSetting *settings;
     size_t setting_count;
     uint64_t seed;
