@@ -46,6 +46,21 @@ static void copy_events(Mirror *mirror, Throng__V1__Event *const *sent, size_t c
     mirror->frame.event_count = count;
 }
 
+/* These come first in the arrays, since they are aligned to eight bytes. */
+static void copy_footsteps(Mirror *mirror, Throng__V1__Footstep *const *sent, size_t count)
+{
+    ThrongFootstep *footsteps = carve(&mirror->arrays, count, sizeof *footsteps);
+    for (size_t i = 0; i < count; i++)
+        footsteps[i] = (ThrongFootstep){.lift_frame = sent[i]->lift_frame,
+                                        .land_frame = sent[i]->land_frame,
+                                        .place = {sent[i]->x, sent[i]->y},
+                                        .facing = {sent[i]->facing_x, sent[i]->facing_y},
+                                        .agent = sent[i]->agent,
+                                        .right = sent[i]->right};
+    mirror->frame.footsteps = footsteps;
+    mirror->frame.footstep_count = count;
+}
+
 static void copy_density(Mirror *mirror, const Throng__V1__Density *sent)
 {
     const Throng__V1__Box *box = sent->box;
@@ -75,9 +90,9 @@ bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *e
 
     mirror->arrays.size = 0;
     size_t cells = frame->density ? frame->density->n_counts : 0;
-    if (!bytes_reserve(&mirror->arrays, decoded.count * BYTES_PER_AGENT +
-                                            frame->n_events * sizeof(ThrongEvent) +
-                                            cells * sizeof(uint32_t)))
+    if (!bytes_reserve(&mirror->arrays,
+                       decoded.count * BYTES_PER_AGENT + frame->n_events * sizeof(ThrongEvent) +
+                           frame->n_footsteps * sizeof(ThrongFootstep) + cells * sizeof(uint32_t)))
         return client_out_of_memory(error);
     mirror->frame = (ThrongFrame){.number = frame->number,
                                   .entered = decoded.entered,
@@ -85,6 +100,7 @@ bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *e
                                   .left = decoded.left,
                                   .left_count = decoded.left_count,
                                   .events_lost = frame->events_lost};
+    copy_footsteps(mirror, frame->footsteps, frame->n_footsteps);
     copy_agents(mirror, decoded.agents, decoded.count);
     copy_events(mirror, frame->events, frame->n_events);
     if (frame->density)

@@ -13,6 +13,7 @@ static bool subscribe(ThrongView *view, const ThrongViewDef *def, ThrongError *e
     body.precision = def->precision;
     body.exact = def->precision == THRONG_EXACT;
     body.headings = def->headings;
+    body.footsteps = def->footsteps;
     body.all_events = def->all_events;
     body.afar = def->afar;
     body.density_cell = def->density_cell;

@@ -6,6 +6,7 @@
 #include "net/afar.h"
 #include "net/camera.h"
 #include "net/echoes.h"
+#include "net/footsteps.h"
 #include "net/packer.h"
 #include "net/report.h"
 #include "net/services.h"
@@ -21,7 +22,7 @@ typedef struct Subscription {
     Peer *peer;
     uint32_t id;
     uint32_t interval; /* frames */
-    bool has_view, all_events;
+    bool has_view, all_events, footsteps;
     bool due, lagging, events_lost;
     bool afar;          /* it has a box, but the world has no view for it */
     float density_cell; /* m; 0 for agents */
@@ -236,6 +237,7 @@ bool audience_subscribe(Audience *audience, Peer *peer, const PbSubscribe *reque
         .has_view = has_view,
         .afar = afar,
         .density_cell = request->density_cell,
+        .footsteps = request->footsteps,
         .all_events = request->all_events || !(has_view || afar),
         .camera = camera,
         .packer = packer_open(shares ? &audience->reels : NULL, format),
@@ -394,6 +396,16 @@ static void pack_agents(Audience *audience, Subscription *subscription, Outlook 
     packer_pack_view(&subscription->packer, roster, outlook, simulation->frame, &audience->encoded);
 }
 
+static void add_footsteps(Audience *audience, const Subscription *subscription,
+                          const Outlook *outlook, PbFrame *frame, Arena *arena)
+{
+    const CodecAgents *agents = outlook ? roster_gather(&audience->roster, outlook)
+                                        : agents_without_view(audience, subscription);
+    uint64_t first = subscription->lagging ? 0 : subscription->sent_frame + 1;
+    footsteps_report(frame, audience->simulation->world, agents->items, agents->count, first,
+                     arena);
+}
+
 static void send_frame(Audience *audience, Subscription *subscription, Outlook *outlook)
 {
     pack_agents(audience, subscription, outlook);
@@ -415,8 +427,12 @@ static void send_frame(Audience *audience, Subscription *subscription, Outlook *
     if (subscription->density_cell != 0)
         frame.density = afar_density(&audience->afar, audience->simulation->world,
                                      subscription->camera.view, subscription->density_cell);
+    Arena arena = {0};
+    if (subscription->footsteps)
+        add_footsteps(audience, subscription, outlook, &frame, &arena);
 
     subscription->sent_place = peer_queue(subscription->peer, &frame);
+    arena_free(&arena);
     subscription->sent_frame = frame.number;
     subscription->events.count = 0;
     subscription->due = subscription->lagging = subscription->events_lost = false;

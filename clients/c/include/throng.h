@@ -352,6 +352,7 @@ typedef struct ThrongViewDef {
     /* If not 0, frames have a density with cells this wide, in place of agents. It implies `afar`;
      * without a box it covers the scenario's bounds. */
     float density_cell;
+    bool footsteps; /* of the agents under learned steering */
 } ThrongViewDef;
 
 static inline ThrongViewDef throng_view_def(void)
@@ -390,6 +391,15 @@ typedef struct ThrongDensity {
     const uint32_t *counts; /* row by row, from the least x and y */
 } ThrongDensity;
 
+/* Where an agent means to put a foot. This struct is final. */
+typedef struct ThrongFootstep {
+    uint64_t lift_frame, land_frame;
+    ThrongVec2 place;
+    ThrongVec2 facing; /* unit */
+    uint32_t agent;
+    bool right; /* else the left foot */
+} ThrongFootstep;
+
 typedef struct ThrongFrame {
     uint64_t number;
     size_t count; /* of each of the next four arrays, which are in rising order of id */
@@ -401,8 +411,10 @@ typedef struct ThrongFrame {
     size_t entered_count, left_count;
     const ThrongEvent *events; /* since its frame before */
     size_t event_count;
-    bool events_lost;      /* the client fell so far behind that some were dropped */
-    ThrongDensity density; /* without cells, unless the view asked for it */
+    bool events_lost;                /* the client fell so far behind that some were dropped */
+    ThrongDensity density;           /* without cells, unless the view asked for it */
+    const ThrongFootstep *footsteps; /* begun since its frame before, if the view asked for them */
+    size_t footstep_count;
 } ThrongFrame;
 
 THRONG_API ThrongView *throng_subscribe(ThrongClient *client, const char *world,

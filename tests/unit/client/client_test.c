@@ -51,19 +51,25 @@ static void send_refusal(Pair *pair)
     send_reply(pair, THRONG__V1__REPLY__BODY_ERROR, &error);
 }
 
-static void send_frame(const Pair *pair, uint64_t number, const CodecAgent *agents, size_t count)
+static void send_frame_with(const Pair *pair, Throng__V1__Frame frame, const CodecAgent *agents,
+                            size_t count)
 {
     Bytes packed = {0};
     assert_true(encoder_encode(pair->encoder, agents, count, &packed));
-    Throng__V1__Frame frame = THRONG__V1__FRAME__INIT;
     frame.subscription = 7;
-    frame.number = number;
     frame.agents = (ProtobufCBinaryData){packed.size, packed.data};
     Throng__V1__ServerMessage message = THRONG__V1__SERVER_MESSAGE__INIT;
     message.body_case = THRONG__V1__SERVER_MESSAGE__BODY_FRAME;
     message.frame = &frame;
     send_message(pair, &message);
     bytes_free(&packed);
+}
+
+static void send_frame(const Pair *pair, uint64_t number, const CodecAgent *agents, size_t count)
+{
+    Throng__V1__Frame frame = THRONG__V1__FRAME__INIT;
+    frame.number = number;
+    send_frame_with(pair, frame, agents, count);
 }
 
 static Throng__V1__Request *last_request(Pair *pair)
@@ -141,6 +147,29 @@ static void a_frame_for_a_dropped_view_is_skipped(void **state)
     send_applied(&pair);
     assert_true(throng_unsubscribe(view, NULL));
     assert_int_equal(throng_poll(pair.client, 0, NULL)->kind, THRONG_MESSAGE_NONE);
+    close_pair(&pair);
+}
+
+static void footsteps_come_with_their_frame(void **state)
+{
+    (void)state;
+    Pair pair = open_pair(throng_client_def());
+    subscribe(&pair);
+    Throng__V1__Footstep footstep = THRONG__V1__FOOTSTEP__INIT, *list = &footstep;
+    footstep.agent = 4;
+    footstep.right = true;
+    footstep.y = 2.5f;
+    footstep.land_frame = 19;
+    Throng__V1__Frame sent = THRONG__V1__FRAME__INIT;
+    sent.footsteps = &list;
+    sent.n_footsteps = 1;
+    send_frame_with(&pair, sent, &(CodecAgent){.id = 4, .radius = 0.5f}, 1);
+
+    const ThrongFrame *frame = throng_poll(pair.client, -1, NULL)->frame;
+    assert_int_equal(frame->footstep_count, 1);
+    assert_int_equal(frame->footsteps->agent, frame->ids[0]);
+    assert_int_equal(frame->footsteps->land_frame, 19);
+    assert_true(frame->footsteps->right && frame->footsteps->place.y == 2.5f);
     close_pair(&pair);
 }
 
@@ -266,6 +295,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(frames_that_come_during_a_call_wait_for_the_poll_in_order),
         cmocka_unit_test(a_frame_for_a_dropped_view_is_skipped),
+        cmocka_unit_test(footsteps_come_with_their_frame),
         cmocka_unit_test(a_refusal_is_a_value_and_the_connection_goes_on),
         cmocka_unit_test(a_pipelined_command_does_not_wait_and_its_refusal_is_polled),
         cmocka_unit_test(definitions_from_an_older_header_get_defaults_for_what_they_lack),
