@@ -1,4 +1,4 @@
-/* The SQLite file of contexts, drills and samples. docs/learned.md lists its tables.
+/* The SQLite file of contexts, drills and samples. docs/training.md lists its tables.
  *
  * A drill's samples are stored all at once or not at all, and are read back in an order that does
  * not depend on when they were made. So work can stop at any point and go on to the same result. */

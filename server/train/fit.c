@@ -108,11 +108,17 @@ static bool check_base(const FitDef *def, const StepSamples *samples, Error *err
     if ((uint32_t)def->context > def->base->contexts.classes)
         return error_set(error, ERROR_STATE, "the model lacks context %u; fit that one first",
                          def->base->contexts.classes);
+    bool sampled[MODEL_CONTEXT_LIMIT] = {0};
     for (size_t i = 0; i < samples->count; i++)
-        if (samples->items[i].context == def->context)
-            return true;
-    return error_set(error, ERROR_STATE, "context %d has no samples; run generate and label first",
-                     def->context);
+        sampled[samples->items[i].context] = true;
+
+    /* A new context means a new first level, which has to learn all of them. */
+    bool is_new = (uint32_t)def->context == def->base->contexts.classes;
+    for (int context = is_new ? 0 : def->context; context <= def->context; context++)
+        if (!sampled[context])
+            return error_set(error, ERROR_STATE,
+                             "context %d has no samples; run generate and label first", context);
+    return true;
 }
 
 bool fit_model(const FitDef *def, const StepSamples *samples, Model *model, Error *error)

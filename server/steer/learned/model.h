@@ -1,5 +1,5 @@
 /* A model file: the forest that picks the context, and one for each context and foot that picks
- * the step. docs/learned.md gives the layout. A file is used where it lies, without unpacking. */
+ * the step. docs/training.md gives the layout. A file is used where it lies, without unpacking. */
 #pragma once
 
 #include <stddef.h>

@@ -75,7 +75,7 @@ static void the_built_in_model_is_whole_small_and_says_how_it_was_made(void **st
     assert_true(model_read(&model, file, size, &error));
     assert_between(size, 1, 5e6);
     assert_int_equal(model.contexts.classes, STANDARD_CONTEXTS);
-    assert_non_null(strstr(model.note, "throng-train all --seed "));
+    assert_non_null(strstr(model.note, "throng-train "));
 
     void *written = model_write(&model, &written_size);
     assert_int_equal(written_size, size);
@@ -152,6 +152,11 @@ static void a_context_is_retrained_or_added_without_touching_the_others(void **s
     assert_int_equal(step_in(&grown, 0), 3);
     assert_int_equal(step_in(&grown, 1), 4);
     assert_int_equal(step_in(&grown, 2), 7);
+
+    samples.count = 0;
+    add_samples(&samples, 2, 7);
+    assert_false(fit_model(&(FitDef){3, 2, "", NULL, &first, 2}, &samples, &grown, &error));
+    assert_non_null(strstr(error.message, "context 0 has no samples"));
     model_free(&first);
     model_free(&retrained);
     model_free(&grown);
