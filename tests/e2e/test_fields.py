@@ -85,7 +85,8 @@ def test_the_lattice_is_the_one_asked_for_and_changes_the_walk(throng):
 
 
 @pytest.mark.parametrize(
-    "setting", ["rings=5", "rings=21", "rings=8.5", "nodes=65", "nodes=32.5", "reach=0", "reach=nan"]
+    "setting",
+    ["rings=5", "rings=21", "rings=8.5", "nodes=65", "nodes=32.5", "reach=0", "reach=nan"],
 )
 def test_a_parameter_out_of_range_is_refused_by_name(throng, setting):
     said = throng.fails("run", "simple-1", *FIELDS, "--set", f"fields.{setting}", "--no-archive")
