@@ -75,7 +75,7 @@ static void the_built_in_model_is_whole_small_and_says_how_it_was_made(void **st
     assert_true(model_read(&model, file, size, &error));
     assert_between(size, 1, 5e6);
     assert_int_equal(model.contexts.classes, STANDARD_CONTEXTS);
-    assert_non_null(strstr(model.note, "throng-train "));
+    assert_non_null(strstr(model.note, "throng-train all --seed "));
 
     void *written = model_write(&model, &written_size);
     assert_int_equal(written_size, size);
