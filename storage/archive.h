@@ -44,12 +44,19 @@ typedef struct Blob {
     size_t size;
 } Blob;
 
+/* Two values of `detail` that mean something to the archive or its users. */
+#define RUN_DETAIL_PROXY    "proxy" /* events tell where the agents are that frames leave out */
+#define RUN_DETAIL_IMPORTED "imported"
+
 /* What is known of a run when it starts. A null text is stored as an empty one. */
 typedef struct RunDef {
     const char *world, *scenario, *steering, *detail, *build; /* names */
     uint64_t seed;
     double frame_seconds;
 } RunDef;
+
+bool run_has_proxy(const RunDef *def);
+bool run_is_imported(const RunDef *def);
 
 /* With the command log, all that a replay needs. The archive looks inside neither. */
 typedef struct RunInputs {
@@ -81,6 +88,7 @@ typedef enum RunEventKind {
     RUN_EVENT_DEMOTED,
     RUN_EVENT_WAYPOINT,
     RUN_EVENT_PROMOTED,
+    RUN_EVENT_ORDERED, /* `position` is where it was sent, or NAN */
     RUN_EVENT_KIND_COUNT,
 } RunEventKind;
 
@@ -187,8 +195,15 @@ bool archive_commands(Archive *archive, RunId run, Range range, Arena *arena,
                       RunCommandList *commands, Error *error);
 bool archive_events(Archive *archive, RunId run, Range range, Arena *arena, RunEventList *events,
                     Error *error);
+
+/* The place in the log of a run's first event that is no earlier than a frame. */
+bool archive_find_event(Archive *archive, RunId run, uint64_t frame, uint64_t *place, Error *error);
+
 bool archive_agents(Archive *archive, RunId run, Range range, Arena *arena, RunAgentList *agents,
                     Error *error);
+
+/* Around every position of a run, those in the proxy included. */
+bool archive_bounds(Archive *archive, RunId run, Box *bounds, Error *error);
 
 /* One agent in one frame. The position is rounded to 1 mm, and the velocity is that of the move
  * into this frame. */
@@ -204,6 +219,7 @@ typedef struct SampleQuery {
     uint32_t first_agent;             /* lower ids are left out of the first frame only */
     uint32_t only_agent;              /* or ARCHIVE_NOBODY for all */
     const Box *region;                /* or null for everywhere */
+    bool with_proxy;                  /* also the estimated places of those in the proxy */
     size_t limit;
 } SampleQuery;
 

@@ -4,8 +4,9 @@
 #include <string.h>
 #include <zstd.h>
 
+#include "storage/varint.h"
+
 enum {
-    VARINT_BYTES = 5, /* at most */
     TRACK_BYTES = 6 * VARINT_BYTES,
     RESIDUAL_BYTES = 1 + 2 * VARINT_BYTES,
     PLAIN_BYTE_LIMIT = CHUNK_TRACK_LIMIT * (TRACK_BYTES + CHUNK_FRAME_LIMIT * RESIDUAL_BYTES),
@@ -19,34 +20,6 @@ enum {
     ZSTD_LEVEL = 1,
     ZSTD_SHORTEST_MATCH = 7,
 };
-
-typedef struct Reader {
-    const uint8_t *next, *end;
-    bool overrun;
-} Reader;
-
-static uint32_t zigzag(int32_t value)
-{
-    return value < 0 ? ~((uint32_t)value << 1) : (uint32_t)value << 1;
-}
-
-static int32_t unzigzag(uint32_t code)
-{
-    return (int32_t)((code >> 1) ^ -(code & 1));
-}
-
-static uint8_t *put_varint(uint8_t *out, uint32_t value)
-{
-    for (; value >= 0x80; value >>= 7)
-        *out++ = (uint8_t)(value | 0x80);
-    *out++ = (uint8_t)value;
-    return out;
-}
-
-static uint8_t *put_point(uint8_t *out, Point point)
-{
-    return put_varint(put_varint(out, zigzag(point.x)), zigzag(point.y));
-}
 
 static uint8_t *put_track(uint8_t *out, const Track *track)
 {
@@ -112,54 +85,10 @@ bool chunk_encode(ChunkCodec *codec, Chunk *chunk, const Track *tracks, const Re
     return compress_plain(codec, arena, &chunk->data, error);
 }
 
-static Reader reader_of(Blob blob)
-{
-    return (Reader){.next = blob.data, .end = (const uint8_t *)blob.data + blob.size};
-}
-
-static bool read_exactly(const Reader *reader)
-{
-    return !reader->overrun && reader->next == reader->end;
-}
-
-static inline uint8_t get_byte(Reader *reader)
-{
-    if (reader->next < reader->end)
-        return *reader->next++;
-    reader->overrun = true;
-    return 0;
-}
-
-static inline uint32_t get_varint(Reader *reader)
-{
-    uint32_t value = 0;
-    for (int i = 0; i < VARINT_BYTES; i++) {
-        uint8_t byte = get_byte(reader);
-        value |= (uint32_t)(byte & 0x7F) << (7 * i);
-        if (byte < 0x80)
-            return value;
-    }
-    reader->overrun = true;
-    return 0;
-}
-
-static Point get_point(Reader *reader)
-{
-    int32_t x = unzigzag(get_varint(reader));
-    return (Point){x, unzigzag(get_varint(reader))};
-}
-
 static Point get_residual(Reader *reader)
 {
     uint8_t byte = get_byte(reader);
     return byte == ESCAPE ? get_point(reader) : (Point){unzigzag(byte >> 4), unzigzag(byte & 0xF)};
-}
-
-/* Wraps around, since damaged bytes could overflow. */
-static Point point_add(Point a, Point b)
-{
-    return (Point){(int32_t)((uint32_t)a.x + (uint32_t)b.x),
-                   (int32_t)((uint32_t)a.y + (uint32_t)b.y)};
 }
 
 static bool decompress(ChunkCodec *codec, Blob data)

@@ -17,6 +17,26 @@ typedef struct Point {
     int32_t x, y;
 } Point;
 
+/* Far outside any world, and small enough that differences of millimetres cannot overflow. */
+#define REACH_METRES 100000.0f
+
+static inline int32_t to_millimetres(float metres)
+{
+    return fabsf(metres) < REACH_METRES ? (int32_t)lrint((double)metres * MM_PER_METRE) : 0;
+}
+
+static inline Point to_point(Vec2 metres)
+{
+    return (Point){to_millimetres(metres.x), to_millimetres(metres.y)};
+}
+
+/* Wraps around, since damaged bytes could overflow. */
+static inline Point point_add(Point a, Point b)
+{
+    return (Point){(int32_t)((uint32_t)a.x + (uint32_t)b.x),
+                   (int32_t)((uint32_t)a.y + (uint32_t)b.y)};
+}
+
 typedef struct Bounds {
     Point min, max;
 } Bounds;

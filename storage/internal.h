@@ -4,6 +4,7 @@
 #include <pthread.h>
 
 #include "storage/sql.h"
+#include "storage/upkeep.h"
 
 /* The thread that compresses and writes for every recording. */
 typedef struct Writer {
@@ -21,10 +22,14 @@ struct Archive {
     pthread_mutex_t db_mutex;
     sqlite3 *db; /* the one connection that writes */
     Writer writer;
+    Retention retention;
 };
 
 bool writer_start(Writer *writer, Error *error);
 void writer_stop(Writer *writer);
+
+/* Deletes what is past the retention limits, but for one run. It logs a failure. */
+void archive_prune(Archive *archive, RunId spared);
 
 /* archive_connect, for reading one run: it fails with ERROR_NOT_FOUND if there is no such run. */
 sqlite3 *archive_connect_to_run(Archive *archive, RunId run, Error *error);

@@ -1,7 +1,7 @@
 /* The `positions` virtual table.
  *
- * Comparisons on every column up to y narrow the scan. They are rounded outwards, and SQLite tests
- * each row again, so a result is always the one that a plain table would give. */
+ * Comparisons on every column but vx and vy narrow the scan. They are rounded outwards, and SQLite
+ * tests each row again, so a result is always the one that a plain table would give. */
 #include "storage/positions.h"
 
 #include "storage/scan.h"
@@ -15,11 +15,9 @@ typedef enum Column {
     COLUMN_Y,
     COLUMN_VX,
     COLUMN_VY,
+    COLUMN_PROXY,
+    COLUMN_COUNT,
 } Column;
-
-enum {
-    INDEXED_COLUMNS = COLUMN_Y + 1
-};
 
 /* A plan is a string with a column's digit and one of these for each comparison. */
 enum {
@@ -42,7 +40,7 @@ typedef struct Table {
 
 typedef struct Cursor {
     sqlite3_vtab_cursor base;
-    double low[INDEXED_COLUMNS], high[INDEXED_COLUMNS];
+    double low[COLUMN_COUNT], high[COLUMN_COUNT];
     sqlite3_stmt *runs;
     double frame_seconds;
     Scan scan;
@@ -64,7 +62,8 @@ static int table_connect(sqlite3 *db, void *context, int count, const char *cons
     /* The key lets SQLite tell rows apart when it unites the scans for the sides of an OR. */
     int code = sqlite3_declare_vtab(
         db, "CREATE TABLE positions (run INTEGER, frame INTEGER, time REAL, agent INTEGER, x REAL,"
-            " y REAL, vx REAL, vy REAL, PRIMARY KEY (run, frame, agent)) WITHOUT ROWID");
+            " y REAL, vx REAL, vy REAL, proxy INTEGER,"
+            " PRIMARY KEY (run, frame, agent)) WITHOUT ROWID");
     if (code != SQLITE_OK)
         return code;
     Table *table = NEW(Table, 1);
@@ -86,7 +85,8 @@ static char comparison_of(const struct sqlite3_index_constraint *constraint)
         [SQLITE_INDEX_CONSTRAINT_GT] = AT_LEAST, [SQLITE_INDEX_CONSTRAINT_GE] = AT_LEAST,
         [SQLITE_INDEX_CONSTRAINT_LT] = AT_MOST,  [SQLITE_INDEX_CONSTRAINT_LE] = AT_MOST,
     };
-    bool indexed = constraint->iColumn >= 0 && constraint->iColumn < INDEXED_COLUMNS;
+    int column = constraint->iColumn;
+    bool indexed = column >= 0 && column != COLUMN_VX && column != COLUMN_VY;
     return constraint->usable && indexed ? comparisons[constraint->op] : 0;
 }
 
@@ -172,6 +172,7 @@ static Next start_next_run(Cursor *cursor, Error *error)
         .agent = column_interval(cursor, COLUMN_AGENT, 1),
         .x = column_interval(cursor, COLUMN_X, MM_PER_METRE),
         .y = column_interval(cursor, COLUMN_Y, MM_PER_METRE),
+        .proxy = column_interval(cursor, COLUMN_PROXY, 1),
     };
     return scan_start(&cursor->scan, &filter, error) ? NEXT_FOUND : NEXT_FAILED;
 }
@@ -191,7 +192,7 @@ static int cursor_filter(sqlite3_vtab_cursor *base, int number, const char *plan
     (void)number;
     Cursor *cursor = (Cursor *)base;
     cursor->done = false;
-    for (int column = 0; column < INDEXED_COLUMNS; column++) {
+    for (int column = 0; column < COLUMN_COUNT; column++) {
         cursor->low[column] = -INFINITY;
         cursor->high[column] = INFINITY;
     }
@@ -247,6 +248,9 @@ static int cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *result, int
         break;
     case COLUMN_AGENT:
         sqlite3_result_int64(result, cursor->scan.agent);
+        break;
+    case COLUMN_PROXY:
+        sqlite3_result_int(result, cursor->scan.in_proxy);
         break;
     default:
         sqlite3_result_double(result, real_column(cursor, (Column)column));

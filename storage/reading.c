@@ -195,9 +195,50 @@ bool archive_events(Archive *archive, RunId run, Range range, Arena *arena, RunE
     return events->items;
 }
 
+bool archive_find_event(Archive *archive, RunId run, uint64_t frame, uint64_t *place, Error *error)
+{
+    sqlite3 *db = archive_connect_to_run(archive, run, error);
+    int64_t low = 0, high = 0;
+    bool ok = db && sql_integer(db, "SELECT max(sequence) + 1 FROM events WHERE run = ?",
+                                SQL_ROW(SQL_INT(run)), &high, error);
+    while (ok && low < high) {
+        int64_t middle = low + (high - low) / 2, earlier;
+        ok = sql_integer(db, "SELECT frame < ? FROM events WHERE run = ? AND sequence = ?",
+                         SQL_ROW(SQL_INT(sql_saturate(frame)), SQL_INT(run), SQL_INT(middle)),
+                         &earlier, error);
+        if (earlier)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    *place = (uint64_t)low;
+    sqlite3_close(db);
+    return ok;
+}
+
 bool archive_agents(Archive *archive, RunId run, Range range, Arena *arena, RunAgentList *agents,
                     Error *error)
 {
     agents->items = read_of_run(archive, &AGENTS, run, range, arena, &agents->count, error);
     return agents->items;
+}
+
+bool archive_bounds(Archive *archive, RunId run, Box *bounds, Error *error)
+{
+    static const char query[] =
+        "SELECT min(x0), min(y0), max(x1), max(y1) FROM ("
+        " SELECT min_x / 1e3 x0, min_y / 1e3 y0, max_x / 1e3 x1, max_y / 1e3 y1"
+        "  FROM chunks WHERE run = ?1"
+        " UNION ALL SELECT x, y, x, y FROM events WHERE run = ?1 AND kind != 'ordered'"
+        "  AND EXISTS (SELECT 1 FROM legs WHERE run = ?1))";
+    sqlite3 *db = archive_connect_to_run(archive, run, error);
+    sqlite3_stmt *row = db ? sql_prepare(db, query, error) : NULL;
+    bool ok = row && sql_run(row, SQL_ROW(SQL_INT(run)), error);
+    float sides[4] = {0};
+    for (int i = 0; ok && i < 4; i++)
+        sides[i] = (float)sqlite3_column_double(row, i);
+    *bounds = (Box){{sides[0], sides[1]}, {sides[2], sides[3]}};
+    sqlite3_finalize(row);
+    sqlite3_close(db);
+    return ok;
 }

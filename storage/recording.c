@@ -10,6 +10,7 @@
 #include "base/log.h"
 #include "storage/internal.h"
 #include "storage/locks.h"
+#include "storage/trail.h"
 #include "storage/writing.h"
 
 enum {
@@ -23,6 +24,7 @@ static const double HOLD_SECONDS = 1.5;
 struct Recording {
     Archive *archive;
     RunId run;
+    bool has_proxy;
     uint64_t next_frame;
 
     /* Shared, under the writer's mutex. */
@@ -35,6 +37,7 @@ struct Recording {
     Batch taken;
     Batch rows; /* held for the next chunks' transaction, which is cheaper than their own */
     Segment segment;
+    Trail trail;
     Chunks sealed;
     uint64_t frame_taken;
     Progress progress;
@@ -45,10 +48,14 @@ struct Recording {
 static bool encode_frames(Recording *recording, bool flush, Error *error)
 {
     const Batch *batch = &recording->taken;
+    if (recording->has_proxy)
+        trail_add_events(&recording->trail, batch->events.items, batch->events.count);
     for (size_t i = 0, first = 0; i < batch->frames.count; i++) {
         RunFrame frame = batch_frame(batch, i, first);
         if (!segment_add(&recording->segment, &frame, &recording->sealed, error))
             return false;
+        if (recording->has_proxy)
+            trail_add_frame(&recording->trail, &frame);
         first += frame.count;
         recording->frame_taken = frame.number;
     }
@@ -58,7 +65,7 @@ static bool encode_frames(Recording *recording, bool flush, Error *error)
 static bool write_taken(Recording *recording, bool flush, Error *error)
 {
     Batch *rows = &recording->rows;
-    const Chunks *sealed = &recording->sealed;
+    Chunks *sealed = &recording->sealed;
     if (!encode_frames(recording, flush, error))
         return false;
     batch_add_rows(rows, &recording->taken);
@@ -69,6 +76,8 @@ static bool write_taken(Recording *recording, bool flush, Error *error)
         recording->progress.frame = sealed->list.items[sealed->list.count - 1].last_frame;
     else if (rows->bytes < WAKE_BYTES)
         return true;
+    legs_bundle(&recording->trail.legs, &sealed->blobs, &sealed->bundles);
+    recording->trail.legs.count = 0;
     bool ok = write_rows(recording->archive, &recording->progress, rows, sealed, error);
     batch_clear(rows);
     return ok;
@@ -81,7 +90,7 @@ static void store_taken(Recording *recording, bool flush, Error *failure)
         write_failure(recording->archive, recording->run, failure);
     }
     batch_clear(&recording->taken);
-    recording->sealed.list.count = 0;
+    recording->sealed.list.count = recording->sealed.bundles.count = 0;
     arena_free(&recording->sealed.blobs);
 }
 
@@ -215,6 +224,7 @@ Recording *archive_record(Archive *archive, const RunDef *def, const RunInputs *
     Recording *recording = NEW(Recording, 1);
     recording->archive = archive;
     recording->run = recording->progress.run = run;
+    recording->has_proxy = run_has_proxy(def);
     recording->due = INFINITY;
     recording->segment.frame_seconds = stored.frame_seconds;
     pthread_mutex_lock(&archive->writer.mutex);
@@ -310,7 +320,9 @@ static void recording_free(Recording *recording)
     batch_free(&recording->taken);
     batch_free(&recording->rows);
     segment_free(&recording->segment);
+    trail_free(&recording->trail);
     ARRAY_FREE(&recording->sealed.list);
+    ARRAY_FREE(&recording->sealed.bundles);
     free(recording);
 }
 
@@ -323,5 +335,6 @@ bool recording_finish(Recording *recording, const RunResult *result, Error *erro
         write_failure(archive, run, error);
     lock_release(archive->file, run);
     recording_free(recording);
+    archive_prune(archive, run);
     return ok;
 }

@@ -28,7 +28,7 @@ SampleQuery sample_query_default(RunId run)
                          .limit = DEFAULT_PAGE_SAMPLES};
 }
 
-static Interval to_millimetres(float low, float high)
+static Interval millimetres_between(float low, float high)
 {
     return interval_around((double)low * MM_PER_METRE, (double)high * MM_PER_METRE);
 }
@@ -42,8 +42,9 @@ static Filter filter_of(const SampleQuery *query)
         .agent = query->only_agent == ARCHIVE_NOBODY
                      ? INTERVAL_ALL
                      : (Interval){query->only_agent, query->only_agent},
-        .x = region ? to_millimetres(region->min.x, region->max.x) : INTERVAL_ALL,
-        .y = region ? to_millimetres(region->min.y, region->max.y) : INTERVAL_ALL,
+        .x = region ? millimetres_between(region->min.x, region->max.x) : INTERVAL_ALL,
+        .y = region ? millimetres_between(region->min.y, region->max.y) : INTERVAL_ALL,
+        .proxy = {0, query->with_proxy},
     };
 }
 
@@ -96,7 +97,9 @@ static Next choose_window(const Pager *pager, Filter *filter, Error *error)
 {
     Interval segment;
     int64_t tracks;
-    Next next = scan_first_segment(pager->db, filter, &segment, &tracks, error);
+    Next next = filter->proxy.high
+                    ? scan_extent(pager->db, filter, &segment, &tracks, error)
+                    : scan_first_segment(pager->db, filter, &segment, &tracks, error);
     if (next != NEXT_FOUND)
         return next;
 

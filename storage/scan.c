@@ -42,13 +42,19 @@ bool scan_init(Scan *scan, sqlite3 *db, Error *error)
     scan->index = sql_prepare(
         db, "SELECT agents, id, first_frame, last_frame, tracks" MATCHING_CHUNKS, error);
     scan->data = sql_prepare(db, "SELECT data FROM main.chunk_data WHERE id = ?", error);
-    return scan->index && scan->data;
+    scan->bundles = sql_prepare(db,
+                                "SELECT first_frame, last_frame, data FROM main.legs"
+                                " WHERE run = ? AND last_frame >= ? AND first_frame <= ?",
+                                error);
+    return scan->index && scan->data && scan->bundles;
 }
 
 void scan_free(Scan *scan)
 {
     sqlite3_finalize(scan->index);
     sqlite3_finalize(scan->data);
+    sqlite3_finalize(scan->bundles);
+    ARRAY_FREE(&scan->legs);
     chunk_codec_free(&scan->codec);
     ARRAY_FREE(&scan->content.tracks);
     ARRAY_FREE(&scan->content.poses);
@@ -59,7 +65,14 @@ bool scan_start(Scan *scan, const Filter *filter, Error *error)
     scan->filter = *filter;
     scan->pose = scan->last_pose = NULL;
     scan->content.tracks.count = scan->tracks_read = 0;
-    return bind_filter(scan->index, filter, error);
+    scan->in_proxy = !interval_has(filter->proxy, 0);
+    scan->legs.count = scan->legs_read = 0;
+    scan->last_frame = -1;
+    return bind_filter(scan->index, filter, error) &&
+           sql_bind(scan->bundles,
+                    SQL_ROW(SQL_INT(filter->run), SQL_INT(filter->frame.low),
+                            SQL_INT(filter->frame.high)),
+                    error);
 }
 
 static bool load_chunk(Scan *scan, Chunk *chunk, Error *error)
@@ -127,10 +140,69 @@ static Next next_pose(Scan *scan, Error *error)
     return NEXT_FOUND;
 }
 
+static Next next_bundle(Scan *scan, Error *error)
+{
+    Next next = sql_next(scan->bundles, error);
+    if (next != NEXT_FOUND)
+        return next;
+    Bundle bundle = {(uint64_t)sqlite3_column_int64(scan->bundles, 0),
+                     (uint64_t)sqlite3_column_int64(scan->bundles, 1),
+                     sql_column_blob(scan->bundles, 2)};
+    scan->legs_read = 0;
+    if (legs_unbundle(&bundle, &scan->legs, error))
+        return NEXT_FOUND;
+    error_prefix(error, "run %lld", (long long)scan->filter.run);
+    return NEXT_FAILED;
+}
+
+static bool interval_meets(Interval interval, int32_t a, int32_t b)
+{
+    return (a >= interval.low || b >= interval.low) && (a <= interval.high || b <= interval.high);
+}
+
+/* Moves to the next leg's first wanted frame, if it has one. */
+static bool enter_leg(Scan *scan)
+{
+    const Leg *leg = &scan->legs.items[scan->legs_read++];
+    const Filter *filter = &scan->filter;
+    int64_t start = (int64_t)(leg->first_frame % FAR), end = start + leg->count - 1;
+    scan->agent = leg->agent;
+    scan->frame = start > filter->frame.low ? start : filter->frame.low;
+    scan->last_frame = end < filter->frame.high ? end : filter->frame.high;
+    return scan->frame <= scan->last_frame && interval_has(filter->agent, leg->agent) &&
+           interval_meets(filter->x, leg->from.x, leg->to.x) &&
+           interval_meets(filter->y, leg->from.y, leg->to.y);
+}
+
+static Next next_estimate(Scan *scan, Error *error)
+{
+    if (!interval_has(scan->filter.proxy, 1))
+        return NEXT_DONE;
+    for (bool found = scan->frame++ < scan->last_frame; !found; found = enter_leg(scan)) {
+        while (scan->legs_read == scan->legs.count) {
+            Next next = next_bundle(scan, error);
+            if (next != NEXT_FOUND)
+                return next;
+        }
+    }
+    scan->estimate = leg_pose(&scan->legs.items[scan->legs_read - 1], (uint64_t)scan->frame);
+    scan->pose = &scan->estimate;
+    return NEXT_FOUND;
+}
+
+static Next next_pose_or_estimate(Scan *scan, Error *error)
+{
+    Next next = scan->in_proxy ? NEXT_DONE : next_pose(scan, error);
+    if (next != NEXT_DONE)
+        return next;
+    scan->in_proxy = true;
+    return next_estimate(scan, error);
+}
+
 Next scan_next(Scan *scan, Error *error)
 {
     Next next;
-    while ((next = next_pose(scan, error)) == NEXT_FOUND) {
+    while ((next = next_pose_or_estimate(scan, error)) == NEXT_FOUND) {
         Point position = scan->pose->position;
         if (interval_has(scan->filter.x, position.x) && interval_has(scan->filter.y, position.y))
             break;
@@ -153,4 +225,15 @@ Next scan_first_segment(sqlite3 *db, const Filter *filter, Interval *frames, int
     }
     sqlite3_finalize(query);
     return next;
+}
+
+Next scan_extent(sqlite3 *db, const Filter *filter, Interval *frames, int64_t *agents, Error *error)
+{
+    SqlRow run = SQL_ROW(SQL_INT(filter->run));
+    frames->low = 0;
+    bool ok =
+        sql_integer(db, "SELECT min(frames, 1 << 40) FROM runs WHERE id = ?", run, &frames->high,
+                    error) &&
+        sql_integer(db, "SELECT max(agent) + 1 FROM agents WHERE run = ?", run, agents, error);
+    return ok ? NEXT_FOUND : NEXT_FAILED;
 }

@@ -97,6 +97,39 @@ static const Migration MIGRATIONS[] = {
 
      "CREATE TABLE job_metrics (\n"
      "  job INTEGER, name TEXT, value REAL, PRIMARY KEY (job, name)) WITHOUT ROWID;"},
+
+    {"proxy time and views",
+     "CREATE TRIGGER chunk_deleted AFTER DELETE ON chunks\n"
+     "  BEGIN DELETE FROM chunk_data WHERE id = old.id; END;"
+
+     "CREATE TABLE legs (\n"
+     "  run INTEGER NOT NULL, first_frame INTEGER NOT NULL, last_frame INTEGER NOT NULL,\n"
+     "  data BLOB NOT NULL);"
+
+     "CREATE INDEX legs_by_time ON legs (run, last_frame, first_frame);"
+
+     "CREATE VIEW orders AS SELECT\n"
+     "  run, sequence, frame, round(frame * frame_seconds, 6) AS time, agent, x, y\n"
+     "  FROM events JOIN runs ON id = run WHERE kind = 'ordered';"
+
+     "CREATE VIEW arrivals AS SELECT\n"
+     "  run, sequence, frame, round(frame * frame_seconds, 6) AS time, agent, x, y\n"
+     "  FROM events JOIN runs ON id = run WHERE kind = 'arrived';"
+
+     "CREATE VIEW collisions AS SELECT\n"
+     "  run, sequence, frame, round(frame * frame_seconds, 6) AS time, agent, x, y,\n"
+     "  iif(kind = 'collision', other, NULL) AS other,\n"
+     "  iif(kind = 'wall_collision', other, NULL) AS obstacle\n"
+     "  FROM events JOIN runs ON id = run WHERE kind IN ('collision', 'wall_collision');"
+
+     "CREATE VIEW results AS SELECT\n"
+     "  id AS run, world, scenario, steering, seed, status, agents, arrived,\n"
+     "  (SELECT value FROM metrics WHERE run = id AND name = 'collisions') AS collisions,\n"
+     "  (SELECT value FROM metrics WHERE run = id AND name = 'time') AS time,\n"
+     "  (SELECT value FROM metrics WHERE run = id AND name = 'energy') AS energy,\n"
+     "  (SELECT value FROM metrics WHERE run = id AND name = 'effort') AS effort,\n"
+     "  (SELECT value FROM metrics WHERE run = id AND name = 'score') AS score\n"
+     "  FROM runs;"},
 };
 
 static const int64_t LATEST_VERSION = COUNT_OF(MIGRATIONS);
@@ -117,6 +150,7 @@ static const char *const EVENT_NAMES[RUN_EVENT_KIND_COUNT] = {
     [RUN_EVENT_DEMOTED] = "demoted",
     [RUN_EVENT_WAYPOINT] = "waypoint",
     [RUN_EVENT_PROMOTED] = "promoted",
+    [RUN_EVENT_ORDERED] = "ordered",
 };
 
 const char *run_status_name(RunStatus status)
@@ -127,6 +161,16 @@ const char *run_status_name(RunStatus status)
 const char *run_event_name(RunEventKind kind)
 {
     return EVENT_NAMES[kind];
+}
+
+bool run_has_proxy(const RunDef *def)
+{
+    return def->detail && strcmp(def->detail, RUN_DETAIL_PROXY) == 0;
+}
+
+bool run_is_imported(const RunDef *def)
+{
+    return def->detail && strcmp(def->detail, RUN_DETAIL_IMPORTED) == 0;
 }
 
 static int find_name(const char *const *names, int count, const char *name)
@@ -155,6 +199,16 @@ static bool check_version(int64_t version, Error *error)
     return error_set(error, ERROR_INVALID,
                      "it was written by a newer throng (format %u; this build reads up to %u)",
                      (unsigned)version, (unsigned)LATEST_VERSION);
+}
+
+bool schema_check(sqlite3 *db, Error *error)
+{
+    int64_t id, version;
+    return sql_integer(db, "PRAGMA application_id", SQL_NO_VALUES, &id, error) &&
+           (id == APPLICATION_ID ||
+            error_set(error, ERROR_INVALID, "it is not a throng archive")) &&
+           sql_integer(db, "PRAGMA user_version", SQL_NO_VALUES, &version, error) &&
+           check_version(version, error);
 }
 
 /* Read by hand, because SQLite may recover or checkpoint a file that it merely opens. */

@@ -12,24 +12,11 @@ enum {
     TRACK_BUDGET = 2 << 20,
 };
 
-/* Far outside any world, and small enough that differences of millimetres cannot overflow. */
-static const float REACH_METRES = 100000;
-
 typedef struct OpenTrack {
     Track track;
     Pose last;
     Bounds bounds;
 } OpenTrack;
-
-static inline int32_t to_millimetres(float metres)
-{
-    return fabsf(metres) < REACH_METRES ? (int32_t)lrint((double)metres * MM_PER_METRE) : 0;
-}
-
-static inline Point to_point(Vec2 metres)
-{
-    return (Point){to_millimetres(metres.x), to_millimetres(metres.y)};
-}
 
 static Point point_sub(Point a, Point b)
 {

@@ -4,10 +4,11 @@
  * residuals are kept meanwhile: a row for each frame, a column for each track. */
 #pragma once
 
-#include "storage/chunk.h"
+#include "storage/legs.h"
 
 typedef struct Chunks {
     ARRAY(Chunk) list;
+    Bundles bundles;
     Arena blobs;
 } Chunks;
 

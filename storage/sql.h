@@ -1,7 +1,12 @@
 /* SQLite calls with bound values and this project's errors. No value is ever spliced into SQL. */
 #pragma once
 
+#ifdef THRONG_EXTENSION /* which calls the SQLite of whatever program has loaded it */
+#include <sqlite3ext.h>
+SQLITE_EXTENSION_INIT3
+#else
 #include <sqlite3.h>
+#endif
 
 #include "storage/archive.h"
 

@@ -141,6 +141,21 @@ static bool insert_chunks(sqlite3 *db, RunId run, const Chunks *chunks, Error *e
     return ok;
 }
 
+static bool insert_bundles(sqlite3 *db, RunId run, const Bundles *bundles, Error *error)
+{
+    sqlite3_stmt *insert = sql_prepare(db, "INSERT INTO legs VALUES (?, ?, ?, ?)", error);
+    bool ok = insert;
+    for (size_t i = 0; ok && i < bundles->count; i++) {
+        const Bundle *bundle = &bundles->items[i];
+        ok = sql_run(insert,
+                     SQL_ROW(SQL_INT(run), SQL_INT(bundle->first_frame),
+                             SQL_INT(bundle->last_frame), SQL_BLOB(bundle->data)),
+                     error);
+    }
+    sqlite3_finalize(insert);
+    return ok;
+}
+
 bool write_rows(Archive *archive, Progress *progress, const Batch *batch, const Chunks *chunks,
                 Error *error)
 {
@@ -149,6 +164,7 @@ bool write_rows(Archive *archive, Progress *progress, const Batch *batch, const 
               insert_events(db, progress, batch, error) &&
               insert_agents(db, progress->run, batch, error) &&
               insert_chunks(db, progress->run, chunks, error) &&
+              insert_bundles(db, progress->run, &chunks->bundles, error) &&
               sql_run_once(db, "UPDATE runs SET frames = ? WHERE id = ?",
                            SQL_ROW(SQL_INT(progress->frame), SQL_INT(progress->run)), error);
     progress->commands += batch->commands.count;

@@ -1,6 +1,7 @@
 pkg_check_modules(CAIRO REQUIRED IMPORTED_TARGET cairo cairo-svg)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(POPT REQUIRED IMPORTED_TARGET popt)
+find_package(GIF 5 REQUIRED)
 
 throng_layer(cli
   SOURCES
@@ -10,8 +11,10 @@ throng_layer(cli
     csv.c decimal.c figure.c output.c picture.c plot.c rec.c scene.c tracks.c trajectory.c
     calibrate.c settings.c
     jobs.c results.c submit.c sweep.c
+    axes.c export.c film.c motion.c play.c query.c rows.c show.c stored.c upkeep.c
+    study.c study_density.c study_flow.c study_speed.c
   USES client
-  LINKS PkgConfig::CAIRO PkgConfig::JANSSON PkgConfig::POPT)
+  LINKS PkgConfig::CAIRO PkgConfig::JANSSON GIF::GIF PkgConfig::POPT)
 
 add_executable(throng main.c)
 target_link_libraries(throng PRIVATE throng_cli)

@@ -6,7 +6,7 @@
 #include "cli/decimal.h"
 
 enum {
-    ROW_CAPACITY = 4 * (DECIMAL_CAPACITY + 1),
+    ROW_CAPACITY = 5 * (DECIMAL_CAPACITY + 1),
     BLOCK_SIZE = 64 * 1024,
     MOST_PLACES = 6,
     EXACT = -1,
@@ -23,10 +23,38 @@ static int places_for(double precision)
     return EXACT;
 }
 
-static char *write_coordinate(char *text, float value, int places)
+typedef struct Layout {
+    char separator;
+    bool id_first;
+    int places;
+    const char *ending;
+} Layout;
+
+static char *write_coordinate(char *text, float value, const Layout *layout)
 {
-    *text++ = ',';
-    return places == EXACT ? decimal_float(text, value) : decimal_rounded(text, value, places);
+    *text++ = layout->separator;
+    return layout->places == EXACT ? decimal_float(text, value)
+                                   : decimal_rounded(text, value, layout->places);
+}
+
+static bool write_frame(Output *output, const ThrongFrame *frame, const Layout *layout)
+{
+    char block[BLOCK_SIZE], *end = block;
+    for (size_t i = 0; i < frame->count; i++) {
+        end = decimal_whole(end, layout->id_first ? frame->ids[i] : frame->number);
+        *end++ = layout->separator;
+        end = decimal_whole(end, layout->id_first ? frame->number : frame->ids[i]);
+        end = write_coordinate(end, frame->positions[i].x, layout);
+        end = write_coordinate(end, frame->positions[i].y, layout);
+        for (const char *at = layout->ending; *at; at++)
+            *end++ = *at;
+        if (i + 1 == frame->count || end > block + sizeof block - ROW_CAPACITY) {
+            if (!output_write(output, block, end - block))
+                return false;
+            end = block;
+        }
+    }
+    return true;
 }
 
 bool csv_write_header(Output *output)
@@ -37,24 +65,19 @@ bool csv_write_header(Output *output)
 
 bool csv_write_frame(Output *output, const ThrongFrame *frame, double precision)
 {
-    int places = places_for(precision);
-    char number[DECIMAL_CAPACITY] = "";
-    size_t number_length = decimal_whole(number, frame->number) - number;
+    return write_frame(output, frame, &(Layout){',', false, places_for(precision), "\n"});
+}
 
-    char block[BLOCK_SIZE], *end = block;
-    for (size_t i = 0; i < frame->count; i++) {
-        memcpy(end, number, sizeof number);
-        end += number_length;
-        *end++ = ',';
-        end = decimal_whole(end, frame->ids[i]);
-        end = write_coordinate(end, frame->positions[i].x, places);
-        end = write_coordinate(end, frame->positions[i].y, places);
-        *end++ = '\n';
-        if (i + 1 == frame->count || end > block + sizeof block - ROW_CAPACITY) {
-            if (!output_write(output, block, end - block))
-                return false;
-            end = block;
-        }
-    }
-    return true;
+/* PedPy looks for words in the comments, so no name of the user's goes into them. */
+bool pedpy_write_header(Output *output, double frame_seconds)
+{
+    char header[96];
+    snprintf(header, sizeof header, "# framerate: %.7g fps\n# id frame x/m y/m z/m\n",
+             1 / frame_seconds);
+    return output_write(output, header, strlen(header));
+}
+
+bool pedpy_write_frame(Output *output, const ThrongFrame *frame)
+{
+    return write_frame(output, frame, &(Layout){'\t', true, 3, "\t0\n"});
 }

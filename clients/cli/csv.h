@@ -1,4 +1,4 @@
-/* Trajectories as CSV: a row for each agent in each frame. */
+/* Trajectories as CSV or in PedPy's text format: a row for each agent in each frame. */
 #pragma once
 
 #include "cli/output.h"
@@ -9,3 +9,6 @@ bool csv_write_header(Output *output);
 /* `precision` is what the positions were rounded to, in metres, so that no digits are written that
  * mean nothing. With THRONG_EXACT they read back as the same floats. */
 bool csv_write_frame(Output *output, const ThrongFrame *frame, double precision);
+
+bool pedpy_write_header(Output *output, double frame_seconds);
+bool pedpy_write_frame(Output *output, const ThrongFrame *frame); /* at 1 mm */

@@ -105,14 +105,42 @@ static bool read_positive(Reading reading)
            fail("%s: \"%s\" is not a number above 0", reading.name, reading.text);
 }
 
+static bool read_time(Reading reading)
+{
+    double *number = reading.field;
+    return (parse_numbers(reading.text, number, 1) && *number >= 0) ||
+           fail("%s: \"%s\" is not a number from 0 up", reading.name, reading.text);
+}
+
+static bool read_nonzero(Reading reading)
+{
+    double *number = reading.field;
+    return (parse_numbers(reading.text, number, 1) && (float)*number != 0) ||
+           fail("%s: \"%s\" is not a number other than 0", reading.name, reading.text);
+}
+
+static void points_append(Points *points, double x, double y)
+{
+    points->items = grow(points->items, points->count, points->count + 1, sizeof *points->items);
+    points->items[points->count++] = (ThrongVec2){x, y};
+}
+
+static bool read_line(Reading reading)
+{
+    double at[4];
+    if (!parse_numbers(reading.text, at, 4))
+        return fail("%s: \"%s\" is not two ends X0,Y0,X1,Y1", reading.name, reading.text);
+    points_append(reading.field, at[0], at[1]);
+    points_append(reading.field, at[2], at[3]);
+    return true;
+}
+
 static bool read_point(Reading reading)
 {
     double at[2];
     if (!parse_numbers(reading.text, at, 2))
         return fail("%s: \"%s\" is not a point X,Y", reading.name, reading.text);
-    Points *points = reading.field;
-    points->items = grow(points->items, points->count, points->count + 1, sizeof *points->items);
-    points->items[points->count++] = (ThrongVec2){at[0], at[1]};
+    points_append(reading.field, at[0], at[1]);
     return true;
 }
 
@@ -210,6 +238,30 @@ static const Flag FLAGS[] = {
     {"out:calibrate", "FILE", "write the settings here (standard output)", INTO(out, text)},
     {"frames:calibrate", "N", "end each run at full detail after N frames (12000)",
      INTO(frames, count), .least = 1, .most = UINT32_MAX},
+
+    {"param", "NAME=VALUE", "a number or text for :NAME; may be repeated",
+     INTO(parameters, setting)},
+    {"text", "NAME=VALUE", "the same, but always text", INTO(texts, setting)},
+    {"csv:query", "FILE", "write CSV; - is standard output", INTO(csv, text)},
+    {"timeout:query", "S", "stop the query after this long (10)", INTO(query_seconds, positive)},
+    {"memory", "MB", "or when it and its result take this much (256)", INTO(megabytes, count),
+     .least = 1, .most = UINT32_MAX},
+    {"keep", "N", "delete all but the newest N runs", INTO(keep, count), .most = INT64_MAX},
+
+    {"start", "S", "leave out the frames before this time (0)", INTO(start, time)},
+    {"end", "S", "and those after this (the run's end)", INTO(end, positive)},
+    {"proxy", NULL, "add estimates for the agents in the proxy", INTO(proxy, switch)},
+    {"pedpy", "FILE", "write PedPy's text format", INTO(pedpy, text)},
+    {"gif", "FILE", "write an animation", INTO(gif, text)},
+    {"speed:gif", "FACTOR", "of the animation (1, or so as to last 30 s)", INTO(speed, positive)},
+    {"kind", "paths|density|flow|speed", "what to draw (paths; flow with --line)",
+     INTO(kind, choice)},
+    {"line", "X0,Y0,X1,Y1", "count those who cross this", INTO(line, line)},
+    {"cell:plot", "METRES", "the side of the cells that are measured", INTO(cell, positive)},
+    {"name:import", "NAME", "the run's world (the file's name)", INTO(run_name, text)},
+    {"frame:play", "N", "go to this frame", INTO(frames, count), .most = INT64_MAX},
+    {"speed:play", "FACTOR", "against real time; negative is backwards", INTO(speed, nonzero)},
+    {"paused:play", NULL, "wait for `throng resume`", INTO(paused, switch)},
 
     {"from", "X,Y", "the start", INTO(from, point)},
     {"to:path", "X,Y", "the goal", INTO(to, point)},

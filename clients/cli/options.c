@@ -131,6 +131,9 @@ void options_free(Options *options)
 {
     texts_free(&options->owned);
     free(options->only.items);
+    free(options->parameters.items);
+    free(options->texts.items);
+    free(options->line.items);
     free(options->from.items);
     free(options->arguments.items);
     free(options->settings.items);

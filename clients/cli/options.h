@@ -63,6 +63,15 @@ typedef struct Options {
     double speed;
     bool queue, spread, stop;
 
+    Texts parameters, texts;
+    double query_seconds;
+    Count megabytes, keep;
+
+    const char *pedpy, *gif, *kind, *run_name;
+    double start, end; /* s */
+    bool proxy;
+    Points line; /* two for each */
+
     Count run;
     Texts only;
     Points from;

@@ -10,7 +10,8 @@
 #define FARTHEST 1e6 /* pixels; cairo's fixed-point coordinates wrap not far beyond */
 
 const Colour PAPER = {1, 1, 1}, GROUND = {0.975, 0.975, 0.965}, GRID = {0.91, 0.91, 0.90},
-             WALL = {0.72, 0.74, 0.77}, INK = {0.12, 0.14, 0.17}, NOTE = {0.42, 0.45, 0.49};
+             WALL = {0.72, 0.74, 0.77}, INK = {0.12, 0.14, 0.17}, NOTE = {0.42, 0.45, 0.49},
+             BLUE = {0.00, 0.45, 0.70}, ORANGE = {0.84, 0.37, 0.00};
 
 static bool has_suffix(const char *path, const char *suffix)
 {
@@ -27,6 +28,20 @@ bool plot_check_name(const char *path)
 void set_colour(cairo_t *cairo, Colour colour, double opacity)
 {
     cairo_set_source_rgba(cairo, colour.red, colour.green, colour.blue, opacity);
+}
+
+Colour colour_of_direction(double angle)
+{
+    double hue = angle + 3.7; /* blue goes east, orange west */
+    return (Colour){0.47 + 0.45 * cos(hue), 0.45 + 0.26 * cos(hue - 2.1),
+                    0.44 + 0.44 * cos(hue + 2.1)};
+}
+
+Colour colour_between(Colour from, Colour to, double share)
+{
+    return (Colour){from.red + (to.red - from.red) * share,
+                    from.green + (to.green - from.green) * share,
+                    from.blue + (to.blue - from.blue) * share};
 }
 
 void draw_text(cairo_t *cairo, const char *text, Pixel at, double anchor, double size,
@@ -53,6 +68,18 @@ void draw_header(cairo_t *cairo, const char *title, const char *caption)
     draw_text(cairo, title, (Pixel){MARGIN, 38}, 0, 21, INK);
     cairo_select_font_face(cairo, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
     draw_text(cairo, caption, (Pixel){MARGIN, 61}, 0, 14, NOTE);
+}
+
+Map map_fit(ThrongBox view, double longest, double least_width, double least_height)
+{
+    Map map = {.corner = {MARGIN, HEADER_HEIGHT}, .scale = longest / box_longest_side(view)};
+    double width = (view.max.x - view.min.x) * map.scale;
+    double height = (view.max.y - view.min.y) * map.scale;
+    map.width = round(fmax(width, least_width));
+    map.height = round(fmax(height, least_height));
+    map.view = box_widened(view, (map.width - width) / 2 / map.scale,
+                           (map.height - height) / 2 / map.scale);
+    return map;
 }
 
 Pixel to_pixel(const Map *map, ThrongVec2 point)
@@ -115,14 +142,19 @@ static void draw_obstacle(const Map *map, const ThrongShape *shape)
     cairo_stroke(cairo);
 }
 
+void draw_obstacles(const Map *map, const Scene *scene)
+{
+    for (size_t i = 0; i < scene->obstacle_count; i++)
+        draw_obstacle(map, &scene->obstacles[i]);
+}
+
 void map_begin(const Map *map, const Scene *scene)
 {
     cairo_save(map->cairo);
     cairo_rectangle(map->cairo, map->corner.x, map->corner.y, map->width, map->height);
     cairo_clip(map->cairo);
     draw_ground(map);
-    for (size_t i = 0; i < scene->obstacle_count; i++)
-        draw_obstacle(map, &scene->obstacles[i]);
+    draw_obstacles(map, scene);
 }
 
 void map_end(const Map *map)
@@ -147,7 +179,7 @@ void draw_scale_bar(const Map *map, double y)
     draw_text(cairo, label, (Pixel){left - 10, y}, 1, 14, INK);
 }
 
-static cairo_status_t paint(cairo_surface_t *surface, Painter *painter, void *context)
+cairo_t *picture_begin(cairo_surface_t *surface)
 {
     cairo_t *cairo = cairo_create(surface);
     cairo_font_options_t *font = cairo_font_options_create();
@@ -158,6 +190,12 @@ static cairo_status_t paint(cairo_surface_t *surface, Painter *painter, void *co
     cairo_set_line_join(cairo, CAIRO_LINE_JOIN_ROUND);
     set_colour(cairo, PAPER, 1);
     cairo_paint(cairo);
+    return cairo;
+}
+
+static cairo_status_t paint(cairo_surface_t *surface, Painter *painter, void *context)
+{
+    cairo_t *cairo = picture_begin(surface);
     painter(cairo, context);
     cairo_status_t status = cairo_status(cairo);
     cairo_destroy(cairo);

@@ -14,7 +14,10 @@ typedef struct Colour {
     double red, green, blue;
 } Colour;
 
-extern const Colour PAPER, GROUND, GRID, WALL, INK, NOTE;
+extern const Colour PAPER, GROUND, GRID, WALL, INK, NOTE, BLUE, ORANGE;
+
+Colour colour_of_direction(double angle); /* radians */
+Colour colour_between(Colour from, Colour to, double share);
 
 typedef struct Pixel {
     double x, y;
@@ -36,6 +39,9 @@ bool plot_check_name(const char *path);
 
 bool picture_write(Output *output, int width, int height, Painter *painter, void *context);
 
+/* A blank page, for a caller that has a surface of its own. */
+cairo_t *picture_begin(cairo_surface_t *surface);
+
 void set_colour(cairo_t *cairo, Colour colour, double opacity);
 void trace_circle(cairo_t *cairo, Pixel centre, double radius);
 void draw_header(cairo_t *cairo, const char *title, const char *caption);
@@ -44,9 +50,13 @@ void draw_header(cairo_t *cairo, const char *title, const char *caption);
 void draw_text(cairo_t *cairo, const char *text, Pixel at, double anchor, double size,
                Colour colour);
 
+/* Below the header. It shows more than the view where that is needed to fill the least size. */
+Map map_fit(ThrongBox view, double longest, double least_width, double least_height);
+
 /* Draws the ground and the obstacles. What is drawn until the end stays inside the map. */
 void map_begin(const Map *map, const Scene *scene);
 void map_end(const Map *map);
+void draw_obstacles(const Map *map, const Scene *scene);
 
 Pixel to_pixel(const Map *map, ThrongVec2 point);
 

@@ -38,16 +38,6 @@ void plot_init_tracks(Tracks *tracks)
     tracks_init(tracks, TRACK_BUDGET, POINT_BUDGET);
 }
 
-static float longest_side(ThrongBox box)
-{
-    return fmaxf(box.max.x - box.min.x, box.max.y - box.min.y);
-}
-
-static ThrongBox box_widened(ThrongBox box, float x, float y)
-{
-    return (ThrongBox){{box.min.x - x, box.min.y - y}, {box.max.x + x, box.max.y + y}};
-}
-
 static ThrongBox bounds_of_walking(const Scene *scene, const Tracks *tracks)
 {
     ThrongBox bounds = box_empty();
@@ -68,7 +58,7 @@ static ThrongBox choose_view(const Scene *scene, const Tracks *tracks)
     ThrongBox view = bounds_of_walking(scene, tracks);
     ThrongBox near = {{-INFINITY, -INFINITY}, {INFINITY, INFINITY}};
     if (view.min.x <= view.max.x) {
-        float side = fmaxf(longest_side(view), LEAST_EXTENT);
+        float side = fmaxf(box_longest_side(view), LEAST_EXTENT);
         near = box_widened(view, (side + view.max.x - view.min.x) / 14,
                            (side + view.max.y - view.min.y) / 14);
     }
@@ -83,20 +73,14 @@ static ThrongBox choose_view(const Scene *scene, const Tracks *tracks)
     }
     if (view.min.x > view.max.x)
         box_include(&view, (ThrongVec2){0, 0}, 0);
-    float border = fmaxf(longest_side(view) * 0.025f, (LEAST_EXTENT - longest_side(view)) / 2);
+    float border =
+        fmaxf(box_longest_side(view) * 0.025f, (LEAST_EXTENT - box_longest_side(view)) / 2);
     return box_widened(view, border, border);
 }
 
 static Canvas lay_out(const Scene *scene, const Tracks *tracks)
 {
-    ThrongBox view = choose_view(scene, tracks);
-    Map map = {.corner = {MARGIN, HEADER_HEIGHT}, .scale = LONGEST_SIDE / longest_side(view)};
-    double width = (view.max.x - view.min.x) * map.scale;
-    double height = (view.max.y - view.min.y) * map.scale;
-    map.width = round(fmax(width, LEAST_WIDTH));
-    map.height = round(fmax(height, LEAST_HEIGHT));
-    map.view = box_widened(view, (map.width - width) / 2 / map.scale,
-                           (map.height - height) / 2 / map.scale);
+    Map map = map_fit(choose_view(scene, tracks), LONGEST_SIDE, LEAST_WIDTH, LEAST_HEIGHT);
     Canvas canvas = {.map = map, .scene = scene, .tracks = tracks};
     for (size_t i = 0; i < tracks->count; i++)
         canvas.drawn += tracks->items[i].count > 0;
@@ -111,9 +95,7 @@ static Colour colour_of(const Canvas *canvas, size_t index)
         return PALETTE[index];
     const Track *track = &canvas->tracks->items[index];
     ThrongVec2 start = track->points[0], end = track->points[track->count - 1];
-    double hue = atan2f(end.y - start.y, end.x - start.x) + 3.7; /* blue goes east, orange west */
-    return (Colour){0.47 + 0.45 * cos(hue), 0.45 + 0.26 * cos(hue - 2.1),
-                    0.44 + 0.44 * cos(hue + 2.1)};
+    return colour_of_direction(atan2f(end.y - start.y, end.x - start.x));
 }
 
 static void trace_cross(cairo_t *cairo, Pixel centre, double arm)

@@ -1,37 +1,12 @@
-/* throng runs, export and replay */
+/* throng runs and replay */
 #include <inttypes.h>
 
 #include "cli/commands.h"
 #include "cli/present.h"
 #include "cli/progress.h"
 #include "cli/report.h"
+#include "cli/stored.h"
 #include "cli/table.h"
-#include "cli/trajectory.h"
-#include "client/mirror.h"
-
-#define ARCHIVE_PRECISION 0.001 /* m */
-
-static json_t *run_json(const Throng__V1__RunInfo *run)
-{
-    json_t *object = json_object();
-    json_put(object, "run_id", json_run_id(run->run));
-    json_put(object, "started", json_text(run->started));
-    json_put(object, "world", json_text(run->world));
-    json_put(object, "scenario", json_text(run->scenario));
-    json_put(object, "status", json_text(name_of_run_status(run->status)));
-    json_put(object, "steering", json_text(run->steering));
-    json_put(object, "detail", json_text(name_of_detail((ThrongDetail)run->detail)));
-    json_put(object, "frames", json_integer(run->frames));
-    json_put(object, "seed", json_integer(run->seed));
-    json_put(object, "build", json_text(run->build));
-    if (*run->failure)
-        json_put(object, "failure", json_text(run->failure));
-    if (run->results) {
-        ThrongResults results = wire_results(run->results);
-        results_json(object, &results);
-    }
-    return object;
-}
 
 static void add_row(Table *table, const Throng__V1__RunInfo *run)
 {
@@ -82,89 +57,6 @@ static bool read_run_id(const Options *options, Throng__V1__RunId *id)
 {
     throng__v1__run_id__init(id);
     return parse_count("RUN", options->arguments.items[0], 1, INT64_MAX, &id->run);
-}
-
-typedef struct Export {
-    Daemon *daemon;
-    Trajectory trajectory;
-    Mirror mirror;
-    Progress progress;
-    uint64_t run, frames;
-    float frame_seconds;
-    char *title;
-    bool ended;
-    ThrongResults results; /* if it has ended */
-} Export;
-
-static bool describe(Export *export, Throng__V1__RunId *id)
-{
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(export->daemon, WIRE_REQUEST(GET_RUN, get_run, id), RUN);
-    if (!reply)
-        return false;
-    const Throng__V1__RunInfo *run = reply->run;
-    export->run = run->run;
-    export->frames = run->frames;
-    export->frame_seconds = run->frame_seconds;
-    export->title = format_text("%s", run->scenario);
-    export->ended = run->results;
-    if (export->ended)
-        export->results = wire_results(run->results);
-    else
-        warning("run %" PRIu64 " has no end (%s); this is what is stored", run->run,
-                name_of_run_status(run->status));
-    if (run->detail == THRONG__V1__DETAIL__DETAIL_PROXY)
-        warning("run %" PRIu64 " used the proxy: it has positions only where agents were steered",
-                run->run);
-    return true;
-}
-
-static bool copy_page(Export *export, const Throng__V1__FramePage *page)
-{
-    ThrongError error;
-    for (size_t i = 0; i < page->n_frames; i++) {
-        if (!mirror_apply(&export->mirror, page->frames[i], &error))
-            return fail("%s", error.message);
-        if (!trajectory_add(&export->trajectory, &export->mirror.frame))
-            return false;
-    }
-    if (progress_due(&export->progress))
-        progress_draw(&export->progress, export->frames ? (double)page->next / export->frames : 0,
-                      "frame %" PRIu64, export->mirror.frame.number);
-    return true;
-}
-
-static bool copy_frames(Export *export)
-{
-    export->progress = progress_start(!trajectory_takes_terminal(&export->trajectory));
-    Throng__V1__ReadFrames page = THRONG__V1__READ_FRAMES__INIT;
-    page.run = export->run;
-    const Throng__V1__Reply *reply;
-    bool ok;
-    do {
-        reply = DAEMON_CALL(export->daemon, WIRE_REQUEST(READ_FRAMES, read_frames, &page), FRAMES);
-        ok = reply && copy_page(export, reply->frames);
-    } while (ok && (page.first = reply->frames->next));
-    progress_erase();
-    return ok;
-}
-
-bool command_export(Daemon *daemon, const Options *options)
-{
-    if (!options->csv && !options->rec && !options->plot)
-        return fail("export needs --csv, --rec or --plot");
-    Throng__V1__RunId id;
-    Export export = {.daemon = daemon};
-    bool ok =
-        read_run_id(options, &id) && describe(&export, &id) &&
-        trajectory_open(&export.trajectory, options, ARCHIVE_PRECISION) &&
-        trajectory_read_scene(&export.trajectory, daemon, (Subject){.run = id.run}, export.title) &&
-        trajectory_begin(&export.trajectory) && copy_frames(&export) &&
-        trajectory_finish(&export.trajectory, export.frame_seconds,
-                          export.ended ? &export.results : NULL);
-    mirror_free(&export.mirror);
-    free(export.title);
-    return trajectory_close(&export.trajectory) && ok;
 }
 
 static void show_replay_progress(void *line, const Throng__V1__Progress *progress)

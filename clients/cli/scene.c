@@ -66,3 +66,13 @@ ThrongBox box_of_shape(const ThrongShape *shape)
         box_include(&box, shape->vertices[i], 0);
     return box;
 }
+
+float box_longest_side(ThrongBox box)
+{
+    return fmaxf(box.max.x - box.min.x, box.max.y - box.min.y);
+}
+
+ThrongBox box_widened(ThrongBox box, float x, float y)
+{
+    return (ThrongBox){{box.min.x - x, box.min.y - y}, {box.max.x + x, box.max.y + y}};
+}

@@ -24,3 +24,5 @@ bool scene_goal(const Scene *scene, size_t agent, ThrongVec2 *goal);
 ThrongBox box_empty(void);
 void box_include(ThrongBox *box, ThrongVec2 centre, float radius);
 ThrongBox box_of_shape(const ThrongShape *shape);
+float box_longest_side(ThrongBox box);
+ThrongBox box_widened(ThrongBox box, float x, float y);

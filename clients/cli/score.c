@@ -1,5 +1,6 @@
-/* throng score */
+/* throng score and import */
 #include <errno.h>
+#include <inttypes.h>
 #include <sys/stat.h>
 
 #include "cli/commands.h"
@@ -7,6 +8,7 @@
 #include "cli/present.h"
 #include "cli/progress.h"
 #include "cli/report.h"
+#include "cli/stored.h"
 #include "cli/verdict.h"
 
 enum {
@@ -98,4 +100,40 @@ bool command_score(Daemon *daemon, const Options *options)
                                      : judge_file(&input, options);
     world_input_free(&input);
     return verdict && print_verdict(verdict, options);
+}
+
+static const Throng__V1__RunInfo *import_file(WorldInput *input, const Options *options)
+{
+    Daemon *daemon = input->daemon;
+    const char *path = options->arguments.items[0];
+    while (upload(daemon, path, options->frame_seconds)) {
+        Throng__V1__ScenarioSource source = wire_scenario(&input->def);
+        Throng__V1__ImportTracks body = THRONG__V1__IMPORT_TRACKS__INIT;
+        body.name = wire_text(options->run_name ? options->run_name : basename(input_name(path)));
+        body.scenario = options->scenario ? &source : NULL;
+        body.seed = input->def.seed;
+        body.radius = options->radius;
+        Throng__V1__Request request = WIRE_REQUEST(IMPORT_TRACKS, import_tracks, &body);
+        const Throng__V1__Reply *reply =
+            wire_call(daemon->client, &request, THRONG__V1__REPLY__BODY_RUN, &daemon->error);
+        if (reply || !world_input_recover(input))
+            return reply ? reply->run : NULL;
+    }
+    return NULL;
+}
+
+bool command_import(Daemon *daemon, const Options *options)
+{
+    WorldInput input;
+    const Throng__V1__RunInfo *run = NULL;
+    if (world_input_read(&input, daemon, options, options->scenario))
+        run = import_file(&input, options);
+    world_input_free(&input);
+    if (!run || options->json)
+        return run && json_print(run_json(run));
+    uint32_t agents = run->results ? run->results->agents : 0;
+    put_plain(run->scenario, stdout);
+    printf(": %u agent%s over %.1f s, stored as run %" PRIu64 "\n", agents, plural(agents),
+           (double)run->frames * run->frame_seconds, run->run);
+    return true;
 }

@@ -22,13 +22,13 @@ Table table_new(const char *alignment, const char *headings)
 
 void table_cell(Table *table, const char *format, ...)
 {
-    char text[1024];
+    char *text;
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    int length = vasprintf(&text, format, arguments);
     va_end(arguments);
     MAKE_ROOM(table->cells, table->capacity, table->count + 1);
-    table->cells[table->count++] = format_text("%s", text);
+    table->cells[table->count++] = length < 0 ? format_text("?") : text;
 }
 
 void table_end_row(Table *table, const char *filler)

@@ -15,20 +15,21 @@ static bool is_same_file(const char *a, const char *b)
            first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 
-/* Once the outputs exist: none may be another, or a file that the command reads. */
-static bool check_distinct(const Options *options)
+bool outputs_are_distinct(const Options *options)
 {
     const char *input = options->arguments.count ? options->arguments.items[0] : NULL;
-    const char *paths[] = {options->csv, options->rec, options->plot, input, archive_path(options)};
+    const char *paths[] = {options->csv, options->rec, options->plot,        options->pedpy,
+                           options->gif, input,        archive_path(options)};
+    const size_t inputs = 2;
     int on_stdout = options->json;
-    for (size_t output = 0; output < 3; output++) {
+    for (size_t output = 0; output < COUNT_OF(paths) - inputs; output++) {
         on_stdout += output_is_stdout(paths[output]);
         for (size_t other = output + 1; other < COUNT_OF(paths); other++)
             if (is_same_file(paths[output], paths[other]))
                 return fail("cannot write %s: this command already uses that file", paths[output]);
     }
     return on_stdout <= 1 ||
-           fail("only one of --json, --csv, --rec and --plot can go to standard output");
+           fail("only one of --json and the output files can go to standard output");
 }
 
 bool trajectory_open(Trajectory *trajectory, const Options *options, double precision)
@@ -39,7 +40,7 @@ bool trajectory_open(Trajectory *trajectory, const Options *options, double prec
     return (!options->plot || plot_check_name(options->plot)) &&
            output_open(&trajectory->csv, options->csv) &&
            output_open(&trajectory->rec, options->rec) &&
-           output_open(&trajectory->plot, options->plot) && check_distinct(options) &&
+           output_open(&trajectory->plot, options->plot) && outputs_are_distinct(options) &&
            (!options->rec || rec_open(&trajectory->recording));
 }
 

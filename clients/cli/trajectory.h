@@ -15,6 +15,9 @@ typedef struct Trajectory {
     Scene scene;
 } Trajectory;
 
+/* Once the outputs exist: none may be another, or a file that the command reads. */
+bool outputs_are_distinct(const Options *options);
+
 /* Checks that the files can be written, and changes none. Close it whatever this returns. */
 bool trajectory_open(Trajectory *trajectory, const Options *options, double precision);
 bool trajectory_close(Trajectory *trajectory);

@@ -184,7 +184,8 @@ typedef struct Columns {
 } Columns;
 
 /* Returns the first row of the next frame. */
-static size_t play_frame(const Rows *rows, size_t at, Columns *columns, Scorer *scorer)
+static size_t play_frame(const Rows *rows, size_t at, Columns *columns, FrameVisitor *visit,
+                         void *context)
 {
     uint32_t frame = rows->all.items[at].stamp;
     columns->id.count = columns->position.count = columns->heading.count = columns->radius.count =
@@ -206,8 +207,25 @@ static size_t play_frame(const Rows *rows, size_t at, Columns *columns, Scorer *
         columns->heading.items,
         columns->radius.items,
     };
-    scorer_feed(scorer, &snapshot);
+    visit(context, &snapshot);
     return at;
+}
+
+void tracks_visit(const Tracks *tracks, FrameVisitor *visit, void *context)
+{
+    const Rows *rows = &tracks->rows;
+    Columns columns = {0};
+    for (size_t at = 0; at < rows->all.count;)
+        at = play_frame(rows, at, &columns, visit, context);
+    ARRAY_FREE(&columns.id);
+    ARRAY_FREE(&columns.position);
+    ARRAY_FREE(&columns.heading);
+    ARRAY_FREE(&columns.radius);
+}
+
+static void feed(void *scorer, const Snapshot *frame)
+{
+    scorer_feed(scorer, frame);
 }
 
 void tracks_play(const Tracks *tracks, Scorer *scorer)
@@ -216,11 +234,5 @@ void tracks_play(const Tracks *tracks, Scorer *scorer)
     if (scorer_agent_count(scorer) == 0)
         for (uint32_t id = 0; id < rows->arrived.count; id++)
             scorer_set_arrived(scorer, id, rows->arrived.items[id]);
-    Columns columns = {0};
-    for (size_t at = 0; at < rows->all.count;)
-        at = play_frame(rows, at, &columns, scorer);
-    ARRAY_FREE(&columns.id);
-    ARRAY_FREE(&columns.position);
-    ARRAY_FREE(&columns.heading);
-    ARRAY_FREE(&columns.radius);
+    tracks_visit(tracks, feed, scorer);
 }

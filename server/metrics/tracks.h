@@ -27,6 +27,9 @@ const char *tracks_case_name(const Tracks *tracks);
 /* With the file's frame time, and a recording's obstacles, which live as long as the tracks. */
 ScorerDef tracks_scorer_def(const Tracks *tracks);
 
+typedef void FrameVisitor(void *context, const Snapshot *frame);
+void tracks_visit(const Tracks *tracks, FrameVisitor *visit, void *context);
+
 /* Feeds every frame. If the scorer has no agents yet, a recording's own goals decide who arrived.
  */
 void tracks_play(const Tracks *tracks, Scorer *scorer);

@@ -11,6 +11,7 @@ throng_layer(net
     messages.c paths.c peer.c post.c replay.c report.c roster.c run_frames.c run_requests.c server.c
     session.c simulation.c stored.c translate.c upload.c world_requests.c
     afar.c calibrate.c footsteps.c inspect.c
+    chronicle.c import.c playback.c query.c tape.c upkeep.c
   USES world storage proto)
 target_link_libraries(throng_net
   PUBLIC PkgConfig::UV PkgConfig::POPT PRIVATE PkgConfig::OPENSSL PkgConfig::WEBSOCKETS)

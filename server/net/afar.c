@@ -31,17 +31,30 @@ bool afar_check(Box box, float side, Error *error)
                      squares, side, DENSITY_SQUARE_LIMIT);
 }
 
+static void find_within(const Simulation *simulation, Box box, Sightings *found)
+{
+    if (simulation->world)
+        world_within(simulation->world, box, found);
+    const Frame *frame = &simulation->stored;
+    for (size_t i = 0; i < frame->count; i++)
+        if (box_contains(box, frame->position[i]))
+            ARRAY_PUSH(found, (Sighting){.id = frame->id[i],
+                                         .position = frame->position[i],
+                                         .velocity = frame->velocity[i],
+                                         .radius = frame->radius[i]});
+}
+
 static int by_id(const void *a, const void *b)
 {
     uint32_t first = ((const Sighting *)a)->id, second = ((const Sighting *)b)->id;
     return (first > second) - (first < second);
 }
 
-const CodecAgents *afar_agents(Afar *afar, const World *world, Box box)
+const CodecAgents *afar_agents(Afar *afar, const Simulation *simulation, Box box)
 {
     Sightings *sightings = &afar->sightings;
     sightings->count = afar->agents.count = 0;
-    world_within(world, box, sightings);
+    find_within(simulation, box, sightings);
     if (sightings->count > 0)
         qsort(sightings->items, sightings->count, sizeof(Sighting), by_id);
     for (size_t i = 0; i < sightings->count; i++) {
@@ -58,7 +71,7 @@ static uint32_t square_along(float offset, float side, uint32_t count)
     return (uint32_t)clampf(offset / side, 0, (float)(count - 1));
 }
 
-Throng__V1__Density *afar_density(Afar *afar, const World *world, Box box, float side)
+Throng__V1__Density *afar_density(Afar *afar, const Simulation *simulation, Box box, float side)
 {
     uint32_t columns = (uint32_t)squares_between(box.min.x, box.max.x, side);
     uint32_t rows = (uint32_t)squares_between(box.min.y, box.max.y, side);
@@ -67,7 +80,7 @@ Throng__V1__Density *afar_density(Afar *afar, const World *world, Box box, float
     box.max = vec_add(box.min, vec((float)columns * side, (float)rows * side));
 
     afar->sightings.count = 0;
-    world_within(world, box, &afar->sightings);
+    find_within(simulation, box, &afar->sightings);
     for (size_t i = 0; i < afar->sightings.count; i++) {
         Vec2 offset = vec_sub(afar->sightings.items[i].position, box.min);
         counts[square_along(offset.y, side, rows) * columns +

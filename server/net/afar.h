@@ -4,6 +4,7 @@
 
 #include "net/messages.h"
 #include "net/roster.h"
+#include "net/simulation.h"
 
 enum {
     DENSITY_SQUARE_LIMIT = 1 << 20
@@ -24,5 +25,5 @@ void afar_free(Afar *afar);
 bool afar_check(Box box, float side, Error *error);
 
 /* Each is valid until its next call. */
-const CodecAgents *afar_agents(Afar *afar, const World *world, Box box);
-Throng__V1__Density *afar_density(Afar *afar, const World *world, Box box, float side);
+const CodecAgents *afar_agents(Afar *afar, const Simulation *simulation, Box box);
+Throng__V1__Density *afar_density(Afar *afar, const Simulation *simulation, Box box, float side);

@@ -237,7 +237,7 @@ bool audience_subscribe(Audience *audience, Peer *peer, const PbSubscribe *reque
         .has_view = has_view,
         .afar = afar,
         .density_cell = request->density_cell,
-        .footsteps = request->footsteps,
+        .footsteps = request->footsteps && audience->simulation->world, /* none are stored */
         .all_events = request->all_events || !(has_view || afar),
         .camera = camera,
         .packer = packer_open(shares ? &audience->reels : NULL, format),
@@ -323,7 +323,7 @@ static void note_events(const Audience *audience, Subscription *subscription)
 /* A copy, since a view that keeps up is a command, after which the world's own are not valid. */
 static void copy_public_events(Audience *audience)
 {
-    Frame frame = world_frame(audience->simulation->world);
+    Frame frame = simulation_frame(audience->simulation);
     audience->public_events.count = 0;
     for (size_t i = 0; i < frame.event_count; i++) {
         EventKind kind = frame.events[i].kind;
@@ -345,10 +345,18 @@ void audience_observe(Audience *audience, bool overloaded)
         note_events(audience, subscription);
         echoes_observe(&subscription->echoes, simulation, subscription->camera.player);
         /* Events that pile up between rare frames bring the next one forward. */
-        if (simulation->frame - subscription->sent_frame >= subscription->interval ||
+        if (llabs((int64_t)(simulation->frame - subscription->sent_frame)) >=
+                subscription->interval ||
             subscription->events.count >= LIMIT_PAGE_ITEMS)
             make_due(audience, subscription);
     }
+}
+
+void audience_refresh(Audience *audience)
+{
+    for (size_t i = 0; i < audience->all.count; i++)
+        if (!audience->all.items[i]->due)
+            make_due(audience, audience->all.items[i]);
 }
 
 /* ---- Frames ---- */
@@ -367,13 +375,12 @@ static void keep_to_sight(const Camera *camera, const Roster *roster, Outlook *o
 static const CodecAgents *agents_without_view(Audience *audience, const Subscription *subscription)
 {
     static const CodecAgents none;
-    World *world = audience->simulation->world;
     if (subscription->density_cell != 0)
         return &none;
     if (subscription->afar)
-        return afar_agents(&audience->afar, world, subscription->camera.view);
+        return afar_agents(&audience->afar, audience->simulation, subscription->camera.view);
     if (audience->simulation->detail == DETAIL_PROXY)
-        return roster_everyone(&audience->roster, world);
+        return roster_everyone(&audience->roster, audience->simulation->world);
     return &audience->roster.steered;
 }
 
@@ -425,7 +432,7 @@ static void send_frame(Audience *audience, Subscription *subscription, Outlook *
     frame.n_echoes = audience->echo_list.count;
     frame.overloaded = audience->overloaded;
     if (subscription->density_cell != 0)
-        frame.density = afar_density(&audience->afar, audience->simulation->world,
+        frame.density = afar_density(&audience->afar, audience->simulation,
                                      subscription->camera.view, subscription->density_cell);
     Arena arena = {0};
     if (subscription->footsteps)
@@ -456,7 +463,7 @@ static void send_to_served(Audience *audience)
         else if (!served->items[i]->afar)
             roster_ask_all(roster);
     }
-    roster_take(roster, audience->simulation->world);
+    roster_take(roster, simulation_frame(audience->simulation));
     for (size_t i = 0, views = 0; i < served->count; i++)
         send_frame(audience, served->items[i],
                    served->items[i]->has_view ? &roster->outlooks.items[views++] : NULL);

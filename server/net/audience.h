@@ -34,6 +34,9 @@ void audience_note_drive(Audience *audience, const Peer *peer, const Throng__V1_
 /* After each step: notes its events, and who is due a frame. */
 void audience_observe(Audience *audience, bool overloaded);
 
+/* Makes everyone due a frame. */
+void audience_refresh(Audience *audience);
+
 /* Queues the present frame for those who are due one. `driver` may be null. */
 void audience_send(Audience *audience, const Peer *driver);
 void audience_flush(Audience *audience);

@@ -9,6 +9,12 @@
  * one a frame. */
 #define FOLLOW_SLACK 1.0f /* m */
 
+/* A playback has no world to tell. */
+static bool tell_world(Simulation *simulation, const PbCommand *command, Error *error)
+{
+    return !simulation->world || simulation_apply(simulation, command, NULL, error);
+}
+
 static bool steer(Camera *camera, Simulation *simulation, Box box, Error *error)
 {
     PbBox corners = THRONG__V1__BOX__INIT;
@@ -21,23 +27,37 @@ static bool steer(Camera *camera, Simulation *simulation, Box box, Error *error)
     body.box = &corners;
     PbCommand command = THRONG__V1__COMMAND__INIT;
     message_wrap(&command, &body);
-    if (!simulation_apply(simulation, &command, NULL, error))
+    if (!tell_world(simulation, &command, error))
         return false;
     camera->steered = box;
     return true;
 }
 
-static Box centred(Box around, const Simulation *simulation, AgentId agent)
+/* A playback knows only those in its present frame. */
+static bool locate(const Simulation *simulation, AgentId agent, Vec2 *position)
 {
-    Vec2 position = world_agent(simulation->world, agent).position;
+    if (simulation->world && agent < world_stats(simulation->world).agents) {
+        *position = world_agent(simulation->world, agent).position;
+        return true;
+    }
+    for (size_t i = 0; i < simulation->stored.count; i++) {
+        *position = simulation->stored.position[i];
+        if (simulation->stored.id[i] == agent)
+            return true;
+    }
+    return false;
+}
+
+static Box centred(Box around, Vec2 position)
+{
     return (Box){vec_add(around.min, position), vec_add(around.max, position)};
 }
 
 static bool check_followed(const Simulation *simulation, const Grant *grant, AgentId agent,
-                           Error *error)
+                           Vec2 *position, Error *error)
 {
     return players_check_agents(simulation, grant, &agent, 1, error) &&
-           (agent < world_stats(simulation->world).agents ||
+           (locate(simulation, agent, position) ||
             error_set(error, ERROR_NOT_FOUND, "there is no agent %u to follow", agent));
 }
 
@@ -45,11 +65,12 @@ bool camera_aim(Camera *camera, Simulation *simulation, const Grant *grant, cons
                 const Throng__V1__Follow *follow, Error *error)
 {
     Box given;
+    Vec2 position = {0};
     if (!translate_view(view, &given, error) ||
         !players_check_view(simulation->limits, grant, given, error) ||
-        (follow && !check_followed(simulation, grant, follow->agent, error)))
+        (follow && !check_followed(simulation, grant, follow->agent, &position, error)))
         return false;
-    Box box = follow ? centred(given, simulation, follow->agent) : given;
+    Box box = follow ? centred(given, position) : given;
     if (!steer(camera, simulation, box_grow(box, follow ? FOLLOW_SLACK : 0), error))
         return false;
     camera->view = box;
@@ -65,7 +86,7 @@ void camera_drop(Camera *camera, Simulation *simulation)
     PbCommand command = THRONG__V1__COMMAND__INIT;
     message_wrap(&command, &body);
     Error error;
-    if (!simulation_apply(simulation, &command, NULL, &error))
+    if (!tell_world(simulation, &command, &error))
         log_event(LOG_ERROR, "cannot drop a view", LOG_TEXT("reason", error.message));
 }
 
@@ -83,7 +104,10 @@ void camera_find_eyes(Camera *camera, Simulation *simulation)
 
 static void keep_up(Camera *camera, Simulation *simulation)
 {
-    Box view = centred(camera->around, simulation, camera->followed);
+    Vec2 position;
+    if (!locate(simulation, camera->followed, &position))
+        return;
+    Box view = centred(camera->around, position);
     Error error;
     if ((box_contains(camera->steered, view.min) && box_contains(camera->steered, view.max)) ||
         steer(camera, simulation, box_grow(view, FOLLOW_SLACK), &error))

@@ -83,6 +83,18 @@ static const char *pick_name(Directory *directory, Call *call)
     return arena_copy_text(&call->arena, name);
 }
 
+static Answer start_host(Directory *directory, Host *host, Call *call)
+{
+    host->directory = directory;
+    if (!post_start_thread(directory->services->post, host->plays ? playback_run : host_run,
+                           remove_host, host, &call->error)) {
+        host_destroy(host);
+        return NULL;
+    }
+    ARRAY_PUSH(&directory->hosts, host);
+    return ANSWER_LATER;
+}
+
 Answer handle_create_world(Directory *directory, Call *call)
 {
     PbCreateWorld *request = call->request->create_world;
@@ -94,14 +106,38 @@ Answer handle_create_world(Directory *directory, Call *call)
     if (!check_name(directory, name, call) || !check_limits(directory, request, &call->error))
         return NULL;
 
-    Host *host = host_create(directory->services, name, call);
-    host->directory = directory;
-    if (!post_start_thread(directory->services->post, host_run, remove_host, host, &call->error)) {
-        host_destroy(host);
-        return NULL;
+    return start_host(directory, host_create(directory->services, name, request, call), call);
+}
+
+static bool check_playbacks(const Directory *directory, Call *call)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < directory->hosts.count; i++) {
+        Host *host = directory->hosts.items[i];
+        count += host->plays && strcmp(host->creator_name, call_grant(call)->name) == 0 &&
+                 host_is_open(host);
     }
-    ARRAY_PUSH(&directory->hosts, host);
-    return ANSWER_LATER;
+    const Limits *limits = &directory->services->limits;
+    return count < limits->playbacks || limits_refuse(limits, LIMIT(playbacks), &call->error);
+}
+
+Answer handle_play_run(Directory *directory, Call *call)
+{
+    const Throng__V1__PlayRun *play = call->request->play_run;
+    bool is_guest = grant_is_guest(call_grant(call));
+    if (is_guest && *play->world)
+        return call_fail(call, ERROR_DENIED, "a viewer may not choose a playback's name");
+    PbCreateWorld *request = PB_NEW(&call->arena, create_world);
+    request->def = PB_NEW(&call->arena, world_def);
+    request->transient = play->transient || is_guest;
+    if ((*play->world && !check_name(directory, play->world, call)) ||
+        (is_guest && !check_playbacks(directory, call)) ||
+        !check_limits(directory, request, &call->error))
+        return NULL;
+    const char *name = *play->world ? play->world : pick_name(directory, call);
+    Host *host = host_create(directory->services, name, request, call);
+    host->plays = true;
+    return start_host(directory, host, call);
 }
 
 Answer handle_list_worlds(Directory *directory, Call *call)

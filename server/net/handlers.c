@@ -98,6 +98,14 @@ static const Handler handlers[] = {
     {REQUEST(SUMMARIZE_SWEEP), FOR_READERS, .on_errand = handle_summarize_sweep},
     {REQUEST(LOCATE_WORLD), FOR_ALL, .on_loop = handle_locate_world},
 
+    {REQUEST(QUERY), FOR_READERS, .on_errand = handle_query},
+    {REQUEST(NEXT_ROWS), FOR_READERS, .on_errand = handle_next_rows},
+    {REQUEST(DELETE_RUNS), FOR_ADMINS, .on_errand = handle_delete_runs},
+    {REQUEST(READ_BACKUP), .on_errand = handle_read_backup},
+    {REQUEST(IMPORT_TRACKS), FOR_BATCH, .on_errand = handle_import_tracks},
+    {REQUEST(PLAY_RUN), FOR_READERS, .on_loop = handle_play_run},
+    {REQUEST(CONTROL_PLAYBACK), FOR_READERS, .on_world = handle_control_playback},
+
     {REQUEST(LIST_SCENARIOS), FOR_READERS, .on_loop = handle_list_scenarios},
     {REQUEST(GET_SCORE), FOR_READERS, .on_world = handle_world_score,
      .on_errand = handle_run_score},
@@ -150,10 +158,17 @@ static bool role_permits(const Directory *directory, const Call *call)
     return (handler->roles & (1u << grant->role)) != 0;
 }
 
+/* Its name is not that of the world shown, so it checks tokens itself. */
+static bool is_playback(const Directory *directory, const Call *call)
+{
+    const Host *host = directory_find(directory, handler_world_name(call->request));
+    return host && host->plays;
+}
+
 bool handler_permits(const Directory *directory, Call *call)
 {
     const Grant *grant = call_grant(call);
-    if (handler_goes_to_world(call) &&
+    if (handler_goes_to_world(call) && !is_playback(directory, call) &&
         !grant_check_world(grant, handler_world_name(call->request), &call->error))
         return false;
     if (role_permits(directory, call))

@@ -12,11 +12,25 @@ typedef struct Upload {
 
 void upload_clear(Upload *upload);
 
+/* A snapshot of the archive on its way out. Empty when zeroed. */
+typedef struct Backup {
+    int file;
+    uint64_t size;
+} Backup;
+
+void backup_clear(Backup *backup);
+
+/* Of a query, on its way out. */
+struct Result;
+void result_clear(struct Result **result);
+
 /* What a request has to work with away from the loop and from any world. A connection runs one
  * errand at a time, in order. */
 typedef struct Errand {
     Services *services;
     Upload upload;
+    Backup backup;
+    struct Result *result;
 } Errand;
 
 typedef Answer LoopHandler(Directory *directory, Call *call);
@@ -26,6 +40,7 @@ typedef Answer ErrandHandler(Errand *errand, Call *call);
 /* Who may send a request besides admins. One that names no one is for admins alone, and unless it
  * goes to a world, only for those whose token covers every world. */
 enum {
+    FOR_ADMINS = 1 << ROLE_ADMIN,   /* also those of some worlds only */
     FOR_PLAYERS = 1 << ROLE_PLAYER, /* never as an errand */
     FOR_VIEWERS = 1 << ROLE_VIEWER,
     FOR_BATCH = 1 << ROLE_BATCH,
@@ -86,6 +101,19 @@ WorldHandler handle_world_paths;
 ErrandHandler handle_submit_sweep, handle_list_sweeps, handle_get_sweep, handle_cancel_sweep,
     handle_read_jobs, handle_summarize_sweep;
 LoopHandler handle_locate_world;
+
+/* query.c, upkeep.c, upload.c */
+ErrandHandler handle_query, handle_next_rows, handle_delete_runs, handle_read_backup,
+    handle_import_tracks;
+
+/* directory.c, playback.c */
+LoopHandler handle_play_run;
+WorldHandler handle_control_playback;
+
+bool errand_check_archive(const Errand *errand, Call *call);
+
+/* What get_run answers. */
+Answer errand_describe_run(Errand *errand, Call *call, uint64_t id);
 
 /* Finds the stored run that a request names, or says why not. */
 bool errand_find_run(Errand *errand, Call *call, uint64_t id, Run *run);

@@ -14,9 +14,8 @@
 
 #define SLICE_SECONDS 0.005
 
-Host *host_create(Services *services, const char *name, Call *create)
+Host *host_create(Services *services, const char *name, const PbCreateWorld *request, Call *create)
 {
-    const PbCreateWorld *request = create->request->create_world;
     Host *host = NEW(Host, 1);
     host->services = services;
     host->name = memory_copy_text(name);
@@ -95,6 +94,11 @@ static PbWorldInfo *describe(const Host *host, HostStatus status, Arena *arena)
     info->steered = status.stats.steered;
     info->busy = status.stats.busy;
     info->overloaded = status.pace.overloaded && status.state == PB(WORLD_STATE, RUNNING);
+    if (host->plays) {
+        info->playback = PB_NEW(arena, playback);
+        info->playback->last_frame = status.playing.last_frame;
+        info->playback->speed = status.playing.speed;
+    }
     info->n_warnings = simulation->warning_count;
     info->warnings = PB_LIST(arena, info->n_warnings);
     for (size_t i = 0; i < info->n_warnings; i++)
@@ -112,11 +116,13 @@ PbWorldInfo *host_published_info(Host *host, HostStatus *status, Arena *arena)
     return info;
 }
 
-static HostStatus publish(Host *host)
+HostStatus host_publish(Host *host)
 {
     HostStatus status = {
         .state = host->state,
         .frame = host->simulation.frame,
+        .stats = host->playing.stats,
+        .playing = host->playing,
         .pace = host->pace,
         .audience = audience_counts(host->audience),
     };
@@ -130,7 +136,7 @@ static HostStatus publish(Host *host)
 
 PbWorldInfo *host_info(Host *host, Arena *arena)
 {
-    return describe(host, publish(host), arena);
+    return describe(host, host_publish(host), arena);
 }
 
 static void answer_with_info(Host *host, Call **slot)
@@ -251,7 +257,7 @@ static void send_progress(Host *host)
 
 /* ---- Calls ---- */
 
-static void take_inbox(Host *host, double patience)
+void host_take_inbox(Host *host, double patience)
 {
     uv_mutex_lock(&host->lock);
     if (!host->roused && isinf(patience))
@@ -318,7 +324,7 @@ static bool build(Host *host, Call *call)
     return true;
 }
 
-static bool should_close(const Host *host)
+bool host_should_close(const Host *host)
 {
     return host->closing || host->services->stopping ||
            (host->transient && peer_is_gone(host->creator));
@@ -327,16 +333,16 @@ static bool should_close(const Host *host)
 static void serve(Host *host)
 {
     host->simulation.limits = &host->services->limits;
-    while (!should_close(host)) {
+    while (!host_should_close(host)) {
         bool has_calls = host->waiting.first && !host->stepping;
-        take_inbox(host, has_calls ? 0 : seconds_to_step(host, clock_seconds()));
+        host_take_inbox(host, has_calls ? 0 : seconds_to_step(host, clock_seconds()));
         forget_gone_peers(host);
         serve_calls(host);
         if (host->closing)
             break;
         audience_send(host->audience, driver(host)); /* to those who have caught up */
         step_for_a_slice(host);
-        publish(host);
+        host_publish(host);
         audience_flush(host->audience);
         send_progress(host);
     }
@@ -348,13 +354,22 @@ static void close_world(Host *host)
     if (host->state != PB(WORLD_STATE, FINISHED))
         end_run(host, cut_short ? RUN_STOPPED : RUN_FINISHED, PB(WORLD_STATE, CLOSED));
     host->state = PB(WORLD_STATE, CLOSED);
-    publish(host);
+    host_publish(host);
     if (host->closing && host->simulation.failure.code != ERROR_NONE) {
         host->closing->error = host->simulation.failure;
         call_answer(host->closing, NULL);
     } else {
         answer_with_info(host, &host->closing);
     }
+}
+
+void host_wind_up(Host *host)
+{
+    host_take_inbox(host, 0);
+    for (Call *call; (call = calls_pop(&host->waiting));)
+        call_answer(call, call_fail(call, ERROR_NOT_FOUND, "there is no world \"%s\"", host->name));
+    simulation_close(&host->simulation);
+    jobs_destroy(host->own_jobs);
 }
 
 void host_run(void *context)
@@ -368,13 +383,9 @@ void host_run(void *context)
     } else {
         batch_dismiss_world(host);
         host->state = PB(WORLD_STATE, CLOSED);
-        publish(host); /* the name is free before the client hears */
+        host_publish(host); /* the name is free before the client hears */
         call_answer(host->creating, NULL);
     }
 
-    take_inbox(host, 0);
-    for (Call *call; (call = calls_pop(&host->waiting));)
-        call_answer(call, call_fail(call, ERROR_NOT_FOUND, "there is no world \"%s\"", host->name));
-    simulation_close(&host->simulation);
-    jobs_destroy(host->own_jobs);
+    host_wind_up(host);
 }

@@ -6,11 +6,19 @@
 #include "net/pace.h"
 #include "net/services.h"
 
+/* Of a host that plays a stored run. */
+typedef struct Playing {
+    uint64_t last_frame;
+    float speed;
+    WorldStats stats;
+} Playing;
+
 /* What other threads may know of a world. */
 typedef struct HostStatus {
     PbWorldState state;
     uint64_t frame;
     WorldStats stats;
+    Playing playing;
     Pace pace;
     AudienceCounts audience;
 } HostStatus;
@@ -22,9 +30,11 @@ typedef struct Host {
     char *name;
     char *creator_name; /* of its token */
     Throng__V1__Mode mode;
+    bool plays; /* a stored run */
 
     /* The world's thread only. */
     Simulation simulation;
+    Playing playing;
     Audience *audience;
     Jobs *own_jobs;
     PbWorldState state;
@@ -48,8 +58,8 @@ typedef struct Host {
 
 /* ---- The loop thread ---- */
 
-/* Takes a create_world call, which host_run answers. */
-Host *host_create(Services *services, const char *name, Call *create);
+/* Takes the call, which host_run or playback_run answers. */
+Host *host_create(Services *services, const char *name, const PbCreateWorld *request, Call *create);
 void host_destroy(Host *host);
 
 /* False once the world has closed; the call is then still the caller's. */
@@ -70,3 +80,11 @@ void host_run(void *host);
 
 /* Also publishes it, so that no list of worlds is older than a reply. */
 PbWorldInfo *host_info(Host *host, Arena *arena);
+
+/* In place of host_run, for a play_run call. It shares the rest with it. */
+void playback_run(void *host);
+
+HostStatus host_publish(Host *host);
+void host_take_inbox(Host *host, double patience); /* s */
+bool host_should_close(const Host *host);
+void host_wind_up(Host *host);

@@ -9,9 +9,11 @@
 typedef struct Limits {
     uint64_t connections, hello_seconds, request_bytes, queued_bytes;
     uint64_t worlds, scenario_bytes, nesting, agents, vertices, coordinate;
+    uint64_t archive_runs, archive_days, archive_bytes; /* 0 for none */
 
     /* For guests, who are players and viewers. */
     uint64_t guest_request_bytes, guest_queued_bytes, request_rate, stall_seconds, view_area;
+    uint64_t query_seconds, query_bytes, playbacks;
     uint64_t player_connections, player_views, player_speed;
 } Limits;
 

@@ -178,9 +178,8 @@ static CodecAgent codec_agent(AgentId id, Vec2 position, float radius, Vec2 head
     return (CodecAgent){id, position.x, position.y, radius, heading.x, heading.y};
 }
 
-void roster_take(Roster *roster, const World *world)
+void roster_take(Roster *roster, Frame frame)
 {
-    Frame frame = world_frame(world);
     if (roster->asked == 0 && !roster->all_asked)
         return;
     if (roster->asked > 0)

@@ -38,7 +38,7 @@ void roster_free(Roster *roster);
 void roster_begin(Roster *roster);
 void roster_ask(Roster *roster, Box view);
 void roster_ask_all(Roster *roster);
-void roster_take(Roster *roster, const World *world);
+void roster_take(Roster *roster, Frame frame);
 
 /* Each is valid until the next call. `everyone` adds those in the proxy, by reading them. */
 const CodecAgents *roster_gather(Roster *roster, const Outlook *outlook);

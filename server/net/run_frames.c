@@ -16,6 +16,7 @@ typedef struct Pager {
     RunId run;
     Call *call;
     size_t frame_limit;
+    bool with_proxy;
     ARRAY(float) radii; /* by id; 0 where not yet read */
 
     uint64_t number; /* of the frame being gathered */
@@ -93,6 +94,7 @@ static bool add_sample(Pager *pager, const Sample *sample)
 static bool fill_page(Pager *pager, uint64_t first_frame)
 {
     SampleQuery query = sample_query_default(pager->run);
+    query.with_proxy = pager->with_proxy;
     query.first_frame = first_frame < INT64_MAX ? first_frame : INT64_MAX;
     bool ok = true, more = true;
     while (ok && more && pager->next == 0) {
@@ -119,6 +121,7 @@ Answer handle_read_frames(Errand *errand, Call *call)
         .run = run.id,
         .call = call,
         .frame_limit = page_limit(request->limit),
+        .with_proxy = request->proxy && run_has_proxy(&run.def),
         .encoder = encoder_create((CodecFormat){.precision = STORED_PRECISION}),
     };
     message_check_memory(pager.encoder != NULL);

@@ -8,7 +8,7 @@
 #include "net/stored.h"
 #include "net/translate.h"
 
-static bool check_archive(const Errand *errand, Call *call)
+bool errand_check_archive(const Errand *errand, Call *call)
 {
     if (!errand->services->archive)
         error_set(&call->error, ERROR_STATE, "this daemon was started without an archive");
@@ -21,7 +21,7 @@ bool errand_find_run(Errand *errand, Call *call, uint64_t id, Run *run)
         error_set(&call->error, ERROR_NOT_FOUND, "there is no run %" PRIu64, id);
         return false;
     }
-    if (!check_archive(errand, call) ||
+    if (!errand_check_archive(errand, call) ||
         !archive_run(errand->services->archive, (RunId)id, &call->arena, run, &call->error))
         return false;
     return grant_covers(call_grant(call), run->def.world) ||
@@ -57,7 +57,8 @@ static PbRunInfo *describe(const Run *run, Arena *arena)
     info->status = statuses[run->result.status];
     info->seed = run->def.seed;
     info->steering = message_text(arena, run->def.steering);
-    info->detail = strcmp(run->def.detail, "proxy") == 0 ? PB(DETAIL, PROXY) : PB(DETAIL, FULL);
+    info->detail = run_has_proxy(&run->def) ? PB(DETAIL, PROXY) : PB(DETAIL, FULL);
+    info->imported = run_is_imported(&run->def);
     info->frames = run->result.frames;
     info->frame_seconds = (float)run->def.frame_seconds;
     info->started = timestamp(run->started, arena);
@@ -72,7 +73,7 @@ Answer handle_list_runs(Errand *errand, Call *call)
 {
     Range range = range_of(call->request->list_runs->first, call->request->list_runs->limit);
     RunList runs;
-    if (!check_archive(errand, call) ||
+    if (!errand_check_archive(errand, call) ||
         !archive_runs(errand->services->archive, range, &call->arena, &runs, &call->error))
         return NULL;
     PbRunPage *page = PB_NEW(&call->arena, run_page);
@@ -84,12 +85,15 @@ Answer handle_list_runs(Errand *errand, Call *call)
     return page;
 }
 
-Answer handle_get_run(Errand *errand, Call *call)
+Answer errand_describe_run(Errand *errand, Call *call, uint64_t id)
 {
     Run run;
-    if (!errand_find_run(errand, call, call->request->get_run->run, &run))
+    Box bounds;
+    if (!errand_find_run(errand, call, id, &run) ||
+        !archive_bounds(errand->services->archive, run.id, &bounds, &call->error))
         return NULL;
     PbRunInfo *info = describe(&run, &call->arena);
+    info->bounds = report_box(bounds, &call->arena);
     info->def = stored_read_def(errand->services->archive, run.id, &call->arena, &call->error);
     if (!info->def)
         return NULL;
@@ -102,6 +106,11 @@ Answer handle_get_run(Errand *errand, Call *call)
         source->file_name = message_text(&call->arena, source->file_name);
     }
     return info;
+}
+
+Answer handle_get_run(Errand *errand, Call *call)
+{
+    return errand_describe_run(errand, call, call->request->get_run->run);
 }
 
 static bool read_arrival_times(Archive *archive, const Run *run, PbResults *results, Call *call)

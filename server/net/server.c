@@ -9,6 +9,7 @@
 #include "net/doors.h"
 #include "net/handlers.h"
 #include "net/stream.h"
+#include "storage/upkeep.h"
 
 #define DEMO_NAME "demo"
 
@@ -108,6 +109,9 @@ static bool open_resources(Server *server, const ServerDef *def, Error *error)
         server->services.archive = archive_open(def->archive_path, role, error);
         if (!server->services.archive)
             return false;
+        const Limits *most = &services->limits;
+        archive_retain(services->archive,
+                       (Retention){most->archive_runs, most->archive_days, most->archive_bytes});
     }
     services->jobs = jobs_create(def->threads);
     services->keyring = keyring_create(&server->loop, services->post, services->archive);

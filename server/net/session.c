@@ -77,6 +77,8 @@ static void settle(Session *session)
         peer_flush(session->peer);
     } else if (!session_is_working(session)) {
         upload_clear(&session->errand.upload);
+        backup_clear(&session->errand.backup);
+        result_clear(&session->errand.result);
         peer_release(session->peer);
         free(session->name);
         free(session);

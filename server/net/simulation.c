@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "base/log.h"
+#include "net/chronicle.h"
 #include "net/judge.h"
 #include "net/quotas.h"
 #include "net/report.h"
@@ -156,7 +157,7 @@ bool simulation_record(Simulation *simulation, Archive *archive, const char *wor
         .world = world_name,
         .scenario = simulation->scenario,
         .steering = simulation->steering,
-        .detail = simulation->detail == DETAIL_PROXY ? "proxy" : "full",
+        .detail = simulation->detail == DETAIL_PROXY ? RUN_DETAIL_PROXY : "full",
         .build = THRONG_VERSION,
         .seed = simulation->seed,
         .frame_seconds = simulation->frame_seconds,
@@ -188,6 +189,7 @@ static bool carry_out(Simulation *simulation, const Command *command, uint32_t *
         record_frame(simulation); /* subscribers have seen them in this frame */
     if (!world_apply(simulation->world, command, first_id, error))
         return false;
+    chronicle_orders(simulation->recording, command, simulation->frame);
     destinations_note_command(&simulation->destinations, command, *first_id);
     if (simulation->scorer)
         judge_command(simulation->scorer, command, *first_id);
@@ -224,6 +226,11 @@ void simulation_step(Simulation *simulation)
     record_events(simulation);
 }
 
+Frame simulation_frame(const Simulation *simulation)
+{
+    return simulation->world ? world_frame(simulation->world) : simulation->stored;
+}
+
 PbProgress simulation_progress(const Simulation *simulation)
 {
     WorldStats stats = world_stats(simulation->world);
@@ -248,6 +255,7 @@ PbResults *simulation_finish(Simulation *simulation, RunStatus status, Arena *ar
     PbResults *results = report_results(simulation->world, simulation->frame_seconds, arena);
     if (!simulation->recording)
         return results;
+    chronicle_unseen(simulation->recording, simulation->world);
     record_frame(simulation);
     record_agents(simulation, results->agents);
     RunResult result = stored_result(results, status, arena);

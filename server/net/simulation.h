@@ -15,6 +15,7 @@
 typedef struct Simulation {
     World *world;
     uint64_t frame;
+    Frame stored; /* what a playback, which has no world, shows */
 
     /* Fixed once it is open. */
     char *scenario, *steering;
@@ -51,6 +52,8 @@ bool simulation_record(Simulation *simulation, Archive *archive, const char *wor
 bool simulation_apply(Simulation *simulation, const PbCommand *command, uint32_t *first_id,
                       Error *error);
 void simulation_step(Simulation *simulation);
+
+Frame simulation_frame(const Simulation *simulation);
 
 /* The caller adds whose it is, and the limit. */
 PbProgress simulation_progress(const Simulation *simulation);

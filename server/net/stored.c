@@ -25,6 +25,7 @@ static const Throng__V1__EventKind event_kinds[RUN_EVENT_KIND_COUNT] = {
     [RUN_EVENT_DEMOTED] = PB(EVENT_KIND, DEMOTED),
     [RUN_EVENT_WAYPOINT] = PB(EVENT_KIND, WAYPOINT),
     [RUN_EVENT_PROMOTED] = PB(EVENT_KIND, PROMOTED),
+    [RUN_EVENT_ORDERED] = PB(EVENT_KIND, ORDERED),
 };
 
 RunInputs stored_inputs(const PbWorldDef *def, Arena *arena)

@@ -1,8 +1,11 @@
-/* Scores a trajectory file from any simulator, which a client sends in pieces. */
+/* Scores or imports a trajectory file from any simulator, which a client sends in pieces. */
 #include <inttypes.h>
+#include <string.h>
 
+#include "base/utf8.h"
 #include "metrics/tracks.h"
 #include "net/handlers.h"
+#include "net/import.h"
 #include "net/judge.h"
 #include "net/quotas.h"
 #include "net/translate.h"
@@ -54,42 +57,85 @@ Answer handle_upload_tracks(Errand *errand, Call *call)
     return NULL;
 }
 
-static Answer score(const Tracks *tracks, const Scenario *scenario, Call *call)
-{
-    const Throng__V1__ScoreTracks *request = call->request->score_tracks;
-    ScorerDef def = tracks_scorer_def(tracks);
-    if (request->radius != 0)
-        def.radius = request->radius;
-    if (request->scenario) {
-        def.shapes = scenario->obstacles.items;
-        def.shape_count = scenario->obstacles.count;
-    }
-    Scorer *scorer = scorer_create(&def, &call->error);
-    if (!scorer)
-        return NULL;
+/* An uploaded file with all that it is judged by. */
+typedef struct Trial {
+    const Tracks *tracks;
+    Scenario scenario;
+    const char *name;
+    ScorerDef def;
+    Scorer *scorer;
+} Trial;
 
-    Answer answer = NULL;
-    if (judge_describe_case(scorer, scenario, &call->error)) {
-        tracks_play(tracks, scorer);
-        const char *name = request->scenario ? scenario->name : tracks_case_name(tracks);
-        answer = judge_report(scorer, name, request->per_agent, &call->arena, &call->error);
+/* Close it whatever this returns. */
+static bool trial_open(Trial *trial, Errand *errand, const PbScenarioSource *source, uint64_t seed,
+                       float radius, Error *error)
+{
+    Upload *upload = &errand->upload;
+    *trial = (Trial){.tracks = upload->tracks};
+    if (!check_upload(upload, error) || !translate_check_radius(radius, error) ||
+        !tracks_finish(upload->tracks, error) ||
+        !quotas_read_scenario(&errand->services->limits, source, seed, &trial->scenario, error))
+        return false;
+    trial->name = source ? trial->scenario.name : tracks_case_name(trial->tracks);
+    trial->def = tracks_scorer_def(trial->tracks);
+    if (radius != 0)
+        trial->def.radius = radius;
+    if (source) {
+        trial->def.shapes = trial->scenario.obstacles.items;
+        trial->def.shape_count = trial->scenario.obstacles.count;
     }
-    scorer_destroy(scorer);
-    return answer;
+    trial->scorer = scorer_create(&trial->def, error);
+    return trial->scorer && judge_describe_case(trial->scorer, &trial->scenario, error);
+}
+
+static void trial_close(Trial *trial, Upload *upload)
+{
+    if (trial->scorer)
+        scorer_destroy(trial->scorer);
+    scenario_free(&trial->scenario);
+    upload_clear(upload);
 }
 
 Answer handle_score_tracks(Errand *errand, Call *call)
 {
     const Throng__V1__ScoreTracks *request = call->request->score_tracks;
-    Upload *upload = &errand->upload;
-    Scenario scenario = {0};
-    bool ready = check_upload(upload, &call->error) &&
-                 translate_check_radius(request->radius, &call->error) &&
-                 tracks_finish(upload->tracks, &call->error) &&
-                 quotas_read_scenario(&errand->services->limits, request->scenario, request->seed,
-                                      &scenario, &call->error);
-    Answer answer = ready ? score(upload->tracks, &scenario, call) : NULL;
-    scenario_free(&scenario);
-    upload_clear(upload);
+    Trial trial;
+    Answer answer = NULL;
+    if (trial_open(&trial, errand, request->scenario, request->seed, request->radius,
+                   &call->error)) {
+        tracks_play(trial.tracks, trial.scorer);
+        answer =
+            judge_report(trial.scorer, trial.name, request->per_agent, &call->arena, &call->error);
+    }
+    trial_close(&trial, &errand->upload);
     return answer;
+}
+
+static bool check_import_name(const char *name, Call *call)
+{
+    if (!*name || strlen(name) > LIMIT_NAME_BYTES || !utf8_is_printable(name))
+        return error_set(&call->error, ERROR_INVALID,
+                         "the name must be 1 to %u bytes of UTF-8 without control characters",
+                         LIMIT_NAME_BYTES);
+    return grant_check_world(call_grant(call), name, &call->error);
+}
+
+Answer handle_import_tracks(Errand *errand, Call *call)
+{
+    const Throng__V1__ImportTracks *request = call->request->import_tracks;
+    if (!errand_check_archive(errand, call) || !check_import_name(request->name, call))
+        return NULL;
+    PbWorldDef *def = PB_NEW(&call->arena, world_def);
+    def->scenario = request->scenario;
+    def->seed = request->seed;
+    Trial trial;
+    RunId run = 0;
+    bool ok = trial_open(&trial, errand, def->scenario, def->seed, request->radius, &call->error);
+    if (ok) {
+        const char *scenario = *trial.name ? trial.name : request->name;
+        ImportDef import = {trial.tracks, &trial.def, trial.scorer, request->name, scenario, def};
+        ok = import_tracks(errand->services->archive, &import, &run, &call->error);
+    }
+    trial_close(&trial, &errand->upload);
+    return ok ? errand_describe_run(errand, call, (uint64_t)run) : NULL;
 }

@@ -1,0 +1,147 @@
+/* throng delete and backup */
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cli/commands.h"
+#include "cli/output.h"
+#include "cli/present.h"
+#include "cli/progress.h"
+#include "cli/report.h"
+
+typedef struct Doomed {
+    uint64_t *runs;
+    size_t count, capacity;
+} Doomed;
+
+static void doom(Doomed *doomed, uint64_t run)
+{
+    MAKE_ROOM(doomed->runs, doomed->capacity, doomed->count + 1);
+    doomed->runs[doomed->count++] = run;
+}
+
+static bool doom_named(Doomed *doomed, const Texts *arguments)
+{
+    for (size_t i = 0; i < arguments->count; i++) {
+        uint64_t run;
+        if (!parse_count("RUN", arguments->items[i], 1, INT64_MAX, &run))
+            return false;
+        size_t same = 0;
+        while (same < doomed->count && doomed->runs[same] != run)
+            same++;
+        if (same == doomed->count)
+            doom(doomed, run);
+    }
+    return true;
+}
+
+static bool doom_oldest(Doomed *doomed, Daemon *daemon, uint64_t kept)
+{
+    Throng__V1__ListRuns page = THRONG__V1__LIST_RUNS__INIT;
+    do {
+        const Throng__V1__Reply *reply =
+            DAEMON_CALL(daemon, WIRE_REQUEST(LIST_RUNS, list_runs, &page), RUNS);
+        if (!reply)
+            return false;
+        for (size_t i = 0; i < reply->runs->n_runs; i++)
+            if (reply->runs->runs[i]->status != THRONG__V1__RUN_STATUS__RUN_STATUS_RUNNING)
+                doom(doomed, reply->runs->runs[i]->run);
+        page.first = reply->runs->next;
+    } while (page.first);
+    doomed->count = doomed->count > kept ? doomed->count - kept : 0;
+    return true;
+}
+
+static void print_deleted(const Doomed *doomed, bool as_json)
+{
+    if (!as_json) {
+        printf("deleted %zu run%s\n", doomed->count, plural(doomed->count));
+        return;
+    }
+    json_t *list = json_array();
+    for (size_t i = 0; i < doomed->count; i++)
+        json_array_append_new(list, json_run_id(doomed->runs[i]));
+    json_print(json_pack("{s:o}", "deleted", list));
+}
+
+bool command_delete(Daemon *daemon, const Options *options)
+{
+    if (options->keep.given == (options->arguments.count > 0))
+        return fail("delete needs either some RUNs or --keep");
+    Doomed doomed = {0};
+    bool ok = options->keep.given ? doom_oldest(&doomed, daemon, options->keep.value)
+                                  : doom_named(&doomed, &options->arguments);
+    Throng__V1__DeleteRuns body = THRONG__V1__DELETE_RUNS__INIT;
+    body.runs = doomed.runs;
+    body.n_runs = doomed.count;
+    ok = ok && DAEMON_CALL(daemon, WIRE_REQUEST(DELETE_RUNS, delete_runs, &body), DONE);
+    if (ok)
+        print_deleted(&doomed, options->json);
+    free(doomed.runs);
+    return ok;
+}
+
+static bool download(Daemon *daemon, Output *output)
+{
+    Throng__V1__ReadBackup body = THRONG__V1__READ_BACKUP__INIT;
+    Progress progress = progress_start(true);
+    for (uint64_t size = 1; body.offset < size;) {
+        const Throng__V1__Reply *reply =
+            DAEMON_CALL(daemon, WIRE_REQUEST(READ_BACKUP, read_backup, &body), BACKUP);
+        if (!reply || !output_write(output, reply->backup->piece.data, reply->backup->piece.len))
+            return false;
+        size = reply->backup->size;
+        body.offset += reply->backup->piece.len;
+        if (progress_due(&progress))
+            progress_draw(&progress, (double)body.offset / (double)size, "copying");
+    }
+    progress_erase();
+    return output_flush(output);
+}
+
+static bool fail_to_write(const char *path)
+{
+    return fail("cannot write %s: %s", path, strerror(errno));
+}
+
+/* The copy gets its name only once it is whole. It never replaces a file, since that might be a
+ * live archive, or have a log beside it that would corrupt the copy. */
+static bool download_to_file(Daemon *daemon, const char *path)
+{
+    char *draft = format_text("%s.partial-XXXXXX", path);
+    Output output = {.path = path, .descriptor = mkstemp(draft)};
+    bool made = output.descriptor >= 0 || fail_to_write(path);
+    bool ok =
+        made && download(daemon, &output) && (fsync(output.descriptor) == 0 || fail_to_write(path));
+    ok &= output_close(&output);
+    ok = ok && (rename(draft, path) == 0 || fail_to_write(path));
+    if (made && !ok)
+        unlink(draft);
+    free(draft);
+    return ok;
+}
+
+bool command_backup(Daemon *daemon, const Options *options)
+{
+    const char *path = options->arguments.items[0];
+    if (output_is_stdout(path) && options->json)
+        return fail("only one of the backup and --json can go to standard output");
+    if (output_is_stdout(path)) {
+        Output output;
+        bool ok = output_open(&output, path) && download(daemon, &output);
+        return output_close(&output) && ok;
+    }
+    struct stat status;
+    if (lstat(path, &status) == 0)
+        return fail("%s exists; a backup replaces no file", path);
+    if (!download_to_file(daemon, path))
+        return false;
+    json_int_t bytes = stat(path, &status) == 0 ? status.st_size : 0;
+    if (options->json)
+        return json_print(json_pack("{s:o, s:I}", "file", json_text(path), "bytes", bytes));
+    put_plain(path, stdout);
+    printf(": %.1f MB\n", (double)bytes / 1e6);
+    return true;
+}

@@ -1,0 +1,96 @@
+/* Turns legs into bytes and back. */
+#include "storage/legs.h"
+
+#include <string.h>
+
+#include "storage/keys.h"
+#include "storage/varint.h"
+
+enum {
+    LEG_BYTES = 8 * VARINT_BYTES
+};
+
+/* Legs of one class differ at most eightfold, so a few long ones cannot stretch a bundle of short
+ * ones over frames that a query would then have to decode it for. */
+static uint32_t length_class(const Leg *leg)
+{
+    return (uint32_t)(31 - __builtin_clz(leg->steps)) / 3;
+}
+
+static Bundle encode(const Leg *legs, const Key *keys, size_t count, Arena *arena)
+{
+    Bundle bundle = {.first_frame = UINT64_MAX};
+    for (size_t i = 0; i < count; i++) {
+        const Leg *leg = &legs[keys[i].index];
+        if (leg->first_frame < bundle.first_frame)
+            bundle.first_frame = leg->first_frame;
+        if (leg->first_frame + leg->count - 1 > bundle.last_frame)
+            bundle.last_frame = leg->first_frame + leg->count - 1;
+    }
+    uint8_t bytes[BUNDLE_LEG_LIMIT * LEG_BYTES], *out = bytes;
+    for (size_t i = 0; i < count; i++) {
+        const Leg *leg = &legs[keys[i].index];
+        out = put_varint(out, leg->agent);
+        out = put_varint(out, (uint32_t)(leg->first_frame - bundle.first_frame));
+        out = put_varint(put_varint(out, leg->steps), leg->steps - leg->count);
+        out = put_point(out, leg->from);
+        out = put_point(out, (Point){leg->to.x - leg->from.x, leg->to.y - leg->from.y});
+    }
+    size_t size = (size_t)(out - bytes);
+    bundle.data = (Blob){memcpy(arena_new(arena, size, 1), bytes, size), size};
+    return bundle;
+}
+
+void legs_bundle(const Legs *legs, Arena *arena, Bundles *bundles)
+{
+    Key *keys = NEW(Key, legs->count);
+    for (size_t i = 0; i < legs->count; i++)
+        keys[i] = (Key){length_class(&legs->items[i]), (uint32_t)i};
+    keys_sort(keys, legs->count);
+    for (size_t first = 0, end = 0; first < legs->count; first = end) {
+        while (end < legs->count && end - first < BUNDLE_LEG_LIMIT &&
+               keys[end].rank == keys[first].rank)
+            end++;
+        ARRAY_PUSH(bundles, encode(legs->items, keys + first, end - first, arena));
+    }
+    free(keys);
+}
+
+static bool get_leg(Reader *reader, const Bundle *bundle, Leg *leg)
+{
+    leg->agent = get_varint(reader);
+    leg->first_frame = bundle->first_frame + get_varint(reader);
+    leg->steps = get_varint(reader);
+    uint32_t unowned = get_varint(reader);
+    leg->count = leg->steps - unowned;
+    leg->from = get_point(reader);
+    leg->to = point_add(leg->from, get_point(reader));
+    return !reader->overrun && unowned < leg->steps && leg->agent < ARCHIVE_AGENT_LIMIT &&
+           leg->first_frame + leg->count - 1 <= bundle->last_frame;
+}
+
+bool legs_unbundle(const Bundle *bundle, Legs *legs, Error *error)
+{
+    Reader reader = reader_of(bundle->data);
+    Leg leg;
+    legs->count = 0;
+    while (reader.next < reader.end) {
+        if (legs->count == BUNDLE_LEG_LIMIT || !get_leg(&reader, bundle, &leg)) {
+            legs->count = 0;
+            return error_set(error, ERROR_IO, "the proxy's legs from frame %llu are damaged",
+                             (unsigned long long)bundle->first_frame);
+        }
+        ARRAY_PUSH(legs, leg);
+    }
+    return true;
+}
+
+Pose leg_pose(const Leg *leg, uint64_t frame)
+{
+    double x = ((double)leg->to.x - leg->from.x) / leg->steps;
+    double y = ((double)leg->to.y - leg->from.y) / leg->steps;
+    double taken = (double)(frame - leg->first_frame + 1);
+    return (Pose){
+        {(int32_t)lrint(leg->from.x + x * taken), (int32_t)lrint(leg->from.y + y * taken)},
+        {(int32_t)lrint(x), (int32_t)lrint(y)}};
+}
