@@ -81,7 +81,7 @@ static float interpolate_pace(Deliberation *deliberation)
 {
     const Decision *decision = deliberation->decision;
     int pace = decision->pace;
-    if (pace == 0 || pace >= PACE_DESIRED)
+    if (pace <= 0 || pace >= PACE_DESIRED)
         return fields_paces[pace];
     float fitness[3];
     for (int i = 0; i < 3; i++) {
