@@ -17,6 +17,7 @@ typedef struct Scene {
     const Nav *nav;
     uint32_t frame; /* the one being made, from 1 */
     float frame_seconds;
+    const struct Groups *groups; /* null if there are none */
 } Scene;
 
 /* How often the phases that need not run in every frame do. */

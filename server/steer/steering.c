@@ -6,6 +6,7 @@
 
 #include "steer/arrival.h"
 #include "steer/fields/fields.h"
+#include "steer/groups.h"
 #include "steer/guard.h"
 #include "steer/hybrid/hybrid.h"
 #include "steer/learned/learned.h"
@@ -264,6 +265,9 @@ static void choose_aim(const Steering *steering, Desk *desk, Situation *situatio
         situation->speed = walker->errand.speed;
     } else if (!walker->stance.stopped) {
         wayfinding_aim(situation, desk->scratch);
+        if (situation->scene->groups && orderly)
+            situation->aim = groups_skirt(situation->scene->groups, situation->position,
+                                          situation->radius, walker->way.target, situation->aim);
         if (orderly)
             passages_approach(situation, &desk->requests);
     }

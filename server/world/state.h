@@ -1,6 +1,7 @@
 /* The inside of a world, shared by the files of this folder and by no one else. */
 #pragma once
 
+#include "steer/groups.h"
 #include "steer/steering.h"
 #include "world/placement.h"
 #include "world/world.h"
@@ -66,6 +67,7 @@ struct World {
     Contacts contacts;
     Proxy *proxy; /* null at full detail */
     Holders holders;
+    Groups groups; /* among the steered */
 
     ARRAY(Agent) agents;
     ARRAY(AgentDef) emitters; /* own their goals */

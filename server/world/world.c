@@ -15,6 +15,8 @@
 /* Agents drift a cell or two out of order in this many frames. */
 #define FRAMES_BETWEEN_SORTS 64
 
+#define FRAMES_BETWEEN_GROUPINGS 32
+
 #define GRAIN 1024
 
 /* Set beside steering's notices. */
@@ -126,6 +128,7 @@ void world_destroy(World *world)
     proxy_destroy(world->proxy);
     nav_scratch_destroy(world->path_scratch);
     nav_destroy(world->spare_nav);
+    groups_free(&world->groups);
     grid_free(&world->grid);
     crowd_free(&world->crowd);
     steering_destroy(world->steering);
@@ -165,6 +168,8 @@ static void drop_shown_events(World *world)
 static void arrange_crowd(World *world)
 {
     world_index_crowd(world);
+    if (world->frame % FRAMES_BETWEEN_GROUPINGS == 1)
+        groups_find(&world->groups, &world->crowd, &world->grid, world->obstacles);
     if (world->frame % FRAMES_BETWEEN_SORTS != 1)
         return;
     crowd_reorder(&world->crowd, world->grid.index, world->jobs);
@@ -175,7 +180,7 @@ static void arrange_crowd(World *world)
 static void steer_crowd(World *world)
 {
     Scene scene = {&world->crowd, &world->grid, world->obstacles,
-                   world->nav,    world->frame, world->frame_seconds};
+                   world->nav,    world->frame, world->frame_seconds, world->groups.squares.count ? &world->groups : NULL};
     steering_step(world->steering, &scene);
 }
 
