@@ -40,10 +40,10 @@ static bool can_walk_to(const Proxy *proxy, const Traveller *traveller, Vec2 cen
            !nav_blockaded(def->nav, traveller->position, spot, traveller->radius);
 }
 
-static Gathering *gathering_at(Proxy *proxy, Vec2 centre)
+static Gathering *gathering_at(Proxy *proxy, Vec2 place)
 {
     uint64_t bits;
-    memcpy(&bits, &centre, sizeof bits);
+    memcpy(&bits, &place, sizeof bits);
     return &proxy->gatherings.recent[random_mix(bits) % GATHERINGS_KEPT];
 }
 
@@ -52,25 +52,24 @@ void gatherings_claim(Proxy *proxy, Traveller *traveller, float horizon)
     Route *route = &traveller->route;
     if (!route->complete || !route->reaches)
         return;
-    Vec2 centre = route->points[traveller->next];
-    Gathering *kept = gathering_at(proxy, centre), gathering = {.centre = centre};
-    if (vec_distance(kept->centre, centre) == 0)
-        gathering = *kept;
-    float distance = vec_distance(traveller->position, centre);
-    if (distance > horizon + spot_distance(gathering.spots, traveller->radius))
+    Vec2 place = route->points[traveller->next];
+    Gathering *kept = gathering_at(proxy, place);
+    bool is_known = kept->spots > 0 && vec_distance(kept->place, place) == 0;
+    float distance = vec_distance(traveller->position, place);
+    if (distance > horizon + (is_known ? spot_distance(kept->spots, traveller->radius) : 0))
         return;
 
-    /* The first stops as soon as it is within reach, like a steered agent. */
-    const Trip *trip = &traveller->trip;
-    Vec2 first = vec_add(
-        centre, vec_limit(vec_sub(traveller->position, centre), maxf(trip->reach - CELL_SLACK, 0)));
-    if (proxy->frame > gathering.open_until && !is_taken(proxy, traveller, first))
-        gathering.spots = 0;
+    Gathering gathering = *kept;
+    if (!is_known || (proxy->frame > kept->open_until && !is_taken(proxy, traveller, kept->centre))) {
+        float reach = maxf(traveller->trip.reach - CELL_SLACK, 0);
+        Vec2 nearest = vec_add(place, vec_limit(vec_sub(traveller->position, place), reach));
+        gathering = (Gathering){.place = place, .centre = nearest};
+    }
+    Vec2 centre = gathering.centre;
     for (int i = 0; i < SPOT_TRIES; i++) {
         uint32_t number = gathering.spots + (uint32_t)i;
-        Vec2 spot = number ? vec_along(centre, vec_from_angle(GOLDEN_ANGLE * number),
-                                       spot_distance(number, traveller->radius))
-                           : first;
+        Vec2 spot = vec_along(centre, vec_from_angle(GOLDEN_ANGLE * number),
+                              spot_distance(number, traveller->radius));
         if (is_taken(proxy, traveller, spot) ||
             (number && !can_walk_to(proxy, traveller, centre, spot)))
             continue;

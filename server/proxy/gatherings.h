@@ -9,7 +9,8 @@ typedef struct Proxy Proxy;
 typedef struct Traveller Traveller;
 
 typedef struct Gathering {
-    Vec2 centre;
+    Vec2 place;
+    Vec2 centre; /* where the first stands: as soon as it was within reach, like a steered agent */
     uint32_t spots;      /* handed out */
     uint32_t open_until; /* the frame by which all who have one will stand on it */
 } Gathering;

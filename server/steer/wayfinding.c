@@ -14,9 +14,9 @@
 
 static bool is_clear_for(const Situation *situation, Vec2 point, float radius, float length)
 {
-    Vec2 leg = vec_limit(vec_sub(point, situation->position), length);
-    return obstacles_sweep_clear(situation->scene->obstacles, situation->position,
-                                 vec_add(situation->position, leg), radius);
+    Vec2 from = situation->position, to = vec_add(from, vec_limit(vec_sub(point, from), length));
+    return obstacles_sweep_clear(situation->scene->obstacles, from, to, radius) &&
+           !nav_blockaded(situation->scene->nav, from, to, radius);
 }
 
 bool wayfinding_can_head_for(const Situation *situation, Vec2 point)

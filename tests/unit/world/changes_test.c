@@ -89,7 +89,7 @@ static void those_under_a_new_obstacle_are_moved_just_clear_of_it(void **state)
     assert_between(drive_position(world, 1).x, 0.8, 1.1);
     assert_between(drive_position(world, 2).x, -1.1, -0.8);
 
-    Shape yard = {.centre = {-15, 10}, .radius = 40};
+    Shape yard = {.centre = {-15, 10}, .radius = 60};
     ObstacleId limit = obstacles_id_limit(world_obstacles(world));
     Error error;
     assert_false(world_apply(world, &(Command){COMMAND_ADD_OBSTACLE, .add_obstacle = yard}, NULL, &error));
