@@ -5,11 +5,9 @@
 #include "proxy/state.h"
 #include "space/cells.h"
 
-/* Cover is the share of the ground that bodies take up, with the space that each keeps. */
-#define COVER_CROWDED 0.12f /* from here on, density takes over from pairs */
-#define COVER_USUAL   0.5f
-#define COVER_PACKED  2.0f
-#define LAG_LIMIT     12.0f
+/* Densities are in people of the usual size a square metre. */
+#define DENSITY_PACKED 5.0f
+#define LAG_LIMIT      12.0f
 
 #define SURVEY_RADII  6.0f /* the radius of the disc in which density is taken, */
 #define SURVEY_EXTRA  1.0f /* plus this many metres, */
@@ -40,22 +38,29 @@ static const Parameter delay_parameters[] = {
     FITTED_PARTS(1),
     FITTED_PARTS(2),
     FITTED_PARTS(3),
-    FITTED(crowd_space, 0, 1),
-    FITTED(crowd_along, 0, 100),
-    FITTED(crowd_across, 0, 100),
-    FITTED(crowd_against, 0, 100),
-    FITTED(crowd_growth, 0, 6),
-    FITTED(crowd_walls, 0, 100),
+    FITTED(stream_space, 0, 10),
+    FITTED(stream_along, 0, 100),
+    FITTED(stream_against, 0, 100),
+    FITTED(stream_growth, 0, 6),
+    FITTED(stream_walls, 0, 100),
+    FITTED(cross_space, 0, 10),
+    FITTED(cross_lag, 0, 100),
+    FITTED(cross_growth, 0, 6),
+    FITTED(crowd_from, 0, 5),
     FITTED(crowd_spread, 0, 3),
-    FITTED(door_space, 0, 2),
+    FITTED(crowd_haste, 0, 4),
+    FITTED(door_haste, 0, 1),
+    FITTED(door_space, 0, 10),
     FITTED(door_flow, 0.005f, 10),
     FITTED(door_edge, 0, 2),
-    FITTED(door_against, 0.5f, 20),
+    FITTED(door_against, 0, 20),
+    FITTED(file_space, 0, 10),
     FITTED(file_flow, 0.005f, 10),
     FITTED(file_against, 0, 20),
     FITTED(file_turnover, 0, 200),
     FITTED(file_patience, 1, 600),
-    FITTED(file_spread, 0, 3),
+    FITTED(against_radius, 0.05f, 5),
+    FITTED(against_edge, 0, 30),
     {0},
 };
 
@@ -95,18 +100,19 @@ float delays_of_start(const DelayModel *model)
     return model->delays == DELAYS_OFF ? 0 : model->start;
 }
 
-/* The cover ahead, split by how it moves. Those who stand count as crossing. */
-typedef struct Cover {
+/* Who is ahead, in people a square metre. What goes neither along nor against crosses or stands. */
+typedef struct Survey {
     float all, along, against;
-} Cover;
+    float radius; /* their mean */
+} Survey;
 
-static Cover survey(const Proxy *proxy, const Traveller *traveller, Vec2 centre, float reach)
+static Survey survey(const Proxy *proxy, const Traveller *traveller, Vec2 centre, float reach)
 {
     const Ledger *ledger = &proxy->ledger;
     const Visit *own = proxy_visit(proxy, traveller);
     float squared = reach * reach;
-    float scale = 2 / squaref(squared); /* so that the weights over the disc add up to 1 */
-    Cover cover = {0};
+    float scale = 4 / ((float)TAU * squaref(squared)); /* the weights' integral is then 1 */
+    Survey found = {0};
     for (LedgerScan scan = ledger_scan(ledger, box_around(centre, reach));
          ledger_next(ledger, &scan);) {
         size_t count = (size_t)(scan.end - scan.begin), skip = 1 + count / SAMPLE_LIMIT;
@@ -116,15 +122,26 @@ static Cover survey(const Proxy *proxy, const Traveller *traveller, Vec2 centre,
                 squared - vec_length_squared(vec_sub(visit_position(visit, proxy->frame), centre));
             if (near <= 0 || visit == own)
                 continue;
-            float weight =
-                near * scale * squaref(visit->radius + proxy->model.crowd_space) * (float)skip;
+            float weight = near * scale * (float)skip;
             float ahead = vec_dot(visit->step, traveller->heading);
             float aligned = ahead * ahead / maxf(vec_length_squared(visit->step), FLT_MIN);
-            cover.all += weight;
-            *(ahead > 0 ? &cover.along : &cover.against) += weight * aligned;
+            found.all += weight;
+            found.radius += weight * visit->radius;
+            *(ahead > 0 ? &found.along : &found.against) += weight * aligned;
         }
     }
-    return cover;
+    found.radius /= maxf(found.all, FLT_MIN);
+    return found;
+}
+
+static float density_of(Survey found, float space)
+{
+    return found.all * squaref(delays_size(found.radius, space));
+}
+
+static float grown(float density, float growth)
+{
+    return delays_power(minf(density, DENSITY_PACKED), growth);
 }
 
 /* From wall to wall, or `limit` if that is less. */
@@ -138,19 +155,22 @@ static float width_of_way(const Proxy *proxy, Vec2 point, Vec2 heading, float li
 }
 
 /* `width` is that of the way, in radii of the surveyed disc. */
-static float crowd_lag(const DelayModel *model, Cover cover, float width, Random *random)
+static float crowd_lag(const DelayModel *model, Survey found, float width, Traveller *traveller)
 {
-    if (cover.all <= 0)
+    if (found.all <= 0)
         return 0;
     width = maxf(width, 2 / SURVEY_RADII);
-    float hemmed_in = 1 + model->crowd_walls * (1 / width - 1 / WIDE_OPEN);
-    float resistance = model->crowd_along * cover.along +
-                       model->crowd_across * (cover.all - cover.along - cover.against) +
-                       model->crowd_against * cover.against * hemmed_in;
-    float density = minf(cover.all * maxf(SURVEY_WIDTH / width, 1), COVER_PACKED) / COVER_USUAL;
-    float growth = (float)maths_exp(model->crowd_growth * maths_log(density));
-    float luck = maxf(1 + model->crowd_spread * mixture_noise(random), 0);
-    return clampf(resistance / cover.all * growth * luck, 0, LAG_LIMIT);
+    float along = found.along / found.all, against = found.against / found.all;
+    float hemmed_in = 1 + model->stream_walls * (1 / width - 1 / WIDE_OPEN);
+    found.all *= maxf(SURVEY_WIDTH / width, 1);
+
+    float in_streams = (model->stream_along * along + model->stream_against * against * hemmed_in) *
+                       grown(density_of(found, model->stream_space), model->stream_growth);
+    float crossing = model->cross_lag * (1 - along - against) *
+                     grown(density_of(found, model->cross_space), model->cross_growth);
+    float luck = maxf(1 + model->crowd_spread * mixture_noise(&traveller->random), 0);
+    float haste = delays_power(traveller->trip.speed / USUAL_SPEED, model->crowd_haste);
+    return clampf((in_streams + crossing) * haste * luck, 0, LAG_LIMIT);
 }
 
 /* Whether two come from apart to within a berth of each other, while both visits last. */
@@ -182,7 +202,7 @@ static uint32_t find_encounters(Proxy *proxy, const Traveller *traveller, uint32
     };
     uint32_t found = 0;
     Visit *visits = ledger_visits(&proxy->ledger, cell);
-    for (Visit *other = visits; other < visits + proxy->ledger.cells[cell].count; other++)
+    for (Visit *other = visits; other < visits + ledger_cell(&proxy->ledger, cell)->count; other++)
         if (meets(&own, other)) {
             other->met += other->met < VISIT_MET_LIMIT;
             found++;
@@ -201,10 +221,11 @@ float delays_draw(Proxy *proxy, Traveller *traveller, uint32_t cell, float lengt
         float reach = SURVEY_RADII * radius + SURVEY_EXTRA;
         Vec2 centre =
             vec_along(traveller->position, traveller->heading, minf(length, SURVEY_AHEAD * reach));
-        Cover cover = survey(proxy, traveller, centre, reach);
-        if (cover.all >= COVER_CROWDED || model->delays == DELAYS_DENSITY) {
+        Survey found = survey(proxy, traveller, centre, reach);
+        if (density_of(found, model->cross_space) > model->crowd_from ||
+            model->delays == DELAYS_DENSITY) {
             float width = width_of_way(proxy, centre, traveller->heading, WIDE_OPEN * reach);
-            return crowd_lag(model, cover, width / reach, &traveller->random) * length / stride;
+            return crowd_lag(model, found, width / reach, traveller) * length / stride;
         }
     }
 

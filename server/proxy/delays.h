@@ -5,8 +5,12 @@
  * follows from the density ahead and from how much of it flows the other way. */
 #pragma once
 
+#include "base/maths.h"
 #include "base/parameters.h"
 #include "proxy/mixture.h"
+
+#define USUAL_SPEED  1.34f /* m/s */
+#define USUAL_RADIUS 0.25f /* m; densities count in people of this size */
 
 typedef struct Proxy Proxy;
 typedef struct Traveller Traveller;
@@ -19,7 +23,7 @@ typedef enum DelayMethod {
 } DelayMethod;
 
 enum {
-    DELAY_LAWS = 16
+    DELAY_LAWS = 23
 };
 
 /* The settings of the group "proxy". docs/proxy.md explains each. */
@@ -31,10 +35,11 @@ typedef struct DelayModel {
     Mixture encounter;
     union {
         struct {
-            float crowd_space, crowd_along, crowd_across, crowd_against;
-            float crowd_growth, crowd_walls, crowd_spread;
-            float door_space, door_flow, door_edge, door_against;
-            float file_flow, file_against, file_turnover, file_patience, file_spread;
+            float stream_space, stream_along, stream_against, stream_growth, stream_walls;
+            float cross_space, cross_lag, cross_growth, crowd_from, crowd_spread, crowd_haste;
+            float door_haste, door_space, door_flow, door_edge, door_against;
+            float file_space, file_flow, file_against, file_turnover, file_patience;
+            float against_radius, against_edge;
         };
         float laws[DELAY_LAWS]; /* the same, for fitting */
     };
@@ -47,6 +52,18 @@ Setting *delays_write(const DelayModel *model, bool all, Arena *arena, size_t *c
 
 /* Brings each value into its setting's range. */
 void delays_clamp(DelayModel *model);
+
+/* As a multiple of the usual. The more space people keep around them, the less their own size
+ * matters. */
+static inline float delays_size(float radius, float space)
+{
+    return (radius + space) / (USUAL_RADIUS + space);
+}
+
+static inline float delays_power(float base, float exponent)
+{
+    return (float)maths_exp(exponent * maths_log(base));
+}
 
 /* In seconds, for getting under way. */
 float delays_of_start(const DelayModel *model);

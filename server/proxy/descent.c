@@ -5,15 +5,15 @@
 
 #include "base/memory.h"
 
-#define DIFFERENCE    0.12
+#define DIFFERENCE    0.15
 #define LONGEST_STEP  0.7
 #define PULL          5e-4 /* the cost of an unknown at 1 */
 #define FIRST_DAMPING 0.003
-#define WORTHWHILE    0.995 /* a round must bring the cost below this share */
+#define WORTHWHILE    0.995 /* one of two rounds must bring the cost below this share */
 
 enum {
     LIMIT = DESCENT_UNKNOWN_LIMIT,
-    ROUNDS = 10,
+    ROUNDS = 8,
     TRIES = 6
 };
 
@@ -45,19 +45,19 @@ static bool evaluate(const Descent *descent, Point *point)
     return true;
 }
 
-static bool linearise(const Descent *descent, const Point *at, Point *probe, Equations *equations)
+static bool linearise(const Descent *descent, const Point *at, double difference, Point *probe,
+                      Equations *equations)
 {
     size_t n = descent->unknowns, m = descent->errors;
     double *slopes = NEW(double, n *m);
     bool ran = true;
-    for (size_t i = 0; i < n; i++)
-        for (int side = -1; ran && side <= 1; side += 2) {
-            memcpy(probe->unknowns, at->unknowns, sizeof probe->unknowns);
-            probe->unknowns[i] += side * DIFFERENCE;
-            ran = evaluate(descent, probe);
-            for (size_t k = 0; k < m; k++)
-                slopes[i * m + k] += side * probe->errors[k] / (2 * DIFFERENCE);
-        }
+    for (size_t i = 0; ran && i < n; i++) {
+        memcpy(probe->unknowns, at->unknowns, sizeof probe->unknowns);
+        probe->unknowns[i] += difference;
+        ran = evaluate(descent, probe);
+        for (size_t k = 0; k < m; k++)
+            slopes[i * m + k] = (probe->errors[k] - at->errors[k]) / difference;
+    }
     for (size_t i = 0; i < n; i++) {
         for (size_t k = 0; k < n; k++)
             equations->rows[i][k] = dot(slopes + i * m, slopes + k * m, m) + (i == k ? PULL : 0);
@@ -88,10 +88,10 @@ bool descent_run(const Descent *descent, double *unknowns)
 {
     Point best = {.errors = NEW(double, descent->errors)};
     Point probe = {.errors = NEW(double, descent->errors)};
-    bool ran = evaluate(descent, &best), gaining = true;
-    for (int round = 0; ran && gaining && round < ROUNDS; round++) {
+    bool ran = evaluate(descent, &best);
+    for (int round = 0, idle = 0; ran && idle < 2 && round < ROUNDS; round++) {
         Equations equations;
-        ran = linearise(descent, &best, &probe, &equations);
+        ran = linearise(descent, &best, round % 2 ? -DIFFERENCE : DIFFERENCE, &probe, &equations);
         Point start = best;
         double damping = FIRST_DAMPING;
         for (int attempt = 0; ran && attempt < TRIES; attempt++, damping *= 4) {
@@ -103,7 +103,7 @@ bool descent_run(const Descent *descent, double *unknowns)
                 probe = worse;
             }
         }
-        gaining = best.cost < WORTHWHILE * start.cost;
+        idle = best.cost < WORTHWHILE * start.cost ? 0 : idle + 1;
     }
     memcpy(unknowns, best.unknowns, descent->unknowns * sizeof *unknowns);
     free(best.errors);

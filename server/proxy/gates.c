@@ -1,3 +1,5 @@
+#include <float.h>
+
 #include "proxy/state.h"
 
 #define GATE_RADII     14.0f /* a wider neck is open ground */
@@ -7,6 +9,7 @@
 #define MOUTH_RADII    3.5f  /* from a neck to the head of its queue */
 #define QUEUE_RADII    1.9f  /* times the root of their number: the depth of a waiting half disc */
 #define QUEUE_LIMIT    60.0f /* radii */
+#define QUEUE_SPEEDS   1.5f  /* the most that a flow is reckoned at, in desired speeds */
 #define ASK_SECONDS    0.5f  /* between the tries of one who waits */
 #define BOOK_SECONDS   2.0f  /* how far ahead a single file can be booked */
 
@@ -98,10 +101,17 @@ static Passage find_passage(const Proxy *proxy, const Traveller *traveller, floa
 static float headway_at(const Proxy *proxy, const Traveller *traveller, float width)
 {
     const DelayModel *model = &proxy->model;
-    float body = 2 * (traveller->radius + model->door_space);
-    float abreast = (width - 2 * traveller->radius * model->door_edge) / body;
-    float flow = maxf(model->file_flow, model->door_flow * abreast);
-    return body / (flow * proxy_stride(proxy, traveller));
+    /* Wanting to go faster gains little in a queue, but the slow do hold it up. */
+    float haste = traveller->trip.speed / USUAL_SPEED;
+    float stride = minf(USUAL_SPEED * delays_power(haste, model->door_haste),
+                        QUEUE_SPEEDS * traveller->trip.speed) *
+                   proxy->def.frame_seconds;
+    float in_file = delays_size(traveller->radius, model->file_space) / (model->file_flow * stride);
+    if (width < width_for_two(traveller))
+        return in_file;
+    float usable = maxf(width - 2 * traveller->radius * model->door_edge, FLT_EPSILON);
+    float area = squaref(delays_size(traveller->radius, model->door_space));
+    return minf(area / (model->door_flow * usable * stride), in_file);
 }
 
 static float queue_depth(const Proxy *proxy, const Traveller *traveller, const Passage *passage)
@@ -131,17 +141,14 @@ static double turn_in_file(Proxy *proxy, const Traveller *traveller, const Passa
         if (gate->forward == passage->necks[i].forward) {
             turn =
                 fmax(turn, gate->free_at - (passage->distance[i] - passage->distance[0]) / stride);
-            if (wanted)
-                latest = fmin(latest, gate->wanted_since + frames_in(proxy, model->file_patience));
+            if (wanted && gate->let_in > (float)frames_in(proxy, model->file_patience))
+                latest = -1;
         } else if (gate->free_at > proxy->frame) {
-            gate->wanted_since = wanted ? gate->wanted_since : proxy->frame;
+            gate->let_in = wanted ? gate->let_in : 0;
             gate->wanted_until = proxy->frame + 3 * frames_in(proxy, ASK_SECONDS);
             latest = -1;
         } else if (gate->free_at > 0) {
-            Random luck = random_stream(proxy->def.seed, (uint64_t)gate->free_at);
-            float pause =
-                model->file_turnover * maxf(1 + model->file_spread * mixture_noise(&luck), 0);
-            double clear = gate->free_at + frames_in(proxy, pause);
+            double clear = gate->free_at + frames_in(proxy, model->file_turnover);
             latest += latest < 0 ? 0 : fmax(clear - turn, 0);
             turn = fmax(turn, clear);
         }
@@ -149,12 +156,20 @@ static double turn_in_file(Proxy *proxy, const Traveller *traveller, const Passa
     return turn <= latest ? turn : INFINITY;
 }
 
+/* Those who wait stand back by their own size, so the small leave less room to get past. */
+static float hindrance(const Proxy *proxy, const Traveller *traveller)
+{
+    const DelayModel *model = &proxy->model;
+    return 1 / (1 + delays_power(clampf(traveller->radius / model->against_radius, 0.1f, 10),
+                                 model->against_edge));
+}
+
 /* By how much those who wait at the far end slow a single file. */
-static float crush_at_exit(const Proxy *proxy, const Passage *passage)
+static float crush_at_exit(const Proxy *proxy, const Traveller *traveller, const Passage *passage)
 {
     NeckCrossing last = passage->necks[passage->count - 1];
     float waiting = (float)proxy->gates.items[last.neck].waiting[!last.forward];
-    return 1 + proxy->model.file_against * sqrtf(waiting);
+    return 1 + proxy->model.file_against * hindrance(proxy, traveller) * sqrtf(waiting);
 }
 
 static void stop_waiting(Proxy *proxy, Ticket *ticket)
@@ -169,14 +184,16 @@ static bool book(Proxy *proxy, Traveller *traveller, const Passage *passage)
     NeckCrossing mouth = passage->necks[0];
     Gate *first = &proxy->gates.items[mouth.neck];
     float stride = proxy_stride(proxy, traveller);
-    float headway = headway_at(proxy, traveller, passage->width);
+    float unhindered = headway_at(proxy, traveller, passage->width), headway = unhindered;
     double turn = traveller->exit + (double)(passage->distance[0] / stride);
     if (passage->width < width_for_two(traveller)) {
         turn = turn_in_file(proxy, traveller, passage, turn);
-        headway *= crush_at_exit(proxy, passage);
+        headway *= crush_at_exit(proxy, traveller, passage);
     } else if (first->free_at > turn) {
         turn = first->free_at;
-        headway *= first->forward == mouth.forward ? 1 : proxy->model.door_against;
+        headway *= first->forward == mouth.forward
+                       ? 1
+                       : 1 + proxy->model.door_against * (1 + hindrance(proxy, traveller));
     }
 
     stop_waiting(proxy, &traveller->ticket);
@@ -190,6 +207,7 @@ static bool book(Proxy *proxy, Traveller *traveller, const Passage *passage)
         if (gate->forward != passage->necks[i].forward)
             gate->wanted_until = 0;
         gate->forward = passage->necks[i].forward;
+        gate->let_in += unhindered;
         gate->free_at = turn + headway + (passage->distance[i] - passage->distance[0]) / stride;
     }
     traveller->ticket = (Ticket){.neck = mouth.neck,
@@ -216,7 +234,11 @@ Clearance gates_approach(Proxy *proxy, Traveller *traveller, float horizon)
             passage.count ? passage.distance[0] - queue_depth(proxy, traveller, &passage) : horizon;
         if (to_queue > 2 * traveller->radius) {
             stop_waiting(proxy, &traveller->ticket);
-            return (Clearance){.length = minf(to_queue, horizon)};
+            bool queues =
+                passage.count && to_queue < horizon &&
+                proxy->gates.items[passage.necks[0].neck].free_at >
+                    traveller->exit + (double)frames_in(proxy, ASK_SECONDS + BOOK_SECONDS);
+            return (Clearance){.length = minf(to_queue, horizon), .joins_queue = queues};
         }
         bool is_file = passage.width < width_for_two(traveller);
         range = passage.distance[0] + (is_file ? PASSAGE_LENGTH : width_for_two(traveller));

@@ -18,8 +18,9 @@ typedef struct Traveller Traveller;
 /* Times are in frames. */
 typedef struct Gate {
     double free_at;
-    uint32_t wanted_since, wanted_until; /* by the other direction, which must keep asking */
-    uint32_t waiting[2];                 /* without a booking, by direction */
+    uint32_t wanted_until; /* by the other direction, which must keep asking */
+    float let_in;          /* since it first did, in frames of unhindered flow */
+    uint32_t waiting[2];   /* without a booking, by direction */
     bool forward;
 } Gate;
 
@@ -38,6 +39,7 @@ typedef struct Ticket {
 typedef struct Clearance {
     float length;         /* m that it may walk before it asks again */
     uint32_t wait_frames; /* if not 0, it must stand for this long instead */
+    bool joins_queue;     /* which accounts for all its delays, and must not run dry */
 } Clearance;
 
 /* Before each stretch: books a passage if the traveller has come to one. */

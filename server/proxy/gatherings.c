@@ -60,7 +60,8 @@ void gatherings_claim(Proxy *proxy, Traveller *traveller, float horizon)
         return;
 
     Gathering gathering = *kept;
-    if (!is_known || (proxy->frame > kept->open_until && !is_taken(proxy, traveller, kept->centre))) {
+    if (!is_known ||
+        (proxy->frame > kept->open_until && !is_taken(proxy, traveller, kept->centre))) {
         float reach = maxf(traveller->trip.reach - CELL_SLACK, 0);
         Vec2 nearest = vec_add(place, vec_limit(vec_sub(traveller->position, place), reach));
         gathering = (Gathering){.place = place, .centre = nearest};

@@ -8,15 +8,24 @@ enum {
     LEAST_ORDER = 2
 };
 
+static uint32_t add_row(Ledger *ledger)
+{
+    size_t start = ledger->cells.count;
+    ledger->cells.count += LEDGER_SIDE;
+    ARRAY_RESERVE(&ledger->cells, ledger->cells.count);
+    memset(ledger->cells.items + start, 0, LEDGER_SIDE * sizeof(LedgerCell));
+    return (uint32_t)start;
+}
+
 void ledger_init(Ledger *ledger)
 {
-    *ledger =
-        (Ledger){.cells = NEW(LedgerCell, (size_t)LEDGER_SIDE * LEDGER_SIDE), .used = BOX_NOWHERE};
+    *ledger = (Ledger){.used = BOX_NOWHERE};
+    add_row(ledger);
 }
 
 void ledger_free(Ledger *ledger)
 {
-    free(ledger->cells);
+    ARRAY_FREE(&ledger->cells);
     ARRAY_FREE(&ledger->pool);
 }
 
@@ -48,7 +57,9 @@ static void move_to_run(Ledger *ledger, LedgerCell *cell, uint32_t order)
 
 uint32_t ledger_add(Ledger *ledger, uint32_t index, const Visit *visit)
 {
-    LedgerCell *cell = &ledger->cells[index];
+    if (!ledger->rows[index / LEDGER_SIDE])
+        ledger->rows[index / LEDGER_SIDE] = add_row(ledger);
+    LedgerCell *cell = ledger_cell(ledger, index);
     if (!cell->order) {
         ledger->used = box_join(ledger->used, ledger_cell_box(index));
         move_to_run(ledger, cell, LEAST_ORDER);
@@ -62,7 +73,7 @@ uint32_t ledger_add(Ledger *ledger, uint32_t index, const Visit *visit)
 
 uint32_t ledger_remove(Ledger *ledger, uint32_t index, uint32_t place)
 {
-    LedgerCell *cell = &ledger->cells[index];
+    LedgerCell *cell = ledger_cell(ledger, index);
     Visit *visits = ledger_visits(ledger, index);
     visits[place] = visits[--cell->count];
     uint32_t moved = visits[place].id;

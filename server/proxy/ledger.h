@@ -12,10 +12,13 @@
 #define LEDGER_CELL  16.0f /* m */
 #define LEDGER_SLACK 0.05f /* m that a visit may stray out of its cell */
 
+/* In cells. The origin is in the middle of one, since that is where small scenes are drawn. */
+#define LEDGER_ORIGIN 511.5f
+
 #define VISIT_FOR_GOOD UINT32_MAX /* as an exit */
 
 enum {
-    LEDGER_SIDE = 1003, /* cells; they cover COORDINATE_LIMIT */
+    LEDGER_SIDE = 1024, /* cells; they cover COORDINATE_LIMIT */
     LEDGER_ORDERS = 26,
     VISIT_MET_LIMIT = 255
 };
@@ -37,7 +40,8 @@ typedef struct LedgerCell {
 } LedgerCell;
 
 typedef struct Ledger {
-    LedgerCell *cells; /* row by row; pages of empty ground are never touched */
+    ARRAY(LedgerCell) cells;    /* whole rows; the first stands for all that were never used */
+    uint32_t rows[LEDGER_SIDE]; /* where each starts */
     ARRAY(Visit) pool;
     uint32_t spare[LEDGER_ORDERS]; /* one more than the start of a free run, chained by `entry` */
     Box used;                      /* holds every visit that there has been */
@@ -53,14 +57,19 @@ uint32_t ledger_add(Ledger *ledger, uint32_t cell, const Visit *visit);
 /* The cell's last visit takes over the place. Returns whose that is. */
 uint32_t ledger_remove(Ledger *ledger, uint32_t cell, uint32_t place);
 
+static inline LedgerCell *ledger_cell(const Ledger *ledger, uint32_t cell)
+{
+    return &ledger->cells.items[ledger->rows[cell / LEDGER_SIDE] + cell % LEDGER_SIDE];
+}
+
 static inline Visit *ledger_visits(const Ledger *ledger, uint32_t cell)
 {
-    return ledger->pool.items + ledger->cells[cell].first;
+    return ledger->pool.items + ledger_cell(ledger, cell)->first;
 }
 
 static inline uint32_t ledger_line(float coordinate)
 {
-    return (uint32_t)clampf(coordinate / LEDGER_CELL + LEDGER_SIDE / 2.0f, 0, LEDGER_SIDE - 1);
+    return (uint32_t)clampf(coordinate / LEDGER_CELL + LEDGER_ORIGIN, 0, LEDGER_SIDE - 1);
 }
 
 static inline uint32_t ledger_cell_at(Vec2 point)
@@ -71,8 +80,8 @@ static inline uint32_t ledger_cell_at(Vec2 point)
 static inline Box ledger_cell_box(uint32_t cell)
 {
     uint32_t column = cell % LEDGER_SIDE, row = cell / LEDGER_SIDE;
-    Vec2 min = vec(((float)column - LEDGER_SIDE / 2.0f) * LEDGER_CELL,
-                   ((float)row - LEDGER_SIDE / 2.0f) * LEDGER_CELL);
+    Vec2 min = vec(((float)column - LEDGER_ORIGIN) * LEDGER_CELL,
+                   ((float)row - LEDGER_ORIGIN) * LEDGER_CELL);
     return (Box){min, vec_add(min, vec(LEDGER_CELL, LEDGER_CELL))};
 }
 
@@ -112,7 +121,7 @@ static inline bool ledger_next(const Ledger *ledger, LedgerScan *scan)
         return false;
     uint32_t cell = scan->row * LEDGER_SIDE + scan->column;
     scan->begin = ledger_visits(ledger, cell);
-    scan->end = scan->begin + ledger->cells[cell].count;
+    scan->end = scan->begin + ledger_cell(ledger, cell)->count;
     if (scan->column++ == scan->last_column) {
         scan->column = scan->first_column;
         scan->row++;

@@ -1,6 +1,7 @@
 #include "proxy/stretch.h"
 
 #define HORIZON_RADII 28.0f  /* the longest stretch, and so how far ahead encounters are found */
+#define HORIZON_TIME  34.0f  /* the same, as the radii that could be walked in its time */
 #define GLANCE_RADII  5.0f   /* a shorter stretch keeps the pace of the last */
 #define THERE         0.002f /* m */
 #define OWED_LIMIT    2.0f   /* frames that rounding may carry over in a traveller's favour */
@@ -54,17 +55,21 @@ static uint32_t round_frames(Traveller *traveller, float walking, float delay)
     return (uint32_t)frames;
 }
 
-static uint32_t frames_for(Proxy *proxy, Traveller *traveller, uint32_t cell, float length)
+/* Draws the delay, and cuts the stretch short where that is long, so as to look again in time. */
+static float length_in_time(Proxy *proxy, Traveller *traveller, uint32_t cell, float length)
+{
+    if (length >= GLANCE_RADII * traveller->radius)
+        traveller->lag =
+            delays_draw(proxy, traveller, cell, length) * proxy_stride(proxy, traveller) / length;
+    float radii = maxf(HORIZON_TIME / (1 + traveller->lag), GLANCE_RADII + 1);
+    return minf(length, radii * traveller->radius);
+}
+
+static uint32_t frames_for(Proxy *proxy, Traveller *traveller, float length)
 {
     float walking = length / proxy_stride(proxy, traveller);
-    float delay = 0;
-    if (ticket_is_held(&traveller->ticket)) {
-        delay = gates_delay(proxy, traveller, length);
-    } else if (!traveller->scripted) {
-        if (length >= GLANCE_RADII * traveller->radius)
-            traveller->lag = delays_draw(proxy, traveller, cell, length) / walking;
-        delay = traveller->lag * walking;
-    }
+    float delay = ticket_is_held(&traveller->ticket) ? gates_delay(proxy, traveller, length)
+                                                     : traveller->lag * walking;
     return round_frames(traveller, walking, delay);
 }
 
@@ -94,11 +99,17 @@ Stretch stretch_next(Proxy *proxy, Traveller *traveller)
     Stretch stretch = {.cell = ledger_cell_at(vec_along(from, direction, LEDGER_SLACK)),
                        .sequel = SEQUEL_REINSERT};
     float length = minf(minf(leg, clearance.length), length_in_cell(stretch.cell, from, direction));
+    if (traveller->scripted || clearance.joins_queue || ticket_is_held(&traveller->ticket))
+        traveller->lag = 0;
+    else
+        length = length_in_time(proxy, traveller, stretch.cell, length);
     float arrival = traveller->has_spot
                         ? INFINITY
                         : length_to_arrival(&traveller->trip, from, direction, length);
     if (arrival <= length) {
-        length = arrival;
+        /* To the end of that step, as in steering, or it could never catch one who walks on. */
+        float stride = proxy_stride(proxy, traveller);
+        length = arrival > 0 ? minf(ceilf(arrival / stride) * stride, length) : 0;
         stretch.sequel = SEQUEL_ARRIVE;
     } else if (length > leg - THERE) {
         length = leg;
@@ -107,6 +118,6 @@ Stretch stretch_next(Proxy *proxy, Traveller *traveller)
         stretch.sequel = sequel == SEQUEL_NONE ? SEQUEL_REINSERT : sequel;
     }
     stretch.to = stretch.bends ? point : vec_along(from, direction, length);
-    stretch.frames = frames_for(proxy, traveller, stretch.cell, length);
+    stretch.frames = frames_for(proxy, traveller, length);
     return stretch;
 }

@@ -56,8 +56,13 @@ bool world_inspect(const World *world, AgentId id, Sketch *sketch, Error *error)
     copy_surroundings(world, crowd_slot(&world->crowd, id), &crowd);
     Discs discs = crowd_discs(&crowd);
     grid_rebuild(&grid, &discs, NULL);
-    Scene scene = {
-        &crowd, &grid, world->obstacles, world->nav, world->frame + 1, world->frame_seconds, world->groups.squares.count ? &world->groups : NULL};
+    Scene scene = {&crowd,
+                   &grid,
+                   world->obstacles,
+                   world->nav,
+                   world->frame + 1,
+                   world->frame_seconds,
+                   world->groups.squares.count ? &world->groups : NULL};
     steering_rehearse(world->steering, &scene, crowd_slot(&crowd, id), sketch);
     grid_free(&grid);
     crowd_free(&crowd);

@@ -167,7 +167,8 @@ static void drop_shown_events(World *world)
 
 static void arrange_crowd(World *world)
 {
-    world_index_crowd(world);
+    if (world->crowd.count > 0 || world->grid.count > 0)
+        world_index_crowd(world);
     if (world->frame % FRAMES_BETWEEN_GROUPINGS == 1)
         groups_find(&world->groups, &world->crowd, &world->grid, world->obstacles);
     if (world->frame % FRAMES_BETWEEN_SORTS != 1)
@@ -179,8 +180,13 @@ static void arrange_crowd(World *world)
 
 static void steer_crowd(World *world)
 {
-    Scene scene = {&world->crowd, &world->grid, world->obstacles,
-                   world->nav,    world->frame, world->frame_seconds, world->groups.squares.count ? &world->groups : NULL};
+    Scene scene = {&world->crowd,
+                   &world->grid,
+                   world->obstacles,
+                   world->nav,
+                   world->frame,
+                   world->frame_seconds,
+                   world->groups.squares.count ? &world->groups : NULL};
     steering_step(world->steering, &scene);
 }
 

@@ -10,7 +10,8 @@ static Detail detail_of(void **state)
     return *(const Detail *)*state;
 }
 
-/* A closed yard, split by a wall with a door at y = 0 and, if asked, one at y = 20. Agent 0 crosses. */
+/* A closed yard, split by a wall with a door at y = 0 and, if asked, one at y = 20. Agent 0
+ * crosses. */
 static void lay_out_yard(Scenario *scenario, bool far_door)
 {
     scene_add_box(scenario, -31, -11, 31, -10);
@@ -92,11 +93,13 @@ static void those_under_a_new_obstacle_are_moved_just_clear_of_it(void **state)
     Shape yard = {.centre = {-15, 10}, .radius = 60};
     ObstacleId limit = obstacles_id_limit(world_obstacles(world));
     Error error;
-    assert_false(world_apply(world, &(Command){COMMAND_ADD_OBSTACLE, .add_obstacle = yard}, NULL, &error));
+    assert_false(
+        world_apply(world, &(Command){COMMAND_ADD_OBSTACLE, .add_obstacle = yard}, NULL, &error));
     assert_int_equal(error.code, ERROR_STATE);
     assert_int_equal(obstacles_id_limit(world_obstacles(world)), limit);
     assert_true(drive_position(world, 0).x == -12);
-    assert_false(world_apply(world, &(Command){COMMAND_REMOVE_OBSTACLE, .remove_obstacle = 99}, NULL, &error));
+    assert_false(world_apply(world, &(Command){COMMAND_REMOVE_OBSTACLE, .remove_obstacle = 99},
+                             NULL, &error));
     assert_int_equal(error.code, ERROR_NOT_FOUND);
     world_destroy(world);
 }
@@ -184,7 +187,8 @@ static void a_path_shows_the_world_as_it_stands_and_changes_nothing(void **state
         const float radii[] = {0.3f, 0.11f};
         for (size_t i = 0; asks && i < COUNT_OF(radii); i++) {
             Path path;
-            assert_true(world_path(world, &(RouteRequest){{-12, 0}, {12, 0}, radii[i]}, &path, &(Error){0}));
+            assert_true(world_path(world, &(RouteRequest){{-12, 0}, {12, 0}, radii[i]}, &path,
+                                   &(Error){0}));
             assert_between(path.length, 45, 47);
         }
         drive_to_end(world, 60);
@@ -197,7 +201,8 @@ static void a_path_shows_the_world_as_it_stands_and_changes_nothing(void **state
 int main(void)
 {
     static Detail full = DETAIL_FULL, proxy = DETAIL_PROXY;
-#define AT_BOTH_LEVELS(test) cmocka_unit_test_prestate(test, &full), cmocka_unit_test_prestate(test, &proxy)
+#define AT_BOTH_LEVELS(test)                                                                       \
+    cmocka_unit_test_prestate(test, &full), cmocka_unit_test_prestate(test, &proxy)
     const struct CMUnitTest tests[] = {
         AT_BOTH_LEVELS(a_shut_door_sends_agents_to_another_until_it_opens),
         AT_BOTH_LEVELS(an_obstacle_off_everyones_way_changes_no_step),

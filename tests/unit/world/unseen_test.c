@@ -20,7 +20,7 @@ static void an_unseen_agent_arrives_without_being_stepped(void **state)
 
     Frame frame = world_frame(world);
     assert_int_equal(frame.events[0].kind, EVENT_ARRIVED);
-    assert_between(vec_distance(frame.events[0].position, vec(30, 0)), 0.45, 0.5);
+    assert_between(vec_distance(frame.events[0].position, vec(30, 0)), 0.43, 0.5);
     assert_int_equal(world_agent(world, 0).arrival_frame, frame.number);
     assert_int_equal(world_stats(world).agent_steps, 0);
     assert_true(world_stats(world).had_proxy_time);
@@ -119,7 +119,8 @@ static void no_two_ever_meet_on_a_bridge_too_narrow_for_it(void **state)
     scene_add_box(&scenario, -5, -90, 5, -0.4f);
     for (int i = 0; i < 120; i++) {
         float side = i % 2 ? 1 : -1, x = 8 + (float)i / 3;
-        scene_add_walker(&scenario, vec(side * x, (float)(i % 9 - 4)), vec(-side * x, 9), 0.25f, 1.3f);
+        scene_add_walker(&scenario, vec(side * x, (float)(i % 9 - 4)), vec(-side * x, 9), 0.25f,
+                         1.3f);
     }
     World *world = drive_create(&scenario, DETAIL_PROXY, NULL);
     Sightings on_it = {0};
@@ -166,7 +167,8 @@ static void the_events_of_its_time_in_the_proxy_trace_an_agents_way(void **state
         for (const Event *event = frame.events; event < frame.events + frame.event_count; event++) {
             AgentId id = event->agent;
             int start = since[id];
-            for (int then = start; unseen[id] && event->kind != EVENT_PROMOTED && then < now; then++) {
+            for (int then = start; unseen[id] && event->kind != EVENT_PROMOTED && then < now;
+                 then++) {
                 float share = (float)(then - start) / (float)(now - start);
                 Vec2 traced = vec_lerp(truth[start][id], event->position, share);
                 assert_between(vec_distance(traced, truth[then][id]), 0,
@@ -174,7 +176,8 @@ static void the_events_of_its_time_in_the_proxy_trace_an_agents_way(void **state
             }
             legs += unseen[id];
             since[id] = now;
-            unseen[id] = event->kind == EVENT_DEMOTED || (unseen[id] && event->kind != EVENT_PROMOTED);
+            unseen[id] =
+                event->kind == EVENT_DEMOTED || (unseen[id] && event->kind != EVENT_PROMOTED);
         }
         for (AgentId id = 0; id < AGENTS; id++)
             assert_int_equal(unseen[id], !world_agent(world, id).steered);

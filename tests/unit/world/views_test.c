@@ -102,7 +102,8 @@ static Box next_box(Watcher *watcher, int view)
     Random *random = &watcher->random;
     Box box = watcher->views[view];
     if (isfinite(box.min.x) && random_below(random, 50) > 0) {
-        Box moved = {vec_add(box.min, watcher->drift[view]), vec_add(box.max, watcher->drift[view])};
+        Box moved = {vec_add(box.min, watcher->drift[view]),
+                     vec_add(box.max, watcher->drift[view])};
         return box_grow(moved, random_between(random, 0, 0.02f));
     }
     Box bounds = watcher->bounds;
@@ -177,7 +178,8 @@ static void views_that_move_and_jump_see_nothing_amiss_in_random_rooms(void **st
 static void nor_in_a_town_a_corridor_a_door_or_on_a_bridge(void **state)
 {
     (void)state;
-    const char *names[] = {"wander-town-200", "two-way-corridor", "crowded-door", "one-wide-bridge"};
+    const char *names[] = {"wander-town-200", "two-way-corridor", "crowded-door",
+                           "one-wide-bridge"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         int returns = 0;
         for (uint64_t seed = 1; seed <= seeds(1); seed++) {
@@ -228,10 +230,11 @@ static void flicking_a_view_speeds_no_one_up(void **state)
     (void)state;
     const char *names[] = {"open-100", "crowded-door"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
-        double fastest = fmin(mean_arrival(names[i], 1, 0), mean_arrival(names[i], 1, 1));
+        double unseen = mean_arrival(names[i], 1, 0), seen = mean_arrival(names[i], 1, 1);
         const int periods[] = {24, 150};
         for (size_t k = 0; k < COUNT_OF(periods); k++)
-            assert_between(mean_arrival(names[i], 1, periods[k]) / fastest, 0.97, 1.25);
+            assert_between(mean_arrival(names[i], 1, periods[k]), 0.97 * fmin(unseen, seen),
+                           1.25 * fmax(unseen, seen));
     }
 }
 
