@@ -14,7 +14,7 @@ enum {
 
 static float spot_distance(uint32_t spot, float radius)
 {
-    return spot ? SPACING * radius * sqrtf((float)spot + 1.5f) : 0;
+    return spot ? SPACING * radius * sqrtf((float)spot + 2.5f) : 0;
 }
 
 static bool is_taken(const Proxy *proxy, const Traveller *traveller, Vec2 spot)
@@ -62,7 +62,7 @@ void gatherings_claim(Proxy *proxy, Traveller *traveller, float horizon)
     Gathering gathering = *kept;
     if (!is_known ||
         (proxy->frame > kept->open_until && !is_taken(proxy, traveller, kept->centre))) {
-        float reach = maxf(traveller->trip.reach - CELL_SLACK, 0);
+        float reach = maxf(traveller->trip.reach - proxy_stride(proxy, traveller) / 2, 0);
         Vec2 nearest = vec_add(place, vec_limit(vec_sub(traveller->position, place), reach));
         gathering = (Gathering){.place = place, .centre = nearest};
     }
@@ -78,8 +78,9 @@ void gatherings_claim(Proxy *proxy, Traveller *traveller, float horizon)
         gathering.open_until =
             proxy->frame + (uint32_t)(LATENESS * distance / proxy_stride(proxy, traveller)) + 1;
         *kept = gathering;
-        route->points[traveller->next] = spot;
-        traveller->has_spot = true;
+        traveller->is_first = number == 0;
+        traveller->has_spot = number > 0;
+        route->points[traveller->next] = number > 0 ? spot : place;
         return;
     }
 }

@@ -8,6 +8,7 @@
 #define PROXY_STREAMS (UINT64_C(2) << 32)
 
 #define STRAIGHT_PLAN      0.03f /* what a route without bends costs, of one with them */
+#define SLOWEST_HANDOVER   0.25f /* of its desired speed */
 #define PACE_WORTH_TELLING 0.2f  /* a change by this share makes a waypoint */
 
 enum {
@@ -144,7 +145,7 @@ static void interrupt(Proxy *proxy, uint32_t id, Vec2 position, bool has_route)
     gates_cancel(proxy, traveller);
     traveller->position = position;
     traveller->exit = proxy->frame;
-    traveller->has_spot = false;
+    traveller->has_spot = traveller->is_first = false;
     traveller->route.count = has_route ? traveller->route.count : 0;
     lay(proxy, id, stretch_standing(position, VISIT_FOR_GOOD, SEQUEL_NONE));
     if (traveller->trip.speed == 0) {
@@ -161,6 +162,13 @@ static void interrupt(Proxy *proxy, uint32_t id, Vec2 position, bool has_route)
     }
 }
 
+/* It goes on as slowly as it went until it next looks around, or being seen would be a gain. */
+static float lag_of(const Handover *handover)
+{
+    float speed = maxf(vec_length(handover->velocity), SLOWEST_HANDOVER * handover->trip.speed);
+    return handover->trip.speed > speed ? handover->trip.speed / speed - 1 : 0;
+}
+
 void proxy_insert(Proxy *proxy, uint32_t id, const Handover *handover)
 {
     while (proxy->travellers.count <= id) {
@@ -173,6 +181,7 @@ void proxy_insert(Proxy *proxy, uint32_t id, const Handover *handover)
         .radius = handover->radius,
         .next = handover->next,
         .scripted = handover->scripted,
+        .lag = lag_of(handover),
         .in_backlog = traveller->in_backlog,
         .told_pace = vec_length(handover->velocity) * proxy->def.frame_seconds,
         .encounters = traveller->encounters,
@@ -341,6 +350,11 @@ static void stop(Proxy *proxy, uint32_t id)
     lay(proxy, id, stretch_standing(traveller->position, VISIT_FOR_GOOD, SEQUEL_NONE));
 }
 
+static bool is_ending(const Traveller *traveller)
+{
+    return traveller->sequel == SEQUEL_ARRIVE || traveller->sequel == SEQUEL_STRAND;
+}
+
 static void attend(Proxy *proxy, uint32_t id)
 {
     Traveller *traveller = &proxy->travellers.items[id];
@@ -350,10 +364,12 @@ static void attend(Proxy *proxy, uint32_t id)
         float done = (float)(proxy->frame - visit->entry) / (float)(visit->exit - visit->entry);
         float share = views_entry(proxy->def.views, proxy_position(proxy, id), traveller->position);
         appoint_at_share(proxy, visit, done + share * (1 - done));
-    } else if (traveller->sequel == SEQUEL_ARRIVE || traveller->sequel == SEQUEL_STRAND) {
-        stop(proxy, id);
     } else {
-        reinsert(proxy, id);
+        /* One that sets out as from the last frame may be there already. */
+        if (!is_ending(traveller))
+            reinsert(proxy, id);
+        if (is_ending(traveller) && traveller->exit <= proxy->frame)
+            stop(proxy, id);
     }
     if (views_near(proxy->def.views, proxy_position(proxy, id), 0))
         tell(proxy, NEWS_ENTERED, id);

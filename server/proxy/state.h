@@ -31,6 +31,7 @@ struct Traveller {
     uint8_t next; /* the point of the route that it heads for */
     bool scripted : 1;
     bool has_spot : 1; /* in a gathering; its route ends there */
+    bool is_first : 1; /* of a gathering; it arrives as if alone */
     bool in_backlog : 1;
     bool bends : 1;  /* where the visit ends */
     float lag;       /* delay per second of walking, as last drawn */

@@ -82,7 +82,7 @@ Stretch stretch_next(Proxy *proxy, Traveller *traveller)
            vec_distance(from, route->points[traveller->next]) < THERE)
         traveller->next++;
     bool last_leg = traveller->next + 1 == route->count;
-    if (last_leg && traveller->trip.gathers && !traveller->has_spot)
+    if (last_leg && traveller->trip.gathers && !traveller->has_spot && !traveller->is_first)
         gatherings_claim(proxy, traveller, horizon);
 
     Vec2 point = route->points[traveller->next];

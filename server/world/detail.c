@@ -8,12 +8,16 @@
 /* Keeps steering's draws apart from those that goals make. */
 #define STEERING_STREAMS (UINT64_C(1) << 32)
 
-#define HYSTERESIS     0.5f /* m beyond a zone, in which those who are steered stay so */
-#define LINGER_SECONDS 0.8f /* and for this long after; */
-#define LINGER_HELD_UP                                                                             \
-    6.0f             /* longer in a throng, where it may have to be put back some way off          \
-                      */
-#define HELD_UP 0.6f /* of the desired speed */
+#define HYSTERESIS 0.5f /* m beyond a zone, in which those who are steered stay so */
+
+/* They stay so for this long after, too. It is the same for all: were some of a crowd steered and
+ * others not, each half would walk through the other and gain by it. */
+#define LINGER_SECONDS 1.0f
+
+/* One who is promoted this soon after it was last near a view stays steered for longer, since each
+ * handover in a throng sets it back a little. */
+#define FLICKER_SECONDS 3.0f
+#define SETTLE_SECONDS  10.0f
 
 enum {
     FRAMES_BETWEEN_CHECKS = 4
@@ -30,7 +34,10 @@ static void join_crowd(World *world, AgentId id, const Handover *handover)
         random_stream(world->seed, STEERING_STREAMS + id + ((uint64_t)world->frame << 34));
     world->tallies[slot] = agent->tally;
     steering_set_conduct(crowd, slot, agent->conduct);
-    agent->watched_frame = world->frame;
+    bool flickers = agent->steered_until &&
+                    (float)(world->frame - agent->steered_until) * world->frame_seconds <
+                        FLICKER_SECONDS - LINGER_SECONDS;
+    agent->steered_until = world_frame_after(world, flickers ? SETTLE_SECONDS : LINGER_SECONDS);
     if (world->occupancy.current)
         occupancy_add(&world->occupancy, handover->position, agent->radius);
 }
@@ -190,22 +197,18 @@ static bool is_forgotten(World *world, uint32_t slot)
     const Crowd *crowd = &world->crowd;
     Agent *agent = &world->agents.items[crowd->id[slot]];
     if (views_near(&world->views, crowd->position[slot], HYSTERESIS)) {
-        agent->watched_frame = world->frame;
-        return false;
+        uint32_t until = world_frame_after(world, LINGER_SECONDS);
+        agent->steered_until = until > agent->steered_until ? until : agent->steered_until;
     }
-    bool held_up = vec_length(crowd->velocity[slot]) < HELD_UP * crowd->walker[slot].errand.speed ||
-                   crowd->walker[slot].patience.ticket;
-    float unwatched = (float)(world->frame - agent->watched_frame) * world->frame_seconds;
-    return agent_is_present(agent) && unwatched > (held_up ? LINGER_HELD_UP : LINGER_SECONDS);
+    return agent_is_present(agent) && world->frame > agent->steered_until;
 }
 
 void detail_demote(World *world)
 {
-    if (!world->proxy)
+    if (!world->proxy || world->frame % FRAMES_BETWEEN_CHECKS != 0)
         return;
     for (uint32_t slot = world->crowd.count; slot-- > 0;)
-        if ((world->crowd.id[slot] + world->frame) % FRAMES_BETWEEN_CHECKS == 0 &&
-            is_forgotten(world, slot))
+        if (is_forgotten(world, slot))
             demote(world, slot);
 }
 

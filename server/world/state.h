@@ -19,7 +19,7 @@ typedef struct Agent {
     uint32_t spawn_frame, despawn_frame, arrival_frame;
     uint32_t goal_end_frame; /* of a goal that ends with its duration */
     uint32_t review_frame;   /* when its errand must be worked out anew */
-    uint32_t watched_frame;  /* when it was last found near a view */
+    uint32_t steered_until;  /* the frame after which it may be demoted */
     uint32_t collisions;     /* one more than its place in Contacts.records; 0 for none */
     uint32_t emitter;        /* one more than its place in World.emitters; 0 for none */
     uint16_t goal_count, goals_missed;

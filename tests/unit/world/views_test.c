@@ -225,15 +225,22 @@ static double mean_arrival(const char *name, uint64_t seed, int period)
     return sum * FRAME;
 }
 
+static double over_seeds(const char *name, int period)
+{
+    return (mean_arrival(name, 1, period) + mean_arrival(name, 2, period) +
+            mean_arrival(name, 3, period)) /
+           3;
+}
+
 static void flicking_a_view_speeds_no_one_up(void **state)
 {
     (void)state;
     const char *names[] = {"open-100", "crowded-door"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
-        double unseen = mean_arrival(names[i], 1, 0), seen = mean_arrival(names[i], 1, 1);
-        const int periods[] = {24, 150};
+        double unseen = over_seeds(names[i], 0), seen = over_seeds(names[i], 1);
+        const int periods[] = {24, 70, 150};
         for (size_t k = 0; k < COUNT_OF(periods); k++)
-            assert_between(mean_arrival(names[i], 1, periods[k]), 0.97 * fmin(unseen, seen),
+            assert_between(over_seeds(names[i], periods[k]), 0.97 * fmin(unseen, seen),
                            1.25 * fmax(unseen, seen));
     }
 }
