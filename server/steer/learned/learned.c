@@ -1,5 +1,6 @@
 #include "steer/learned/learned.h"
 
+#include "steer/guard.h"
 #include "steer/learned/policy.h"
 #include "steer/right_of_way.h"
 
@@ -92,7 +93,13 @@ static Vec2 keep_off(const LearnedParameters *parameters, const Situation *situa
     if (parameters->reflex == 0 || situation->nearby.count == 0)
         return velocity;
     float share = 1 / maxf(REFLEX_SECONDS, 2 * situation->scene->frame_seconds);
-    const Allowance allowance = {share, share, CUSHION, .follow = 0.5f};
+    const Allowance allowance = {
+        .agent_share = share,
+        .wall_share = share,
+        .skin = CUSHION,
+        .wall_leeway = CUSHION - GUARD_SKIN,
+        .follow = 0.5f,
+    };
     return KERNEL_CHOSEN(nearby_trim)(&situation->nearby, &allowance, velocity);
 }
 

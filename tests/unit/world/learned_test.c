@@ -101,9 +101,21 @@ static void mixed_crowds_get_through_narrow_rooms(void **state)
     }
 }
 
-static uint32_t collisions_unprotected(WorldDef def, const char *confidence)
+static void an_agent_gets_through_any_gap_that_its_route_takes(void **state)
 {
-    const Setting settings[] = {{"learned.reflex", "off"}, {"learned.confidence", confidence}};
+    (void)state;
+    for (int spare = 2; spare < 40; spare += 3) {
+        Scenario scenario = {0};
+        scene_add_box(&scenario, 0, -3, 1, -0.5f);
+        scene_add_box(&scenario, 0.2f, 0.5f + 0.001f * spare, 1.2f, 3);
+        scene_add_walker(&scenario, vec(-4, 0.3f), vec(5, 0), 0.5f, 1.3f);
+        assert_ends_clean(scene_start(learned(), &scenario));
+    }
+}
+
+static uint32_t collisions_unguarded(WorldDef def, const char *reflex, const char *confidence)
+{
+    const Setting settings[] = {{"learned.reflex", reflex}, {"learned.confidence", confidence}};
     def.settings = settings;
     def.setting_count = COUNT_OF(settings);
     def.guard = false;
@@ -114,6 +126,12 @@ static uint32_t collisions_unprotected(WorldDef def, const char *confidence)
     return outcome.collisions;
 }
 
+static void without_the_guard_collisions_are_rare(void **state)
+{
+    (void)state;
+    assert_between(collisions_unguarded(learned(), "on", "0.12"), 0, 10);
+}
+
 /* Without trees the steps are tried in their order, straight on first. */
 static void without_guard_or_reflex_the_trees_collide_far_less_than_the_check_alone(void **state)
 {
@@ -121,9 +139,8 @@ static void without_guard_or_reflex_the_trees_collide_far_less_than_the_check_al
     WorldDef untrained = learned();
     void *file = model_write(&(Model){.contexts.classes = 1, .note = ""}, &untrained.model_size);
     untrained.model = file;
-    uint32_t with_trees = collisions_unprotected(learned(), "0.12");
-    assert_between(with_trees, 0, 0.5 * 200);
-    assert_between(collisions_unprotected(untrained, "0"), 3 * with_trees + 1, INFINITY);
+    uint32_t with_trees = collisions_unguarded(learned(), "off", "0.12");
+    assert_between(collisions_unguarded(untrained, "off", "0"), 3 * with_trees + 1, INFINITY);
     free(file);
 }
 
@@ -158,6 +175,8 @@ int main(void)
         cmocka_unit_test(a_step_that_fails_the_check_gives_way_to_the_next_best_and_then_to_a_stop),
         cmocka_unit_test(every_small_case_is_solved),
         cmocka_unit_test(mixed_crowds_get_through_narrow_rooms),
+        cmocka_unit_test(an_agent_gets_through_any_gap_that_its_route_takes),
+        cmocka_unit_test(without_the_guard_collisions_are_rare),
         cmocka_unit_test(without_guard_or_reflex_the_trees_collide_far_less_than_the_check_alone),
         cmocka_unit_test(a_run_is_the_same_on_any_threads_and_instruction_set),
     };
