@@ -78,8 +78,9 @@ static double share_of(Scale scale, double value)
 
 static Colour shade(double share)
 {
-    double place = share * (COUNT_OF(SHADES) - 1);
-    int below = (int)fmin(place, COUNT_OF(SHADES) - 2);
+    const int last = COUNT_OF(SHADES) - 1;
+    double place = share * last;
+    int below = (int)fmin(place, last - 1);
     Colour a = SHADES[below], b = SHADES[below + 1];
     double t = place - below;
     return (Colour){a.red + (b.red - a.red) * t, a.green + (b.green - a.green) * t,
