@@ -6,6 +6,8 @@
 #define LOT_PITCH   29.0f /* m, with the street */
 #define WALL_DEPTH  0.8f  /* m */
 #define DOOR_WIDTH  3.2f  /* m */
+#define SLIM        0.3f  /* m of radius */
+#define STOUT       0.38f /* m of radius */
 #define TOWN_MARGIN 9.0f  /* m of ring road */
 
 enum {
@@ -127,15 +129,16 @@ static bool build_lot(Draft *draft, int column, int row, Error *error)
     return lot.built;
 }
 
-static bool add_wanderers(Draft *draft, uint32_t count, Box area, float speed, Error *error)
+/* Each distinct radius costs path tables of its own, so there are only two. */
+static bool add_wanderers(Draft *draft, uint32_t count, Box area, float radius, float speed,
+                          Error *error)
 {
     Group group = draft_new_group(draft, 1);
     group.count = count;
     group.layout = LAYOUT_RANDOM;
     group.has_region = true;
     group.region = area;
-    group.def.radius = 0.3f;
-    group.radius_spread = 0.1f;
+    group.def.radius = radius;
     group.goals[0].goal = (Goal){GOAL_WANDER, speed, INFINITY, .box = area};
     group.goals[0].speed_spread = 0.4f;
     return draft_add_group(draft, group, error);
@@ -150,7 +153,7 @@ bool generate_demo(Draft *draft, Error *error)
     Box town = box_grow((Box){0}, ((LOTS - 1) * LOT_PITCH + LOT_SIDE) / 2 + TOWN_MARGIN);
     Box plaza = box_grow((Box){0}, LOT_PITCH + LOT_SIDE / 2);
     return draft_set_bounds(draft, town, error) &&
-           add_wanderers(draft, STROLLERS, town, 1.1f, error) &&
-           add_wanderers(draft, HURRIERS, town, 1.6f, error) &&
-           add_wanderers(draft, PLAZA_VISITORS, plaza, 0.7f, error);
+           add_wanderers(draft, STROLLERS, town, STOUT, 1.1f, error) &&
+           add_wanderers(draft, HURRIERS, town, SLIM, 1.6f, error) &&
+           add_wanderers(draft, PLAZA_VISITORS, plaza, SLIM, 0.7f, error);
 }
