@@ -13,7 +13,7 @@ find_package(Threads REQUIRED)
 
 foreach(folder
     server/base server/space server/nav server/steer server/proxy server/scenario server/metrics
-    server/world proto storage server/train server/net clients/c clients/cli)
+    server/world proto storage server/train server/net clients/c clients/cli clients/web)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()

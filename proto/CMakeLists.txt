@@ -2,7 +2,7 @@ pkg_check_modules(PROTOBUF_C REQUIRED IMPORTED_TARGET GLOBAL libprotobuf-c)
 find_program(PROTOC_C protoc-c REQUIRED)
 
 set(schemas throng/v1/access.proto
-  throng/v1/world.proto throng/v1/analysis.proto throng/v1/inspect.proto
+  throng/v1/world.proto throng/v1/analysis.proto throng/v1/inspect.proto throng/v1/survey.proto
   throng/v1/protocol.proto)
 list(APPEND schemas throng/v1/archive.proto)
 list(APPEND schemas throng/v1/batch.proto throng/v1/cluster.proto)

@@ -10,13 +10,13 @@ throng_layer(net
     audience.c call.c connection.c destinations.c directory.c handlers.c host.c judge.c listener.c
     messages.c paths.c peer.c post.c replay.c report.c roster.c run_frames.c run_requests.c server.c
     session.c simulation.c stored.c translate.c upload.c world_requests.c
-    afar.c calibrate.c footsteps.c inspect.c
+    afar.c calibrate.c footsteps.c inspect.c survey.c
     chronicle.c import.c playback.c query.c tape.c upkeep.c
   USES world storage proto)
 target_link_libraries(throng_net
   PUBLIC PkgConfig::UV PkgConfig::POPT PRIVATE PkgConfig::OPENSSL PkgConfig::WEBSOCKETS)
 
 add_executable(throngd main.c)
-target_link_libraries(throngd PRIVATE throng_net)
+target_link_libraries(throngd PRIVATE throng_net throng_viewer)
 
 include(batch/sources.cmake)

@@ -83,6 +83,7 @@ static const Handler handlers[] = {
     {REQUEST(READ_OBSTACLES), FOR_ALL, .on_world = handle_world_obstacles,
      .on_errand = handle_run_obstacles},
     {REQUEST(INSPECT), FOR_READERS, .on_world = handle_inspect},
+    {REQUEST(SURVEY), FOR_READERS, .on_world = handle_survey},
 
     {REQUEST(LIST_RUNS), FOR_READERS, .on_errand = handle_list_runs},
     {REQUEST(GET_RUN), FOR_READERS, .on_errand = handle_get_run},

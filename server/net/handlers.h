@@ -85,8 +85,8 @@ WorldHandler handle_get_world, handle_pause_world, handle_resume_world, handle_s
 /* calibrate.c */
 ErrandHandler handle_calibrate;
 
-/* inspect.c */
-WorldHandler handle_inspect;
+/* inspect.c, survey.c */
+WorldHandler handle_inspect, handle_survey;
 
 /* run_requests.c, run_frames.c, replay.c */
 ErrandHandler handle_list_runs, handle_get_run, handle_run_results, handle_run_agents,

@@ -11,6 +11,7 @@
 #include "net/config.h"
 #include "net/server.h"
 #include "net/services.h"
+#include "net/site.h"
 #include "proto/framing.h"
 
 #define DEFAULT_ARCHIVE "throng.db"
@@ -181,6 +182,7 @@ static ServerDef define_server(const Flags *flags)
         .batch = flags->batch,
         .limits = &flags->limits,
         .http = flags->http || flags->listen ? (const char *const *)flags->http : default_http,
+        .files = viewer_files,
         .hosts = (const char *const *)flags->hosts,
         .origins = (const char *const *)flags->origins,
         .tls_certificate = flags->tls_cert,

@@ -11,6 +11,9 @@ typedef struct SiteFile {
     size_t size;
 } SiteFile;
 
+/* Made by the build, from clients/web. */
+extern const SiteFile viewer_files[];
+
 /* The lists may be null, and end with null. */
 typedef struct Site {
     Directory *directory;

@@ -123,6 +123,7 @@ Frame world_frame(const World *world);
 AgentReport world_agent(const World *world, AgentId id); /* id < WorldStats.agents */
 WorldStats world_stats(const World *world);
 const Obstacles *world_obstacles(const World *world);
+const ViewList *world_views(const World *world);
 
 /* Appends every present agent whose centre is in the box, seen or not, and promotes no one. */
 void world_within(const World *world, Box box, Sightings *found);

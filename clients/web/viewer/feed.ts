@@ -1,0 +1,142 @@
+// Turns the camera into subscriptions.
+//
+// `near` is an ordinary view, which keeps its agents steered. `far` shows the rest of the screen and
+// promotes no one. `density` covers the whole world.
+import { type AgentState, pb, type SubscribeOptions, ThrongError, type World } from "throng";
+
+import type { Camera } from "./camera.js";
+import { Channel } from "./channel.js";
+import { report } from "./dom.js";
+import { type Box, boxAt, clamp, grown, height, longestSide, width } from "./geometry.js";
+import { Heat } from "./heat.js";
+
+/** Pixels to the metre. */
+const STEERS_FROM = 6;
+const SHOWS_AGENTS_FROM = 2;
+const HEAT_FADES = { from: 4.5, to: 7 };
+
+const VIEW_SIDE_METRES = 80;
+/** So that an agent is there before its disc reaches the screen. */
+const VIEW_MARGIN_METRES = 2;
+const FEW_AGENTS = 1000;
+const MOST_AGENTS = 30_000;
+const FAR_INTERVAL = 2;
+const DENSITY = { cellsAcross: 160, leastCellMetres: 3, leastInterval: 10, agentsAFrame: 10_000 };
+
+export interface Sighting {
+  steered: readonly AgentState[];
+  proxied: readonly AgentState[];
+}
+
+/** A world that has ended is told of once, by the page. */
+function reportUnlessEnded(error: unknown): void {
+  const ended = [pb.ErrorCode.State, pb.ErrorCode.NotFound];
+  if (!(error instanceof ThrongError && ended.includes(error.code))) report(error);
+}
+
+export class Feed {
+  /** The box in which this page keeps agents steered, if any. */
+  view: Box | undefined;
+  /** The box in which it shows agents without that. */
+  farView: Box | undefined;
+  heat: Heat | undefined;
+  /** The number of the latest frame with agents. */
+  frame: number | undefined;
+
+  private readonly near: Channel;
+  private readonly far: Channel;
+  private readonly density: Channel;
+
+  constructor(
+    private readonly world: World,
+    private readonly camera: Camera,
+    onChange: () => void,
+  ) {
+    const noteAgents = ({ number }: { number: number }): void => {
+      this.frame = number;
+      onChange();
+    };
+    const noteDensity = ({ density }: { density?: pb.Density }): void => {
+      if (density?.box) this.heat = new Heat(density, density.box);
+      onChange();
+    };
+    this.near = new Channel(world, noteAgents, reportUnlessEnded);
+    this.far = new Channel(world, onChange, reportUnlessEnded);
+    this.density = new Channel(world, noteDensity, reportUnlessEnded);
+  }
+
+  /** From 0, when zoomed in, to 1. */
+  get heatOpacity(): number {
+    if (!this.heat) return 0;
+    if (!this.view && !this.farView) return 1;
+    return clamp((HEAT_FADES.to - this.camera.scale) / (HEAT_FADES.to - HEAT_FADES.from), 0, 1);
+  }
+
+  aim(info: pb.WorldInfo, bounds: Box): void {
+    const { role, viewSize = 0 } = this.world.client.welcome.grant ?? {};
+    const isPlayer = role === pb.Role.Player;
+    const screen = grown(this.camera.box, VIEW_MARGIN_METRES);
+    const side = Math.min(VIEW_SIDE_METRES, (isPlayer && viewSize) || Infinity) - 0.01;
+    const middle = boxAt(
+      this.camera,
+      Math.min(width(screen), side),
+      Math.min(height(screen), side),
+    );
+
+    this.view = this.farView = undefined;
+    if (isPlayer) {
+      this.view = middle;
+    } else if (this.showsAgents(info, screen) && info.detail === pb.Detail.Proxy) {
+      if (this.camera.scale >= STEERS_FROM) this.view = middle;
+      if (!this.view || longestSide(screen) > side) this.farView = screen;
+    } else if (this.showsAgents(info, screen)) {
+      this.view = screen;
+    }
+
+    const flows = info.state === pb.WorldState.Running;
+    const far = { view: this.farView, afar: true, interval: flows ? FAR_INTERVAL : 1 };
+    this.near.want(this.view && { view: this.view, headings: true }, flows);
+    this.far.want(this.farView && { ...far, headings: true }, flows);
+    this.density.want(isPlayer ? undefined : densityOf(info, bounds), flows);
+    if (!this.view) this.frame = undefined;
+  }
+
+  refresh(): void {
+    for (const channel of [this.near, this.far, this.density]) channel.refresh();
+  }
+
+  close(): void {
+    for (const channel of [this.near, this.far, this.density]) channel.want(undefined, false);
+  }
+
+  isMoving(now: number): boolean {
+    return [this.near, this.far].some(({ subscription }) => subscription?.isMoving(now));
+  }
+
+  /** @param steeredAfar those whom the daemon steers beyond this page's own view */
+  sample(now: number, steeredAfar: ReadonlySet<number>): Sighting {
+    const near = (this.view && this.near.subscription?.sample(now)) ?? [];
+    const far = (this.farView && this.far.subscription?.sample(now)) ?? [];
+    const isNear = new Set(far.length > 0 ? near.map(({ id }) => id) : []);
+    const beyond = far.filter(({ id }) => !isNear.has(id));
+    return {
+      steered: near.concat(beyond.filter(({ id }) => steeredAfar.has(id))),
+      proxied: beyond.filter(({ id }) => !steeredAfar.has(id)),
+    };
+  }
+
+  private showsAgents(info: pb.WorldInfo, screen: Box): boolean {
+    if (info.present <= FEW_AGENTS) return true;
+    if (this.camera.scale < SHOWS_AGENTS_FROM) return false;
+    return info.present <= MOST_AGENTS || (this.heat?.agentsIn(screen) ?? 0) <= MOST_AGENTS;
+  }
+}
+
+/** Counting costs the daemon a look at every agent, so a larger world is counted less often. */
+function densityOf(info: pb.WorldInfo, bounds: Box): SubscribeOptions {
+  return {
+    view: bounds,
+    densityCell: Math.max(longestSide(bounds) / DENSITY.cellsAcross, DENSITY.leastCellMetres),
+    interval: Math.max(Math.round(info.agents / DENSITY.agentsAFrame), DENSITY.leastInterval),
+  };
+}

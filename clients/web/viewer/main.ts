@@ -1,0 +1,14 @@
+// The viewer. docs/viewer.md describes it.
+import { App } from "./app.js";
+import { acceptDrops, offerForm } from "./create.js";
+import { byId } from "./dom.js";
+import { Gestures } from "./gestures.js";
+import { listenToKeys } from "./keys.js";
+import { stayConnected } from "./link.js";
+
+const app = new App();
+new Gestures(byId("stage"), app.camera, app.tools);
+listenToKeys(app);
+offerForm(app);
+acceptDrops(app);
+void stayConnected((client) => app.setClient(client));
