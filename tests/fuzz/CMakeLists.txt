@@ -1,0 +1,23 @@
+# throng_fuzzer(NAME SOURCES ... USES layer ... [DEFINES ...]) makes fuzz_NAME, which `run` starts
+# from seeds/NAME. Without libFuzzer its sources are only compiled, so that they cannot rot.
+function(throng_fuzzer name)
+  cmake_parse_arguments(PARSE_ARGV 1 fuzzer "" "" "SOURCES;USES;DEFINES")
+  list(TRANSFORM fuzzer_USES PREPEND throng_)
+  if(THRONG_SANITIZE MATCHES "fuzzer")
+    add_executable(fuzz_${name} ${fuzzer_SOURCES})
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${name} OBJECT ${fuzzer_SOURCES})
+  endif()
+  target_link_libraries(fuzz_${name} PRIVATE throng_base ${fuzzer_USES})
+  target_compile_definitions(fuzz_${name} PRIVATE ${fuzzer_DEFINES})
+endfunction()
+
+throng_fuzzer(xml SOURCES scenario.c USES scenario DEFINES OPENINGS="<")
+throng_fuzzer(json SOURCES scenario.c USES scenario DEFINES OPENINGS="{/")
+throng_fuzzer(movingai SOURCES scenario.c USES scenario DEFINES OPENINGS="tv")
+throng_fuzzer(wkt SOURCES scenario.c USES scenario DEFINES OPENINGS="pmg")
+throng_fuzzer(rec SOURCES tracks.c USES metrics)
+throng_fuzzer(csv SOURCES tracks.c USES metrics)
+throng_fuzzer(stream SOURCES stream.c USES proto)
+throng_fuzzer(requests SOURCES requests.c mutate.c USES net)

@@ -1,0 +1,9 @@
+<SteerBenchTestCase>
+<header><version>1.0</version><name>a</name><worldBounds><xmin>-20</xmin><xmax>20</xmax><ymin>0</ymin><ymax>1</ymax><zmin>-20</zmin><zmax>20</zmax></worldBounds></header>
+<agent><name>A</name><initialConditions><radius>0.5</radius><position><x>0</x><y>0</y><z>0</z></position><direction><x>1</x><y>0</y><z>0</z></direction><speed>0</speed><spawn_time>1</spawn_time></initialConditions>
+<goalSequence><seekStaticTarget><targetLocation><x>9</x><y>0</y><z>0</z></targetLocation><desiredSpeed>1.3</desiredSpeed><timeDuration>9</timeDuration></seekStaticTarget><idle><desiredSpeed>1.3</desiredSpeed><timeDuration>9</timeDuration></idle>
+<seekAxisAlignedBoxRegion><goalRegionBounds><xmin>1</xmin><xmax>2</xmax><ymin>0</ymin><ymax>1</ymax><zmin>1</zmin><zmax>2</zmax></goalRegionBounds><desiredSpeed>1.3</desiredSpeed><timeDuration>9</timeDuration></seekAxisAlignedBoxRegion></goalSequence></agent>
+<agentRegion><numAgents>3</numAgents><regionBounds><xmin>-9</xmin><xmax>-1</xmax><ymin>0</ymin><ymax>1</ymax><zmin>-9</zmin><zmax>9</zmax></regionBounds><initialConditions><direction><random>true</random></direction><radius>0.5</radius><speed>0</speed></initialConditions>
+<goalSequence><seekDynamicTarget><targetName>A</targetName><desiredSpeed>1.3</desiredSpeed><timeDuration>9</timeDuration></seekDynamicTarget><fleeStaticTarget><targetLocation><random>true</random></targetLocation><desiredSpeed>1.3</desiredSpeed><timeDuration>9</timeDuration></fleeStaticTarget>
+<flowStaticDirection><targetDirection><x>1</x><y>0</y><z>0</z></targetDirection><desiredSpeed>1.3</desiredSpeed><timeDuration>9</timeDuration></flowStaticDirection></goalSequence></agentRegion>
+</SteerBenchTestCase>
