@@ -94,6 +94,7 @@ static bool build_labelled(Chart *chart)
 
 static void build(Chart *chart)
 {
+    chart->builds++;
     chart->extent = extent_of(chart);
     chart->guide = GUIDE_LABELS;
     if (build_labelled(chart))

@@ -33,6 +33,7 @@ typedef struct Chart {
     const Blockades *blockades;
     Jobs *jobs;
 
+    uint64_t builds;
     Graph base;
     Guide guide;
     Horizons horizons;

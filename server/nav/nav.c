@@ -53,8 +53,7 @@ void nav_destroy(Nav *nav)
 {
     if (!nav)
         return;
-    for (size_t i = 0; i < nav->charts.count; i++)
-        chart_destroy(nav->charts.items[i]);
+    nav_keep_charts(nav, 0);
     ARRAY_FREE(&nav->charts);
     blockades_free(&nav->blockades);
     blockades_free(&nav->change.new_blockades);
@@ -102,6 +101,25 @@ bool nav_prepare(Nav *nav, float radius, Error *error)
     ARRAY_PUSH(&nav->charts,
                chart_create(class_of(nav, radius), nav->obstacles, &nav->blockades, nav->jobs));
     return true;
+}
+
+size_t nav_chart_count(const Nav *nav)
+{
+    return nav->charts.count;
+}
+
+void nav_keep_charts(Nav *nav, size_t count)
+{
+    while (nav->charts.count > count)
+        chart_destroy(nav->charts.items[--nav->charts.count]);
+}
+
+uint64_t nav_build_count(const Nav *nav)
+{
+    uint64_t builds = 0;
+    for (size_t i = 0; i < nav->charts.count; i++)
+        builds += nav->charts.items[i]->builds;
+    return builds;
 }
 
 NavScratch *nav_scratch_create(void)

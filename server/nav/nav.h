@@ -39,6 +39,13 @@ void nav_destroy(Nav *nav);
 /* Builds what paths for this radius need, unless its class has it. Needs the only access. */
 bool nav_prepare(Nav *nav, float radius, Error *error);
 
+/* A chart is what one class needs. Keeping the first so many takes later preparations back. */
+size_t nav_chart_count(const Nav *nav);
+void nav_keep_charts(Nav *nav, size_t count);
+
+/* How often its charts have been built from nothing. */
+uint64_t nav_build_count(const Nav *nav);
+
 NavScratch *nav_scratch_create(void);
 void nav_scratch_destroy(NavScratch *scratch);
 

@@ -13,6 +13,7 @@
 #pragma once
 
 #include "base/parameters.h"
+#include "base/tape.h"
 #include "nav/nav.h"
 #include "proxy/views.h"
 
@@ -109,3 +110,10 @@ void proxy_within(const Proxy *proxy, Box box, Sightings *found); /* appends */
 bool proxy_overlaps(const Proxy *proxy, Vec2 centre, float radius);
 uint32_t proxy_encounters(const Proxy *proxy, uint32_t id); /* that it has been delayed for */
 ProxyCounts proxy_counts(const Proxy *proxy);
+
+/* Saves all that later frames depend on, or restores it into a new proxy. */
+void proxy_keep(Proxy *proxy, Tape *tape);
+
+/* For a new proxy that carries on another build's run. */
+void proxy_start_at(Proxy *proxy, uint32_t frame);
+void proxy_set_encounters(Proxy *proxy, uint32_t id, uint32_t encounters);

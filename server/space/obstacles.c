@@ -33,7 +33,7 @@ static void append_shape(Obstacles *obstacles, const Shape *shape)
     copy.vertices = copy_of(shape->vertices, shape->vertex_count, sizeof(Vec2));
     copy.ring_ends = copy_of(shape->ring_ends, shape->ring_count, sizeof(uint32_t));
     ARRAY_PUSH(&obstacles->shapes, copy);
-    ARRAY_PUSH(&obstacles->bounds, shape_bounds(shape));
+    ARRAY_PUSH(&obstacles->bounds, shape->removed ? BOX_NOWHERE : shape_bounds(shape));
 }
 
 static void free_shape(Shape *shape)
@@ -118,7 +118,7 @@ static bool renew_walls(Obstacles *obstacles, Box box, Error *error)
 Obstacles *obstacles_create(const Shape *shapes, size_t count, Error *error)
 {
     for (size_t i = 0; i < count; i++) {
-        if (!shape_check(&shapes[i], error)) {
+        if (!shapes[i].removed && !shape_check(&shapes[i], error)) {
             error_prefix(error, "obstacle %zu", i);
             return NULL;
         }

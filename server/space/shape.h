@@ -16,6 +16,7 @@ typedef struct Shape {
     uint32_t ring_count;
     Vec2 centre;
     float radius;
+    bool removed; /* for obstacles_create: it only holds the place of its id */
 } Shape;
 
 /* Refuses NaN, coordinates past COORDINATE_LIMIT, and rings of fewer than three vertices. */

@@ -122,3 +122,16 @@ void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs)
         crowd->highest_speed = maxf(crowd->highest_speed, crowd->walker[slot].errand.speed);
     }
 }
+
+void crowd_keep(Crowd *crowd, Tape *tape)
+{
+    crowd->count = tape_count(tape, crowd->count, sizeof(Walker));
+    while (crowd->capacity < crowd->count)
+        grow(crowd);
+    for (Column *column = crowd->columns; column < crowd->columns + crowd->column_count; column++)
+        tape_raw(tape, *column->items, crowd->count * column->size);
+    TAPE_ARRAY(tape, &crowd->slot_of);
+    TAPE_RAW(tape, crowd->largest_radius);
+    TAPE_RAW(tape, crowd->highest_speed);
+    TAPE_RAW(tape, crowd->radius_sum);
+}

@@ -433,3 +433,22 @@ SteeringCounts steering_counts(const Steering *steering)
     }
     return total;
 }
+
+void steering_set_counts(Steering *steering, SteeringCounts counts)
+{
+    for (int i = 0; i < jobs_threads(steering->jobs); i++)
+        steering->desks[i].counts = i == 0 ? counts : (SteeringCounts){0};
+}
+
+const char *steering_module_name(uint8_t module)
+{
+    return module < MODULE_COUNT ? modules[module]->name : NULL;
+}
+
+void steering_keep(Steering *steering, Tape *tape)
+{
+    SteeringCounts counts = steering_counts(steering);
+    TAPE_RAW(tape, counts);
+    steering_set_counts(steering, counts);
+    TAPE_ARRAY(tape, &steering->passages.necks);
+}

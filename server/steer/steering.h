@@ -54,3 +54,10 @@ void steering_rehearse(const Steering *steering, const Scene *scene, uint32_t sl
 float steering_longest_move(const Steering *steering);
 
 SteeringCounts steering_counts(const Steering *steering);
+void steering_set_counts(Steering *steering, SteeringCounts counts);
+
+/* Null past the last. */
+const char *steering_module_name(uint8_t module);
+
+/* Saves or restores what later frames depend on, apart from the crowd. */
+void steering_keep(Steering *steering, Tape *tape);

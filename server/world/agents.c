@@ -16,7 +16,7 @@ bool agents_check(World *world, const AgentDef *def, AgentId id_limit, Error *er
     if (obstacles_contain(world->obstacles, def->position))
         return error_set(error, ERROR_INVALID, "its start (%g, %g) is inside a wall",
                          def->position.x, def->position.y);
-    return nav_prepare(world->nav, def->radius, error);
+    return history_prepare(world, def->radius, error);
 }
 
 static uint32_t keep_emitter(World *world, const AgentDef *def)

@@ -37,7 +37,7 @@ static void obstacle_changed(World *world, ObstacleId id, Box bounds)
         crowd->walker[slot].wall_gap =
             minf(crowd->walker[slot].wall_gap, maxf(gap / 2 - crowd->radius[slot], 0));
     }
-    nav_obstacle_changed(world->nav, id, bounds);
+    history_obstacle_changed(world, id, bounds);
     reroute(world);
 }
 
@@ -142,7 +142,7 @@ void changes_update_blockades(World *world)
     if (!holders->changed || world->frame < holders->next_frame)
         return;
     holders->changed = list_blockades(world);
-    nav_set_blockades(world->nav, holders->blockades.items, holders->blockades.count);
+    history_set_blockades(world);
     reroute(world);
 
     size_t work = world->present + BLOCKADE_WORK * holders->blockades.count;

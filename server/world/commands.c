@@ -27,9 +27,12 @@ static bool spawn(World *world, const Command *command, uint32_t *first_id, Erro
         return error_set(error, ERROR_LIMIT, "a world gives out at most %u agent ids",
                          WORLD_AGENT_LIMIT);
     *first_id = (AgentId)world->agents.count;
+    HistoryMark mark = history_mark(world);
     for (size_t i = 0; i < count; i++)
-        if (!agents_check(world, &command->spawn.defs[i], *first_id + (AgentId)count, error))
+        if (!agents_check(world, &command->spawn.defs[i], *first_id + (AgentId)count, error)) {
+            history_go_back(world, mark);
             return error_prefix(error, "agent %zu of %zu", i, count);
+        }
 
     for (size_t i = 0; i < count; i++)
         agents_define(world, &command->spawn.defs[i]);

@@ -35,3 +35,8 @@ bool world_path(World *world, const RouteRequest *request, Path *path, Error *er
     return nav_prepare(world->spare_nav, request->radius, error) &&
            nav_path(world->spare_nav, world->path_scratch, request, path, error);
 }
+
+const ViewList *world_views(const World *world)
+{
+    return &world->views.all;
+}

@@ -3,6 +3,7 @@
 
 #include "steer/groups.h"
 #include "steer/steering.h"
+#include "world/history.h"
 #include "world/placement.h"
 #include "world/world.h"
 
@@ -51,6 +52,7 @@ typedef struct Holders {
     bool changed;
 } Holders;
 
+/* A member that later frames depend on needs its line in exact.c. */
 struct World {
     uint64_t seed;
     float frame_seconds;
@@ -60,6 +62,7 @@ struct World {
 
     Obstacles *obstacles;
     Nav *nav;
+    History history;
     Steering *steering;
     Crowd crowd;
     Tally *tallies; /* by slot */

@@ -58,6 +58,7 @@ static bool build_layers(World *world, const WorldDef *def, const Scenario *scen
     if (!world->obstacles)
         return false;
     world->nav = nav_create(world->obstacles, def->jobs);
+    history_begin(world, scenario->obstacles.items, scenario->obstacles.count);
 
     ProxyDef proxy = {def->settings,    def->setting_count, def->seed,     def->frame_seconds,
                       world->obstacles, world->nav,         &world->views, def->jobs};
@@ -123,6 +124,7 @@ void world_destroy(World *world)
     ARRAY_FREE(&world->events);
     ARRAY_FREE(&world->contacts.records);
     ARRAY_FREE(&world->contacts.touching);
+    free(world->history.tape.bytes);
     views_free(&world->views);
     occupancy_free(&world->occupancy);
     proxy_destroy(world->proxy);
