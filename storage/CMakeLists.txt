@@ -6,6 +6,7 @@ throng_layer(storage
     scan.c schema.c segment.c sql.c tokens.c writing.c
     adoption.c queue.c queue_reading.c
     legs.c query.c ration.c scope.c trail.c upkeep.c
+    checkpoints.c hosted.c
   USES base
   LINKS PkgConfig::ZSTD Threads::Threads)
 

@@ -120,6 +120,7 @@ typedef struct RunResult {
     uint64_t checksum;
     const RunMetric *metrics;
     size_t metric_count;
+    bool resumes; /* its world stays in the list of recovery.h */
 } RunResult;
 
 /* Creates the file or migrates it, and marks runs whose process died. A newer or foreign database
@@ -148,6 +149,9 @@ void recording_command(Recording *recording, RunCommand command);
 
 /* At any time; a later row for an agent replaces the earlier. */
 void recording_agents(Recording *recording, const RunAgent *agents, size_t count);
+
+/* False once a write has failed. `error` may be null. */
+bool recording_check(Recording *recording, Error *error);
 
 /* Waits until all that was recorded can be read, and would survive the death of the process. */
 bool recording_sync(Recording *recording, Error *error);

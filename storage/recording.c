@@ -1,13 +1,16 @@
 /* Carries a run from the thread that steps it to the writer thread.
  *
  * The stepping thread appends to an inbox. The writer swaps that for an empty one and works on it
- * outside the mutex. It comes when the inbox is worth a visit, or the oldest data is due. */
+ * outside the mutex. It comes when the inbox is worth a visit, or the oldest data is due. A commit
+ * calls it at once. */
 #include <stdio.h>
 #include <string.h>
 #include <time.h>
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "storage/checkpoints.h"
+#include "storage/hosted.h"
 #include "storage/internal.h"
 #include "storage/locks.h"
 #include "storage/trail.h"
@@ -21,16 +24,36 @@ enum {
 /* The longest that anything recorded waits to be written. */
 static const double HOLD_SECONDS = 1.5;
 
+typedef struct Commit {
+    CommitFunction *done;
+    void *context;
+} Commit;
+
+typedef ARRAY(Commit) Commits;
+
+/* What the writer has come for. */
+typedef struct Visit {
+    bool flush, syncing;
+    Commits commits;
+    RunMark mark;
+    CheckpointDraft *checkpoint;
+    Error failure;
+} Visit;
+
 struct Recording {
     Archive *archive;
     RunId run;
     bool has_proxy;
     uint64_t next_frame;
+    uint64_t commands, events; /* recorded so far */
 
     /* Shared, under the writer's mutex. */
     Batch inbox;
     double due; /* by clock_seconds; INFINITY while everything is written */
     bool syncing;
+    Commits commits;
+    RunMark mark;
+    CheckpointDraft *checkpoint; /* its content is the writer's own */
     Error failure;
 
     /* The writer's own. */
@@ -74,48 +97,102 @@ static bool write_taken(Recording *recording, bool flush, Error *error)
         recording->progress.frame = recording->frame_taken;
     else if (sealed->list.count > 0)
         recording->progress.frame = sealed->list.items[sealed->list.count - 1].last_frame;
-    else if (rows->bytes < WAKE_BYTES)
+    else if (rows->bytes < WAKE_BYTES && !recording->progress.mark)
         return true;
-    legs_bundle(&recording->trail.legs, &sealed->blobs, &sealed->bundles);
-    recording->trail.legs.count = 0;
+    if (flush || sealed->list.count > 0 || !recording->progress.mark) { /* not for each commit */
+        legs_bundle(&recording->trail.legs, &sealed->blobs, &sealed->bundles);
+        recording->trail.legs.count = 0;
+    }
     bool ok = write_rows(recording->archive, &recording->progress, rows, sealed, error);
     batch_clear(rows);
     return ok;
 }
 
-static void store_taken(Recording *recording, bool flush, Error *failure)
+static void fail(const Recording *recording, const Error *failure)
 {
-    if (!failure->code && !write_taken(recording, flush, failure)) {
-        log_write(LOG_ERROR, "run %lld: %s", (long long)recording->run, failure->message);
-        write_failure(recording->archive, recording->run, failure);
-    }
+    log_write(LOG_ERROR, "run %lld: %s", (long long)recording->run, failure->message);
+    write_failure(recording->archive, recording->run, failure);
+}
+
+static void store_taken(Recording *recording, Visit *visit)
+{
+    Error *failure = &visit->failure;
+    recording->progress.mark = visit->commits.count > 0 ? &visit->mark : NULL;
+    if (!failure->code && !write_taken(recording, visit->flush, failure))
+        fail(recording, failure);
     batch_clear(&recording->taken);
     recording->sealed.list.count = recording->sealed.bundles.count = 0;
     arena_free(&recording->sealed.blobs);
 }
 
-/* Called with the mutex, which it lets go of while it works. */
-static void serve(Writer *writer, Recording *recording)
+/* One piece a visit, so that commits do not wait for the whole. Returns whether it is over. */
+static bool store_checkpoint(const Recording *recording, Visit *visit)
+{
+    CheckpointDraft *draft = visit->checkpoint;
+    Error *failure = &visit->failure;
+    while (!failure->code && draft->part < CHECKPOINT_PART_COUNT) {
+        if (!checkpoint_write_piece(recording->archive, recording->run, draft, failure))
+            fail(recording, failure);
+        else if (!visit->syncing && draft->part < CHECKPOINT_PART_COUNT)
+            return false;
+    }
+    checkpoint_draft_destroy(draft);
+    return true;
+}
+
+/* All that came before a checkpoint is written before it, since a restart will not make that again.
+ */
+static Visit begin_visit(Recording *recording)
 {
     Batch empty = recording->taken;
     recording->taken = recording->inbox;
     recording->inbox = empty;
-    bool syncing = recording->syncing;
-    bool flush = syncing || recording->due <= clock_seconds();
-    if (flush)
+    Visit visit = {
+        .syncing = recording->syncing,
+        .commits = recording->commits,
+        .mark = recording->mark,
+        .checkpoint = recording->checkpoint,
+        .failure = recording->failure,
+    };
+    recording->commits = (Commits){0};
+    visit.flush = visit.syncing || recording->due <= clock_seconds() ||
+                  (visit.checkpoint && visit.checkpoint->checkpoint.id == 0);
+    if (visit.flush)
         recording->due = INFINITY;
-    Error failure = recording->failure;
+    return visit;
+}
+
+/* Called with the mutex, which it lets go of while it works. */
+static void serve(Writer *writer, Recording *recording)
+{
+    Visit visit = begin_visit(recording);
     pthread_cond_broadcast(&writer->progress);
-
     pthread_mutex_unlock(&writer->mutex);
-    store_taken(recording, flush, &failure);
-    pthread_mutex_lock(&writer->mutex);
+    store_taken(recording, &visit);
 
-    recording->failure = failure;
-    if (syncing) {
+    /* Whoever is told of a failure finds it in recording_check too. */
+    pthread_mutex_lock(&writer->mutex);
+    recording->failure = visit.failure;
+    pthread_mutex_unlock(&writer->mutex);
+    for (size_t i = 0; i < visit.commits.count; i++)
+        visit.commits.items[i].done(visit.commits.items[i].context,
+                                    visit.failure.code ? &visit.failure : NULL);
+    ARRAY_FREE(&visit.commits);
+    bool checkpoint_over = visit.checkpoint && store_checkpoint(recording, &visit);
+
+    pthread_mutex_lock(&writer->mutex);
+    recording->failure = visit.failure;
+    if (checkpoint_over)
+        recording->checkpoint = NULL;
+    if (visit.syncing)
         recording->syncing = false;
-        pthread_cond_broadcast(&writer->progress);
-    }
+    pthread_cond_broadcast(&writer->progress);
+}
+
+static bool needs_visit(const Recording *recording, double now)
+{
+    return recording->syncing || recording->commits.count > 0 || recording->checkpoint ||
+           recording->due <= now || recording->inbox.bytes >= WAKE_BYTES;
 }
 
 /* Takes recordings in turn, so that a batch run cannot starve a real-time world. */
@@ -124,7 +201,7 @@ static Recording *next_to_serve(Writer *writer, double *earliest_due)
     double now = clock_seconds();
     for (size_t i = 0; i < writer->recordings.count; i++) {
         Recording *recording = writer->recordings.items[writer->turn++ % writer->recordings.count];
-        if (recording->syncing || recording->due <= now || recording->inbox.bytes >= WAKE_BYTES)
+        if (needs_visit(recording, now))
             return recording;
         *earliest_due = fmin(*earliest_due, recording->due);
     }
@@ -208,6 +285,26 @@ static double shortest_decimal(double seconds)
     return (double)(float)decimal == seconds ? decimal : seconds;
 }
 
+static Recording *recording_create(Archive *archive, const Resumption *start)
+{
+    Recording *recording = NEW(Recording, 1);
+    recording->archive = archive;
+    recording->run = start->progress.run;
+    recording->has_proxy = start->has_proxy;
+    recording->next_frame = start->next_frame;
+    recording->commands = start->progress.commands;
+    recording->events = start->progress.events;
+    recording->due = INFINITY;
+    recording->segment.frame_seconds = start->frame_seconds;
+    recording->trail.first_frame = start->next_frame;
+    recording->frame_taken = start->progress.frame;
+    recording->progress = start->progress;
+    pthread_mutex_lock(&archive->writer.mutex);
+    ARRAY_PUSH(&archive->writer.recordings, recording);
+    pthread_mutex_unlock(&archive->writer.mutex);
+    return recording;
+}
+
 Recording *archive_record(Archive *archive, const RunDef *def, const RunInputs *inputs,
                           Error *error)
 {
@@ -221,16 +318,17 @@ Recording *archive_record(Archive *archive, const RunDef *def, const RunInputs *
     if (!write_start(archive, &stored, inputs, &run, error))
         return NULL;
 
-    Recording *recording = NEW(Recording, 1);
-    recording->archive = archive;
-    recording->run = recording->progress.run = run;
-    recording->has_proxy = run_has_proxy(def);
-    recording->due = INFINITY;
-    recording->segment.frame_seconds = stored.frame_seconds;
-    pthread_mutex_lock(&archive->writer.mutex);
-    ARRAY_PUSH(&archive->writer.recordings, recording);
-    pthread_mutex_unlock(&archive->writer.mutex);
-    return recording;
+    return recording_create(archive, &(Resumption){.progress.run = run,
+                                                   .frame_seconds = stored.frame_seconds,
+                                                   .has_proxy = run_has_proxy(def)});
+}
+
+Recording *archive_resume(Archive *archive, RunId run, const Checkpoint *from, Error *error)
+{
+    Resumption resumption;
+    return write_resumption(archive, run, from, &resumption, error)
+               ? recording_create(archive, &resumption)
+               : NULL;
 }
 
 RunId recording_run(const Recording *recording)
@@ -278,12 +376,14 @@ bool recording_frame(Recording *recording, const RunFrame *frame, Error *error)
 
 void recording_events(Recording *recording, const RunEvent *events, size_t count)
 {
+    recording->events += count;
     batch_add_events(open_inbox(recording), events, count);
     close_inbox(recording, NULL);
 }
 
 void recording_command(Recording *recording, RunCommand command)
 {
+    recording->commands++;
     batch_add_command(open_inbox(recording), command);
     close_inbox(recording, NULL);
 }
@@ -292,6 +392,52 @@ void recording_agents(Recording *recording, const RunAgent *agents, size_t count
 {
     batch_add_agents(open_inbox(recording), agents, count);
     close_inbox(recording, NULL);
+}
+
+void recording_commit(Recording *recording, RunMark mark, CommitFunction *done, void *context)
+{
+    Writer *writer = &recording->archive->writer;
+    pthread_mutex_lock(&writer->mutex);
+    recording->mark = mark;
+    ARRAY_PUSH(&recording->commits, (Commit){done, context});
+    pthread_cond_signal(&writer->work);
+    pthread_mutex_unlock(&writer->mutex);
+}
+
+void recording_checkpoint(Recording *recording, Checkpoint checkpoint)
+{
+    CheckpointDraft *draft = NEW(CheckpointDraft, 1);
+    draft->checkpoint = checkpoint;
+    draft->checkpoint.id = 0;
+    draft->checkpoint.commands = recording->commands;
+    draft->checkpoint.events = recording->events;
+
+    Writer *writer = &recording->archive->writer;
+    pthread_mutex_lock(&writer->mutex);
+    while (recording->checkpoint)
+        pthread_cond_wait(&writer->progress, &writer->mutex);
+    recording->checkpoint = draft;
+    pthread_cond_signal(&writer->work);
+    pthread_mutex_unlock(&writer->mutex);
+}
+
+bool recording_is_checkpointing(Recording *recording)
+{
+    pthread_mutex_lock(&recording->archive->writer.mutex);
+    bool busy = recording->checkpoint != NULL;
+    pthread_mutex_unlock(&recording->archive->writer.mutex);
+    return busy;
+}
+
+uint64_t recording_next_frame(const Recording *recording)
+{
+    return recording->next_frame;
+}
+
+bool recording_check(Recording *recording, Error *error)
+{
+    pthread_mutex_lock(&recording->archive->writer.mutex);
+    return report_failure(recording, error);
 }
 
 bool recording_sync(Recording *recording, Error *error)
@@ -333,8 +479,17 @@ bool recording_finish(Recording *recording, const RunResult *result, Error *erro
     bool ok = recording_sync(recording, error) && write_result(archive, run, result, error);
     if (!ok)
         write_failure(archive, run, error);
+    if (!ok && !result->resumes)
+        write_dismissal(archive, run);
     lock_release(archive->file, run);
     recording_free(recording);
     archive_prune(archive, run);
     return ok;
+}
+
+void recording_abandon(Recording *recording)
+{
+    recording_sync(recording, NULL);
+    lock_release(recording->archive->file, recording->run);
+    recording_free(recording);
 }

@@ -130,6 +130,29 @@ static const Migration MIGRATIONS[] = {
      "  (SELECT value FROM metrics WHERE run = id AND name = 'effort') AS effort,\n"
      "  (SELECT value FROM metrics WHERE run = id AND name = 'score') AS score\n"
      "  FROM runs;"},
+
+    {"checkpoints and hosted worlds",
+     "CREATE TABLE hosted (\n"
+     "  world TEXT PRIMARY KEY, run INTEGER NOT NULL UNIQUE, creator TEXT NOT NULL,\n"
+     "  request BLOB NOT NULL, frame INTEGER NOT NULL, paused INTEGER NOT NULL);"
+
+     "CREATE TABLE checkpoints (\n"
+     "  id INTEGER PRIMARY KEY AUTOINCREMENT, run INTEGER NOT NULL, number INTEGER NOT NULL,\n"
+     "  frame INTEGER NOT NULL, commands INTEGER NOT NULL, events INTEGER NOT NULL,\n"
+     "  parent INTEGER, portable_bytes INTEGER NOT NULL, exact_bytes INTEGER NOT NULL,\n"
+     "  complete INTEGER NOT NULL DEFAULT 0);"
+
+     "CREATE INDEX checkpoints_by_run ON checkpoints (run);"
+
+     "CREATE TABLE checkpoint_data (\n"
+     "  checkpoint INTEGER, part INTEGER, start INTEGER, data BLOB NOT NULL,\n"
+     "  PRIMARY KEY (checkpoint, part, start));"
+
+     "CREATE TRIGGER checkpoint_deleted AFTER DELETE ON checkpoints\n"
+     "  BEGIN DELETE FROM checkpoint_data WHERE checkpoint = old.id; END;"
+
+     "CREATE TRIGGER run_deleted AFTER DELETE ON runs BEGIN\n"
+     "  DELETE FROM checkpoints WHERE run = old.id; DELETE FROM hosted WHERE run = old.id; END;"},
 };
 
 static const int64_t LATEST_VERSION = COUNT_OF(MIGRATIONS);

@@ -70,7 +70,8 @@ void trail_add_events(Trail *trail, const RunEvent *events, size_t count)
     memmove(waiting, waiting + trail->settled, trail->waiting.count * sizeof *waiting);
     trail->settled = 0;
     for (size_t i = 0; i < count; i++)
-        if (TELLS_A_PLACE[events[i].kind] && events[i].agent < ARCHIVE_AGENT_LIMIT)
+        if (TELLS_A_PLACE[events[i].kind] && events[i].agent < ARCHIVE_AGENT_LIMIT &&
+            events[i].frame >= trail->first_frame)
             waiting[trail->waiting.count++] = events[i];
     settle_events(trail);
 }

@@ -12,6 +12,7 @@ typedef struct Trail {
     ARRAY(struct Mark) marks; /* by agent */
     ARRAY(RunEvent) waiting;  /* for their frames */
     size_t settled;           /* of those */
+    uint64_t first_frame;     /* earlier events are passed over: their legs are stored already */
     uint64_t frames_seen;     /* one more than the latest frame's number */
     Legs legs;                /* for the caller to take */
 } Trail;

@@ -104,6 +104,7 @@ static bool find_expired(Archive *archive, RunId spared, RunId *run, Error *erro
 {
     static const char query[] =
         "SELECT id FROM runs WHERE status != 'running' AND id != ?4"
+        " AND id NOT IN (SELECT run FROM hosted)"
         " AND id < (SELECT max(id) FROM runs) AND ("
         " ?1 AND ?1 < (SELECT count(*) FROM runs WHERE status != 'running') OR"
         " ?2 AND ?2 < julianday() - julianday(coalesce(ended, started)) OR"

@@ -156,6 +156,18 @@ static bool insert_bundles(sqlite3 *db, RunId run, const Bundles *bundles, Error
     return ok;
 }
 
+static bool update_mark(sqlite3 *db, RunId run, const RunMark *mark, Error *error)
+{
+    return !mark ||
+           sql_run_once(db, "UPDATE hosted SET frame = ?, paused = ? WHERE run = ?",
+                        SQL_ROW(SQL_INT(mark->frame), SQL_INT(mark->paused), SQL_INT(run)), error);
+}
+
+static bool delete_hosted(sqlite3 *db, RunId run, Error *error)
+{
+    return sql_run_once(db, "DELETE FROM hosted WHERE run = ?", SQL_ROW(SQL_INT(run)), error);
+}
+
 bool write_rows(Archive *archive, Progress *progress, const Batch *batch, const Chunks *chunks,
                 Error *error)
 {
@@ -165,6 +177,7 @@ bool write_rows(Archive *archive, Progress *progress, const Batch *batch, const 
               insert_agents(db, progress->run, batch, error) &&
               insert_chunks(db, progress->run, chunks, error) &&
               insert_bundles(db, progress->run, &chunks->bundles, error) &&
+              update_mark(db, progress->run, progress->mark, error) &&
               sql_run_once(db, "UPDATE runs SET frames = ? WHERE id = ?",
                            SQL_ROW(SQL_INT(progress->frame), SQL_INT(progress->run)), error);
     progress->commands += batch->commands.count;
@@ -190,6 +203,7 @@ bool write_result(Archive *archive, RunId run, const RunResult *result, Error *e
     char checksum[17];
     snprintf(checksum, sizeof checksum, "%016" PRIx64, result->checksum);
     bool ok = write_begin(archive, error) && insert_metrics(archive->db, run, result, error) &&
+              (result->resumes || delete_hosted(archive->db, run, error)) &&
               sql_run_once(archive->db,
                            "UPDATE runs SET status = ?, frames = ?, agents = ?, arrived = ?,"
                            " checksum = ?, ended = CURRENT_TIMESTAMP WHERE id = ?",
@@ -198,6 +212,13 @@ bool write_result(Archive *archive, RunId run, const RunResult *result, Error *e
                                    SQL_INT(result->arrived), SQL_TEXT(checksum), SQL_INT(run)),
                            error);
     return write_end(archive, ok, error);
+}
+
+void write_dismissal(Archive *archive, RunId run)
+{
+    Error ignored;
+    bool ok = write_begin(archive, &ignored) && delete_hosted(archive->db, run, &ignored);
+    write_end(archive, ok, &ignored);
 }
 
 void write_failure(Archive *archive, RunId run, const Error *cause)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "storage/batch.h"
+#include "storage/recovery.h"
 #include "storage/segment.h"
 
 /* How much of a run is in the file. */
@@ -9,6 +10,7 @@ typedef struct Progress {
     RunId run;
     uint64_t frame;
     size_t commands, events;
+    const RunMark *mark; /* to be written too, unless it is null */
 } Progress;
 
 /* A transaction on the archive's own connection. write_end must follow, whatever write_begin
@@ -25,6 +27,9 @@ bool write_rows(Archive *archive, Progress *progress, const Batch *batch, const 
                 Error *error);
 
 bool write_result(Archive *archive, RunId run, const RunResult *result, Error *error);
+
+/* Takes its world off the list of hosted ones. */
+void write_dismissal(Archive *archive, RunId run);
 
 /* If even this cannot be written, the next open finds the run interrupted. */
 void write_failure(Archive *archive, RunId run, const Error *cause);

@@ -12,6 +12,7 @@ bool command_calibrate(Daemon *daemon, const Options *options);
 bool command_inspect(Daemon *daemon, const Options *options);
 
 bool command_create(Daemon *daemon, const Options *options);
+bool command_fork(Daemon *daemon, const Options *options);
 bool command_worlds(Daemon *daemon, const Options *options);
 bool command_pause(Daemon *daemon, const Options *options);
 bool command_resume(Daemon *daemon, const Options *options);

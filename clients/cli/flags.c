@@ -210,6 +210,8 @@ static const Flag FLAGS[] = {
     {"stop", NULL, "drop their goals", INTO(stop, switch)},
 
     {"scenario", "SCENARIO", "judge by its obstacles, goals and constraints", INTO(scenario, text)},
+    {"frame:fork", "N", "where it branches off (the last stored)", INTO(frame, count),
+     .most = INT64_MAX},
     {"run", "RUN", "judge a stored run in place of a file", INTO(run, count), .least = 1,
      .most = INT64_MAX},
     {"radius:score", "METRES", "of agents that have none (0.5)", INTO(radius, positive)},

@@ -103,6 +103,13 @@ static const Command COMMANDS[] = {
       .notes = "SCENARIO is a file, - for standard input, or a name from `throng scenarios`.\n\n"
                "  throngd &\n"
                "  throng create plaza demo"}},
+    {command_fork,
+     NEED_HOSTED_WORLDS,
+     {.name = "fork",
+      .arguments = "RUN WORLD",
+      .summary = "Host a world that goes on from a frame of a stored run",
+      .flags = "json frame:fork paused lockstep" DAEMON_FLAGS,
+      .notes = "  throng fork 12 what-if --frame 400 --paused"}},
     {command_watch,
      NEED_HOSTED_WORLDS,
      {.name = "watch",

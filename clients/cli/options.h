@@ -72,7 +72,7 @@ typedef struct Options {
     bool proxy;
     Points line; /* two for each */
 
-    Count run;
+    Count run, frame;
     Texts only;
     Points from;
     double radius, frame_seconds;

@@ -1,5 +1,6 @@
 /* throng runs and replay */
 #include <inttypes.h>
+#include <string.h>
 
 #include "cli/commands.h"
 #include "cli/present.h"
@@ -100,9 +101,13 @@ bool command_replay(Daemon *daemon, const Options *options)
     else if (replay->matches)
         printf("run %" PRIu64 " replays exactly: %" PRIu64 " frames, checksum %016" PRIx64 "\n",
                id.run, replay->frames, replay->checksum);
-    return replay->matches || fail("run %" PRIu64 " replays to checksum %016" PRIx64
-                                   " on build %s, but was stored with "
-                                   "%016" PRIx64 " by build %s",
-                                   id.run, replay->checksum, replay->build, replay->stored_checksum,
-                                   replay->stored_build);
+    if (replay->matches)
+        return true;
+    bool same_build = strcmp(replay->build, replay->stored_build) == 0;
+    return fail("run %" PRIu64 " replays to checksum %016" PRIx64
+                " on build %s, but was stored with %016" PRIx64 " by build %s; %s",
+                id.run, replay->checksum, replay->build, replay->stored_checksum,
+                replay->stored_build,
+                same_build ? "so the archive was altered, or throng has a fault"
+                           : "only a build with the same fingerprint replays exactly");
 }

@@ -45,6 +45,27 @@ bool command_create(Daemon *daemon, const Options *options)
     return ok;
 }
 
+bool command_fork(Daemon *daemon, const Options *options)
+{
+    Throng__V1__ForkRun request = THRONG__V1__FORK_RUN__INIT;
+    if (!parse_count("RUN", options->arguments.items[0], 1, INT64_MAX, &request.run))
+        return false;
+    request.world = (char *)options->arguments.items[1];
+    request.frame = options->frame.value;
+    request.at_end = !options->frame.given;
+    request.mode =
+        options->lockstep ? THRONG__V1__MODE__MODE_LOCKSTEP : THRONG__V1__MODE__MODE_REAL_TIME;
+    request.paused = options->paused;
+    const Throng__V1__Reply *reply =
+        DAEMON_CALL(daemon, WIRE_REQUEST(FORK_RUN, fork_run, &request), WORLD);
+    if (!reply)
+        return false;
+    for (size_t i = 0; i < reply->world->n_warnings; i++)
+        warning("%s", reply->world->warnings[i]);
+    ThrongWorld world = wire_world(reply->world);
+    return print_world(daemon, options, &world);
+}
+
 static void print_worlds(const Throng__V1__WorldList *list)
 {
     Table table =

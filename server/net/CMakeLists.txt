@@ -12,6 +12,7 @@ throng_layer(net
     session.c simulation.c stored.c translate.c upload.c world_requests.c
     afar.c calibrate.c footsteps.c inspect.c survey.c
     chronicle.c import.c playback.c query.c tape.c upkeep.c
+    checkpoint.c lasting.c origins.c past.c
   USES world storage proto)
 target_link_libraries(throng_net
   PUBLIC PkgConfig::UV PkgConfig::POPT PRIVATE PkgConfig::OPENSSL PkgConfig::WEBSOCKETS)

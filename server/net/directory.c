@@ -95,7 +95,7 @@ static Answer start_host(Directory *directory, Host *host, Call *call)
     return ANSWER_LATER;
 }
 
-Answer handle_create_world(Directory *directory, Call *call)
+Answer directory_create(Directory *directory, Call *call, Origin origin)
 {
     PbCreateWorld *request = call->request->create_world;
     if (!request->def)
@@ -106,7 +106,13 @@ Answer handle_create_world(Directory *directory, Call *call)
     if (!check_name(directory, name, call) || !check_limits(directory, request, &call->error))
         return NULL;
 
-    return start_host(directory, host_create(directory->services, name, request, call), call);
+    Host *host = host_create(directory->services, name, request, call);
+    host->origin = origin;
+    if (origin.creator) {
+        free(host->creator_name);
+        host->creator_name = memory_copy_text(origin.creator);
+    }
+    return start_host(directory, host, call);
 }
 
 static bool check_playbacks(const Directory *directory, Call *call)
@@ -138,6 +144,11 @@ Answer handle_play_run(Directory *directory, Call *call)
     Host *host = host_create(directory->services, name, request, call);
     host->plays = true;
     return start_host(directory, host, call);
+}
+
+Answer handle_create_world(Directory *directory, Call *call)
+{
+    return directory_create(directory, call, (Origin){.kind = ORIGIN_SCENARIO});
 }
 
 Answer handle_list_worlds(Directory *directory, Call *call)

@@ -17,4 +17,7 @@ Host *directory_find(const Directory *directory, const char *name);
 /* Hands a call to a world's thread, or answers that there is no such world. */
 void directory_submit(Directory *directory, const char *name, Call *call);
 
+/* Serves a create_world call. */
+Answer directory_create(Directory *directory, Call *call, Origin origin);
+
 void directory_rouse_all(Directory *directory);

@@ -64,6 +64,7 @@ static const Handler handlers[] = {
     {REQUEST(REVOKE_TOKEN), .on_errand = handle_revoke_token},
 
     {REQUEST(CREATE_WORLD), FOR_BATCH, .on_loop = handle_create_world},
+    {REQUEST(FORK_RUN), FOR_BATCH, .on_loop = handle_fork_run},
     {REQUEST(LIST_WORLDS), FOR_ALL, .on_loop = handle_list_worlds},
     {REQUEST(GET_WORLD), FOR_ALL, .on_world = handle_get_world},
     {REQUEST(PAUSE_WORLD), FOR_CREATOR, .on_world = handle_pause_world},

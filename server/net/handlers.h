@@ -77,6 +77,9 @@ ErrandHandler handle_create_token, handle_list_tokens, handle_revoke_token;
 /* directory.c */
 LoopHandler handle_create_world, handle_list_worlds;
 
+/* origins.c */
+LoopHandler handle_fork_run;
+
 /* world_requests.c */
 WorldHandler handle_get_world, handle_pause_world, handle_resume_world, handle_step_world,
     handle_close_world, handle_apply, handle_subscribe, handle_move_view, handle_unsubscribe,

@@ -147,6 +147,13 @@ static void answer_with_info(Host *host, Call **slot)
         call_answer(call, host_info(host, &call->arena));
 }
 
+static void confirm_steps(Host *host)
+{
+    Call *call = host->stepping;
+    host->stepping = NULL;
+    call_answer(call, lasting_confirm(host, call, host_info(host, &call->arena)));
+}
+
 /* ---- Pace ---- */
 
 /* The client whose subscriptions the world waits for. */
@@ -222,8 +229,9 @@ static void step(Host *host, double now)
     audience_observe(host->audience, keeps_time(host) && host->pace.overloaded);
     audience_send(host->audience, driver(host));
     pace_count_step(&host->pace, clock_seconds() - now);
+    lasting_count_work(host, clock_seconds() - now);
     if (host->stepping && --host->steps_left == 0 && !is_complete(host))
-        answer_with_info(host, &host->stepping);
+        confirm_steps(host);
 }
 
 static void step_for_a_slice(Host *host)
@@ -285,7 +293,11 @@ static void serve_calls(Host *host)
             calls_push(&host->waiting, call);
             continue;
         }
+        double start = clock_seconds();
+        bool is_command = call->request->body_case == THRONG__V1__REQUEST__BODY_APPLY;
         call_answer(call, call->handler->on_world(host, call));
+        if (is_command)
+            lasting_count_work(host, clock_seconds() - start);
         audience_send(host->audience, driver(host)); /* a keyframe follows its reply */
     }
 }
@@ -305,14 +317,10 @@ static void forget_gone_peers(Host *host)
 static bool build(Host *host, Call *call)
 {
     const PbCreateWorld *request = call->request->create_world;
-    Archive *archive = request->no_archive ? NULL : host->services->archive;
     Jobs *jobs = host->services->jobs;
     if (request->threads > 0 && (int)request->threads != jobs_threads(jobs))
         jobs = host->own_jobs = jobs_create((int)request->threads);
-    if (!simulation_open_within(&host->simulation, request->def, &host->services->limits, jobs,
-                                request->scoring, &call->error) ||
-        (archive &&
-         !simulation_record(&host->simulation, archive, host->name, request->def, &call->error)))
+    if (!lasting_open(host, call, jobs))
         return false;
 
     bool paused = request->paused || host->mode == PB(MODE, LOCKSTEP);
@@ -351,6 +359,8 @@ static void serve(Host *host)
 static void close_world(Host *host)
 {
     bool cut_short = host->services->stopping || host->mode == PB(MODE, BATCH);
+    if (!host->closing)
+        lasting_suspend(host);
     if (host->state != PB(WORLD_STATE, FINISHED))
         end_run(host, cut_short ? RUN_STOPPED : RUN_FINISHED, PB(WORLD_STATE, CLOSED));
     host->state = PB(WORLD_STATE, CLOSED);

@@ -3,6 +3,7 @@
 
 #include "net/audience.h"
 #include "net/call.h"
+#include "net/lasting.h"
 #include "net/pace.h"
 #include "net/services.h"
 
@@ -30,11 +31,13 @@ typedef struct Host {
     char *name;
     char *creator_name; /* of its token */
     Throng__V1__Mode mode;
+    Origin origin;
     bool plays; /* a stored run */
 
     /* The world's thread only. */
     Simulation simulation;
     Playing playing;
+    Lasting lasting;
     Audience *audience;
     Jobs *own_jobs;
     PbWorldState state;

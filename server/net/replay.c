@@ -3,7 +3,7 @@
 
 #include "base/clock.h"
 #include "net/handlers.h"
-#include "net/stored.h"
+#include "net/past.h"
 
 typedef struct Replay {
     Errand *errand;
@@ -25,24 +25,12 @@ static void send_progress(Replay *replay)
     peer_hint(replay->call->peer, &progress);
 }
 
-static bool step_to(Replay *replay, uint64_t frame)
+static bool keep_going(void *context, Error *error)
 {
-    while (replay->simulation.frame < frame) {
-        if (errand_is_cancelled(replay->errand, replay->call))
-            return false;
-        simulation_step(&replay->simulation);
-        send_progress(replay);
-    }
-    return true;
-}
-
-static bool replay_command(void *context, uint64_t frame, const PbCommand *command, Error *error)
-{
+    (void)error; /* it is the call's */
     Replay *replay = context;
-    if (!step_to(replay, frame))
-        return false;
-    return simulation_apply(&replay->simulation, command, NULL, error) ||
-           error_prefix(error, "the replay refused the command of frame %" PRIu64, frame);
+    send_progress(replay);
+    return !errand_is_cancelled(replay->errand, replay->call);
 }
 
 /* The caller closes the simulation, whatever this returns. */
@@ -62,10 +50,17 @@ static bool replay_run(Replay *replay, uint64_t id, bool scored)
                          run_status_name(run->result.status));
 
     replay->next_progress = clock_seconds() + PROGRESS_SECONDS;
-    const PbWorldDef *def = stored_read_def(services->archive, run->id, &call->arena, error);
-    return def && simulation_open(&replay->simulation, def, services->jobs, scored, error) &&
-           stored_read_commands(services->archive, run->id, replay_command, replay, error) &&
-           step_to(replay, run->result.frames);
+    Past past = {
+        .archive = services->archive,
+        .run = *run,
+        .jobs = services->jobs,
+        .simulation = &replay->simulation,
+        .arena = &call->arena,
+        .heartbeat = keep_going,
+        .context = replay,
+    };
+    return past_find(&past, error) && past_open_start(&past, scored, error) &&
+           past_play(&past, ARCHIVE_NEVER, run->result.frames, error);
 }
 
 static PbReplayed *compare(const Replay *replay)
@@ -75,7 +70,7 @@ static PbReplayed *compare(const Replay *replay)
     reply->checksum = world_checksum(replay->simulation.world);
     reply->stored_checksum = replay->run.result.checksum;
     reply->matches = reply->checksum == reply->stored_checksum;
-    reply->build = THRONG_VERSION;
+    reply->build = (char *)checkpoint_build(&replay->call->arena);
     reply->stored_build = message_text(&replay->call->arena, replay->run.def.build);
     return reply;
 }

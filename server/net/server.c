@@ -158,7 +158,9 @@ Server *server_create(const ServerDef *def, Error *error)
     server->doors = doors_create(&server->connections);
     watch_signals(server);
 
-    if (!open_resources(server, def, error) || !start_batch(server, def, error)) {
+    server->services.worlds_last = def->archive_path && !def->is_private;
+    if (!open_resources(server, def, error) || !start_batch(server, def, error) ||
+        (server->services.worlds_last && !lasting_resume_all(&server->directory, error))) {
         server_destroy(server);
         return NULL;
     }

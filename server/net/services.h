@@ -34,6 +34,7 @@ typedef struct Services {
     Keyring *keyring; /* the loop thread's */
     Post *post;
     Archive *archive; /* null without one */
+    bool worlds_last; /* the archive keeps hosted worlds for the next daemon */
     Jobs *jobs;
     struct Batch *batch;
     atomic_bool stopping; /* long work gives up */

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "base/log.h"
+#include "net/checkpoint.h"
 #include "net/chronicle.h"
 #include "net/judge.h"
 #include "net/quotas.h"
@@ -15,20 +16,25 @@ enum {
     ROWS_AT_ONCE = 512
 };
 
+void simulation_describe(Simulation *simulation, const WorldDef *def)
+{
+    simulation->steering = message_text(&simulation->arena, def->steering);
+    simulation->seed = def->seed;
+    simulation->detail = def->detail;
+    simulation->frame_seconds = report_frame_seconds(def->frame_seconds);
+}
+
 static void describe(Simulation *simulation, const WorldDef *def, const Scenario *scenario)
 {
     Arena *arena = &simulation->arena;
     simulation->scenario = message_text(arena, scenario->name);
-    simulation->steering = message_text(arena, def->steering);
     simulation->warning_count = scenario->warnings.count;
     simulation->warnings = PB_LIST(arena, scenario->warnings.count);
     for (size_t i = 0; i < scenario->warnings.count; i++)
         simulation->warnings[i] = message_text(arena, scenario->warnings.items[i]);
     destinations_note_scenario(&simulation->destinations, scenario);
     simulation->bounds = scenario->bounds;
-    simulation->seed = def->seed;
-    simulation->detail = def->detail;
-    simulation->frame_seconds = report_frame_seconds(def->frame_seconds);
+    simulation_describe(simulation, def);
 }
 
 static bool start_scoring(Simulation *simulation, const Scenario *scenario, Error *error)
@@ -136,8 +142,9 @@ static void record_events(Simulation *simulation)
     }
 }
 
-static void record_agents(Simulation *simulation, AgentId total)
+void simulation_record_agents(Simulation *simulation)
 {
+    AgentId total = world_stats(simulation->world).agents;
     for (AgentId id = 0; id < total;) {
         RunAgent rows[ROWS_AT_ONCE];
         size_t count = 0;
@@ -158,7 +165,7 @@ bool simulation_record(Simulation *simulation, Archive *archive, const char *wor
         .scenario = simulation->scenario,
         .steering = simulation->steering,
         .detail = simulation->detail == DETAIL_PROXY ? RUN_DETAIL_PROXY : "full",
-        .build = THRONG_VERSION,
+        .build = checkpoint_build(&simulation->arena),
         .seed = simulation->seed,
         .frame_seconds = simulation->frame_seconds,
     };
@@ -170,6 +177,19 @@ bool simulation_record(Simulation *simulation, Archive *archive, const char *wor
         return false;
     simulation->run = recording_run(simulation->recording);
     record_events(simulation);
+    return true;
+}
+
+bool simulation_resume(Simulation *simulation, Archive *archive, RunId run, const Checkpoint *from,
+                       Error *error)
+{
+    simulation->recording = archive_resume(archive, run, from, error);
+    if (!simulation->recording)
+        return false;
+    simulation->run = run;
+    simulation->seam = recording_next_frame(simulation->recording);
+    if (from->id == 0)
+        record_events(simulation);
     return true;
 }
 
@@ -196,8 +216,8 @@ static bool carry_out(Simulation *simulation, const Command *command, uint32_t *
     return true;
 }
 
-bool simulation_apply(Simulation *simulation, const PbCommand *command, uint32_t *first_id,
-                      Error *error)
+static bool apply(Simulation *simulation, const PbCommand *command, bool is_new, uint32_t *first_id,
+                  Error *error)
 {
     Arena arena = {0};
     Command translated;
@@ -206,14 +226,25 @@ bool simulation_apply(Simulation *simulation, const PbCommand *command, uint32_t
               quotas_check_command(simulation->limits, simulation->world, &translated, error) &&
               owners_check_command(command, simulation->world, error) &&
               carry_out(simulation, &translated, &id, error);
-    if (ok) {
+    if (ok)
         owners_note_command(&simulation->owners, command, id);
+    if (ok && is_new)
         record_command(simulation, command, &arena);
-    }
     if (first_id)
         *first_id = id;
     arena_free(&arena);
     return ok;
+}
+
+bool simulation_apply(Simulation *simulation, const PbCommand *command, uint32_t *first_id,
+                      Error *error)
+{
+    return apply(simulation, command, true, first_id, error);
+}
+
+bool simulation_redo(Simulation *simulation, const PbCommand *command, Error *error)
+{
+    return apply(simulation, command, false, NULL, error);
 }
 
 void simulation_step(Simulation *simulation)
@@ -224,6 +255,8 @@ void simulation_step(Simulation *simulation)
     if (simulation->scorer)
         judge_frame(simulation->scorer, simulation->world);
     record_events(simulation);
+    if (simulation->frame == simulation->seam)
+        chronicle_unseen(simulation->recording, simulation->world); /* their legs start anew */
 }
 
 Frame simulation_frame(const Simulation *simulation)
@@ -257,8 +290,9 @@ PbResults *simulation_finish(Simulation *simulation, RunStatus status, Arena *ar
         return results;
     chronicle_unseen(simulation->recording, simulation->world);
     record_frame(simulation);
-    record_agents(simulation, results->agents);
+    simulation_record_agents(simulation);
     RunResult result = stored_result(results, status, arena);
+    result.resumes = simulation->resumes;
     Error error;
     if (!recording_finish(simulation->recording, &result, &error))
         note_failure(simulation, &error);

@@ -7,7 +7,7 @@
 #include "net/destinations.h"
 #include "net/limits.h"
 #include "net/owners.h"
-#include "storage/archive.h"
+#include "storage/recovery.h"
 #include "world/world.h"
 
 #define PROGRESS_SECONDS 0.1 /* between two reports */
@@ -32,6 +32,8 @@ typedef struct Simulation {
     Owners owners;
     Scorer *scorer; /* null unless it is scored */
     Recording *recording;
+    uint64_t seam; /* of a resumed run, the first frame that was not stored; else 0 */
+    bool resumes;  /* the next daemon carries its run on */
     Error failure; /* of the archive; the world carries on without it */
     Arena arena;
 } Simulation;
@@ -45,9 +47,22 @@ bool simulation_open_within(Simulation *simulation, const PbWorldDef *def, const
                             Jobs *jobs, bool scored, Error *error);
 void simulation_close(Simulation *simulation);
 
+/* Notes what follows from the definition alone. */
+void simulation_describe(Simulation *simulation, const WorldDef *def);
+
 /* Before the first command or step. If this succeeds, simulation_finish must follow. */
 bool simulation_record(Simulation *simulation, Archive *archive, const char *world_name,
                        const PbWorldDef *def, Error *error);
+
+/* The same, for one that was opened from a stored run and carries that on; see archive_resume. */
+bool simulation_resume(Simulation *simulation, Archive *archive, RunId run, const Checkpoint *from,
+                       Error *error);
+
+/* Every agent's row, as things stand. */
+void simulation_record_agents(Simulation *simulation);
+
+/* Applies a command that is in the log already. */
+bool simulation_redo(Simulation *simulation, const PbCommand *command, Error *error);
 
 bool simulation_apply(Simulation *simulation, const PbCommand *command, uint32_t *first_id,
                       Error *error);

@@ -37,7 +37,7 @@ Answer handle_pause_world(Host *host, Call *call)
     if (!check_unfinished(host, call))
         return NULL;
     host->state = PB(WORLD_STATE, PAUSED);
-    return host_info(host, &call->arena);
+    return lasting_confirm(host, call, host_info(host, &call->arena));
 }
 
 Answer handle_resume_world(Host *host, Call *call)
@@ -49,7 +49,7 @@ Answer handle_resume_world(Host *host, Call *call)
     if (host->state == PB(WORLD_STATE, PAUSED))
         host->pace.next_step = clock_seconds();
     host->state = PB(WORLD_STATE, RUNNING);
-    return host_info(host, &call->arena);
+    return lasting_confirm(host, call, host_info(host, &call->arena));
 }
 
 Answer handle_step_world(Host *host, Call *call)
@@ -88,12 +88,12 @@ Answer handle_apply(Host *host, Call *call)
         return call_fail(call, ERROR_INVALID, "view ids from %u up belong to subscriptions",
                          SUBSCRIPTION_VIEWS);
     uint32_t first_id = 0;
-    if (!check_unfinished(host, call) ||
+    if (!check_unfinished(host, call) || !lasting_check(host, &call->error) ||
         !simulation_apply(&host->simulation, command, &first_id, &call->error))
         return NULL;
     if (command->kind_case == THRONG__V1__COMMAND__KIND_DRIVE)
         audience_note_drive(host->audience, call->peer, command->drive);
-    return applied(host, call, first_id);
+    return lasting_confirm(host, call, applied(host, call, first_id));
 }
 
 Answer handle_subscribe(Host *host, Call *call)

@@ -2,42 +2,42 @@
 #include "proxy/state.h"
 
 /* Only the visits under way: the rest of the pool was never written. */
-static void keep_cell(Ledger *ledger, uint32_t cell, Tape *tape)
+static void keep_cell(Ledger *ledger, uint32_t cell, Spool *spool)
 {
-    TAPE_RAW(tape, ledger->cells[cell]);
+    SPOOL_RAW(spool, ledger->cells[cell]);
     if (ledger->cells[cell].count > 0)
-        tape_raw(tape, ledger_visits(ledger, cell), ledger->cells[cell].count * sizeof(Visit));
+        spool_raw(spool, ledger_visits(ledger, cell), ledger->cells[cell].count * sizeof(Visit));
 }
 
-static void keep_ledger(Ledger *ledger, Tape *tape)
+static void keep_ledger(Ledger *ledger, Spool *spool)
 {
-    TAPE_RAW(tape, ledger->pool.count);
-    TAPE_RAW(tape, ledger->spare);
-    TAPE_RAW(tape, ledger->used);
-    TAPE_RAW(tape, ledger->largest_radius);
+    SPOOL_RAW(spool, ledger->pool.count);
+    SPOOL_RAW(spool, ledger->spare);
+    SPOOL_RAW(spool, ledger->used);
+    SPOOL_RAW(spool, ledger->largest_radius);
     if (ledger->pool.count == 0)
         return;
     ARRAY_RESERVE(&ledger->pool, ledger->pool.count);
     for (int order = 0; order < LEDGER_ORDERS; order++)
         for (uint32_t run = ledger->spare[order]; run; run = ledger->pool.items[run - 1].entry)
-            TAPE_RAW(tape, ledger->pool.items[run - 1].entry);
+            SPOOL_RAW(spool, ledger->pool.items[run - 1].entry);
     Box used = box_grow(ledger->used, LEDGER_CELL);
     for (uint32_t row = ledger_line(used.min.y); row <= ledger_line(used.max.y); row++)
         for (uint32_t column = ledger_line(used.min.x); column <= ledger_line(used.max.x); column++)
-            keep_cell(ledger, row * LEDGER_SIDE + column, tape);
+            keep_cell(ledger, row * LEDGER_SIDE + column, spool);
 }
 
-void proxy_keep(Proxy *proxy, Tape *tape)
+void proxy_keep(Proxy *proxy, Spool *spool)
 {
-    TAPE_RAW(tape, proxy->frame);
-    TAPE_ARRAY(tape, &proxy->travellers);
-    keep_ledger(&proxy->ledger, tape);
+    SPOOL_RAW(spool, proxy->frame);
+    SPOOL_ARRAY(spool, &proxy->travellers);
+    keep_ledger(&proxy->ledger, spool);
     for (size_t day = 0; day < CALENDAR_DAYS; day++)
-        TAPE_ARRAY(tape, &proxy->calendar[day]);
-    TAPE_ARRAY(tape, &proxy->backlog);
-    TAPE_ARRAY(tape, &proxy->gates);
-    TAPE_RAW(tape, proxy->gatherings);
-    TAPE_RAW(tape, proxy->counts);
+        SPOOL_ARRAY(spool, &proxy->calendar[day]);
+    SPOOL_ARRAY(spool, &proxy->backlog);
+    SPOOL_ARRAY(spool, &proxy->gates);
+    SPOOL_RAW(spool, proxy->gatherings);
+    SPOOL_RAW(spool, proxy->counts);
 }
 
 void proxy_start_at(Proxy *proxy, uint32_t frame)

@@ -13,7 +13,7 @@
 #pragma once
 
 #include "base/parameters.h"
-#include "base/tape.h"
+#include "base/spool.h"
 #include "nav/nav.h"
 #include "proxy/views.h"
 
@@ -112,7 +112,7 @@ uint32_t proxy_encounters(const Proxy *proxy, uint32_t id); /* that it has been 
 ProxyCounts proxy_counts(const Proxy *proxy);
 
 /* Saves all that later frames depend on, or restores it into a new proxy. */
-void proxy_keep(Proxy *proxy, Tape *tape);
+void proxy_keep(Proxy *proxy, Spool *spool);
 
 /* For a new proxy that carries on another build's run. */
 void proxy_start_at(Proxy *proxy, uint32_t frame);

@@ -105,16 +105,16 @@ void grid_free(Grid *grid)
     *grid = (Grid){0};
 }
 
-void grid_keep(Grid *grid, Tape *tape)
+void grid_keep(Grid *grid, Spool *spool)
 {
-    grid->count = tape_count(tape, grid->count, sizeof(float));
+    grid->count = spool_count(spool, grid->count, sizeof(float));
     reserve(grid, grid->count);
     size_table(grid, grid->count);
-    TAPE_RAW(tape, grid->largest_radius);
-    TAPE_RAW(tape, grid->cells_per_metre);
+    SPOOL_RAW(spool, grid->largest_radius);
+    SPOOL_RAW(spool, grid->cells_per_metre);
     float *fields[] = {grid->x, grid->y, grid->vx, grid->vy, grid->radius};
     for (size_t i = 0; i < COUNT_OF(fields); i++)
-        tape_raw(tape, fields[i], grid->count * sizeof(float));
-    tape_raw(tape, grid->index, grid->count * sizeof(uint32_t));
-    tape_raw(tape, grid->cell_start, (grid->columns * grid->rows + 1) * sizeof(uint32_t));
+        spool_raw(spool, fields[i], grid->count * sizeof(float));
+    spool_raw(spool, grid->index, grid->count * sizeof(uint32_t));
+    spool_raw(spool, grid->cell_start, (grid->columns * grid->rows + 1) * sizeof(uint32_t));
 }

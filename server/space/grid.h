@@ -9,7 +9,7 @@
 
 #include "base/jobs.h"
 #include "base/maths.h"
-#include "base/tape.h"
+#include "base/spool.h"
 
 /* Empty when zeroed. */
 typedef struct Grid {
@@ -36,7 +36,7 @@ void grid_rebuild(Grid *grid, const Discs *discs, Jobs *jobs);
 void grid_free(Grid *grid);
 
 /* Saves a grid that has been built, or restores it. */
-void grid_keep(Grid *grid, Tape *tape);
+void grid_keep(Grid *grid, Spool *spool);
 
 /* Visits the spans of entries that may have their centre within `reach` of a point:
  *

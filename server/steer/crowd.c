@@ -123,15 +123,15 @@ void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs)
     }
 }
 
-void crowd_keep(Crowd *crowd, Tape *tape)
+void crowd_keep(Crowd *crowd, Spool *spool)
 {
-    crowd->count = tape_count(tape, crowd->count, sizeof(Walker));
+    crowd->count = spool_count(spool, crowd->count, sizeof(Walker));
     while (crowd->capacity < crowd->count)
         grow(crowd);
     for (Column *column = crowd->columns; column < crowd->columns + crowd->column_count; column++)
-        tape_raw(tape, *column->items, crowd->count * column->size);
-    TAPE_ARRAY(tape, &crowd->slot_of);
-    TAPE_RAW(tape, crowd->largest_radius);
-    TAPE_RAW(tape, crowd->highest_speed);
-    TAPE_RAW(tape, crowd->radius_sum);
+        spool_raw(spool, *column->items, crowd->count * column->size);
+    SPOOL_ARRAY(spool, &crowd->slot_of);
+    SPOOL_RAW(spool, crowd->largest_radius);
+    SPOOL_RAW(spool, crowd->highest_speed);
+    SPOOL_RAW(spool, crowd->radius_sum);
 }

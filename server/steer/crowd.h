@@ -168,7 +168,7 @@ void crowd_remove(Crowd *crowd, uint32_t slot);
 void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs);
 
 /* Saves every column, or restores them into an empty crowd that has the same ones. */
-void crowd_keep(Crowd *crowd, Tape *tape);
+void crowd_keep(Crowd *crowd, Spool *spool);
 
 /* What a grid of the crowd is built from. */
 static inline Discs crowd_discs(const Crowd *crowd)

@@ -445,10 +445,10 @@ const char *steering_module_name(uint8_t module)
     return module < MODULE_COUNT ? modules[module]->name : NULL;
 }
 
-void steering_keep(Steering *steering, Tape *tape)
+void steering_keep(Steering *steering, Spool *spool)
 {
     SteeringCounts counts = steering_counts(steering);
-    TAPE_RAW(tape, counts);
+    SPOOL_RAW(spool, counts);
     steering_set_counts(steering, counts);
-    TAPE_ARRAY(tape, &steering->passages.necks);
+    SPOOL_ARRAY(spool, &steering->passages.necks);
 }

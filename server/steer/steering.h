@@ -60,4 +60,4 @@ void steering_set_counts(Steering *steering, SteeringCounts counts);
 const char *steering_module_name(uint8_t module);
 
 /* Saves or restores what later frames depend on, apart from the crowd. */
-void steering_keep(Steering *steering, Tape *tape);
+void steering_keep(Steering *steering, Spool *spool);

@@ -6,17 +6,17 @@
  * and it is trusted: whoever stores it must checksum it. */
 #pragma once
 
-#include "base/tape.h"
+#include "base/spool.h"
 #include "world/world.h"
 
 /* Sixteen hex digits that change whenever the simulation's sources do. */
 extern const char WORLD_FINGERPRINT[];
 
 /* Both append, and change nothing in the run. */
-void world_save_portable(const World *world, Tape *tape);
-void world_save_exact(const World *world, Tape *tape);
+void world_save_portable(const World *world, Spool *spool);
+void world_save_exact(const World *world, Spool *spool);
 
 /* `def` is that of the saved world; its scenario is not read. They take about as long as creation.
  */
-World *world_restore_portable(const WorldDef *def, Tape *tape, Error *error);
-World *world_restore_exact(const WorldDef *def, Tape *tape, Error *error);
+World *world_restore_portable(const WorldDef *def, Spool *spool, Error *error);
+World *world_restore_exact(const WorldDef *def, Spool *spool, Error *error);

@@ -4,7 +4,7 @@
  * checkpoint holds this in place of them, and a restore does it all again. */
 #pragma once
 
-#include "base/tape.h"
+#include "base/spool.h"
 #include "nav/nav.h"
 #include "scenario/scenario.h"
 
@@ -12,7 +12,7 @@ typedef struct World World;
 
 /* Empty when zeroed. */
 typedef struct History {
-    Tape tape;
+    Spool spool;
     bool blockades_untold; /* they matter only to what is built while they stand */
 } History;
 
@@ -33,8 +33,8 @@ HistoryMark history_mark(const World *world);
 void history_go_back(World *world, HistoryMark mark);
 
 /* Reading: first the obstacles to create the world with, and then the rest is done to it. */
-void history_read_start(Tape *tape, Scenario *scenario);
-bool history_repeat(World *world, Tape *tape, Error *error);
+void history_read_start(Spool *spool, Scenario *scenario);
+bool history_repeat(World *world, Spool *spool, Error *error);
 
 /* Portable. The vertices of one that is read live in the arena. */
-void tape_shape(Tape *tape, Shape *shape, Arena *arena);
+void spool_shape(Spool *spool, Shape *shape, Arena *arena);

@@ -51,90 +51,91 @@ typedef struct Person {
 
 /* ---- The layout ---- */
 
-static void tape_goal(Tape *tape, Goal *goal)
+static void spool_goal(Spool *spool, Goal *goal)
 {
     uint8_t kind = 0;
     while (GOAL_KINDS[kind] != goal->kind)
         kind++;
-    tape_u8(tape, &kind);
-    tape->broken |= kind >= COUNT_OF(GOAL_KINDS);
-    goal->kind = GOAL_KINDS[tape->broken ? 0 : kind];
-    tape_f32(tape, &goal->speed);
-    tape_f32(tape, &goal->duration);
-    tape_bool(tape, &goal->driven);
+    spool_u8(spool, &kind);
+    spool->broken |= kind >= COUNT_OF(GOAL_KINDS);
+    goal->kind = GOAL_KINDS[spool->broken ? 0 : kind];
+    spool_f32(spool, &goal->speed);
+    spool_f32(spool, &goal->duration);
+    spool_bool(spool, &goal->driven);
 
     GoalTarget target = goal_target(goal->kind);
     if (target == TARGET_BOX)
-        tape_box(tape, &goal->box);
+        spool_box(spool, &goal->box);
     else if (target == TARGET_AGENT)
-        tape_u32(tape, &goal->agent);
+        spool_u32(spool, &goal->agent);
     else if (target != TARGET_NONE)
-        tape_vec(tape, &goal->point);
+        spool_vec(spool, &goal->point);
 }
 
 /* Goals that are read go in `room`, until its next use. */
-static void tape_def(Tape *tape, AgentDef *def, Goals *room)
+static void spool_def(Spool *spool, AgentDef *def, Goals *room)
 {
-    tape_vec(tape, &def->position);
-    tape_vec(tape, &def->direction);
-    tape_f32(tape, &def->radius);
-    tape_f32(tape, &def->speed);
-    def->goal_count = tape_count(tape, def->goal_count, GOAL_BYTES);
-    if (tape->reading)
-        def->goals = memset(ARRAY_RESERVE(room, def->goal_count), 0, def->goal_count * sizeof(Goal));
+    spool_vec(spool, &def->position);
+    spool_vec(spool, &def->direction);
+    spool_f32(spool, &def->radius);
+    spool_f32(spool, &def->speed);
+    def->goal_count = spool_count(spool, def->goal_count, GOAL_BYTES);
+    if (spool->reading)
+        def->goals =
+            memset(ARRAY_RESERVE(room, def->goal_count), 0, def->goal_count * sizeof(Goal));
     for (uint32_t i = 0; i < def->goal_count; i++)
-        tape_goal(tape, (Goal *)&def->goals[i]);
+        spool_goal(spool, (Goal *)&def->goals[i]);
 }
 
-static void tape_results(Tape *tape, Person *person)
+static void spool_results(Spool *spool, Person *person)
 {
-    tape_u32(tape, &person->goals_missed);
-    tape_bool(tape, &person->missed_since_order);
-    tape_u32(tape, &person->encounters);
-    tape_f64(tape, &person->tally.energy);
-    tape_f32(tape, &person->tally.velocity_change);
-    tape_u32(tape, &person->tally.frames);
-    tape_vec(tape, &person->tally.velocity);
-    tape_u32(tape, &person->collisions.count);
+    spool_u32(spool, &person->goals_missed);
+    spool_bool(spool, &person->missed_since_order);
+    spool_u32(spool, &person->encounters);
+    spool_f64(spool, &person->tally.energy);
+    spool_f32(spool, &person->tally.velocity_change);
+    spool_u32(spool, &person->tally.frames);
+    spool_vec(spool, &person->tally.velocity);
+    spool_u32(spool, &person->collisions.count);
     if (person->collisions.count == 0)
         return;
-    tape_u32(tape, &person->collisions.wall_count);
-    tape_u32(tape, &person->collisions.longest_frames);
-    tape_f32(tape, &person->collisions.deepest);
+    spool_u32(spool, &person->collisions.wall_count);
+    spool_u32(spool, &person->collisions.longest_frames);
+    spool_f32(spool, &person->collisions.deepest);
 }
 
-static void tape_person(Tape *tape, Person *person, Goals *room)
+static void spool_person(Spool *spool, Person *person, Goals *room)
 {
-    tape_def(tape, &person->def, room);
-    tape_u8(tape, &person->status);
-    tape_u8(tape, &person->module);
-    tape_u8(tape, (uint8_t *)&person->def.priority);
-    tape_bool(tape, &person->def.holds);
-    tape_bool(tape, &person->def.scripted);
-    tape_vec(tape, &person->velocity);
-    tape_u32(tape, &person->spawn_frame);
-    tape_u32(tape, &person->despawn_frame);
-    tape_u32(tape, &person->arrival_frame);
-    tape_u32(tape, &person->goal_end_frame);
-    tape_u32(tape, &person->emitter);
-    tape_u64(tape, &person->random);
-    tape_results(tape, person);
+    spool_def(spool, &person->def, room);
+    spool_u8(spool, &person->status);
+    spool_u8(spool, &person->module);
+    spool_u8(spool, (uint8_t *)&person->def.priority);
+    spool_bool(spool, &person->def.holds);
+    spool_bool(spool, &person->def.scripted);
+    spool_vec(spool, &person->velocity);
+    spool_u32(spool, &person->spawn_frame);
+    spool_u32(spool, &person->despawn_frame);
+    spool_u32(spool, &person->arrival_frame);
+    spool_u32(spool, &person->goal_end_frame);
+    spool_u32(spool, &person->emitter);
+    spool_u64(spool, &person->random);
+    spool_results(spool, person);
 }
 
-static void tape_totals(Tape *tape, Totals *totals)
+static void spool_totals(Spool *spool, Totals *totals)
 {
-    tape_u32(tape, &totals->frame);
-    tape_u64(tape, &totals->checksum);
-    tape_u64(tape, &totals->counts.agent_steps);
-    tape_u64(tape, &totals->counts.guard_trims);
-    tape_f64(tape, &totals->step_seconds);
-    tape_bool(tape, &totals->had_proxy_time);
+    spool_u32(spool, &totals->frame);
+    spool_u64(spool, &totals->checksum);
+    spool_u64(spool, &totals->counts.agent_steps);
+    spool_u64(spool, &totals->counts.guard_trims);
+    spool_f64(spool, &totals->step_seconds);
+    spool_bool(spool, &totals->had_proxy_time);
 }
 
-static void tape_view(Tape *tape, View *view)
+static void spool_view(Spool *spool, View *view)
 {
-    tape_u32(tape, &view->id);
-    tape_box(tape, &view->box);
+    spool_u32(spool, &view->id);
+    spool_box(spool, &view->box);
 }
 
 /* ---- Saving ---- */
@@ -170,41 +171,41 @@ static Person person_of(const World *world, AgentId id)
     };
 }
 
-static void save_setting(const World *world, Tape *tape)
+static void save_setting(const World *world, Spool *spool)
 {
-    ObstacleId obstacles = tape_count(tape, obstacles_id_limit(world->obstacles), 1);
+    ObstacleId obstacles = spool_count(spool, obstacles_id_limit(world->obstacles), 1);
     for (ObstacleId id = 0; id < obstacles; id++) {
         const Shape *present = obstacles_shape(world->obstacles, id);
         Shape shape = present ? *present : (Shape){.removed = true};
-        tape_shape(tape, &shape, NULL);
+        spool_shape(spool, &shape, NULL);
     }
     Totals totals = {world->frame, world->checksum, steering_counts(world->steering),
                      world->step_seconds, world->had_proxy_time};
-    tape_totals(tape, &totals);
+    spool_totals(spool, &totals);
 
     uint8_t modules = 0;
     while (steering_module_name(modules))
         modules++;
-    tape_u8(tape, &modules);
+    spool_u8(spool, &modules);
     for (uint8_t module = 0; module < modules; module++)
-        tape_text(tape, &(const char *){steering_module_name(module)}, NULL);
+        spool_text(spool, &(const char *){steering_module_name(module)}, NULL);
 }
 
-void world_save_portable(const World *world, Tape *tape)
+void world_save_portable(const World *world, Spool *spool)
 {
-    tape_u32(tape, &(uint32_t){FORMAT});
-    save_setting(world, tape);
-    tape_count(tape, world->agents.count, AGENT_BYTES);
-    tape_count(tape, world->emitters.count, EMITTER_BYTES);
+    spool_u32(spool, &(uint32_t){FORMAT});
+    save_setting(world, spool);
+    spool_count(spool, world->agents.count, AGENT_BYTES);
+    spool_count(spool, world->emitters.count, EMITTER_BYTES);
     for (size_t i = 0; i < world->emitters.count; i++)
-        tape_def(tape, &world->emitters.items[i], NULL);
+        spool_def(spool, &world->emitters.items[i], NULL);
     for (AgentId id = 0; id < world->agents.count; id++) {
         Person person = person_of(world, id);
-        tape_person(tape, &person, NULL);
+        spool_person(spool, &person, NULL);
     }
-    tape_count(tape, world->views.all.count, VIEW_BYTES);
+    spool_count(spool, world->views.all.count, VIEW_BYTES);
     for (size_t i = 0; i < world->views.all.count; i++)
-        tape_view(tape, &world->views.all.items[i]);
+        spool_view(spool, &world->views.all.items[i]);
 }
 
 /* ---- Restoring ---- */
@@ -217,7 +218,7 @@ typedef struct Past {
 
 typedef struct Restore {
     World *world;
-    Tape *tape;
+    Spool *spool;
     Error *error;
     uint8_t modules[UINT8_MAX], module_count;
     AgentId agent_count;
@@ -227,7 +228,7 @@ typedef struct Restore {
 
 static bool check_tape(const Restore *restore)
 {
-    return !restore->tape->broken ||
+    return !restore->spool->broken ||
            error_set(restore->error, ERROR_INVALID, "it is cut short or damaged");
 }
 
@@ -235,7 +236,7 @@ static bool restore_totals(const Restore *restore)
 {
     World *world = restore->world;
     Totals totals = {0};
-    tape_totals(restore->tape, &totals);
+    spool_totals(restore->spool, &totals);
     world->frame = totals.frame;
     world->checksum = totals.checksum;
     world->step_seconds = totals.step_seconds;
@@ -250,12 +251,12 @@ static bool restore_modules(Restore *restore)
 {
     Arena arena = {0};
     bool known = true;
-    tape_u8(restore->tape, &restore->module_count);
+    spool_u8(restore->spool, &restore->module_count);
     for (uint8_t i = 0; known && i < restore->module_count; i++) {
         const char *name = "";
-        tape_text(restore->tape, &name, &arena);
-        known = check_tape(restore) &&
-                steering_find_module(name, &restore->modules[i], restore->error);
+        spool_text(restore->spool, &name, &arena);
+        known =
+            check_tape(restore) && steering_find_module(name, &restore->modules[i], restore->error);
     }
     arena_free(&arena);
     return known;
@@ -272,7 +273,7 @@ static bool check_def(const Restore *restore, const AgentDef *def, bool walks)
 static bool restore_emitter(Restore *restore)
 {
     AgentDef def = agent_def_default();
-    tape_def(restore->tape, &def, &restore->room);
+    spool_def(restore->spool, &def, &restore->room);
     if (!check_def(restore, &def, true))
         return false;
     def.goals = memcpy(NEW(Goal, def.goal_count), def.goals, def.goal_count * sizeof(Goal));
@@ -316,7 +317,7 @@ static bool restore_person(Restore *restore)
 {
     World *world = restore->world;
     Person person = {.def = agent_def_default()};
-    tape_person(restore->tape, &person, &restore->room);
+    spool_person(restore->spool, &person, &restore->room);
     if (!check_person(restore, &person))
         return false;
 
@@ -341,9 +342,9 @@ static bool restore_person(Restore *restore)
 /* They come after the agents, so that travellers who overlap are placed as on any promotion. */
 static bool restore_views(const Restore *restore)
 {
-    for (uint32_t left = tape_count(restore->tape, 0, VIEW_BYTES); left > 0; left--) {
+    for (uint32_t left = spool_count(restore->spool, 0, VIEW_BYTES); left > 0; left--) {
         View view = {0};
-        tape_view(restore->tape, &view);
+        spool_view(restore->spool, &view);
         Command command = {COMMAND_SET_VIEW, .view = {view.id, view.box}};
         if (!world_apply(restore->world, &command, NULL, restore->error))
             return false;
@@ -368,11 +369,11 @@ static void put_back_pasts(const Restore *restore)
 
 static bool restore_agents(Restore *restore)
 {
-    restore->agent_count = tape_count(restore->tape, 0, AGENT_BYTES);
+    restore->agent_count = spool_count(restore->spool, 0, AGENT_BYTES);
     if (restore->agent_count > WORLD_AGENT_LIMIT)
         return error_set(restore->error, ERROR_LIMIT, "it has too many agents");
     restore->pasts = NEW(Past, restore->agent_count);
-    for (uint32_t i = 0, count = tape_count(restore->tape, 0, EMITTER_BYTES); i < count; i++)
+    for (uint32_t i = 0, count = spool_count(restore->spool, 0, EMITTER_BYTES); i < count; i++)
         if (!restore_emitter(restore))
             return error_prefix(restore->error, "emitter %u", i);
     for (AgentId id = 0; id < restore->agent_count; id++)
@@ -389,22 +390,22 @@ static bool restore_agents(Restore *restore)
 static bool create_with_obstacles(Restore *restore, WorldDef def)
 {
     uint32_t format = 0;
-    tape_u32(restore->tape, &format);
+    spool_u32(restore->spool, &format);
     if (format > FORMAT)
         return error_set(restore->error, ERROR_INVALID,
                          "a newer throng wrote it (format %u; this build reads up to %u)", format,
                          FORMAT);
     Scenario scenario = {0};
-    history_read_start(restore->tape, &scenario);
+    history_read_start(restore->spool, &scenario);
     def.scenario = &scenario;
     restore->world = check_tape(restore) ? world_create(&def, restore->error) : NULL;
     scenario_free(&scenario);
     return restore->world != NULL;
 }
 
-World *world_restore_portable(const WorldDef *def, Tape *tape, Error *error)
+World *world_restore_portable(const WorldDef *def, Spool *spool, Error *error)
 {
-    Restore restore = {.tape = tape, .error = error};
+    Restore restore = {.spool = spool, .error = error};
     bool restored = create_with_obstacles(&restore, *def) && restore_totals(&restore) &&
                     restore_modules(&restore) && restore_agents(&restore);
     ARRAY_FREE(&restore.room);

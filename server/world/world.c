@@ -124,7 +124,7 @@ void world_destroy(World *world)
     ARRAY_FREE(&world->events);
     ARRAY_FREE(&world->contacts.records);
     ARRAY_FREE(&world->contacts.touching);
-    free(world->history.tape.bytes);
+    free(world->history.spool.bytes);
     views_free(&world->views);
     occupancy_free(&world->occupancy);
     proxy_destroy(world->proxy);

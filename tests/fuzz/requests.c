@@ -84,8 +84,8 @@ static void make_cheap(ProtobufCMessage *message)
             if (isdigit(c[0]) && isdigit(c[1]))
                 c[1] = '\0';
     }
-    for (const ProtobufCFieldDescriptor *field = type->fields;
-         field < type->fields + type->n_fields; field++) {
+    for (unsigned i = 0; i < type->n_fields; i++) {
+        const ProtobufCFieldDescriptor *field = &type->fields[i];
         if (field->type != PROTOBUF_C_TYPE_MESSAGE || field->label == PROTOBUF_C_LABEL_REPEATED)
             continue;
         ProtobufCMessage *inner = *(ProtobufCMessage **)((char *)message + field->offset);

@@ -161,9 +161,11 @@ static void a_world_outlives_a_full_archive_and_its_end_says_so(void **state)
     PbReply *closed = try_to(client, REQUEST(CLOSE_WORLD), named(client, "w"));
     setrlimit(RLIMIT_FSIZE, &usual);
 
-    assert_int_equal(stepped->world->frame, 200);
+    expect_error(stepped, PB(ERROR_CODE, IO), "would not survive a restart");
     expect_error(closed, PB(ERROR_CODE, IO), "not fully archived");
-    assert_int_equal(client_await_ending(client)->error->code, PB(ERROR_CODE, IO));
+    const PbWorldEnded *ending = client_await_ending(client);
+    assert_int_equal(ending->world->frame, 200);
+    assert_int_equal(ending->error->code, PB(ERROR_CODE, IO));
     assert_int_equal(create_world(client, "w", PB(MODE, LOCKSTEP), NULL)->run, 2);
 }
 

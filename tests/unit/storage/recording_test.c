@@ -14,7 +14,7 @@ static void a_run_keeps_its_definition_inputs_and_result(void **state)
         "o'hare\"; DROP TABLE runs", "=café", "hybrid", "full", "0.1.0", UINT64_MAX, 0.05f};
     RunInputs inputs = {{"<a>\0</a>", 8}, {"\x08\x00\xff", 3}};
     RunMetric metrics[] = {{"score", 261.5}, {"time", NAN}};
-    RunResult result = {RUN_STOPPED, 40, 3, 2, 0xF00DFACE00000001, metrics, 2};
+    RunResult result = {RUN_STOPPED, 40, 3, 2, 0xF00DFACE00000001, metrics, 2, false};
     Recording *recording = archive_record(f->archive, &def, &inputs, &f->error);
     assert_int_equal(fixture_run(f, 1).result.status, RUN_RUNNING);
     assert_false(fixture_run(f, 1).has_checksum);
