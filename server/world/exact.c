@@ -54,6 +54,9 @@ static void keep(World *world, Spool *spool)
     keep_agents(world, spool);
     keep_emitters(world, spool);
     keep_views(&world->views, spool);
+    SPOOL_ARRAY(spool, &world->groups.squares);
+    if (spool->reading && world->groups.squares.count > 0)
+        groups_index(&world->groups);
 
     SPOOL_ARRAY(spool, &world->contacts.records);
     SPOOL_ARRAY(spool, &world->contacts.touching);

@@ -169,6 +169,20 @@ static void a_restored_world_goes_on_bit_for_bit(void **state)
     jobs_destroy(jobs);
 }
 
+static void a_restored_world_still_walks_round_a_standing_group(void **state)
+{
+    (void)state;
+    Scenario scenario = {0};
+    for (int row = 0; row < 12; row++) {
+        for (int column = 0; column < 12; column++) {
+            Vec2 spot = vec(0.35f * (float)column, 0.35f * (float)row);
+            scene_add_walker(&scenario, spot, spot, 0.15f, 1)->goal_count = 0;
+        }
+        scene_add_walker(&scenario, vec(-3 - (float)row, 2), vec(20, 2), 0.15f, 1.3f);
+    }
+    play_with_a_twin(world_def_default(), &scenario, NULL);
+}
+
 static World *busy_world(WorldDef *def, Detail detail)
 {
     *def = world_def_default();
@@ -278,6 +292,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_restored_world_goes_on_bit_for_bit),
+        cmocka_unit_test(a_restored_world_still_walks_round_a_standing_group),
         cmocka_unit_test(the_portable_part_keeps_all_that_a_user_can_see),
         cmocka_unit_test(a_crowd_restored_from_the_portable_part_arrives_without_collisions),
         cmocka_unit_test(a_cut_newer_or_foreign_checkpoint_is_refused),
