@@ -4,6 +4,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+enum {
+    HEARTBEATS_MISSED = 3
+};
+
 const char *throng_version(void)
 {
     return THRONG_VERSION;
@@ -127,6 +131,35 @@ const ThrongApplied *client_command(ThrongClient *client, Throng__V1__Request *r
     return &client->applied;
 }
 
+/* If it cannot be sent the link has failed, which the next read reports. */
+static void ping(ThrongClient *client)
+{
+    Throng__V1__Empty nothing = THRONG__V1__EMPTY__INIT;
+    Throng__V1__Request request = WIRE_REQUEST(PING, ping, &nothing);
+    client->next_ping = deadline_after(client->heartbeat_ms);
+    client->pings_unheard++;
+    send_request(client, &request, deadline_after(HEARTBEATS_MISSED * client->heartbeat_ms), NULL);
+}
+
+bool client_next(ThrongClient *client, Deadline deadline, Throng__V1__ServerMessage **message)
+{
+    if (client->heartbeat_ms <= 0)
+        return link_next(&client->link, deadline, message);
+    do {
+        if (deadline_passed(client->next_ping))
+            ping(client);
+        if (!link_next(&client->link, client->next_ping < deadline ? client->next_ping : deadline,
+                       message))
+            return false;
+        if (*message)
+            client->pings_unheard = 0;
+        if (client->pings_unheard > HEARTBEATS_MISSED)
+            return link_fail(&client->link, THRONG_ERROR_CONNECTION,
+                             "the daemon has missed three heartbeats");
+    } while (!*message && !deadline_passed(deadline) && deadline_passed(client->next_ping));
+    return true;
+}
+
 void wire_on_progress(ThrongClient *client, WireProgress *report, void *context)
 {
     client->on_progress = report;
@@ -138,17 +171,30 @@ size_t wire_request_limit(const ThrongClient *client)
     return client->request_limit;
 }
 
-static bool greet(ThrongClient *client, const char *name, ThrongError *error)
+static bool greet(ThrongClient *client, const ThrongClientDef *def, ThrongError *error)
 {
     Throng__V1__Hello hello = THRONG__V1__HELLO__INIT;
     hello.protocol = PROTOCOL_VERSION;
-    hello.client = wire_text(name ? name : "libthrong " THRONG_VERSION);
+    hello.client = wire_text(def->name ? def->name : "libthrong " THRONG_VERSION);
+    hello.token = wire_text(def->token);
+    hello.heartbeat_seconds = def->heartbeat_ms > 0 ? (float)def->heartbeat_ms / 1000 : 0;
     Throng__V1__Request request = WIRE_REQUEST(HELLO, hello, &hello);
     const Throng__V1__Reply *reply =
         wire_call(client, &request, THRONG__V1__REPLY__BODY_WELCOME, error);
     if (reply && reply->welcome->limits && reply->welcome->limits->request_bytes)
         client->request_limit = reply->welcome->limits->request_bytes;
     return reply;
+}
+
+static bool secure(ThrongClient *client, const ThrongClientDef *def, ThrongError *error)
+{
+    char host[NI_MAXHOST];
+    if (!def->address || !dial_tls_host(def->address, host))
+        return true;
+    client->link.tls = tls_open(host, def->authority, error);
+    return client->link.tls &&
+           (link_shake_hands(&client->link, deadline_after(def->connect_timeout_ms)) ||
+            link_report(&client->link, error));
 }
 
 ThrongClient *wire_adopt(int socket, const ThrongClientDef *def, ThrongError *error)
@@ -162,8 +208,9 @@ ThrongClient *wire_adopt(int socket, const ThrongClientDef *def, ThrongError *er
     *client = (ThrongClient){.link.socket = socket,
                              .call_timeout_ms = def->connect_timeout_ms,
                              .pipelined = def->pipelined,
+                             .heartbeat_ms = def->heartbeat_ms,
                              .request_limit = UINT32_MAX};
-    if (!greet(client, def->name, error)) {
+    if (!secure(client, def, error) || !greet(client, def, error)) {
         throng_disconnect(client);
         return NULL;
     }
@@ -196,6 +243,8 @@ void throng_disconnect(ThrongClient *client)
         client_drop_view(client, client->views);
     client_hold(client, NULL);
     link_close(&client->link);
+    bytes_free(&client->own_ids);
+    bytes_free(&client->own_positions);
     free(client);
 }
 

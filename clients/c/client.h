@@ -19,6 +19,9 @@ struct ThrongClient {
     Link link;
     int call_timeout_ms;
     bool pipelined;
+    int heartbeat_ms;
+    Deadline next_ping;
+    int pings_unheard; /* sent since anything came */
     uint32_t last_request;
     size_t request_limit; /* bytes */
     ThrongView *views;
@@ -30,6 +33,8 @@ struct ThrongClient {
     ThrongWorld world;
     ThrongResults results;
     ThrongApplied applied;
+    ThrongAgents own;
+    Bytes own_ids, own_positions;
     ThrongError error;
     ThrongMessage message;
 };
@@ -50,6 +55,9 @@ const ThrongApplied *client_command(ThrongClient *client, Throng__V1__Request *r
 /* Copies item `index` of a caller's array of definitions over `def`, which holds the defaults. The
  * caller's header may be older, and its items shorter. */
 bool client_read_def(void *def, const void *given, size_t index, ThrongError *error);
+
+/* As link_next, while it keeps up the heartbeat. */
+bool client_next(ThrongClient *client, Deadline deadline, Throng__V1__ServerMessage **message);
 
 void client_drop_view(ThrongClient *client, ThrongView *view);
 

@@ -92,7 +92,7 @@ const ThrongApplied *throng_spawn(ThrongClient *client, const char *world,
     const ThrongApplied *applied = NULL;
     if (draft_spawn(&draft, agents, &spawn))
         applied = apply(client, world, COMMAND(SPAWN, spawn, &spawn), error);
-    draft_free(&draft);
+    draft_release(&draft);
     return applied;
 }
 
@@ -137,7 +137,7 @@ const ThrongApplied *throng_order(ThrongClient *client, const char *world,
     const ThrongApplied *applied = NULL;
     if (draft_orders(&draft, orders, &body))
         applied = apply(client, world, COMMAND(ORDER, order, &body), error);
-    draft_free(&draft);
+    draft_release(&draft);
     return applied;
 }
 
@@ -174,4 +174,44 @@ const ThrongApplied *throng_remove_obstacle(ThrongClient *client, const char *wo
     Throng__V1__RemoveObstacle body = THRONG__V1__REMOVE_OBSTACLE__INIT;
     body.id = obstacle;
     return apply(client, world, COMMAND(REMOVE_OBSTACLE, remove_obstacle, &body), error);
+}
+
+const ThrongApplied *throng_assign(ThrongClient *client, const char *world, const uint32_t *agents,
+                                   size_t count, const char *player, ThrongError *error)
+{
+    Throng__V1__Assign body = THRONG__V1__ASSIGN__INIT;
+    body.agents = (uint32_t *)agents;
+    body.n_agents = count;
+    body.player = wire_text(player);
+    return apply(client, world, COMMAND(ASSIGN, assign, &body), error);
+}
+
+static bool draft_drive(Draft *draft, const ThrongInputDef *given, Throng__V1__Drive *body)
+{
+    body->inputs = draft_list(draft, &throng__v1__input__descriptor, body->n_inputs);
+    for (size_t i = 0; body->inputs && i < body->n_inputs; i++) {
+        ThrongInputDef def = throng_input_def();
+        if (!client_read_def(&def, given, i, draft->error))
+            return false;
+        Throng__V1__Input *input = body->inputs[i];
+        input->agent = def.agent;
+        input->sequence = def.sequence;
+        input->velocity_x = def.velocity.x;
+        input->velocity_y = def.velocity.y;
+        input->seconds = def.seconds;
+    }
+    return body->inputs;
+}
+
+const ThrongApplied *throng_drive(ThrongClient *client, const char *world,
+                                  const ThrongInputDef *inputs, size_t count, ThrongError *error)
+{
+    Draft draft = {.error = error};
+    Throng__V1__Drive body = THRONG__V1__DRIVE__INIT;
+    body.n_inputs = count;
+    const ThrongApplied *applied = NULL;
+    if (draft_drive(&draft, inputs, &body))
+        applied = apply(client, world, COMMAND(DRIVE, drive, &body), error);
+    draft_release(&draft);
+    return applied;
 }

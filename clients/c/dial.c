@@ -14,6 +14,7 @@
 #include "client/error.h"
 
 #define UNIX_SCHEME "unix:"
+#define TLS_SCHEME  "tls:"
 #define NEVER       INT64_MAX
 
 static Deadline now(void)
@@ -98,13 +99,26 @@ static bool split_address(const char *address, char host[NI_MAXHOST], const char
     return strspn(*port, "0123456789") == strlen(*port) && number >= 1 && number <= UINT16_MAX;
 }
 
+static const char *without_tls(const char *address)
+{
+    return address +
+           (strncmp(address, TLS_SCHEME, strlen(TLS_SCHEME)) == 0 ? strlen(TLS_SCHEME) : 0);
+}
+
+bool dial_tls_host(const char *address, char host[NI_MAXHOST])
+{
+    const char *port;
+    return without_tls(address) != address && split_address(without_tls(address), host, &port);
+}
+
 static struct addrinfo *resolve(const char *address, ThrongError *error)
 {
     char host[NI_MAXHOST];
     const char *port;
-    if (!split_address(address, host, &port)) {
+    if (!split_address(without_tls(address), host, &port)) {
         client_error(error, THRONG_ERROR_INVALID,
-                     "\"%s\" is not an address: use HOST:PORT or unix:PATH", address);
+                     "\"%s\" is not an address: use HOST:PORT or unix:PATH, or tls:HOST:PORT",
+                     address);
         return NULL;
     }
     struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV}, *peers;

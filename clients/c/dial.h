@@ -1,6 +1,8 @@
 /* Opens a socket to an address, and waits on it up to a deadline. */
 #pragma once
 
+#include <netdb.h>
+
 #include "throng.h"
 
 /* Milliseconds on the monotonic clock. */
@@ -13,5 +15,8 @@ bool deadline_passed(Deadline deadline);
 /* As poll(2) for one socket: its ready events, 0 at the deadline, or -1 with errno. */
 int socket_wait(int socket, short events, Deadline deadline);
 
-/* "HOST:PORT", "[IPV6]:PORT" or "unix:PATH". Returns a non-blocking socket, or -1. */
+/* Whether an address asks for TLS, and if so, the name that the certificate must have. */
+bool dial_tls_host(const char *address, char host[NI_MAXHOST]);
+
+/* "[tls:]HOST:PORT", "[tls:][IPV6]:PORT" or "unix:PATH". Returns a non-blocking socket, or -1. */
 int dial(const char *address, Deadline deadline, ThrongError *error);

@@ -37,7 +37,7 @@ void *draft_list(Draft *draft, const ProtobufCMessageDescriptor *type, size_t co
     return list;
 }
 
-void draft_free(Draft *draft)
+void draft_release(Draft *draft)
 {
     while (draft->newest) {
         DraftBlock *block = draft->newest;

@@ -17,4 +17,4 @@ void *draft_copy(Draft *draft, const void *part, size_t size);
 /* A repeated field: pointers to that many initialised messages. */
 void *draft_list(Draft *draft, const ProtobufCMessageDescriptor *type, size_t count);
 
-void draft_free(Draft *draft);
+void draft_release(Draft *draft);

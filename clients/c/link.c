@@ -15,6 +15,7 @@ enum {
 void link_close(Link *link)
 {
     close(link->socket);
+    tls_close(link->tls);
     deframer_free(&link->incoming);
     deframer_free(&link->kept);
 }
@@ -58,6 +59,27 @@ static uint8_t *make_room(Link *link, Deframer *deframer, size_t size)
     return space;
 }
 
+/* All that can be is decrypted, so that nothing waits where a poll of the socket misses it. What
+ * came before the end of the stream is still given out. */
+static bool decrypt(Link *link, const uint8_t *data, size_t size)
+{
+    ThrongError cause;
+    if (!tls_feed(link->tls, data, size, &cause))
+        return link_fail(link, cause.code, cause.message);
+    while (tls_is_established(link->tls)) {
+        uint8_t *space = make_room(link, &link->incoming, READ_BYTES);
+        if (!space)
+            return false;
+        int count = tls_read(link->tls, space, READ_BYTES);
+        if (count < 0)
+            link_fail(link, THRONG_ERROR_CONNECTION, "the daemon closed the connection");
+        if (count <= 0)
+            break;
+        deframer_fill(&link->incoming, (size_t)count);
+    }
+    return true;
+}
+
 static bool read_some(Link *link)
 {
     uint8_t *space = make_room(link, &link->incoming, READ_BYTES);
@@ -68,6 +90,8 @@ static bool read_some(Link *link)
         return link_fail(link, THRONG_ERROR_CONNECTION, "the daemon closed the connection");
     if (size < 0)
         return is_temporary(errno) || fail_on_errno(link);
+    if (link->tls)
+        return decrypt(link, space, (size_t)size);
     deframer_fill(&link->incoming, size);
     return true;
 }
@@ -83,23 +107,41 @@ static bool wait_for_room(Link *link, Deadline deadline)
     return !(ready & POLLIN) || read_some(link);
 }
 
-bool link_send(Link *link, const Throng__V1__Request *request, Deadline deadline)
+static bool send_all(Link *link, Bytes *stream, Deadline deadline)
 {
-    if (link->failure.code)
-        return false;
-    Bytes stream = {0};
-    bool ok = framing_append(&stream, &request->base) ||
-              link_fail(link, THRONG_ERROR_MEMORY, "out of memory");
-    for (size_t sent = 0; ok && sent < stream.size;) {
-        ssize_t size =
-            send(link->socket, stream.data + sent, stream.size - sent, MSG_DONTWAIT | MSG_NOSIGNAL);
+    bool ok = !link->tls || tls_seal(link->tls, stream) ||
+              link_fail(link, THRONG_ERROR_CONNECTION, "cannot encrypt for the daemon");
+    for (size_t sent = 0; ok && sent < stream->size;) {
+        ssize_t size = send(link->socket, stream->data + sent, stream->size - sent,
+                            MSG_DONTWAIT | MSG_NOSIGNAL);
         if (size >= 0)
             sent += size;
         else
             ok = is_temporary(errno) ? wait_for_room(link, deadline) : fail_on_errno(link);
     }
-    bytes_free(&stream);
+    bytes_free(stream);
     return ok;
+}
+
+bool link_shake_hands(Link *link, Deadline deadline)
+{
+    bool ok = decrypt(link, NULL, 0);
+    while (ok && send_all(link, &(Bytes){0}, deadline) && !tls_is_established(link->tls)) {
+        if (socket_wait(link->socket, POLLIN, deadline) == 0)
+            return link_fail(link, THRONG_ERROR_CONNECTION, "the daemon did not answer in time");
+        ok = read_some(link);
+    }
+    return !link->failure.code;
+}
+
+bool link_send(Link *link, const Throng__V1__Request *request, Deadline deadline)
+{
+    if (link->failure.code)
+        return false;
+    Bytes stream = {0};
+    if (!framing_append(&stream, &request->base))
+        return link_fail(link, THRONG_ERROR_MEMORY, "out of memory");
+    return send_all(link, &stream, deadline);
 }
 
 /* Leaves the message null if the deframer does not hold a whole one. */

@@ -2,10 +2,12 @@
 #pragma once
 
 #include "client/dial.h"
+#include "client/tls.h"
 #include "proto/framing.h"
 
 typedef struct Link {
     int socket;
+    Tls *tls; /* or null */
     Deframer incoming;
     Deframer kept; /* messages set aside while a call waited for its reply */
     ThrongError failure;
@@ -18,6 +20,9 @@ bool link_fail(Link *link, ThrongErrorCode code, const char *message);
 
 /* Passes the recorded cause on. Returns false. */
 bool link_report(const Link *link, ThrongError *error);
+
+/* For one that has TLS, before anything is sent. */
+bool link_shake_hands(Link *link, Deadline deadline);
 
 bool link_send(Link *link, const Throng__V1__Request *request, Deadline deadline);
 

@@ -14,6 +14,20 @@ static void *carve(Bytes *arrays, size_t count, size_t size)
     return items;
 }
 
+/* First, since they need an alignment of eight. */
+static void copy_echoes(Mirror *mirror, Throng__V1__Echo *const *sent, size_t count)
+{
+    ThrongEcho *echoes = carve(&mirror->arrays, count, sizeof *echoes);
+    for (size_t i = 0; i < count; i++)
+        echoes[i] = (ThrongEcho){.agent = sent[i]->agent,
+                                 .sequence = sent[i]->sequence,
+                                 .frame = sent[i]->frame,
+                                 .position = {sent[i]->x, sent[i]->y},
+                                 .velocity = {sent[i]->velocity_x, sent[i]->velocity_y}};
+    mirror->frame.echoes = echoes;
+    mirror->frame.echo_count = count;
+}
+
 static void copy_agents(Mirror *mirror, const CodecAgent *agents, size_t count)
 {
     uint32_t *ids = carve(&mirror->arrays, count, sizeof *ids);
@@ -92,6 +106,7 @@ bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *e
     size_t cells = frame->density ? frame->density->n_counts : 0;
     if (!bytes_reserve(&mirror->arrays,
                        decoded.count * BYTES_PER_AGENT + frame->n_events * sizeof(ThrongEvent) +
+                           frame->n_echoes * sizeof(ThrongEcho) +
                            frame->n_footsteps * sizeof(ThrongFootstep) + cells * sizeof(uint32_t)))
         return client_out_of_memory(error);
     mirror->frame = (ThrongFrame){.number = frame->number,
@@ -99,7 +114,9 @@ bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *e
                                   .entered_count = decoded.entered_count,
                                   .left = decoded.left,
                                   .left_count = decoded.left_count,
-                                  .events_lost = frame->events_lost};
+                                  .events_lost = frame->events_lost,
+                                  .overloaded = frame->overloaded};
+    copy_echoes(mirror, frame->echoes, frame->n_echoes);
     copy_footsteps(mirror, frame->footsteps, frame->n_footsteps);
     copy_agents(mirror, decoded.agents, decoded.count);
     copy_events(mirror, frame->events, frame->n_events);

@@ -6,9 +6,12 @@
 static bool subscribe(ThrongView *view, const ThrongViewDef *def, ThrongError *error)
 {
     Throng__V1__Box box = wire_box(def->box ? *def->box : (ThrongBox){0});
+    Throng__V1__Follow follow = THRONG__V1__FOLLOW__INIT;
+    follow.agent = def->follow ? *def->follow : 0;
     Throng__V1__Subscribe body = THRONG__V1__SUBSCRIBE__INIT;
     body.world = view->world;
     body.view = def->box ? &box : NULL;
+    body.follow = def->follow ? &follow : NULL;
     body.interval = def->interval;
     body.precision = def->precision;
     body.exact = def->precision == THRONG_EXACT;
@@ -48,15 +51,30 @@ ThrongView *throng_subscribe(ThrongClient *client, const char *world, const Thro
     return view;
 }
 
-const ThrongApplied *throng_move_view(ThrongView *view, ThrongBox box, ThrongError *error)
+static const ThrongApplied *move_view(ThrongView *view, ThrongBox box, Throng__V1__Follow *follow,
+                                      ThrongError *error)
 {
     Throng__V1__Box sent = wire_box(box);
     Throng__V1__MoveView body = THRONG__V1__MOVE_VIEW__INIT;
     body.world = view->world;
     body.subscription = view->subscription;
     body.view = &sent;
+    body.follow = follow;
     Throng__V1__Request request = WIRE_REQUEST(MOVE_VIEW, move_view, &body);
     return client_command(view->client, &request, error);
+}
+
+const ThrongApplied *throng_move_view(ThrongView *view, ThrongBox box, ThrongError *error)
+{
+    return move_view(view, box, NULL, error);
+}
+
+const ThrongApplied *throng_follow(ThrongView *view, uint32_t agent, ThrongBox box,
+                                   ThrongError *error)
+{
+    Throng__V1__Follow follow = THRONG__V1__FOLLOW__INIT;
+    follow.agent = agent;
+    return move_view(view, box, &follow, error);
 }
 
 void client_drop_view(ThrongClient *client, ThrongView *view)
@@ -165,7 +183,7 @@ const ThrongMessage *throng_poll(ThrongClient *client, int timeout_ms, ThrongErr
     Deadline deadline = deadline_after(timeout_ms);
     client->message = (ThrongMessage){.kind = THRONG_MESSAGE_NONE};
     Throng__V1__ServerMessage *sent;
-    while (link_next(&client->link, deadline, &sent)) {
+    while (client_next(client, deadline, &sent)) {
         client_hold(client, sent);
         if (sent && !take(client, sent))
             break;

@@ -24,6 +24,7 @@ ThrongWorld wire_world(const Throng__V1__WorldInfo *info)
         .busy = info->busy,
         .warnings = (const char *const *)info->warnings,
         .warning_count = info->n_warnings,
+        .overloaded = info->overloaded,
     };
 }
 
@@ -128,7 +129,7 @@ const ThrongWorld *throng_create_world(ThrongClient *client, const ThrongWorldDe
         settings[i]->value = wire_text(def.settings[i].value);
     }
     const ThrongWorld *world = settings ? create(client, &def, settings, error) : NULL;
-    draft_free(&draft);
+    draft_release(&draft);
     return world;
 }
 

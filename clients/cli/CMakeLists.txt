@@ -9,7 +9,7 @@ throng_layer(cli
     batch.c daemon.c input.c subject.c variants.c verdict.c
     flags.c interrupt.c options.c present.c progress.c report.c suggest.c table.c
     csv.c decimal.c figure.c output.c picture.c plot.c rec.c scene.c tracks.c trajectory.c
-    calibrate.c settings.c
+    calibrate.c settings.c status.c tokens.c
     jobs.c results.c submit.c sweep.c
     axes.c export.c film.c motion.c play.c query.c rows.c show.c stored.c upkeep.c
     study.c study_density.c study_flow.c study_speed.c

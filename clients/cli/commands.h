@@ -20,6 +20,9 @@ bool command_step(Daemon *daemon, const Options *options);
 bool command_close(Daemon *daemon, const Options *options);
 bool command_order(Daemon *daemon, const Options *options);
 bool command_watch(Daemon *daemon, const Options *options);
+bool command_assign(Daemon *daemon, const Options *options);
+bool command_status(Daemon *daemon, const Options *options);
+bool command_token(Daemon *daemon, const Options *options);
 
 bool command_submit(Daemon *daemon, const Options *options);
 bool command_jobs(Daemon *daemon, const Options *options);

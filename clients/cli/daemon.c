@@ -15,22 +15,60 @@
 #define DEFAULT_ARCHIVE "throng.db" /* as throngd's, so that both see the same runs */
 #define CLIENT_NAME     "throng " THRONG_VERSION
 
+enum {
+    TOKEN_BYTES = 512
+};
+
 static const char *from_environment(const char *name)
 {
     const char *value = getenv(name);
     return value && *value ? value : NULL;
 }
 
-static bool connect_to(Daemon *daemon, const char *address, const char *world)
+/* Not a flag's own value, which any user of the machine could read. A token is ASCII, so keeping
+ * only its kind of character drops byte-order marks, the zeros of UTF-16 and line ends. */
+static bool read_token(const Options *options, char token[TOKEN_BYTES])
 {
+    const char *named = from_environment("THRONG_TOKEN");
+    snprintf(token, TOKEN_BYTES, "%s", named ? named : "");
+    if (!options->token_file)
+        return true;
+    FILE *file = fopen(options->token_file, "rbe");
+    if (!file)
+        return fail("cannot read %s: %s", options->token_file, strerror(errno));
+    size_t size = 0;
+    for (int byte, count = 0; count < TOKEN_BYTES - 1 && (byte = fgetc(file)) != EOF; count++)
+        if (byte > ' ' && byte < 0x7f)
+            token[size++] = (char)byte;
+    token[size] = '\0';
+    fclose(file);
+    return size > 0 || fail("%s holds no token", options->token_file);
+}
+
+static bool connect_to(Daemon *daemon, const Options *options, const char *address,
+                       const char *world)
+{
+    char token[TOKEN_BYTES];
+    if (!read_token(options, token))
+        return false;
+    if (options->ca && strncmp(address, "tls:", strlen("tls:")) != 0)
+        return fail("--ca is for TLS: give the address as tls:%s", address);
     ThrongClientDef def = throng_client_def();
     def.address = address;
     def.world = world;
+    def.token = token;
+    def.authority = options->ca ? options->ca : from_environment("THRONG_CA");
     def.name = CLIENT_NAME;
     daemon->client = throng_connect(&def, &daemon->error);
     if (daemon_check(daemon, daemon->client))
         return true;
-    if (daemon->error.code != THRONG_ERROR_INVALID)
+    if (daemon->error.code == THRONG_ERROR_UNAUTHENTICATED)
+        fail("give a token in $THRONG_TOKEN or with --token-file");
+    else if (daemon->error.code == THRONG_ERROR_TLS)
+        fail("for a certificate of your own, name its authority with --ca or $THRONG_CA");
+    else if (daemon->error.code == THRONG_ERROR_PROTOCOL || strstr(daemon->error.message, "closed"))
+        fail("if that daemon uses TLS, its address is tls:HOST:PORT");
+    else if (daemon->error.code == THRONG_ERROR_CONNECTION)
         fail("start one with `throngd --listen %s`, or name another with --server", address);
     return false;
 }
@@ -154,7 +192,7 @@ bool daemon_open(Daemon *daemon, const Options *options, Need need, const char *
     if (!address && !options->db && need == NEED_HOSTED_WORLDS)
         address = PROTOCOL_ADDRESS;
     if (address)
-        return connect_to(daemon, address, world);
+        return connect_to(daemon, options, address, world);
     return choose_archive(daemon, options, need) && start_private(daemon, options->threads);
 }
 

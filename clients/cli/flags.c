@@ -158,7 +158,10 @@ static bool read_area(Reading reading)
 #define INTO(field, reader) .offset = offsetof(Options, field), .read = read_##reader
 
 static const Flag FLAGS[] = {
-    {"server", "HOST:PORT", "use this daemon (or unix:PATH)", INTO(server, text)},
+    {"server", "HOST:PORT", "use this daemon (or tls:HOST:PORT, or unix:PATH)", INTO(server, text)},
+    {"token-file", "FILE", "holds the token for that daemon ($THRONG_TOKEN)",
+     INTO(token_file, text)},
+    {"ca", "FILE", "trust these certificates for TLS (the system's)", INTO(ca, text)},
     {"db", "FILE", "use a private daemon with this archive", INTO(db, text)},
     {"no-archive", NULL, "do not store the run", INTO(no_archive, switch)},
     {"threads", "N", "step on this many threads (all cores)", INTO(threads, count), .least = 1,
@@ -264,6 +267,15 @@ static const Flag FLAGS[] = {
     {"frame:play", "N", "go to this frame", INTO(frames, count), .most = INT64_MAX},
     {"speed:play", "FACTOR", "against real time; negative is backwards", INTO(speed, nonzero)},
     {"paused:play", NULL, "wait for `throng resume`", INTO(paused, switch)},
+
+    {"role", "admin|player|viewer|batch", "what a new token may do", INTO(role, choice)},
+    {"world:token", "WORLD", "only there, or PREFIX*; may be repeated (all)", INTO(worlds, texts)},
+    {"view-size", "METRES", "the longest side of a player's view (100)", INTO(view_size, positive)},
+    {"sight", "METRES", "a player sees only this near its own agents", INTO(sight, positive)},
+    {"spawn", "N", "a player may spawn until it has N agents (0)", INTO(spawn, count),
+     .most = UINT32_MAX},
+    {"follow", "ID", "measure --view from this agent, and move with it", INTO(follow, count),
+     .most = UINT32_MAX},
 
     {"from", "X,Y", "the start", INTO(from, point)},
     {"to:path", "X,Y", "the goal", INTO(to, point)},

@@ -18,7 +18,7 @@ typedef struct Command {
 } Command;
 
 #define SCENARIO_FLAGS " seed map cell turn mirror"
-#define DAEMON_FLAGS   " server db"
+#define DAEMON_FLAGS   " server token-file ca db"
 
 static const Command COMMANDS[] = {
     {command_run,
@@ -115,7 +115,7 @@ static const Command COMMANDS[] = {
      {.name = "watch",
       .arguments = "WORLD",
       .summary = "Follow the agents in a view of a hosted world",
-      .flags = "view frames:watch every precision afar density csv" DAEMON_FLAGS,
+      .flags = "view follow frames:watch every precision afar density csv" DAEMON_FLAGS,
       .notes = "Without --view it shows every agent. That, --afar and --density take none out of\n"
                "the proxy.\n\n"
                "  throng watch plaza --view=-10,-10,10,10 --frames 100 --csv -"}},
@@ -126,6 +126,33 @@ static const Command COMMANDS[] = {
       .summary = "Send agents somewhere, or stop them",
       .flags = "agents to speed queue spread stop json" DAEMON_FLAGS,
       .notes = "  throng order plaza --agents 0-9 --to=-5,12 --spread"}},
+    {command_assign,
+     NEED_HOSTED_WORLDS,
+     {.name = "assign",
+      .arguments = "WORLD [PLAYER]",
+      .summary = "Give agents to a player, or take them back",
+      .flags = "agents json" DAEMON_FLAGS,
+      .notes = "PLAYER is the name of a token. Without it the agents belong to no one.\n\n"
+               "  throng assign plaza ada --agents 0-9"}},
+    {command_token,
+     NEED_HOSTED_WORLDS,
+     {.name = "token",
+      .arguments = "ACTION [NAME]",
+      .summary = "Create, list or revoke access tokens",
+      .flags = "role world:token view-size sight spawn json" DAEMON_FLAGS,
+      .notes =
+          "A new token is printed once; only its hash is kept. With --db it works on an archive,\n"
+          "whether or not a daemon is using that.\n\n"
+          "  throng token create root --role admin --db throng.db\n"
+          "  throng token create ada --role player --world plaza --sight 30\n"
+          "  throng token list\n"
+          "  throng token revoke ada"}},
+    {command_status,
+     NEED_HOSTED_WORLDS,
+     {.name = "status",
+      .arguments = "",
+      .summary = "Show how a daemon and its worlds are doing",
+      .flags = "json" DAEMON_FLAGS}},
     {command_worlds,
      NEED_HOSTED_WORLDS,
      {.name = "worlds",

@@ -134,6 +134,7 @@ void options_free(Options *options)
     free(options->parameters.items);
     free(options->texts.items);
     free(options->line.items);
+    free(options->worlds.items);
     free(options->from.items);
     free(options->arguments.items);
     free(options->settings.items);

@@ -32,7 +32,7 @@ typedef struct Area {
 typedef struct Options {
     Texts arguments;
 
-    const char *server, *db;
+    const char *server, *db, *token_file, *ca;
     bool no_archive;
     Count threads;
 
@@ -79,6 +79,11 @@ typedef struct Options {
 
     const char *world;
     Count agent;
+
+    const char *role;
+    Texts worlds;
+    double view_size, sight;
+    Count spawn, follow;
 
     Texts owned; /* the texts above */
 } Options;

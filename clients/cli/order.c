@@ -1,4 +1,4 @@
-/* throng order */
+/* throng order and assign */
 #include <inttypes.h>
 
 #include "cli/commands.h"
@@ -79,15 +79,15 @@ static const ThrongApplied *send_order(Daemon *daemon, const Options *options, c
     return applied;
 }
 
-static bool give_order(Daemon *daemon, const Options *options, const Ids *ids)
+static bool print_applied(const Daemon *daemon, const Options *options,
+                          const ThrongApplied *applied, const char *verb, const Ids *ids)
 {
-    const ThrongApplied *applied = send_order(daemon, options, ids);
     if (!daemon_check(daemon, applied))
         return false;
     if (options->json)
         return json_print(json_pack("{sIsI}", "agents", (json_int_t)ids->count, "frame",
                                     (json_int_t)applied->frame));
-    printf("ordered %zu agent%s after frame %" PRIu64 "\n", ids->count, plural(ids->count),
+    printf("%s %zu agent%s after frame %" PRIu64 "\n", verb, ids->count, plural(ids->count),
            applied->frame);
     return true;
 }
@@ -100,7 +100,24 @@ bool command_order(Daemon *daemon, const Options *options)
         return fail("--stop cannot be queued: agents stop after their last goal anyway");
     Ids ids = {0};
     bool ok = choose_agents(daemon, options->arguments.items[0], options->agents, &ids) &&
-              give_order(daemon, options, &ids);
+              print_applied(daemon, options, send_order(daemon, options, &ids), "ordered", &ids);
+    free(ids.items);
+    return ok;
+}
+
+static bool assign(Daemon *daemon, const Options *options, const Ids *ids)
+{
+    const char *player = options->arguments.count > 1 ? options->arguments.items[1] : NULL;
+    const ThrongApplied *applied = throng_assign(daemon->client, options->arguments.items[0],
+                                                 ids->items, ids->count, player, &daemon->error);
+    return print_applied(daemon, options, applied, player ? "assigned" : "took back", ids);
+}
+
+bool command_assign(Daemon *daemon, const Options *options)
+{
+    Ids ids = {0};
+    bool ok = choose_agents(daemon, options->arguments.items[0], options->agents, &ids) &&
+              assign(daemon, options, &ids);
     free(ids.items);
     return ok;
 }

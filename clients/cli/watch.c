@@ -121,6 +121,8 @@ bool command_watch(Daemon *daemon, const Options *options)
     const char *world = options->arguments.items[0];
     ThrongViewDef view = throng_view_def();
     view.box = options->view.given ? &options->view.box : NULL;
+    uint32_t followed = options->follow.value;
+    view.follow = options->follow.given ? &followed : NULL;
     view.afar = options->afar;
     view.density_cell = (float)options->density;
     if (options->precision > 0)

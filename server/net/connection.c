@@ -207,19 +207,18 @@ Connection *connection_create(Connections *connections, const Transport *transpo
     return connection;
 }
 
+static bool has_room(const Services *services)
+{
+    return services->counters.accepted - services->counters.closed < services->limits.connections;
+}
+
 bool connections_make_room(Connections *connections)
 {
     const Services *services = connections->directory->services;
-    if (services->counters.accepted - services->counters.closed < services->limits.connections)
-        return true;
-    for (size_t i = 0; i < connections->open.count; i++) {
-        Connection *connection = connections->open.items[i];
-        if (!peer_is_gone(connection->peer) && session_is_stranger(connection->session)) {
-            connection_close(connection);
-            return true;
-        }
-    }
-    return false;
+    for (size_t i = 0; i < connections->open.count && !has_room(services); i++)
+        if (session_is_stranger(connections->open.items[i]->session))
+            connection_close(connections->open.items[i]);
+    return has_room(services);
 }
 
 void connections_refuse_newest(Connections *connections)

@@ -39,6 +39,7 @@ target_sources(bench_quality PRIVATE ../unit/world/flows.c ../unit/world/scenes.
 
 include(path.cmake OPTIONAL)
 include(proxy.cmake)
+include(load.cmake)
 
 # These keep the benchmarks working; they pass whatever the timings are.
 add_test(NAME bench/step COMMAND bench_step town-100 --frames 40 --repeats 1)

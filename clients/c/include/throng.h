@@ -41,16 +41,19 @@ typedef struct ThrongBox {
 
 typedef enum ThrongErrorCode {
     THRONG_OK = 0,
-    THRONG_ERROR_INVALID = 1,      /* the input is wrong */
-    THRONG_ERROR_NOT_FOUND = 2,    /* it names something that does not exist */
-    THRONG_ERROR_EXISTS = 3,       /* it would create something that does */
-    THRONG_ERROR_STATE = 4,        /* it cannot be done now */
-    THRONG_ERROR_LIMIT = 5,        /* it is past a stated limit */
-    THRONG_ERROR_IO = 6,           /* the daemon's archive failed */
-    THRONG_ERROR_PROTOCOL = 7,     /* one end could not read what the other sent */
-    THRONG_ERROR_UNSUPPORTED = 8,  /* the daemon or this library is too old for it */
-    THRONG_ERROR_CONNECTION = 100, /* no daemon answers, or it has gone */
+    THRONG_ERROR_INVALID = 1,          /* the input is wrong */
+    THRONG_ERROR_NOT_FOUND = 2,        /* it names something that does not exist */
+    THRONG_ERROR_EXISTS = 3,           /* it would create something that does */
+    THRONG_ERROR_STATE = 4,            /* it cannot be done now */
+    THRONG_ERROR_LIMIT = 5,            /* it is past a stated limit */
+    THRONG_ERROR_IO = 6,               /* the daemon's archive failed */
+    THRONG_ERROR_PROTOCOL = 7,         /* one end could not read what the other sent */
+    THRONG_ERROR_UNSUPPORTED = 8,      /* the daemon or this library is too old for it */
+    THRONG_ERROR_DENIED = 9,           /* the token does not allow it */
+    THRONG_ERROR_UNAUTHENTICATED = 10, /* the token is missing, unknown or revoked */
+    THRONG_ERROR_CONNECTION = 100,     /* no daemon answers, or it has gone */
     THRONG_ERROR_MEMORY = 101,
+    THRONG_ERROR_TLS = 102, /* the daemon's certificate is not trusted, or it has none */
 } ThrongErrorCode;
 
 typedef struct ThrongError {
@@ -64,10 +67,15 @@ typedef struct ThrongClient ThrongClient;
 
 typedef struct ThrongClientDef {
     size_t size;
-    const char *address;    /* "HOST:PORT" or "unix:PATH"; null for 127.0.0.1:7470 */
+    const char *address;    /* "[tls:]HOST:PORT" or "unix:PATH"; null for 127.0.0.1:7470 */
+    const char *token;      /* null for a daemon that needs none */
+    const char *authority;  /* a PEM file of whom to trust for TLS; null for the system's */
     const char *name;       /* of your program, for the daemon's log */
     int connect_timeout_ms; /* negative for none */
     int call_timeout_ms;    /* negative for none; a call that takes longer ends the connection */
+    /* If not 0, throng_poll pings this often, and must be called as often. Each end takes the other
+     * for dead after three such spells of silence. */
+    int heartbeat_ms;
     bool pipelined; /* commands return once sent, and throng_poll reports those that are refused */
     const char *world; /* if another daemon of a cluster hosts this world, connect to that one */
 } ThrongClientDef;
@@ -186,6 +194,7 @@ typedef struct ThrongWorld {
     uint32_t busy;               /* yet to appear, or with goals left */
     const char *const *warnings; /* about what the scenario's reader ignored */
     size_t warning_count;
+    bool overloaded; /* it cannot keep up with real time, and runs slow */
 } ThrongWorld;
 
 /* A run so far. */
@@ -333,6 +342,55 @@ THRONG_API const ThrongApplied *throng_add_obstacle(ThrongClient *client, const 
 THRONG_API const ThrongApplied *throng_remove_obstacle(ThrongClient *client, const char *world,
                                                        uint32_t obstacle, ThrongError *error);
 
+/* ---- Players ---- */
+
+/* A command, for admins. It gives agents to the player whose token has that name; null takes them
+ * back. */
+THRONG_API const ThrongApplied *throng_assign(ThrongClient *client, const char *world,
+                                              const uint32_t *agents, size_t count,
+                                              const char *player, ThrongError *error);
+
+typedef struct ThrongAgents {
+    size_t count; /* of each array, in rising order of id */
+    const uint32_t *ids;
+    const ThrongVec2 *positions;
+} ThrongAgents;
+
+/* A player's agents, which stay its own across connections. Any other role gets all agents. */
+THRONG_API const ThrongAgents *throng_own_agents(ThrongClient *client, const char *world,
+                                                 ThrongError *error);
+
+/* The agent takes on this velocity as fast as it can accelerate. It avoids no one, but cannot
+ * overlap anyone or anything. */
+typedef struct ThrongInputDef {
+    size_t size;
+    uint32_t agent;
+    uint32_t sequence; /* your own count, which frames echo */
+    ThrongVec2 velocity;
+    float seconds; /* it stops after this long without another input */
+} ThrongInputDef;
+
+static inline ThrongInputDef throng_input_def(void)
+{
+    ThrongInputDef def;
+    memset(&def, 0, sizeof def);
+    def.size = sizeof def;
+    def.seconds = 0.5f;
+    return def;
+}
+
+/* A command. */
+THRONG_API const ThrongApplied *throng_drive(ThrongClient *client, const char *world,
+                                             const ThrongInputDef *inputs, size_t count,
+                                             ThrongError *error);
+
+/* The last input that a step has used for an agent, and its exact state. This struct is final. */
+typedef struct ThrongEcho {
+    uint32_t agent, sequence;
+    uint64_t frame; /* the first that the input moved */
+    ThrongVec2 position, velocity;
+} ThrongEcho;
+
 /* ---- Views ---- */
 
 /* A subscription to part of a world, and a mirror of the agents in it. */
@@ -343,9 +401,10 @@ typedef struct ThrongView ThrongView;
 
 typedef struct ThrongViewDef {
     size_t size;
-    const ThrongBox *box; /* null for every steered agent, none being taken out of the proxy */
-    double precision;     /* of positions */
-    uint32_t interval;    /* every Nth frame is sent */
+    const ThrongBox *box;   /* null for every steered agent, none being taken out of the proxy */
+    const uint32_t *follow; /* if not null, the box is measured from this agent and moves with it */
+    double precision;       /* of positions */
+    uint32_t interval;      /* every Nth frame is sent */
     bool headings;
     bool all_events; /* also those outside the box */
     bool afar;       /* the box takes no one out of the proxy, and shows the unseen too */
@@ -415,6 +474,9 @@ typedef struct ThrongFrame {
     ThrongDensity density;           /* without cells, unless the view asked for it */
     const ThrongFootstep *footsteps; /* begun since its frame before, if the view asked for them */
     size_t footstep_count;
+    const ThrongEcho *echoes; /* for the agents that this client has driven since subscribing */
+    size_t echo_count;
+    bool overloaded; /* as in ThrongWorld */
 } ThrongFrame;
 
 THRONG_API ThrongView *throng_subscribe(ThrongClient *client, const char *world,
@@ -423,6 +485,10 @@ THRONG_API ThrongView *throng_subscribe(ThrongClient *client, const char *world,
 /* A command. */
 THRONG_API const ThrongApplied *throng_move_view(ThrongView *view, ThrongBox box,
                                                  ThrongError *error);
+
+/* A command. The box is measured from the agent, and moves with it until throng_move_view. */
+THRONG_API const ThrongApplied *throng_follow(ThrongView *view, uint32_t agent, ThrongBox box,
+                                              ThrongError *error);
 
 /* A command. It frees the view, whatever it returns. */
 THRONG_API bool throng_unsubscribe(ThrongView *view, ThrongError *error);

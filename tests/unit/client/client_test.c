@@ -266,6 +266,69 @@ static void a_silent_daemon_fails_a_call_at_its_timeout(void **state)
     close_pair(&pair);
 }
 
+static void a_poll_pings_and_gives_up_on_a_daemon_that_stays_silent(void **state)
+{
+    (void)state;
+    ThrongClientDef def = throng_client_def();
+    def.heartbeat_ms = 2;
+    Pair pair = open_pair(def);
+    ThrongError error;
+    assert_null(throng_poll(pair.client, -1, &error));
+    assert_string_equal(error.message, "the daemon has missed three heartbeats");
+    Throng__V1__Request *request = last_request(&pair);
+    assert_int_equal(request->body_case, THRONG__V1__REQUEST__BODY_PING);
+    throng__v1__request__free_unpacked(request, NULL);
+    close_pair(&pair);
+}
+
+static void an_input_is_sent_and_its_echo_comes_with_a_frame(void **state)
+{
+    (void)state;
+    Pair pair = open_pair(throng_client_def());
+    subscribe(&pair);
+    send_applied(&pair);
+    ThrongInputDef input = throng_input_def();
+    input.agent = 4;
+    input.sequence = 9;
+    input.velocity.y = 2;
+    assert_non_null(throng_drive(pair.client, "w", &input, 1, NULL));
+    Throng__V1__Request *request = last_request(&pair);
+    const Throng__V1__Input *sent = request->apply->command->drive->inputs[0];
+    assert_true(sent->agent == 4 && sent->sequence == 9 && sent->velocity_y == 2);
+    throng__v1__request__free_unpacked(request, NULL);
+
+    Throng__V1__Echo echo = THRONG__V1__ECHO__INIT;
+    echo.sequence = 9;
+    echo.velocity_y = 0.7f;
+    Throng__V1__Frame frame = THRONG__V1__FRAME__INIT;
+    frame.echoes = &(Throng__V1__Echo *){&echo};
+    frame.n_echoes = 1;
+    send_frame_with(&pair, frame, &(CodecAgent){.id = 4}, 1);
+    const ThrongFrame *got = throng_poll(pair.client, 0, NULL)->frame;
+    assert_int_equal(got->echo_count, 1);
+    assert_true(got->echoes[0].sequence == 9 && got->echoes[0].velocity.y == 0.7f);
+    close_pair(&pair);
+}
+
+static void a_players_agents_are_gathered_over_pages(void **state)
+{
+    (void)state;
+    Pair pair = open_pair(throng_client_def());
+    Throng__V1__Agent agent = THRONG__V1__AGENT__INIT;
+    Throng__V1__AgentPage page = THRONG__V1__AGENT_PAGE__INIT;
+    page.agents = &(Throng__V1__Agent *){&agent};
+    page.n_agents = 1;
+    for (agent.id = 3; agent.id <= 4; agent.id++) {
+        agent.x = (float)agent.id;
+        page.next = agent.id == 3 ? 4 : 0;
+        send_reply(&pair, THRONG__V1__REPLY__BODY_AGENTS, &page);
+    }
+    const ThrongAgents *own = throng_own_agents(pair.client, "w", NULL);
+    assert_int_equal(own->count, 2);
+    assert_true(own->ids[0] == 3 && own->ids[1] == 4 && own->positions[1].x == 4);
+    close_pair(&pair);
+}
+
 static void a_peer_that_speaks_another_protocol_is_an_error(void **state)
 {
     (void)state;
@@ -302,6 +365,9 @@ int main(void)
         cmocka_unit_test(a_definition_that_is_unset_or_too_new_is_refused),
         cmocka_unit_test(what_came_before_the_daemon_went_is_still_delivered),
         cmocka_unit_test(a_silent_daemon_fails_a_call_at_its_timeout),
+        cmocka_unit_test(a_poll_pings_and_gives_up_on_a_daemon_that_stays_silent),
+        cmocka_unit_test(an_input_is_sent_and_its_echo_comes_with_a_frame),
+        cmocka_unit_test(a_players_agents_are_gathered_over_pages),
         cmocka_unit_test(a_peer_that_speaks_another_protocol_is_an_error),
         cmocka_unit_test(a_malformed_address_is_refused_without_dialling),
     };
