@@ -224,3 +224,12 @@ void right_of_way_settle(Situation *situation)
     if (press.entry >= 0 && !stance->firm && !occupied)
         give_way(situation, &press);
 }
+
+void right_of_way_insist(Situation *situation)
+{
+    Stance *stance = &situation->walker->stance;
+    stance->rank = own_rank(situation);
+    stance->pressing = true;
+    stance->yielding = stance->following = false;
+    stance->wish = vec_unit_or(slide_past_fixtures(situation, situation->aim), situation->aim);
+}

@@ -13,6 +13,9 @@
 /* Publishes the agent's rank and wish. If it must give way, says how in the situation. */
 void right_of_way_settle(Situation *situation);
 
+/* In place of that, for an agent that a player drives: it presses, and gives way to no one. */
+void right_of_way_insist(Situation *situation);
+
 /* The least change to a velocity that gives way as demanded. Every module applies it. */
 static inline Vec2 right_of_way_obey(const Situation *situation, Vec2 velocity)
 {

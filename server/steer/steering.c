@@ -277,6 +277,8 @@ static void choose_aim(const Steering *steering, Desk *desk, Situation *situatio
     walker->stance.queuing = walker->turn.state == TURN_WAITING;
     if (orderly)
         right_of_way_settle(situation);
+    else if (errand_is_driven(&walker->errand))
+        right_of_way_insist(situation);
     else
         walker->stance.pressing = keeps_its_line(walker) && !walker->stance.stopped;
 }

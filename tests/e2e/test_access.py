@@ -40,6 +40,7 @@ BODIES = {
     "fork_run": {"def": {"mode": "MODE_LOCKSTEP"}},
     "apply": {"command": {"order": {}}},
     "subscribe": {"view": VIEW},
+    "play_run": {"transient": True},
     "control_playback": {"world": "no playback"},
 }
 TRANSPORTS = "tcp", "unix", "websocket", "tls", "websocket-tls"
@@ -127,7 +128,7 @@ def test_a_token_for_other_worlds_is_denied_this_one_and_its_run(venue):
                                       "import_tracks") and is_served(venue.admin, field.name):
                     assert is_denied(client, **{field.name: body}), (role, field.name)
             if "run" in names and is_served(venue.admin, field.name):
-                assert is_denied(client, **{field.name: {"run": run}}), (role, field.name)
+                assert is_denied(client, **{field.name: body_for(field, "") | {"run": run}}), (role, field.name)
         assert role == "player" or not client.call(list_runs={}).runs
         assert is_denied(client, list_tokens={})
 
@@ -268,8 +269,9 @@ def test_a_daemon_with_a_public_name_needs_tokens_even_on_loopback(throng, tmp_p
     with Daemon(tmp_path / "throng.db", flags=flags) as daemon:
         with pytest.raises(Refused, match="UNAUTHENTICATED"):
             Client(daemon.address)
-        with Client(daemon.addresses[-1], token=token, host="game.test", origin="https://game.test"):
-            pass
+        headers = {"host": "game.test", "origin": "https://game.test"}
+        with Client(daemon.addresses[-1], token=token, **headers) as client:
+            assert client.welcome.grant.name == "a"
 
 
 def test_a_key_that_is_not_the_certificates_is_named_at_the_start(tmp_path):

@@ -127,7 +127,8 @@ def test_an_overloaded_world_says_so_while_another_is_served(tmp_path):
         admin = daemon.admin
         admin.create("calm")
         admin.call(create_world={"world": "busy", "no_archive": True, "def": {
-            "scenario": {"builtin": "open-30000"}, "detail": "DETAIL_FULL", "frame_seconds": 0.001}})
+            "scenario": {"builtin": "open-30000"}, "detail": "DETAIL_FULL",
+            "frame_seconds": 0.001}})
         wait_until(lambda: admin.call(get_world={"world": "busy"}).overloaded)
         assert not admin.step("calm", 10).overloaded
         assert admin.call(get_status={}).worlds[1].late_seconds > 0

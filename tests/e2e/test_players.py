@@ -160,7 +160,8 @@ def test_overlapping_views_each_get_just_their_part_of_the_world(game):
     everyone = game.connect(address=game.unix)
     everyone.call(subscribe={"world": "crowd", "exact": True})
     watchers = []
-    for i, corners in enumerate([(-9, -9, 9, 9), (-9, -9, 9, 9), (0, -20, 12, 3), (-1e9, 1, 1e9, 9)]):
+    views = (-9, -9, 9, 9), (-9, -9, 9, 9), (0, -20, 12, 3), (-1e9, 1, 1e9, 9)
+    for i, corners in enumerate(views):
         watchers.append((game.connect(address=game.unix), corners))
         watchers[-1][0].call(subscribe={"world": "crowd", "view": box(*corners), "exact": True,
                                         "interval": 1 + i // 3})
