@@ -40,7 +40,7 @@ BODIES = {
     "fork_run": {"def": {"mode": "MODE_LOCKSTEP"}},
     "apply": {"command": {"order": {}}},
     "subscribe": {"view": VIEW},
-    "play_run": {"transient": True},
+    "play_run": {"world": ""},
     "control_playback": {"world": "no playback"},
 }
 TRANSPORTS = "tcp", "unix", "websocket", "tls", "websocket-tls"
