@@ -15,13 +15,13 @@ enum {
 static inline void walk(const Tree *trees, int count, const FeatureRow *row, int32_t *scores)
 {
     uint32_t node[ABREAST] = {1, 1, 1, 1, 1, 1, 1, 1};
-    for (int depth = 0; depth < TREE_DEPTH; depth++)
+    for (int depth = 0; depth < TREE_DEPTH; depth++) {
 #pragma GCC unroll 8
         for (int i = 0; i < count; i++) {
             uint8_t value = row->of[trees[i].feature[node[i]] % FOREST_FEATURE_LIMIT];
             node[i] += node[i] + (value > trees[i].threshold[node[i]]);
         }
-#pragma GCC unroll 8
+    }
     for (int i = 0; i < count; i++)
         scores[i] += trees[i].leaf[node[i] - TREE_LEAVES];
 }
