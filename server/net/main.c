@@ -37,8 +37,10 @@ static bool read_arguments(int argc, const char **argv, struct poptOption *optio
         options[i].val = i + 1;
     poptContext context = poptGetContext("throngd", argc, argv, options, 0);
     int status;
-    while ((status = poptGetNextOpt(context)) > 0)
+    while ((status = poptGetNextOpt(context)) > 0) {
         given[status - 1] = true;
+        free(poptGetOptArg(context));
+    }
     bool ok = true;
     if (status < -1)
         ok = error_set(error, ERROR_INVALID, "%s: %s", poptBadOption(context, 0),

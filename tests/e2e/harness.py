@@ -94,7 +94,8 @@ class Daemon:
     """A throngd on a free loopback port."""
 
     def __init__(self, archive, listen="127.0.0.1:0", flags=(), env=None, **options):
-        flags = ["--listen", listen, "--db", archive, "--log", "warning", *map(str, flags)]
+        quiet = [] if "--log" in flags else ["--log", "warning"]
+        flags = ["--listen", listen, "--db", archive, *quiet, *map(str, flags)]
         self.process = subprocess.Popen([BIN / "throngd", *flags], stdout=subprocess.PIPE,
                                         text=True, env=ENVIRONMENT | (env or {}), **options)
         self.addresses = []  # those of HTTP come last
