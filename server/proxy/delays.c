@@ -6,7 +6,7 @@
 #include "space/cells.h"
 
 /* Densities are in people of the usual size a square metre. */
-#define DENSITY_PACKED 5.0f
+#define DENSITY_PACKED 7.0f
 #define LAG_LIMIT      12.0f
 
 #define SURVEY_RADII  6.0f /* the radius of the disc in which density is taken, */
@@ -38,23 +38,23 @@ static const Parameter delay_parameters[] = {
     FITTED_PARTS(1),
     FITTED_PARTS(2),
     FITTED_PARTS(3),
-    FITTED(stream_space, 0, 10),
+    FITTED(stream_person, 0, 1000),
     FITTED(stream_along, 0, 100),
     FITTED(stream_against, 0, 100),
     FITTED(stream_growth, 0, 6),
     FITTED(stream_walls, 0, 100),
-    FITTED(cross_space, 0, 10),
+    FITTED(cross_person, 0, 1000),
     FITTED(cross_lag, 0, 100),
     FITTED(cross_growth, 0, 6),
     FITTED(crowd_from, 0, 5),
     FITTED(crowd_spread, 0, 3),
     FITTED(crowd_haste, 0, 4),
     FITTED(door_haste, 0, 1),
-    FITTED(door_space, 0, 10),
+    FITTED(door_person, 0, 1000),
     FITTED(door_flow, 0.005f, 10),
     FITTED(door_edge, 0, 2),
     FITTED(door_against, 0, 20),
-    FITTED(file_space, 0, 10),
+    FITTED(file_person, 0, 1000),
     FITTED(file_flow, 0.005f, 10),
     FITTED(file_against, 0, 20),
     FITTED(file_turnover, 0, 200),
@@ -134,9 +134,9 @@ static Survey survey(const Proxy *proxy, const Traveller *traveller, Vec2 centre
     return found;
 }
 
-static float density_of(Survey found, float space)
+static float density_of(Survey found, float person)
 {
-    return found.all * squaref(delays_size(found.radius, space));
+    return found.all * delays_bulk(maxf(found.radius, FLT_EPSILON), person);
 }
 
 static float grown(float density, float growth)
@@ -165,9 +165,9 @@ static float crowd_lag(const DelayModel *model, Survey found, float width, Trave
     found.all *= maxf(SURVEY_WIDTH / width, 1);
 
     float in_streams = (model->stream_along * along + model->stream_against * against * hemmed_in) *
-                       grown(density_of(found, model->stream_space), model->stream_growth);
+                       grown(density_of(found, model->stream_person), model->stream_growth);
     float crossing = model->cross_lag * (1 - along - against) *
-                     grown(density_of(found, model->cross_space), model->cross_growth);
+                     grown(density_of(found, model->cross_person), model->cross_growth);
     float luck = maxf(1 + model->crowd_spread * mixture_noise(&traveller->random), 0);
     float haste = delays_power(traveller->trip.speed / USUAL_SPEED, model->crowd_haste);
     return clampf((in_streams + crossing) * haste * luck, 0, LAG_LIMIT);
@@ -222,7 +222,7 @@ float delays_draw(Proxy *proxy, Traveller *traveller, uint32_t cell, float lengt
         Vec2 centre =
             vec_along(traveller->position, traveller->heading, minf(length, SURVEY_AHEAD * reach));
         Survey found = survey(proxy, traveller, centre, reach);
-        if (density_of(found, model->cross_space) > model->crowd_from ||
+        if (density_of(found, model->cross_person) > model->crowd_from ||
             model->delays == DELAYS_DENSITY) {
             float width = width_of_way(proxy, centre, traveller->heading, WIDE_OPEN * reach);
             return crowd_lag(model, found, width / reach, traveller) * length / stride;

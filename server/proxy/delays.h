@@ -10,7 +10,7 @@
 #include "proxy/mixture.h"
 
 #define USUAL_SPEED  1.34f /* m/s */
-#define USUAL_RADIUS 0.25f /* m; densities count in people of this size */
+#define USUAL_RADIUS 0.2f  /* m, of a person */
 
 typedef struct Proxy Proxy;
 typedef struct Traveller Traveller;
@@ -35,10 +35,10 @@ typedef struct DelayModel {
     Mixture encounter;
     union {
         struct {
-            float stream_space, stream_along, stream_against, stream_growth, stream_walls;
-            float cross_space, cross_lag, cross_growth, crowd_from, crowd_spread, crowd_haste;
-            float door_haste, door_space, door_flow, door_edge, door_against;
-            float file_space, file_flow, file_against, file_turnover, file_patience;
+            float stream_person, stream_along, stream_against, stream_growth, stream_walls;
+            float cross_person, cross_lag, cross_growth, crowd_from, crowd_spread, crowd_haste;
+            float door_haste, door_person, door_flow, door_edge, door_against;
+            float file_person, file_flow, file_against, file_turnover, file_patience;
             float against_radius, against_edge;
         };
         float laws[DELAY_LAWS]; /* the same, for fitting */
@@ -53,11 +53,13 @@ Setting *delays_write(const DelayModel *model, bool all, Arena *arena, size_t *c
 /* Brings each value into its setting's range. */
 void delays_clamp(DelayModel *model);
 
-/* As a multiple of the usual. The more space people keep around them, the less their own size
- * matters. */
-static inline float delays_size(float radius, float space)
+/* How much of a crowd one agent makes, where a person makes 1. Its body takes up ground. But people
+ * also slow down for other people, and that counts for less the further it is from their size;
+ * `person` is the weight of this against the body's. */
+static inline float delays_bulk(float radius, float person)
 {
-    return (radius + space) / (USUAL_RADIUS + space);
+    float body = squaref(radius / USUAL_RADIUS);
+    return (body + person * minf(body, 1 / body)) / (1 + person);
 }
 
 static inline float delays_power(float base, float exponent)

@@ -106,11 +106,12 @@ static float headway_at(const Proxy *proxy, const Traveller *traveller, float wi
     float stride = minf(USUAL_SPEED * delays_power(haste, model->door_haste),
                         QUEUE_SPEEDS * traveller->trip.speed) *
                    proxy->def.frame_seconds;
-    float in_file = delays_size(traveller->radius, model->file_space) / (model->file_flow * stride);
+    float in_file =
+        sqrtf(delays_bulk(traveller->radius, model->file_person)) / (model->file_flow * stride);
     if (width < width_for_two(traveller))
         return in_file;
     float usable = maxf(width - 2 * traveller->radius * model->door_edge, FLT_EPSILON);
-    float area = squaref(delays_size(traveller->radius, model->door_space));
+    float area = delays_bulk(traveller->radius, model->door_person);
     return minf(area / (model->door_flow * usable * stride), in_file);
 }
 
