@@ -2,15 +2,19 @@
 #include "proxy/state.h"
 
 /* Only the visits under way: the rest of the pool was never written. */
-static void keep_cell(Ledger *ledger, uint32_t cell, Spool *spool)
+static void keep_visits(Ledger *ledger, Spool *spool)
 {
-    SPOOL_RAW(spool, ledger->cells[cell]);
-    if (ledger->cells[cell].count > 0)
-        spool_raw(spool, ledger_visits(ledger, cell), ledger->cells[cell].count * sizeof(Visit));
+    for (size_t i = 0; i < ledger->cells.count; i++) {
+        LedgerCell cell = ledger->cells.items[i];
+        if (cell.count > 0)
+            spool_raw(spool, ledger->pool.items + cell.first, cell.count * sizeof(Visit));
+    }
 }
 
 static void keep_ledger(Ledger *ledger, Spool *spool)
 {
+    SPOOL_ARRAY(spool, &ledger->cells);
+    SPOOL_RAW(spool, ledger->rows);
     SPOOL_RAW(spool, ledger->pool.count);
     SPOOL_RAW(spool, ledger->spare);
     SPOOL_RAW(spool, ledger->used);
@@ -21,10 +25,7 @@ static void keep_ledger(Ledger *ledger, Spool *spool)
     for (int order = 0; order < LEDGER_ORDERS; order++)
         for (uint32_t run = ledger->spare[order]; run; run = ledger->pool.items[run - 1].entry)
             SPOOL_RAW(spool, ledger->pool.items[run - 1].entry);
-    Box used = box_grow(ledger->used, LEDGER_CELL);
-    for (uint32_t row = ledger_line(used.min.y); row <= ledger_line(used.max.y); row++)
-        for (uint32_t column = ledger_line(used.min.x); column <= ledger_line(used.max.x); column++)
-            keep_cell(ledger, row * LEDGER_SIDE + column, spool);
+    keep_visits(ledger, spool);
 }
 
 void proxy_keep(Proxy *proxy, Spool *spool)
