@@ -1,11 +1,6 @@
 /* Questions about a world that change nothing in its run. */
 #include "world/agents.h"
 
-const ViewList *world_views(const World *world)
-{
-    return &world->views.all;
-}
-
 void world_within(const World *world, Box box, Sightings *found)
 {
     const Crowd *crowd = &world->crowd;
