@@ -37,7 +37,7 @@ BODIES = {
     "hello": {"protocol": 1},
     "create_world": {"world": "", "transient": True, "no_archive": True,
                      "def": {"mode": "MODE_LOCKSTEP"}},
-    "fork_run": {"def": {"mode": "MODE_LOCKSTEP"}},
+    "fork_run": {"mode": "MODE_LOCKSTEP"},
     "apply": {"command": {"order": {}}},
     "subscribe": {"view": VIEW},
     "play_run": {"world": ""},
