@@ -26,7 +26,8 @@ export class Viewer {
     page.on("pageerror", (error) => viewer.faults.push(error));
     page.on("request", (request) => {
       const { origin, protocol } = new URL(request.url());
-      if (protocol !== "data:" && origin !== new URL(url).origin) viewer.faults.push(request.url());
+      const isOwn = request.isNavigationRequest() || origin === new URL(page.url()).origin;
+      if (protocol !== "data:" && !isOwn) viewer.faults.push(request.url());
     });
     await page.goto(url);
     return Object.assign(viewer, { page });
@@ -34,12 +35,14 @@ export class Viewer {
 
   /** Follows a link, such as { world: "w", x: 0, y: 0, scale: 10 }, and waits until it is drawn. */
   async visit(place) {
-    await this.page.evaluate(async (hash) => {
-      const changed = new Promise((resolve) => addEventListener("hashchange", resolve));
-      location.hash = hash;
-      await changed;
-      await new Promise(requestAnimationFrame);
-    }, String(new URLSearchParams(place)));
+    await this.page.evaluate(
+      async (hash) => {
+        const changed = new Promise((resolve) => addEventListener("hashchange", resolve));
+        location.hash = hash;
+        await changed;
+      },
+      String(new URLSearchParams(place)),
+    );
     await this.page.waitForSelector("#dock");
     this.pose = place;
   }
@@ -90,7 +93,9 @@ export class Viewer {
         const canvas = new OffscreenCanvas(image.width, image.height);
         const context = canvas.getContext("2d", { willReadFrequently: true });
         context.drawImage(image, 0, 0);
-        return pixels.map(([x, y]) => Math.max(...context.getImageData(x, y, 1, 1).data.slice(0, 3)));
+        return pixels.map(([x, y]) =>
+          Math.max(...context.getImageData(x, y, 1, 1).data.slice(0, 3)),
+        );
       },
       [png, pixels],
     );

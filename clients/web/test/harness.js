@@ -2,6 +2,7 @@
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
+import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
@@ -33,9 +34,9 @@ export async function eventually(check) {
   }
 }
 
-export async function startDaemon({ folder = temporaryFolder(), http = "127.0.0.1:0", flags = [] } = {}) {
+export async function startDaemon({ folder = temporaryFolder(), flags = [] } = {}) {
   const socket = `unix:${folder}/socket`;
-  const listeners = ["--listen", "127.0.0.1:0", "--listen", socket, "--http", http];
+  const listeners = ["--listen", "127.0.0.1:0", "--listen", socket, "--http", "127.0.0.1:0"];
   const settings = ["--db", join(folder, "throng.db"), "--threads", "1", "--log", "error"];
   const child = spawn(join(BIN, "throngd"), [...listeners, ...settings, ...flags], {
     stdio: ["ignore", "pipe", "inherit"],
@@ -49,6 +50,21 @@ export async function startDaemon({ folder = temporaryFolder(), http = "127.0.0.
   if (addresses.length < 3) throw new Error("throngd did not start");
   const stop = () => (child.kill(), exited);
   return { folder, socket, address: addresses[0], url: addresses[2], stop };
+}
+
+/** A loopback port that leads to the URL in `target`, and hangs up while there is none. */
+export async function openRelay() {
+  const relay = createServer((near) => {
+    if (!relay.target) return void near.destroy();
+    const far = connect(Number(new URL(relay.target).port), "127.0.0.1");
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ])
+      from.on("error", () => to.destroy()).pipe(to);
+  });
+  await once(relay.listen(0, "127.0.0.1"), "listening");
+  return Object.assign(relay, { url: `http://127.0.0.1:${relay.address().port}` });
 }
 
 /** A ScenarioSource for a scenario in JSON. */

@@ -50,7 +50,7 @@ export class App {
     resize();
     new ResizeObserver(resize).observe(stage);
     this.camera.onMove = () => this.noteCamera();
-    addEventListener("hashchange", () => void this.open(readPlace(location.hash)));
+    addEventListener("hashchange", ({ newURL }) => void this.open(readPlace(new URL(newURL).hash)));
     byId("details-close").onclick = () => this.dismiss();
     byId("notice-action").onclick = () => this.go({ run: this.watch?.info.run });
   }
@@ -99,6 +99,7 @@ export class App {
     this.watch = this.report = undefined;
     this.place = place;
     this.notice = "Loading…";
+    this.bars.show(undefined);
     this.dismiss();
     if (!this.client) return;
     try {

@@ -36,9 +36,9 @@ export class Bars {
   private showFigures({ info, survey, sighting }: Watch): void {
     const screen = this.app.camera.box;
     const shown = [...sighting.steered, ...sighting.proxied].filter((a) => contains(screen, a));
-    const isLive = !info.playback;
-    setText(byId("steered"), isLive ? count(info.steered) : UNKNOWN);
-    setText(byId("proxied"), isLive ? count(Math.max(info.present - info.steered, 0)) : UNKNOWN);
+    byId("figures").classList.toggle("stored", info.playback !== undefined);
+    setText(byId("steered"), count(info.steered));
+    setText(byId("proxied"), count(Math.max(info.present - info.steered, 0)));
     setText(byId("shown"), count(shown.length));
     setText(byId("views"), survey ? count(survey.views.length) : UNKNOWN);
     setText(byId("step-time"), survey ? `${(1000 * survey.stepSeconds).toFixed(2)} ms` : UNKNOWN);

@@ -154,7 +154,8 @@ export class CrowdPainter {
   private addGrid(): void {
     const { minX, minY, maxX, maxY } = this.camera.box;
     const pitch = roundLength(GRID_PIXELS / this.camera.scale);
-    const add = (...ends: Point[]): void => this.addRibbon(ends, 1 / this.camera.scale, GRID, GRID_OPACITY, 0);
+    const add = (...ends: Point[]): void =>
+      this.addRibbon(ends, 1 / this.camera.scale, GRID, GRID_OPACITY, 0);
     for (let x = Math.ceil(minX / pitch) * pitch; x < maxX; x += pitch)
       add({ x, y: minY }, { x, y: maxY });
     for (let y = Math.ceil(minY / pitch) * pitch; y < maxY; y += pitch)
@@ -164,8 +165,7 @@ export class CrowdPainter {
   private addTrail(agent: AgentState, trail: readonly Point[], colour: Rgb): void {
     const points: Point[] = [agent];
     for (const point of trail)
-      if (distance(point, points[points.length - 1] ?? agent) > agent.radius)
-        points.push(point);
+      if (distance(point, points[points.length - 1] ?? agent) > agent.radius) points.push(point);
     const fade = 1 / (points.length - 1);
     if (points.length > 1) this.addRibbon(points, agent.radius, colour, TRAIL.opacity, fade);
   }

@@ -43,6 +43,7 @@ export class Feed {
   /** The number of the latest frame with agents. */
   frame: number | undefined;
 
+  private steersAll = false;
   private readonly near: Channel;
   private readonly far: Channel;
   private readonly density: Channel;
@@ -90,8 +91,11 @@ export class Feed {
       if (this.camera.scale >= STEERS_FROM) this.view = middle;
       if (!this.view || longestSide(screen) > side) this.farView = screen;
     } else if (this.showsAgents(info, screen)) {
-      this.view = screen;
+      const mostArea = this.world.client.welcome.limits?.viewArea || Infinity;
+      if (width(screen) * height(screen) < mostArea) this.view = screen;
+      else this.farView = screen;
     }
+    this.steersAll = info.detail !== pb.Detail.Proxy;
 
     const flows = info.state === pb.WorldState.Running;
     const far = { view: this.farView, afar: true, interval: flows ? FAR_INTERVAL : 1 };
@@ -119,9 +123,10 @@ export class Feed {
     const far = (this.farView && this.far.subscription?.sample(now)) ?? [];
     const isNear = new Set(far.length > 0 ? near.map(({ id }) => id) : []);
     const beyond = far.filter(({ id }) => !isNear.has(id));
+    const isSteered = ({ id }: AgentState): boolean => this.steersAll || steeredAfar.has(id);
     return {
-      steered: near.concat(beyond.filter(({ id }) => steeredAfar.has(id))),
-      proxied: beyond.filter(({ id }) => !steeredAfar.has(id)),
+      steered: near.concat(beyond.filter(isSteered)),
+      proxied: beyond.filter((agent) => !isSteered(agent)),
     };
   }
 

@@ -3,9 +3,9 @@
 export const COLOURS = {
   ground: "#0b0f17",
   grid: "#8fb0ff",
-  obstacle: "#182133",
-  obstacleEdge: "#34435f",
-  proxy: "#7987a3",
+  obstacle: "#1b2539",
+  obstacleEdge: "#3c4d6e",
+  proxy: "#8592ae",
   quiet: "#8f9db8",
   chosen: "#ffffff",
   ownView: "#5fd4e8",

@@ -1,13 +1,15 @@
 // Draws things of the world on a 2D canvas, through a camera.
 import type { Camera } from "./camera.js";
 import { freshContext } from "./dom.js";
-import { type Box, corners, distance, type Point } from "./geometry.js";
+import { type Box, corners, distance, overlap, type Point } from "./geometry.js";
 
 const ARROW_HEAD = { pixels: 6, radians: 0.5 };
+const LABEL = { right: 7, height: 14 };
 
 /** `disc`, `line`, `box` and `arrow` each begin a path, which `fill` and `stroke` then paint. */
 export class Pen {
   readonly context: CanvasRenderingContext2D;
+  private readonly labels: Box[] = [];
 
   /** Clears the canvas. */
   constructor(
@@ -70,11 +72,18 @@ export class Pen {
     return this;
   }
 
-  /** Below and to the right of the point. */
+  /** Below and to the right of the point, and further down if an earlier label is there. */
   label(text: string, at: Point, colour: string): void {
     const { x, y } = this.camera.toScreen(at);
+    const { width } = this.context.measureText(text);
+    const box = { minX: x + LABEL.right, maxX: x + LABEL.right + width, minY: y, maxY: y };
+    do {
+      box.minY = box.maxY + 1;
+      box.maxY += LABEL.height;
+    } while (this.labels.some((earlier) => overlap(earlier, box)));
+    this.labels.push(box);
     this.context.fillStyle = colour;
-    this.context.fillText(text, x + 7, y + 15);
+    this.context.fillText(text, box.minX, box.maxY);
   }
 
   private trace(points: readonly Point[]): void {

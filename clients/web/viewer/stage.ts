@@ -127,7 +127,7 @@ export class Stage {
     const chosen = [...sighting.steered, ...sighting.proxied].filter(({ id }) => selection.has(id));
     if (route && route.length > 1) {
       pen.line([chosen[0] ?? route[0] ?? this.camera, ...route.slice(1)]).stroke(COLOURS.route, 2);
-      for (const bend of route.slice(1)) pen.disc(bend, 0, 3).fill(COLOURS.route);
+      for (const end of route.slice(-1)) pen.disc(end, 0, 4).fill(COLOURS.route);
     }
     if (target) pen.disc(target, 0, 8).stroke(COLOURS.route, 1.5).fill(COLOURS.route, 0.2);
     for (const agent of chosen) pen.disc(agent, agent.radius, 3).stroke(COLOURS.chosen, 1.5);

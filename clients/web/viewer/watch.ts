@@ -47,7 +47,8 @@ export class Watch {
     private readonly onChange: () => void,
   ) {
     this.feed = new Feed(world, camera, () => {
-      const latest = (): Sighting["steered"] => this.feed.sample(Infinity, this.steeredAfar).steered;
+      const latest = (): Sighting["steered"] =>
+        this.feed.sample(Infinity, this.steeredAfar).steered;
       this.trails.note(latest, this.frame * this.info.frameSeconds);
       onChange();
     });
@@ -73,8 +74,9 @@ export class Watch {
     const request = { world: this.world.name, limit: OPENING.agentsRead, destinations: true };
     const page = await this.world.client.request("readAgents", request).catch(() => undefined);
     const places = page?.agents.flatMap((agent) => [agent, agent.destination ?? agent]) ?? [];
-    const useAgents = places.length > 0 && !this.info.playback;
-    const scene = useAgents ? grown(boxAround(places), OPENING.marginMetres) : this.bounds;
+    const stored = this.info.playback && this.info.bounds;
+    const ground = stored ?? (places.length > 0 ? boxAround(places) : this.bounds);
+    const scene = grown(ground, OPENING.marginMetres);
     if (longestSide(scene) > OPENING.mostMetres) return boxAt(centre(scene), OPENING.mostMetres);
     return grown(scene, (longestSide(scene) * (1 - OPENING.fill)) / 2);
   }
