@@ -51,7 +51,7 @@ test("installed from a git URL, it drives a world", () =>
   installAndDrive(`git+file://${repository}`));
 
 test("installed from a packed archive, it drives a world and has types", async () => {
-  await npm(repository, "install");
+  await npm(repository, "install", "--ignore-scripts");
   const archive = (await npm(repository, "pack")).stdout.trim().split("\n").at(-1);
   const cwd = await installAndDrive(join(repository, archive));
 
