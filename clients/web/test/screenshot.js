@@ -3,7 +3,12 @@ import { join } from "node:path";
 
 import { connect } from "../dist/node.js";
 import { launch, Viewer } from "./browser.js";
-import { ROOT, startDaemon } from "./harness.js";
+import { ROOT, run, startDaemon } from "./harness.js";
+
+/** Six bits a channel look the same, and pack much smaller. */
+const SHRINK = `import sys, PIL.Image
+picture = PIL.Image.open(sys.argv[1]).convert("RGB")
+picture.point(lambda level: level | 3).save(sys.argv[1], optimize=True)`;
 
 const [daemon, browser] = await Promise.all([startDaemon(), launch()]);
 const client = await connect(daemon.address);
@@ -36,7 +41,9 @@ await viewer.page.waitForTimeout(1500); // for the last glide
 await viewer.click([x, y]);
 await viewer.reads("#details-body", /steering/);
 await viewer.page.waitForTimeout(1500); // for the path
-await viewer.page.screenshot({ path: join(ROOT, "docs/images/viewer.png") });
+const path = join(ROOT, "docs/images/viewer.png");
+await viewer.page.screenshot({ path });
+await run("/usr/bin/python3", ["-c", SHRINK, path]);
 
 client.close();
 await Promise.all([browser.close(), daemon.stop()]);

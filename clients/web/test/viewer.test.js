@@ -145,7 +145,7 @@ test("a tap on an agent shows its path and its module's reasons", async () => {
   await viewer.shows([route.points.slice(2, 4)], [[-9, 0]]);
 });
 
-test("the keyboard alone builds, erases, steps and resumes", async () => {
+test("the keyboard alone builds, erases, adds, steps and resumes", async () => {
   const world = await show("keys", { agents: [{ at: [-5, 0] }] });
   const pillars = async () => (await world.obstacles()).map(({ shape }) => shape.centre);
   await page.focus("#stage");
@@ -153,6 +153,11 @@ test("the keyboard alone builds, erases, steps and resumes", async () => {
   await holds(pillars, [{ x: 4, y: 0 }]);
   await page.keyboard.press("5");
   await holds(async () => (await page.keyboard.press("Enter"), pillars()), []);
+
+  await holds(async () => {
+    for (const key of ["3", "Enter"]) await page.keyboard.press(key);
+    return (await agentsOf(world)).slice(0, 2).map(({ x }) => x);
+  }, [-5, 4]);
 
   await page.keyboard.press(".");
   await viewer.reads("#clock", /frame 1$/);

@@ -22,7 +22,8 @@ import { counted } from "./words.js";
 const PICK_PIXELS = 9;
 const PILLAR_RADIUS = 1;
 const THINNEST_WALL = 0.3;
-const NEWCOMERS = { radius: 0.3, pitch: 1, most: 1000 };
+/** They get the default radius of 0.5 m, since a player may not choose one. */
+const NEWCOMERS = { clearance: 0.75, pitch: 1.25, most: 1000 };
 
 interface Tool {
   tip: string;
@@ -87,16 +88,16 @@ function selectBox(app: App, watch: Watch, box: Box, withShift: boolean): void {
 }
 
 async function spawn(app: App, watch: Watch, box: Box): Promise<void> {
-  const { radius, pitch, most } = NEWCOMERS;
+  const { clearance, pitch, most } = NEWCOMERS;
   const [columns, rows] = [1 + Math.floor(width(box) / pitch), 1 + Math.floor(height(box) / pitch)];
   if (columns * rows > most) throw new Error(`add at most ${counted(most, "agent")} at a time`);
   const spots = Array.from({ length: columns * rows }, (_, i) => ({
     x: box.minX + (i % columns) * pitch,
     y: box.minY + Math.floor(i / columns) * pitch,
   }));
-  const free = spots.filter((spot) => !watch.plan.at(spot, 1.5 * radius));
+  const free = spots.filter((spot) => !watch.plan.at(spot, clearance));
   if (free.length === 0) throw new Error("there is an obstacle in the way");
-  const agents = free.map((position) => ({ position, radius }));
+  const agents = free.map((position) => ({ position }));
   const { firstId } = await watch.apply({ spawn: { agents } });
   watch.select(agents.map((_, i) => firstId + i));
   app.tools.choose("move");
