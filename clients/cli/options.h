@@ -44,13 +44,12 @@ typedef struct Options {
     const char *steering, *model, *detail, *guard;
     Texts settings;
     Count seed, frames;
-    bool paused, lockstep;
+    bool paused, lockstep, results_only;
 
     bool json, metrics, per_agent;
     const char *csv, *rec, *plot, *out;
 
     const char *sweep_name, *seeds;
-    bool results_only;
     Count jobs;
 
     Area view;

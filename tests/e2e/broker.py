@@ -14,7 +14,7 @@ from harness import PATIENCE, wait_until
 
 
 class Broker:
-    """By default on a loopback address of its own, where nothing takes its port while it is down."""
+    """By default on a loopback address of its own, so that its port stays free when it is down."""
 
     def __init__(self, folder, config="", host=None):
         self.folder, self.port = folder, -1
@@ -55,8 +55,8 @@ class Broker:
         return self.ask("CONSUMER.INFO.throng_jobs.workers").get("num_ack_pending", 0)
 
 
-def openssl(*arguments, **options):
-    return subprocess.run(["openssl", *arguments], check=True, capture_output=True, **options).stdout
+def openssl(*arguments):
+    return subprocess.run(["openssl", *arguments], check=True, capture_output=True).stdout
 
 
 def certify(folder, name, host):

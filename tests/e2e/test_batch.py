@@ -191,7 +191,8 @@ def test_wait_revives_the_background_daemon_and_draws_a_bar(throng, archive):
     with throng.start("wait", "--db", archive, stderr=terminal, env={"TERM": "xterm"}) as waiting:
         os.close(terminal)
         try:
-            wait_until(lambda: select(archive, "SELECT state, losses FROM jobs") == [("running", 1)])
+            query = "SELECT state, losses FROM jobs"
+            wait_until(lambda: select(archive, query) == [("running", 1)])
             shown = b""
             while b"[--------------------] 0 of 1 jobs" not in shown:
                 shown += os.read(screen, 4096)
