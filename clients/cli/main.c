@@ -188,8 +188,9 @@ static const Command COMMANDS[] = {
      {.name = "submit",
       .arguments = "SCENARIO...",
       .summary = "Queue a sweep of jobs, and return at once",
-      .flags = "json seeds steering:bench set:bench settings guard frames:submit map cell turn "
-               "mirror name:submit results-only jobs" DAEMON_FLAGS,
+      .flags =
+          "json seeds steering:bench model set:bench settings guard frames:submit map cell turn "
+          "mirror name:submit results-only jobs" DAEMON_FLAGS,
       .notes = "There is a job for each scenario, seed and combination of the values between\n"
                "commas. Without a server, a daemon in the background runs them and then exits.\n\n"
                "  throng submit crowded-door --steering hybrid,fields --seeds 1-20\n"

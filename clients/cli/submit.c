@@ -94,11 +94,17 @@ static bool read_scenarios(Submission *submission, Daemon *daemon, const Options
     submission->inputs = NEW(WorldInput, count);
     submission->sources = NEW(Throng__V1__ScenarioSource, count);
     request->scenarios = NEW(Throng__V1__ScenarioSource *, count);
+    Options rest = *options;
+    rest.model = NULL; /* it is read once, with the first */
     for (size_t i = 0; i < count; i++) {
         request->scenarios[request->n_scenarios++] = &submission->sources[i];
-        if (!world_input_read(&submission->inputs[i], daemon, options, options->arguments.items[i]))
+        if (!world_input_read(&submission->inputs[i], daemon, i == 0 ? options : &rest,
+                              options->arguments.items[i]))
             return false;
     }
+    const WorldInput *first = &submission->inputs[0];
+    request->model = (ProtobufCBinaryData){first->model.size, first->model.data};
+    request->model_name = wire_text(first->def.model_name);
     return true;
 }
 

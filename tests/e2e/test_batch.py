@@ -111,6 +111,17 @@ def test_one_seed_gives_no_interval_and_a_failed_job_its_reason(hosted):
     assert fine["time"] == {"mean": time, "deviation": None, "low": None, "high": None}
 
 
+def test_a_model_goes_with_its_jobs(hosted, tmp_path):
+    model = ROOT / "server/steer/learned/default.model"
+    flags = "open-3", "--steering", "learned", "--frames", 20
+    hosted("submit", *flags, "--model", model)
+    hosted("wait")
+    assert hosted.json("jobs", 1)[0]["checksum"] == hosted.json("run", *flags)["checksum"]
+    [(request,)] = select(tmp_path / "hosted.db", "SELECT request FROM inputs WHERE run = 1")
+    assert model.read_bytes() in request
+    assert "bad.model" in hosted.fails("submit", *flags, "--model", hosted.write("bad.model", "?"))
+
+
 def test_a_scenarios_map_is_found(hosted):
     hosted.write("hall.map", "type octile\nheight 3\nwidth 6\nmap\n" + "......\n" * 3)
     hosted.write("hall.map.scen", "version 1\n0\thall.map\t6\t3\t1\t1\t4\t1\t3\n")

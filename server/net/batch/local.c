@@ -32,16 +32,15 @@ static void run_job(Batch *batch, Shift *shift)
     PbWorldDef *def = plan_read_def(&shift->assignment, arena, &attempt->error);
     Blob source;
     if (!def ||
-        !queue_scenario(shift->archive, &shift->assignment, arena, &source, &attempt->error))
+        !queue_scenario(shift->archive, &shift->assignment, arena, &source, &attempt->error) ||
+        !plan_read_input(def, source, arena, &attempt->error))
         return;
-    def->scenario = PB_UNPACK(arena, scenario_source, source.data, source.size, &attempt->error);
     attempt->def = def;
     attempt->world = shift->assignment.world;
     attempt->keeps_run = shift->assignment.keeps_run;
     attempt->is_wanted = is_wanted;
     attempt->context = shift;
-    if (def->scenario)
-        attempt_run(attempt, batch);
+    attempt_run(attempt, batch);
 }
 
 static bool land(const Batch *batch, Shift *shift)

@@ -13,6 +13,7 @@
 enum {
     DEFAULT_FRAME_LIMIT = 72000, /* an hour, since a scenario with an emitter never ends */
     PARAMETERS_MOST = 64,
+    MODEL_COPIES_BYTES = 1 << 30,
 };
 
 typedef Throng__V1__SubmitSweep Submission;
@@ -80,6 +81,10 @@ static bool count_variants(const Submission *sweep, size_t *count, Error *error)
     if (jobs > LIMIT_SWEEP_JOBS)
         return error_set(error, ERROR_LIMIT, "the sweep has %.9g jobs; the limit is %u", jobs,
                          LIMIT_SWEEP_JOBS);
+    if ((double)sweep->model.len * (double)sweep->n_scenarios > MODEL_COPIES_BYTES)
+        return error_set(error, ERROR_LIMIT,
+                         "the model is kept with each scenario, and the limit for that is %d MB",
+                         MODEL_COPIES_BYTES >> 20);
     *count = (size_t)variants;
     return true;
 }
@@ -133,14 +138,33 @@ static char *list_settings(const PbWorldDef *def, Arena *arena)
     return message_text(arena, text);
 }
 
+/* The large parts of a definition, which are kept and sent once for many jobs. */
+static PbWorldDef define_input(const Submission *sweep, PbScenarioSource *scenario)
+{
+    PbWorldDef input = THRONG__V1__WORLD_DEF__INIT;
+    input.scenario = scenario;
+    input.model = sweep->model;
+    input.model_name = sweep->model_name;
+    return input;
+}
+
+static void add_input(PbWorldDef *def, const PbWorldDef *input)
+{
+    def->scenario = input->scenario;
+    def->model = input->model;
+    def->model_name = input->model_name;
+}
+
 static bool plan_variant(Call *call, size_t number, SweepVariant *variant)
 {
-    const PbWorldDef *def = define_variant(call->request->submit_sweep, number, &call->arena);
+    PbWorldDef *def = define_variant(call->request->submit_sweep, number, &call->arena);
     variant->request = pack(&call->arena, def);
     if (variant->request.size > LIMIT_VARIANT_BYTES)
         return error_set(&call->error, ERROR_LIMIT, "a job's settings are limited to %u bytes",
                          LIMIT_VARIANT_BYTES);
     variant->settings = list_settings(def, &call->arena);
+    PbWorldDef input = define_input(call->request->submit_sweep, NULL);
+    add_input(def, &input);
     Simulation trial;
     bool ok = simulation_open(&trial, def, NULL, false, &call->error);
     if (ok)
@@ -152,13 +176,14 @@ static bool plan_variant(Call *call, size_t number, SweepVariant *variant)
 static bool plan_scenario(const Limits *limits, Call *call, size_t index, SweepDef *def,
                           Warnings *warnings)
 {
-    const PbScenarioSource *source = call->request->submit_sweep->scenarios[index];
+    PbScenarioSource *source = call->request->submit_sweep->scenarios[index];
     Scenario scenario;
     if (!quotas_read_scenario(limits, source, def->seeds.items[0], &scenario, &call->error))
         return error_prefix(&call->error, "scenario %zu of %zu", index + 1, def->scenarios.count);
     const char *name = *source->file_name ? source->file_name : scenario.name;
+    PbWorldDef input = define_input(call->request->submit_sweep, source);
     def->scenarios.items[index] =
-        (SweepScenario){message_text(&call->arena, name), pack(&call->arena, source)};
+        (SweepScenario){message_text(&call->arena, name), pack(&call->arena, &input)};
     for (size_t i = 0; i < scenario.warnings.count; i++)
         ARRAY_PUSH(warnings, message_text(&call->arena, scenario.warnings.items[i]));
     scenario_free(&scenario);
@@ -191,4 +216,12 @@ PbWorldDef *plan_read_def(const Assignment *assignment, Arena *arena, Error *err
     if (def)
         def->seed = assignment->seed;
     return def;
+}
+
+bool plan_read_input(PbWorldDef *def, Blob packed, Arena *arena, Error *error)
+{
+    const PbWorldDef *input = PB_UNPACK(arena, world_def, packed.data, packed.size, error);
+    if (input)
+        add_input(def, input);
+    return input;
 }

@@ -10,5 +10,6 @@ typedef ARRAY(char *) Warnings;
  * and does not fail a thousand jobs. All but the list of warnings lives in the call's arena. */
 bool plan_sweep(const Errand *errand, Call *call, SweepDef *def, Warnings *warnings);
 
-/* Without its scenario. */
+/* Without its scenario and model, which the second adds from what the queue calls a scenario. */
 PbWorldDef *plan_read_def(const Assignment *assignment, Arena *arena, Error *error);
+bool plan_read_input(PbWorldDef *def, Blob packed, Arena *arena, Error *error);

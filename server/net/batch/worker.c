@@ -9,6 +9,7 @@
 #include "base/log.h"
 #include "net/batch/attempt.h"
 #include "net/batch/parcel.h"
+#include "net/batch/plan.h"
 
 #define CANCEL_POLL_SECONDS 1.0
 
@@ -54,13 +55,11 @@ static bool fetch_scenario(Shift *shift, Error *error)
     size_t size = 0;
     FILE *file = open_memstream(&bytes, &size);
     message_check_memory(file != NULL);
-    PbWorldDef *def = shift->order->def;
-    def->scenario = parcel_receive(shift->tap, shift->order->scenario, file, error)
-                        ? PB_UNPACK(&shift->attempt.arena, scenario_source, bytes, size, error)
-                        : NULL;
+    bool ok = parcel_receive(shift->tap, shift->order->scenario, file, error) &&
+              plan_read_input(shift->order->def, (Blob){bytes, size}, &shift->attempt.arena, error);
     fclose(file);
     free(bytes);
-    return def->scenario;
+    return ok;
 }
 
 static Parcel *send_run(Shift *shift, Arena *arena, Error *error)
