@@ -101,11 +101,16 @@ static bool serve_parent(Server *server, int descriptor, Error *error)
     return stream_serve(&server->connections, descriptor, NULL, true, error);
 }
 
+static bool listens(const ServerDef *def)
+{
+    return !def->is_private && !def->batch.drains;
+}
+
 static bool open_resources(Server *server, const ServerDef *def, Error *error)
 {
     Services *services = &server->services;
     if (def->archive_path) {
-        ArchiveRole role = def->is_private ? ARCHIVE_GUEST : ARCHIVE_HOST;
+        ArchiveRole role = listens(def) ? ARCHIVE_HOST : ARCHIVE_GUEST;
         server->services.archive = archive_open(def->archive_path, role, error);
         if (!server->services.archive)
             return false;
@@ -158,7 +163,7 @@ Server *server_create(const ServerDef *def, Error *error)
     server->doors = doors_create(&server->connections);
     watch_signals(server);
 
-    server->services.worlds_last = def->archive_path && !def->is_private;
+    server->services.worlds_last = def->archive_path && listens(def);
     if (!open_resources(server, def, error) || !start_batch(server, def, error) ||
         (server->services.worlds_last && !lasting_resume_all(&server->directory, error))) {
         server_destroy(server);

@@ -215,6 +215,20 @@ def test_wait_revives_the_background_daemon_and_draws_a_bar(throng, archive):
     os.close(screen)
 
 
+def test_the_background_daemon_leaves_an_archives_worlds_to_a_listening_one(throng, archive):
+    with Daemon(archive) as daemon:
+        throng.at(daemon)("create", "plaza", "open-2")
+    before = select(archive, "SELECT status, frames FROM runs")
+    throng("submit", throng.write("endless.xml", cases.ENDLESS), *FOR_EVER, "--db", archive)
+    try:
+        wait_until(lambda: count(archive, "running"))
+        assert select(archive, "SELECT status, frames FROM runs") == before
+        with Daemon(archive) as daemon:
+            assert len(throng.at(daemon).json("worlds")) == 1
+    finally:
+        throng("cancel", 1, "--db", archive)
+
+
 def drain(screen):
     try:
         return os.read(screen, 4096)

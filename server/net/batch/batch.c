@@ -8,7 +8,7 @@
 
 #include "base/log.h"
 #include "net/batch/atlas.h"
-#include "net/host.h"
+#include "net/handlers.h"
 
 #define BACK_OFF_SECONDS 1.0
 
@@ -137,7 +137,7 @@ bool batch_admit_world(Host *host, Error *error)
     /* Only a name that a client chose is refused: each daemon may have its "demo". */
     const Call *call = host->creating;
     return atlas_enter(batch->atlas, host->name, error) || !call || !call->peer ||
-           !*call->request->create_world->world;
+           !*handler_world_name(call->request);
 }
 
 void batch_dismiss_world(Host *host)
