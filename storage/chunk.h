@@ -41,6 +41,12 @@ typedef struct Bounds {
     Point min, max;
 } Bounds;
 
+static inline Bounds bounds_union(Bounds a, Bounds b)
+{
+    return (Bounds){{a.min.x < b.min.x ? a.min.x : b.min.x, a.min.y < b.min.y ? a.min.y : b.min.y},
+                    {a.max.x > b.max.x ? a.max.x : b.max.x, a.max.y > b.max.y ? a.max.y : b.max.y}};
+}
+
 typedef struct Residual {
     int16_t x, y;
 } Residual;

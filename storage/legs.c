@@ -19,9 +19,12 @@ static uint32_t length_class(const Leg *leg)
 
 static Bundle encode(const Leg *legs, const Key *keys, size_t count, Arena *arena)
 {
-    Bundle bundle = {.first_frame = UINT64_MAX};
+    Point start = legs[keys[0].index].from;
+    Bundle bundle = {.first_frame = UINT64_MAX, .bounds = {start, start}};
     for (size_t i = 0; i < count; i++) {
         const Leg *leg = &legs[keys[i].index];
+        bundle.bounds = bounds_union(bundle.bounds, (Bounds){leg->from, leg->from});
+        bundle.bounds = bounds_union(bundle.bounds, (Bounds){leg->to, leg->to});
         if (leg->first_frame < bundle.first_frame)
             bundle.first_frame = leg->first_frame;
         if (leg->first_frame + leg->count - 1 > bundle.last_frame)

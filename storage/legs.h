@@ -23,6 +23,7 @@ typedef ARRAY(Leg) Legs;
 /* One row of `legs`. */
 typedef struct Bundle {
     uint64_t first_frame, last_frame;
+    Bounds bounds;
     Blob data;
 } Bundle;
 

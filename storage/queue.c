@@ -276,6 +276,8 @@ bool queue_land(Archive *archive, const Outcome *outcome, Error *error)
     if (outcome->run_file)
         adoption_detach(db);
     pthread_mutex_unlock(&archive->db_mutex);
+    if (ok && outcome->run_file)
+        archive_prune(archive, 0);
     return ok || error_prefix(error, "cannot store the job");
 }
 

@@ -226,11 +226,9 @@ bool archive_agents(Archive *archive, RunId run, Range range, Arena *arena, RunA
 bool archive_bounds(Archive *archive, RunId run, Box *bounds, Error *error)
 {
     static const char query[] =
-        "SELECT min(x0), min(y0), max(x1), max(y1) FROM ("
-        " SELECT min_x / 1e3 x0, min_y / 1e3 y0, max_x / 1e3 x1, max_y / 1e3 y1"
-        "  FROM chunks WHERE run = ?1"
-        " UNION ALL SELECT x, y, x, y FROM events WHERE run = ?1 AND kind != 'ordered'"
-        "  AND EXISTS (SELECT 1 FROM legs WHERE run = ?1))";
+        "SELECT min(min_x) / 1e3, min(min_y) / 1e3, max(max_x) / 1e3, max(max_y) / 1e3 FROM ("
+        " SELECT min_x, min_y, max_x, max_y FROM chunks WHERE run = ?1 UNION ALL"
+        " SELECT min_x, min_y, max_x, max_y FROM legs WHERE run = ?1)";
     sqlite3 *db = archive_connect_to_run(archive, run, error);
     sqlite3_stmt *row = db ? sql_prepare(db, query, error) : NULL;
     bool ok = row && sql_run(row, SQL_ROW(SQL_INT(run)), error);

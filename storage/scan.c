@@ -1,10 +1,12 @@
 /* Finds the stored positions that pass a filter. */
 #include "storage/scan.h"
 
+#define IN_REGION " AND max_x >= ?5 AND min_x <= ?6 AND max_y >= ?7 AND min_y <= ?8"
+
 /* No chunk spans more than CHUNK_FRAME_LIMIT frames, which bounds first_frame from below (?2). */
 #define MATCHING_CHUNKS                                                                            \
-    " FROM main.chunks WHERE run = ?1 AND first_frame BETWEEN ?2 AND ?4 AND last_frame >= ?3"      \
-    " AND max_x >= ?5 AND min_x <= ?6 AND max_y >= ?7 AND min_y <= ?8"
+    " FROM main.chunks WHERE run = ?1 AND first_frame BETWEEN ?2 AND ?4 AND last_frame >= "        \
+    "?3" IN_REGION
 
 /* Past any real frame, and far enough from overflow that a chunk's frames can be added to it. */
 static const int64_t FAR = INT64_MAX / 2;
@@ -42,10 +44,11 @@ bool scan_init(Scan *scan, sqlite3 *db, Error *error)
     scan->index = sql_prepare(
         db, "SELECT agents, id, first_frame, last_frame, tracks" MATCHING_CHUNKS, error);
     scan->data = sql_prepare(db, "SELECT data FROM main.chunk_data WHERE id = ?", error);
-    scan->bundles = sql_prepare(db,
-                                "SELECT first_frame, last_frame, data FROM main.legs"
-                                " WHERE run = ? AND last_frame >= ? AND first_frame <= ?",
-                                error);
+    scan->bundles =
+        sql_prepare(db,
+                    "SELECT first_frame, last_frame, data FROM main.legs"
+                    " WHERE run = ?1 AND last_frame >= ?3 AND first_frame <= ?4" IN_REGION,
+                    error);
     return scan->index && scan->data && scan->bundles;
 }
 
@@ -68,11 +71,7 @@ bool scan_start(Scan *scan, const Filter *filter, Error *error)
     scan->in_proxy = !interval_has(filter->proxy, 0);
     scan->legs.count = scan->legs_read = 0;
     scan->last_frame = -1;
-    return bind_filter(scan->index, filter, error) &&
-           sql_bind(scan->bundles,
-                    SQL_ROW(SQL_INT(filter->run), SQL_INT(filter->frame.low),
-                            SQL_INT(filter->frame.high)),
-                    error);
+    return bind_filter(scan->index, filter, error) && bind_filter(scan->bundles, filter, error);
 }
 
 static bool load_chunk(Scan *scan, Chunk *chunk, Error *error)
@@ -145,9 +144,9 @@ static Next next_bundle(Scan *scan, Error *error)
     Next next = sql_next(scan->bundles, error);
     if (next != NEXT_FOUND)
         return next;
-    Bundle bundle = {(uint64_t)sqlite3_column_int64(scan->bundles, 0),
-                     (uint64_t)sqlite3_column_int64(scan->bundles, 1),
-                     sql_column_blob(scan->bundles, 2)};
+    Bundle bundle = {.first_frame = (uint64_t)sqlite3_column_int64(scan->bundles, 0),
+                     .last_frame = (uint64_t)sqlite3_column_int64(scan->bundles, 1),
+                     .data = sql_column_blob(scan->bundles, 2)};
     scan->legs_read = 0;
     if (legs_unbundle(&bundle, &scan->legs, error))
         return NEXT_FOUND;

@@ -104,7 +104,8 @@ static const Migration MIGRATIONS[] = {
 
      "CREATE TABLE legs (\n"
      "  run INTEGER NOT NULL, first_frame INTEGER NOT NULL, last_frame INTEGER NOT NULL,\n"
-     "  data BLOB NOT NULL);"
+     "  min_x INTEGER NOT NULL, min_y INTEGER NOT NULL,\n"
+     "  max_x INTEGER NOT NULL, max_y INTEGER NOT NULL, data BLOB NOT NULL);"
 
      "CREATE INDEX legs_by_time ON legs (run, last_frame, first_frame);"
 

@@ -10,6 +10,8 @@ enum {
     /* These bound memory: a large crowd gets shorter segments. */
     RESIDUAL_BUDGET = 8 << 20,
     TRACK_BUDGET = 2 << 20,
+
+    PREFETCH_AHEAD = 12, /* agents */
 };
 
 typedef struct OpenTrack {
@@ -21,12 +23,6 @@ typedef struct OpenTrack {
 static Point point_sub(Point a, Point b)
 {
     return (Point){a.x - b.x, a.y - b.y};
-}
-
-static Bounds bounds_union(Bounds a, Bounds b)
-{
-    return (Bounds){{a.min.x < b.min.x ? a.min.x : b.min.x, a.min.y < b.min.y ? a.min.y : b.min.y},
-                    {a.max.x > b.max.x ? a.max.x : b.max.x, a.max.y > b.max.y ? a.max.y : b.max.y}};
 }
 
 /* The agent's track, if it reaches up to the frame before `offset`. */
@@ -88,6 +84,19 @@ static Residual *add_row(Segment *segment, size_t offset)
     return segment->residuals.items + segment->row_start[offset];
 }
 
+/* A world's step has pushed the tracks out of the cache, and each is two loads from its agent. */
+static inline void prefetch_tracks(const Segment *segment, const RunFrame *frame, size_t i)
+{
+    if (i + 2 * PREFETCH_AHEAD >= frame->count)
+        return;
+    uint32_t later = frame->id[i + 2 * PREFETCH_AHEAD], sooner = frame->id[i + PREFETCH_AHEAD];
+    const uint32_t *track_of = segment->track_of_agent.items;
+    if (later < segment->track_of_agent.count)
+        __builtin_prefetch(&track_of[later]);
+    if (sooner < segment->track_of_agent.count && track_of[sooner] < segment->tracks.count)
+        __builtin_prefetch(&segment->tracks.items[track_of[sooner]].last, 1);
+}
+
 bool segment_add(Segment *segment, const RunFrame *frame, Chunks *sealed, Error *error)
 {
     if (!has_room(segment, frame) && !segment_seal(segment, sealed, error))
@@ -99,6 +108,7 @@ bool segment_add(Segment *segment, const RunFrame *frame, Chunks *sealed, Error 
     size_t offset = frame->number - segment->first_frame;
     Residual *row = add_row(segment, offset);
     for (size_t i = 0; i < frame->count; i++) {
+        prefetch_tracks(segment, frame, i);
         OpenTrack *open = find_track(segment, frame->id[i], offset);
         bool extended = open && extend_track(open, to_point(frame->position[i]),
                                              &row[open - segment->tracks.items]);

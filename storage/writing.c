@@ -143,13 +143,16 @@ static bool insert_chunks(sqlite3 *db, RunId run, const Chunks *chunks, Error *e
 
 static bool insert_bundles(sqlite3 *db, RunId run, const Bundles *bundles, Error *error)
 {
-    sqlite3_stmt *insert = sql_prepare(db, "INSERT INTO legs VALUES (?, ?, ?, ?)", error);
+    sqlite3_stmt *insert =
+        sql_prepare(db, "INSERT INTO legs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", error);
     bool ok = insert;
     for (size_t i = 0; ok && i < bundles->count; i++) {
         const Bundle *bundle = &bundles->items[i];
         ok = sql_run(insert,
                      SQL_ROW(SQL_INT(run), SQL_INT(bundle->first_frame),
-                             SQL_INT(bundle->last_frame), SQL_BLOB(bundle->data)),
+                             SQL_INT(bundle->last_frame), SQL_INT(bundle->bounds.min.x),
+                             SQL_INT(bundle->bounds.min.y), SQL_INT(bundle->bounds.max.x),
+                             SQL_INT(bundle->bounds.max.y), SQL_BLOB(bundle->data)),
                      error);
     }
     sqlite3_finalize(insert);
