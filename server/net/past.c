@@ -12,6 +12,10 @@ enum {
 
 bool past_find(Past *past, Error *error)
 {
+    if (run_is_imported(&past->run.def))
+        return error_set(error, ERROR_STATE,
+                         "run %" PRId64 " was imported, so it cannot be computed again",
+                         past->run.id);
     past->is_exact = checkpoint_build_matches(past->run.def.build);
     past->def = stored_read_def(past->archive, past->run.id, past->arena, error);
     if (!past->def ||

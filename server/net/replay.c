@@ -42,9 +42,6 @@ static bool replay_run(Replay *replay, uint64_t id, bool scored)
     const Run *run = &replay->run;
     if (!errand_find_run(replay->errand, call, id, &replay->run))
         return false;
-    if (run_is_imported(&run->def))
-        return error_set(error, ERROR_STATE,
-                         "run %" PRIu64 " was imported, so it cannot be computed again", id);
     if (!run->has_checksum)
         return error_set(error, ERROR_STATE, "run %" PRIu64 " cannot be replayed: it is %s", id,
                          run_status_name(run->result.status));

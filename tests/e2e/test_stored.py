@@ -58,6 +58,7 @@ def test_speed_is_set_against_density(marchers):
     ("query VALUES(1) --csv throng.db", "already uses that file"),
     ("backup throng.db", "exists"),
     ("replay 1", "imported"),
+    ("fork 1 again --db throng.db", "imported"),
     ("delete 1 9", "no run 9"),
 ])
 def test_a_mistake_is_named_and_costs_nothing(marchers, line, cause):
