@@ -141,6 +141,8 @@ static bool open_fork(Host *host, Call *call, Past *past)
 {
     Error *error = &call->error;
     uint64_t last = past->run.result.frames;
+    if (past->origin && past->origin->frame > last)
+        last = past->origin->frame; /* a fork that has stored no frame yet */
     uint64_t frame = host->origin.frame == ARCHIVE_NEVER ? last : host->origin.frame;
     if (frame > last)
         return error_set(error, ERROR_INVALID, "run %" PRId64 " has no frame past %" PRIu64,

@@ -90,7 +90,7 @@ def test_a_world_and_its_run_go_on_as_if_the_daemon_had_never_ended(
         assert events(second) == events(client)
         assert second.call(replay_run={"run": 1}).matches
     count = "SELECT count(*) - count(DISTINCT frame * 999 + agent), sum(frame = 60) FROM positions"
-    assert throng("query", count, "--db", "cut.db", "--csv", "-").stdout.split()[1] == "0,165"
+    assert throng("query", count, "--db", "cut.db", "--csv", "-").stdout.split()[-1] == "0,165"
 
 
 def test_only_worlds_that_were_open_and_meant_to_last_come_back(archive):
