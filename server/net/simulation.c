@@ -180,6 +180,13 @@ bool simulation_record(Simulation *simulation, Archive *archive, const char *wor
     return true;
 }
 
+/* The legs of those in the proxy start anew where the stored frames end. */
+static void mend_seam(Simulation *simulation)
+{
+    if (simulation->seam > 0 && simulation->frame == simulation->seam)
+        chronicle_unseen(simulation->recording, simulation->world);
+}
+
 bool simulation_resume(Simulation *simulation, Archive *archive, RunId run, const Checkpoint *from,
                        Error *error)
 {
@@ -190,6 +197,7 @@ bool simulation_resume(Simulation *simulation, Archive *archive, RunId run, cons
     simulation->seam = recording_next_frame(simulation->recording);
     if (from->id == 0)
         record_events(simulation);
+    mend_seam(simulation);
     return true;
 }
 
@@ -255,8 +263,7 @@ void simulation_step(Simulation *simulation)
     if (simulation->scorer)
         judge_frame(simulation->scorer, simulation->world);
     record_events(simulation);
-    if (simulation->frame == simulation->seam)
-        chronicle_unseen(simulation->recording, simulation->world); /* their legs start anew */
+    mend_seam(simulation);
 }
 
 Frame simulation_frame(const Simulation *simulation)
