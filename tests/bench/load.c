@@ -211,7 +211,7 @@ static void measure(Load *load)
 
 static poptContext read_plan(int argc, const char **argv, Plan *plan)
 {
-    *plan = (Plan){.clients = 1000, .seconds = 20, .warm_up = 5, .report_every = 60};
+    *plan = (Plan){.clients = 1000, .seconds = 20, .warm_up = 10, .report_every = 60};
     plan->script.view_size = 40;
     const int shown = POPT_ARG_INT | POPT_ARGFLAG_SHOW_DEFAULT;
     const struct poptOption options[] = {
