@@ -28,7 +28,8 @@ typedef struct Area {
     bool given;
 } Area;
 
-/* What was not given is zero. */
+/* What was not given is zero.
+ * NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one, grouped by command */
 typedef struct Options {
     Texts arguments;
 

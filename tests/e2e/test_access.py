@@ -116,20 +116,23 @@ def test_every_request_is_allowed_or_denied_as_its_role_says(venue):
 
 
 def test_a_token_for_other_worlds_is_denied_this_one_and_its_run(venue):
-    run = venue.admin.create(venue.world).run
+    own = venue.world + "x"
+    run, own_run = (venue.admin.create(name).run for name in (venue.world, own))
+    # These are checked for other faults first, or only filter by the name.
+    unchecked = "submit_sweep", "list_sweeps", "import_tracks"
+    served = [field for field in REQUESTS if is_served(venue.admin, field.name)]
     for role in "player", "viewer", "batch", "admin":
-        client = venue.join(role, role, worlds=[venue.world + "x", "other*"])
-        assert not client.call(list_worlds={}).worlds
-        for field in REQUESTS:
-            names = field.message_type.fields_by_name
-            if "world" in names and field.name in MAY and MAY[field.name] & {"player", "creator"}:
-                body = body_for(field, venue.world) | {"world": venue.world}
-                if field.name not in ("submit_sweep", "list_sweeps", "control_playback",
-                                      "import_tracks") and is_served(venue.admin, field.name):
-                    assert is_denied(client, **{field.name: body}), (role, field.name)
-            if "run" in names and is_served(venue.admin, field.name):
-                assert is_denied(client, **{field.name: body_for(field, "") | {"run": run}}), (role, field.name)
-        assert role == "player" or not client.call(list_runs={}).runs
+        client = venue.join(role, role, worlds=[own, "other*"])
+        assert [info.world for info in client.call(list_worlds={}).worlds] == [own]
+        for field in served:
+            names, body = field.message_type.fields_by_name, body_for(field, "")
+            if "world" in names and field.name not in unchecked:
+                aimed = {"world": venue.world} | ({"run": own_run} if "run" in names else {})
+                assert is_denied(client, **{field.name: body | aimed}), (role, field.name)
+            if "run" in names:
+                assert is_denied(client, **{field.name: body | {"run": run}}), (role, field.name)
+        if role != "player":
+            assert [info.run for info in client.call(list_runs={}).runs] == [own_run]
         assert is_denied(client, list_tokens={})
 
 
