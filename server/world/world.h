@@ -125,9 +125,6 @@ WorldStats world_stats(const World *world);
 const Obstacles *world_obstacles(const World *world);
 const ViewList *world_views(const World *world);
 
-/* By rising id. */
-const ViewList *world_views(const World *world);
-
 /* Appends every present agent whose centre is in the box, seen or not, and promotes no one. */
 void world_within(const World *world, Box box, Sightings *found);
 
