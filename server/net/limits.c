@@ -56,7 +56,7 @@ static uint64_t *field_of(const Limits *limits, size_t offset)
 
 Limits limits_default(void)
 {
-    Limits limits;
+    Limits limits = {0};
     for (size_t i = 0; i < COUNT_OF(table); i++)
         *field_of(&limits, table[i].offset) = table[i].usual;
     return limits;
