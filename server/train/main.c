@@ -78,9 +78,10 @@ static bool read_count(const Flag *flag, char *text, Invocation *invocation, Err
 /* A flag without a value is on. */
 static bool read_switch(const Flag *flag, char *text, Invocation *invocation, Error *error)
 {
-    bool on = FIELD(bool, flag, invocation) = !text || strcasecmp(text, "on") == 0;
-    return on || strcasecmp(text, "off") == 0 ||
-           error_set(error, ERROR_INVALID, "'%s' is neither on nor off", text);
+    const char *word = text ? text : "on";
+    bool on = FIELD(bool, flag, invocation) = strcasecmp(word, "on") == 0;
+    return on || strcasecmp(word, "off") == 0 ||
+           error_set(error, ERROR_INVALID, "'%s' is neither on nor off", word);
 }
 
 static bool read_setting(const Flag *flag, char *text, Invocation *invocation, Error *error)

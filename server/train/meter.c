@@ -16,7 +16,7 @@ Meter meter_start(const char *stage, size_t total, const char *unit)
 
 void meter_advance(Meter *meter, size_t count)
 {
-    size_t done = meter->done += count;
+    size_t done = atomic_fetch_add(&meter->done, count) + count;
     if (done == 0 || done > meter->total || !isatty(STDERR_FILENO))
         return;
     int columns = (int)((sizeof filled - 1) * done / meter->total);
