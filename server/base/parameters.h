@@ -7,7 +7,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 
-/* Such as "hybrid.schedule" = "static". */
+/* Such as "steer.schedule" = "static". */
 typedef struct Setting {
     const char *name, *value;
 } Setting;

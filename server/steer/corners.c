@@ -58,9 +58,10 @@ static float width_of_inner_lanes(const Situation *situation, Vec2 forward, Vec2
         for (uint32_t i = scan.begin; i < scan.end; i++) {
             Vec2 offset = vec_sub(vec(grid->x[i], grid->y[i]), situation->position);
             float inside = vec_dot(offset, inward);
+            float along = fabsf(vec_dot(offset, forward)),
+                  onward = vec_dot(vec(grid->vx[i], grid->vy[i]), forward);
             bool counts = (inside > situation->radius) & (inside < LANES_WIDTH) &
-                          (fabsf(vec_dot(offset, forward)) < ABREAST * situation->radius) &
-                          (vec_dot(vec(grid->vx[i], grid->vy[i]), forward) > 0);
+                          (along < ABREAST * situation->radius) & (onward > 0);
             width += 2 * grid->radius[i] * (float)counts;
         }
     return width;

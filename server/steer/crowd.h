@@ -73,6 +73,8 @@ typedef struct Way {
     float offset;   /* m that the target is moved by */
     float lane; /* m from the corner at which it goes round, positive leftwards; 0 on the inside */
     Vec2 corner;
+    Vec2 via;              /* of a detour round a jam, */
+    uint32_t detour_until; /* a frame; 0 if it is on none */
     uint32_t look_frame;
     uint8_t next;
 } Way;
@@ -81,6 +83,7 @@ typedef struct Way {
 typedef struct Patience {
     float pace;          /* recent progress, as a share of the desired speed */
     float clear_seconds; /* since anyone last opposed it */
+    float delay_seconds; /* spent standing or creeping, less those spent walking since */
     float stuck_seconds;
     float retreat_seconds; /* left of stepping back, to loosen a wedge */
     uint32_t ticket;       /* the frame in which it was first held up; 0 if it is not */

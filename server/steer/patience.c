@@ -6,6 +6,7 @@
 
 /* Shares of the desired speed. */
 #define PACE_FREE    0.5f
+#define PACE_DELAYED 0.3f
 #define PACE_HELD_UP 0.15f
 #define PACE_STUCK   0.08f
 
@@ -40,7 +41,7 @@ static void hold_ticket(const Situation *situation, bool opposed)
     bool clear = in_line || (patience->pace > PACE_FREE && !opposed);
     patience->clear_seconds = clear ? patience->clear_seconds + seconds : 0;
     if (patience->clear_seconds > CLEAR_SECONDS)
-        *patience = (Patience){.pace = patience->pace};
+        *patience = (Patience){.pace = patience->pace, .delay_seconds = patience->delay_seconds};
 
     bool backing_out = stance->yielding && patience->pace <= -PACE_STUCK;
     bool stuck = patience->pace < PACE_STUCK && !backing_out && !in_line;
@@ -53,8 +54,11 @@ void patience_update(const Situation *situation, bool opposed)
 {
     Walker *walker = situation->walker;
     Patience *patience = &walker->patience;
+    bool delayed = patience->pace < PACE_DELAYED || walker->turn.state == TURN_WAITING;
+    float seconds = situation->scene->frame_seconds;
+    patience->delay_seconds = maxf(patience->delay_seconds + (delayed ? seconds : -seconds), 0);
     if (situation->speed == 0 || walker->turn.state == TURN_WAITING) {
-        *patience = (Patience){.pace = 1};
+        *patience = (Patience){.pace = 1, .delay_seconds = patience->delay_seconds};
         return;
     }
 

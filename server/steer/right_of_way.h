@@ -47,8 +47,8 @@ static inline Relation right_of_way_relation(const Body *own, const Body *other)
     bool on_the_move =
         !(a->stopped | b->stopped | (a->queuing & b->admitted) | (a->admitted & b->queuing));
     Vec2 apart = vec_along(vec_along(offset, b->aim, b->to_target), a->aim, -a->to_target);
-    bool converge = (vec_length_squared(apart) <= squaref(2 * (own->radius + other->radius))) &
-                    (vec_dot(a->onward, b->onward) >= 0);
+    bool one_spot = vec_length_squared(apart) <= squaref(2 * (own->radius + other->radius));
+    bool on_alike = vec_dot(a->onward, b->onward) >= 0, converge = one_spot & on_alike;
     bool agree = aims_agree(a->aim, b->aim);
 
     /* Without branches, which a crowd makes unpredictable. */

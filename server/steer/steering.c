@@ -181,6 +181,7 @@ void steering_send(Crowd *crowd, uint32_t slot, const Errand *errand)
         walker->patience = (Patience){.pace = 1};
     walker->errand = *errand;
     crowd->highest_speed = maxf(crowd->highest_speed, errand->speed);
+    walker->way.detour_until = 0;
     walker->best_distance = INFINITY;
     walker->stance.horizon = INFINITY;
     if (errand->speed == 0 || errand_is_driven(&walker->errand))

@@ -1,6 +1,7 @@
 #include "steer/wayfinding.h"
 
 #include "steer/corners.h"
+#include "steer/detours.h"
 
 #define SQUEEZE 1.02f /* of its radius: it takes no short cut that is tighter */
 #define SIGHT   10.0f /* m of a leg that are checked for walls */
@@ -41,11 +42,14 @@ static void plan(const Situation *situation, NavScratch *scratch, Way *way)
     Vec2 centre = vec_lerp(area.min, area.max, 0.5f);
     RouteRequest request = {
         .from = situation->position,
-        .to = box_nearest(area, situation->position),
+        .to = way->detour_until ? way->via : box_nearest(area, situation->position),
         .radius = situation->radius,
     };
     nav_route(situation->scene->nav, scratch, &request, &way->route);
-    if (!way->route.reaches && vec_distance(request.to, centre) > 0) {
+    if (way->detour_until) {
+        way->route.complete = false;
+        way->route.reaches = true;
+    } else if (!way->route.reaches && vec_distance(request.to, centre) > 0) {
         request.to = centre;
         nav_route(situation->scene->nav, scratch, &request, &way->route);
     }
@@ -84,11 +88,12 @@ static void skip_ahead(const Situation *situation, Way *way, bool at_target)
 
 static void look(const Situation *situation, NavScratch *scratch, Way *way, bool at_target)
 {
-    bool lost = way->route.count == 0;
+    bool lost = detour_review(situation, scratch, way) || way->route.count == 0;
     if (!lost) {
         skip_ahead(situation, way, at_target);
         Vec2 point = way->route.points[way->next];
-        bool runs_out = !way->route.complete && way->next + 1 == way->route.count &&
+        bool runs_out = !way->route.complete && !way->detour_until &&
+                        way->next + 1 == way->route.count &&
                         (way->next > 0 || vec_distance(point, situation->position) < SIGHT);
         lost = runs_out || !wayfinding_can_head_for(situation, point);
     }

@@ -10,10 +10,11 @@
 
 #define SOON         0.15f /* s; keeps the cost of an imminent collision finite */
 #define DAWDLING     1.5f /* extra weight of slowing down, which makes knots, against going round */
-#define FIRM_SECONDS 0.15f /* of its travel: more berth for one that will not swerve */
-#define KEEP_RIGHT   0.3f  /* of their radii: a miss smaller than this is a tie */
-#define OUT_OF_TURN  2.2f  /* weight of passing on the side that is not its own, */
-#define CUTTING_IN   1.4f  /* and the same among those who go one way */
+#define FOR_TRAFFIC  (-0.9f) /* the same, when a scripted mover crosses */
+#define FIRM_SECONDS 0.15f   /* of its travel: more berth for one that will not swerve */
+#define KEEP_RIGHT   0.3f    /* of their radii: a miss smaller than this is a tie */
+#define OUT_OF_TURN  2.2f    /* weight of passing on the side that is not its own, */
+#define CUTTING_IN   1.4f    /* and the same among those who go one way */
 
 #define WALL_REACH     1.5f /* m */
 #define WALL_SECONDS   0.8f /* it does not choose to close on a wall sooner than this */
@@ -169,14 +170,25 @@ static float share_of_duty(const Situation *situation, const Body *other, float 
     return duties[right_of_way_relation(situation_body(situation), other)];
 }
 
+/* One waits in a line, and for traffic to pass; otherwise it is better to go round. */
+static float dislike_of_slowing(const Situation *situation, const Threats *threats,
+                                uint32_t in_the_way)
+{
+    while (situation->scene->crowd->highest_speed > situation->speed && in_the_way) {
+        const Stance *its = &threats->body[lanes_next(&in_the_way)]->stance;
+        if (its->firm && fabsf(vec_cross(situation->aim, its->intent)) > situation->speed)
+            return FOR_TRAFFIC;
+    }
+    return situation->walker->stance.following ? 0 : DAWDLING;
+}
+
 static void propose(const HybridParameters *parameters, const Situation *situation, Vec2 preferred,
-                    Vec2 course, Candidates *candidates)
+                    Vec2 course, float dawdling, Candidates *candidates)
 {
     const Walker *walker = situation->walker;
     float pace = vec_length(preferred);
     Vec2 ahead =
         situation->speed > 0 ? preferred : vec_scale(situation->aim, walker->errand.speed / 2);
-    float dawdling = walker->stance.following ? 0 : DAWDLING;
     for (int i = 0; i < CANDIDATES; i += LANE_COUNT) {
         LaneVec velocity =
             lanevec_along(lanevec_of(preferred), lanevec_of(vec_sub(course, preferred)),
@@ -313,11 +325,13 @@ Vec2 KERNEL(hybrid_predict)(const HybridParameters *parameters, const Situation 
     Threats threats = {0};
     read_threats(parameters, situation, mind, &threats);
     assess(&threats, course);
-    if (!threatening(&threats, preferred))
+    uint32_t in_the_way = threatening(&threats, preferred);
+    if (!in_the_way)
         return preferred;
 
     Candidates candidates;
-    propose(parameters, situation, preferred, course, &candidates);
+    propose(parameters, situation, preferred, course,
+            dislike_of_slowing(situation, &threats, in_the_way), &candidates);
     charge_for_threats(parameters, situation, &threats, &candidates);
     charge_for_walls(situation, preferred, &candidates);
     charge_for_corner(situation, &candidates);
