@@ -13,13 +13,33 @@ set_target_properties(throng_client PROPERTIES
 # libthrong.so exports throng.h and nothing else.
 add_library(throng_shared SHARED $<TARGET_OBJECTS:throng_client>)
 add_library(throng::throng ALIAS throng_shared)
-target_include_directories(throng_shared INTERFACE include)
+target_include_directories(throng_shared INTERFACE
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(throng_shared PRIVATE throng_proto PkgConfig::OPENSSL)
 set_target_properties(throng_shared PROPERTIES
   OUTPUT_NAME throng
+  EXPORT_NAME throng
   VERSION ${PROJECT_VERSION}
   SOVERSION 0)
 
-add_executable(throng_example example.c)
-target_link_libraries(throng_example PRIVATE throng::throng)
-set_target_properties(throng_example PROPERTIES OUTPUT_NAME throng-example)
+if(NOT PROJECT_IS_TOP_LEVEL)
+  return()
+endif()
+
+# libthrong.a is one object with the rest made local, so that no name clashes with a game's own.
+set(archive ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/libthrong.a)
+add_custom_command(OUTPUT ${archive}
+  COMMAND ${CMAKE_LINKER} -r -o throng.o
+    $<TARGET_OBJECTS:throng_client> $<TARGET_OBJECTS:throng_proto>
+  COMMAND ${CMAKE_OBJCOPY} --localize-hidden throng.o
+  COMMAND ${CMAKE_AR} rcs ${archive} throng.o
+  DEPENDS throng_client throng_proto throng_shared
+  COMMAND_EXPAND_LISTS)
+add_custom_target(throng_static ALL DEPENDS ${archive})
+
+foreach(name example game)
+  add_executable(throng_${name} ${name}.c)
+  target_link_libraries(throng_${name} PRIVATE throng::throng)
+  set_target_properties(throng_${name} PROPERTIES OUTPUT_NAME throng-${name})
+endforeach()

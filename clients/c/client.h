@@ -10,7 +10,10 @@ struct ThrongView {
     ThrongClient *client;
     ThrongView *next;
     uint32_t subscription;
-    bool ended; /* its world has, so the daemon no longer knows it */
+    bool ended;        /* its world has, so the daemon no longer knows it */
+    ThrongViewDef def; /* as it stands now; it points to the next two */
+    ThrongBox box;
+    uint32_t follow;
     Mirror mirror;
     char world[];
 };

@@ -94,6 +94,10 @@ static bool is_whole(const Throng__V1__Density *density)
 
 bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *error)
 {
+    Bytes spare = mirror->arrays_before;
+    mirror->arrays_before = mirror->arrays;
+    mirror->arrays = spare;
+    mirror->frame_before = mirror->frame;
     mirror->frame = (ThrongFrame){0};
     if (!mirror->decoder && !(mirror->decoder = decoder_create()))
         return client_out_of_memory(error);
@@ -129,6 +133,7 @@ void mirror_free(Mirror *mirror)
 {
     decoder_destroy(mirror->decoder);
     bytes_free(&mirror->arrays);
+    bytes_free(&mirror->arrays_before);
 }
 
 ptrdiff_t throng_frame_find(const ThrongFrame *frame, uint32_t agent)

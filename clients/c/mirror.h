@@ -7,8 +7,9 @@
 /* Empty when zeroed. */
 typedef struct Mirror {
     ThrongFrame frame;
+    ThrongFrame frame_before; /* its ids and positions are kept, for blending */
     Decoder *decoder;
-    Bytes arrays; /* what the frame points to */
+    Bytes arrays, arrays_before; /* what they point to */
 } Mirror;
 
 bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *error);

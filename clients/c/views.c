@@ -3,8 +3,17 @@
 
 #include "client/client.h"
 
-static bool subscribe(ThrongView *view, const ThrongViewDef *def, ThrongError *error)
+static void remember_place(ThrongView *view, const ThrongBox *box, const uint32_t *follow)
 {
+    view->box = box ? *box : (ThrongBox){0};
+    view->follow = follow ? *follow : 0;
+    view->def.box = box ? &view->box : NULL;
+    view->def.follow = follow ? &view->follow : NULL;
+}
+
+static bool subscribe(ThrongView *view, ThrongError *error)
+{
+    const ThrongViewDef *def = &view->def;
     Throng__V1__Box box = wire_box(def->box ? *def->box : (ThrongBox){0});
     Throng__V1__Follow follow = THRONG__V1__FOLLOW__INIT;
     follow.agent = def->follow ? *def->follow : 0;
@@ -42,7 +51,9 @@ ThrongView *throng_subscribe(ThrongClient *client, const char *world, const Thro
     }
     memcpy(view->world, wire_text(world), name_size);
     view->client = client;
-    if (!subscribe(view, &def, error)) {
+    view->def = def;
+    remember_place(view, def.box, def.follow);
+    if (!subscribe(view, error)) {
         free(view);
         return NULL;
     }
@@ -61,7 +72,10 @@ static const ThrongApplied *move_view(ThrongView *view, ThrongBox box, Throng__V
     body.view = &sent;
     body.follow = follow;
     Throng__V1__Request request = WIRE_REQUEST(MOVE_VIEW, move_view, &body);
-    return client_command(view->client, &request, error);
+    const ThrongApplied *applied = client_command(view->client, &request, error);
+    if (applied || view->client->link.failure.code != THRONG_OK)
+        remember_place(view, &box, follow ? &follow->agent : NULL);
+    return applied;
 }
 
 const ThrongApplied *throng_move_view(ThrongView *view, ThrongBox box, ThrongError *error)
@@ -75,6 +89,30 @@ const ThrongApplied *throng_follow(ThrongView *view, uint32_t agent, ThrongBox b
     Throng__V1__Follow follow = THRONG__V1__FOLLOW__INIT;
     follow.agent = agent;
     return move_view(view, box, &follow, error);
+}
+
+bool throng_reconnect(ThrongClient *client, const ThrongClientDef *def, ThrongError *error)
+{
+    ThrongClient *other = throng_connect(def, error);
+    if (!other)
+        return false;
+    ThrongClient fresh = *other;
+    fresh.views = client->views;
+    *other = *client;
+    other->views = NULL;
+    *client = fresh;
+    throng_disconnect(other);
+
+    for (ThrongView *view = client->views; view; view = view->next) {
+        view->subscription = 0;
+        view->ended = true;
+    }
+    for (ThrongView *view = client->views; view; view = view->next) {
+        if (!subscribe(view, error))
+            return false;
+        view->ended = false;
+    }
+    return true;
 }
 
 void client_drop_view(ThrongClient *client, ThrongView *view)
@@ -101,6 +139,21 @@ bool throng_unsubscribe(ThrongView *view, ThrongError *error)
 const ThrongFrame *throng_view_frame(const ThrongView *view)
 {
     return &view->mirror.frame;
+}
+
+void throng_view_blend(const ThrongView *view, float share, ThrongVec2 *positions)
+{
+    const ThrongFrame *now = &view->mirror.frame, *before = &view->mirror.frame_before;
+    float back = share >= 1 ? 0 : share > 0 ? 1 - share : 1;
+    for (size_t i = 0, k = 0; i < now->count; i++) {
+        while (k < before->count && before->ids[k] < now->ids[i])
+            k++;
+        positions[i] = now->positions[i];
+        if (k < before->count && before->ids[k] == now->ids[i]) {
+            positions[i].x += back * (before->positions[k].x - now->positions[i].x);
+            positions[i].y += back * (before->positions[k].y - now->positions[i].y);
+        }
+    }
 }
 
 /* Each take_ function sets the client's message, unless what it is given needs none. It returns

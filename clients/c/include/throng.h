@@ -95,6 +95,12 @@ THRONG_API const char *throng_version(void);
 
 THRONG_API ThrongClient *throng_connect(const ThrongClientDef *def, ThrongError *error);
 
+/* Replaces the connection, lost or not, and subscribes each view again where it last was, so that
+ * its next frame tells who has entered and left meanwhile. After a failure, try again or give up.
+ */
+THRONG_API bool throng_reconnect(ThrongClient *client, const ThrongClientDef *def,
+                                 ThrongError *error);
+
 /* Frees the client and its views. Takes null. */
 THRONG_API void throng_disconnect(ThrongClient *client);
 
@@ -496,6 +502,11 @@ THRONG_API bool throng_unsubscribe(ThrongView *view, ThrongError *error);
 /* The latest frame that throng_poll gave for this view; empty before the first. Only throng_poll
  * changes it. */
 THRONG_API const ThrongFrame *throng_view_frame(const ThrongView *view);
+
+/* For drawing between frames: a position for each agent of the latest frame, `share` of the way,
+ * from 0 to 1, from where it was in the frame before. One that has just entered is where it is now.
+ */
+THRONG_API void throng_view_blend(const ThrongView *view, float share, ThrongVec2 *positions);
 
 /* An agent's index in the frame's arrays, or -1. */
 THRONG_API ptrdiff_t throng_frame_find(const ThrongFrame *frame, uint32_t agent);
