@@ -1,23 +1,33 @@
 cmake_minimum_required(VERSION 3.25)
 project(throng VERSION 0.1.0 LANGUAGES C)
 
-option(THRONG_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(THRONG_SERVER "Build the daemon and the command, besides libthrong" ${PROJECT_IS_TOP_LEVEL})
+option(THRONG_TESTS "Build the tests and benchmarks" ${THRONG_SERVER})
 option(THRONG_WERROR "Treat warnings as errors" OFF)
 set(THRONG_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them")
 
+include(GNUInstallDirs)
 include(cmake/Flags.cmake)
 include(cmake/Layers.cmake)
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
-foreach(folder
-    server/base server/space server/nav server/steer server/proxy server/scenario server/metrics
-    server/world proto storage server/train server/net clients/c clients/cli clients/web)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
-endforeach()
+add_subdirectory(proto)
+add_subdirectory(clients/c)
+if(THRONG_SERVER)
+  foreach(layer base space nav steer proxy scenario metrics world)
+    add_subdirectory(server/${layer})
+  endforeach()
+  add_subdirectory(storage)
+  add_subdirectory(server/train)
+  add_subdirectory(server/net)
+  add_subdirectory(clients/cli)
+  add_subdirectory(clients/web)
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+endif()
 
 if(THRONG_TESTS)
   enable_testing()
