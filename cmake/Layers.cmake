@@ -31,4 +31,7 @@ function(throng_layer name)
     target_compile_options(${kernels} PRIVATE ${flags_${isa}})
     target_sources(throng_${name} PRIVATE $<TARGET_OBJECTS:${kernels}>)
   endforeach()
+  # Linters and editors need each file once.
+  set_target_properties(throng_${name}_avx2 throng_${name}_avx512
+    PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 endfunction()

@@ -135,6 +135,12 @@ static void frames_that_come_during_a_call_wait_for_the_poll_in_order(void **sta
     assert_int_equal(throng_frame_find(mirror, 2), -1);
     assert_true(mirror->entered_count == 1 && mirror->entered[0] == 9);
     assert_true(mirror->left_count == 1 && mirror->left[0] == 2);
+
+    ThrongVec2 blended[2];
+    throng_view_blend(view, 0.25f, blended);
+    assert_true(blended[0].x == 2.125f && blended[1].y == 4);
+    throng_view_blend(view, 7, blended);
+    assert_true(blended[0].x == 2.5f);
     close_pair(&pair);
 }
 
