@@ -55,8 +55,10 @@ static void after_a_restart_a_run_reads_back_as_it_was_streamed(void **state)
     daemon_start(*state);
 
     Client *client = client_connect(*state);
+    assert_int_equal(get_run(client, run)->status, PB(RUN_STATUS, RUNNING)); /* it is resumed */
+    ask(client, REQUEST(CLOSE_WORLD), BODY(world_name, WorldName, m->world = "w"));
     PbRunInfo *info = get_run(client, run);
-    assert_int_equal(info->status, PB(RUN_STATUS, STOPPED));
+    assert_int_equal(info->status, PB(RUN_STATUS, FINISHED));
     assert_string_equal(info->def->scenario->builtin, "town-60");
     ProtobufCBinaryData sent = message_pack(client->arena, results);
     assert_memory_equal(message_pack(client->arena, info->results).data, sent.data, sent.len);
