@@ -55,6 +55,7 @@ def test_a_run_is_streamed_through_a_moving_view_and_reads_back_after_a_restart(
         assert math.dist(arrival.positions[agent], (60, lane)) <= 0.5
 
     with Daemon(tmp_path / "runs.db") as daemon, Client(daemon.address) as client:
+        client.call(close_world={"world": "road"})  # the restart has resumed it
         (listed,) = client.call(list_runs={}).runs
         assert (listed.run, listed.world, listed.results.arrived) == (run, "road", 3)
         stored = {frame.number: frame.positions for frame in client.stored_frames(run, limit=97)}

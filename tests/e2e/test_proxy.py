@@ -72,9 +72,9 @@ def test_a_path_in_a_world_goes_round_what_has_been_added_since(hosted, client):
 
 def test_a_calibration_mends_a_wrong_model_and_replay_keeps_it(throng):
     door = throng.write("door.json", DOOR)
-    wrong = "--set", "proxy.door_flow=2.5"
+    wrong = "--set", "proxy.door_flow=0.6"
     fit = throng.json("calibrate", door, *wrong, "--out", "door.txt")
-    assert fit["journeys"] == 40 and fit["before"]["mean"] < 0.75 * fit["full_mean"]
+    assert fit["journeys"] == 40 and fit["before"]["mean"] > 1.33 * fit["full_mean"]
     assert fit["after"]["mean"] == pytest.approx(fit["full_mean"], rel=0.05)
 
     run = throng.json("run", door, "--detail", "proxy", "--settings", "door.txt")

@@ -86,7 +86,7 @@ def test_bench_runs_the_listed_cases_and_sums_their_means(throng):
 def test_bench_compares_variants_on_a_folder_and_survives_a_broken_case(throng):
     throng.write("a.xml", cases.PAIR)
     throng.write("b.xml", "<SteerBenchTestCase>")
-    throng.write("c.xml", cases.case(*cases.ring(6, 5)))
+    throng.write("c.xml", cases.case(*cases.ring(12, 12)))
     flags = "--set", f"{SETTING}={','.join(VALUES)}"
     result = throng("bench", ".", *flags, "--json", status=1)
     assert "b.xml" in result.stderr

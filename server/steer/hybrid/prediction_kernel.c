@@ -159,7 +159,7 @@ static float share_of_duty(const Situation *situation, const Body *other, float 
     const float by_rank[] = {own->pressing ? DUTY_LEAST : 1 - DUTY_BY_RANK, 1 + DUTY_BY_RANK};
     float meeting = by_rank[own->rank < its->rank];
     if (own->admitted && its->queuing)
-        meeting = DUTY_AHEAD;
+        meeting = minf(meeting, DUTY_AHEAD);
     else if (own->to_target < AT_CORNER * situation->radius &&
              side * vec_cross(own->aim, situation->walker->way.outward) > 0.3f)
         meeting = DUTY_INSIDE; /* its side is taken by a corner, so the other must go round */
