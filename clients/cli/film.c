@@ -174,9 +174,9 @@ static Colour colour_of_agent(const Film *film, const ThrongFrame *frame, size_t
 {
     ThrongVec2 from, to = frame->positions[i];
     if (!motion_came_from(&film->motion, frame, i, &from) ||
-        hypot(to.x - from.x, to.y - from.y) < WALKING_SPEED * film->frame_seconds)
+        hypotf(to.x - from.x, to.y - from.y) < WALKING_SPEED * film->frame_seconds)
         return NOTE;
-    return colour_of_hue((int)lround(atan2(to.y - from.y, to.x - from.x) / (2 * M_PI) * HUES));
+    return colour_of_hue((int)lround(atan2f(to.y - from.y, to.x - from.x) / (2 * M_PI) * HUES));
 }
 
 static void draw_frame(Film *film, const ThrongFrame *frame)

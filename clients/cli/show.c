@@ -134,8 +134,8 @@ static void add_drift(Drift *drift, const ThrongFrame *a, const ThrongFrame *b)
     for (size_t i = 0, k = 0; a && b && i < a->count && k < b->count;) {
         uint32_t first = a->ids[i], second = b->ids[k];
         if (first == second) {
-            double distance =
-                hypot(a->positions[i].x - b->positions[k].x, a->positions[i].y - b->positions[k].y);
+            double distance = hypotf(a->positions[i].x - b->positions[k].x,
+                                     a->positions[i].y - b->positions[k].y);
             drift->sum += distance;
             drift->most = fmax(drift->most, distance);
             shared++;

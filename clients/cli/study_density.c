@@ -62,7 +62,8 @@ static Colour colour_of_heat(double share)
                                    {0.90, 0.36, 0.18},
                                    {0.62, 0.12, 0.33},
                                    {0.20, 0.05, 0.30}};
-    double last = (double)COUNT_OF(stops) - 1, place = share * last;
+    size_t count = COUNT_OF(stops);
+    double last = (double)count - 1, place = share * last;
     size_t stop = (size_t)fmin(place, last - 1);
     return colour_between(stops[stop], stops[stop + 1], place - (double)stop);
 }

@@ -127,7 +127,7 @@ static double rate_of(const Flow *flow, const Tally *tally)
 
 static double length_of(const Flow *flow)
 {
-    return hypot(flow->along.x, flow->along.y);
+    return hypotf(flow->along.x, flow->along.y);
 }
 
 static Colour colour_of_way(Way way)

@@ -83,7 +83,7 @@ static void add(void *state, const ThrongFrame *frame)
         if (motion_came_from(&setting->motion, frame, i, &from)) {
             occupants->moving++;
             occupants->speeds +=
-                hypot(to.x - from.x, to.y - from.y) / setting->stored->frame_seconds;
+                hypotf(to.x - from.x, to.y - from.y) / setting->stored->frame_seconds;
         }
     }
     for (size_t i = 0; i < frame->count; i++) {

@@ -100,10 +100,8 @@ PbErrorCode message_error_code(ErrorCode code)
     return code < COUNT_OF(codes) ? codes[code] : PB(ERROR_CODE, UNSPECIFIED);
 }
 
-void message_check_memory(bool allocated)
+void message_run_out_of_memory(void)
 {
-    if (allocated)
-        return;
     log_write(LOG_ERROR, "out of memory");
     abort();
 }

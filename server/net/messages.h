@@ -81,4 +81,10 @@ PbError *message_error(Arena *arena, PbErrorCode code, const char *text);
 PbErrorCode message_error_code(ErrorCode code);
 
 /* Treats a failed allocation in the proto layer as base/memory.h treats its own. */
-void message_check_memory(bool allocated);
+_Noreturn void message_run_out_of_memory(void);
+
+static inline void message_check_memory(bool allocated)
+{
+    if (!allocated)
+        message_run_out_of_memory();
+}

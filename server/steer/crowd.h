@@ -83,7 +83,7 @@ typedef struct Way {
 typedef struct Patience {
     float pace;          /* recent progress, as a share of the desired speed */
     float clear_seconds; /* since anyone last opposed it */
-    float delay_seconds; /* spent standing or creeping, less those spent walking since */
+    float delay_seconds; /* spent standing or creeping; soon forgotten once it walks */
     float stuck_seconds;
     float retreat_seconds; /* left of stepping back, to loosen a wedge */
     uint32_t ticket;       /* the frame in which it was first held up; 0 if it is not */

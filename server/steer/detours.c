@@ -8,11 +8,15 @@
 #define NEAREST    8.0f
 #define FURTHEST   28.0f
 #define THERE      3.0f
-#define CROWD_SPAN 3.5f  /* around a spot, in which a crowd is counted */
-#define LOOK_ON    60.0f /* of the way on from the place */
+#define CROWD_SPAN 3.5f /* around a spot, in which a crowd is counted */
+#define JAM_BERTH  7.0f
 
 #define CROWDED    4    /* agents around a spot */
 #define ROUNDABOUT 1.5f /* the longest way to the place, over the straight one */
+
+enum {
+    TRAIL_SPOTS = 24
+};
 
 static bool is_crowded(const Situation *situation, Vec2 spot)
 {
@@ -25,25 +29,50 @@ static bool is_crowded(const Situation *situation, Vec2 spot)
     return count >= CROWDED;
 }
 
-/* Looks at a route from `skipped` to `length` metres along it. Returns the length that it has, up
- * to that, or -1 if it is crowded. */
-static float open_length(const Situation *situation, Vec2 from, const Route *route, float skipped,
-                         float length)
+/* The start of a route, as spots a crowd's span apart. */
+typedef struct Trail {
+    Vec2 spots[TRAIL_SPOTS];
+    int count;
+} Trail;
+
+static Trail trail_of(const Situation *situation, Vec2 from, const Route *route, int next)
 {
-    float walked = 0, next_look = skipped;
-    for (int i = 0; i < route->count && walked < length; from = route->points[i++]) {
+    Trail trail = {.count = 0};
+    float span = CROWD_SPAN * situation->radius, along = span;
+    for (int i = next; i < route->count; from = route->points[i++]) {
         float leg = vec_distance(from, route->points[i]);
-        while (next_look < minf(walked + leg, length)) {
-            if (is_crowded(situation, vec_lerp(from, route->points[i], (next_look - walked) / leg)))
-                return -1;
-            next_look += CROWD_SPAN * situation->radius;
+        while (along < leg && trail.count < TRAIL_SPOTS) {
+            trail.spots[trail.count++] = vec_lerp(from, route->points[i], along / leg);
+            along += span;
         }
-        walked += leg;
+        along -= leg;
     }
-    return minf(walked, length);
+    return trail;
 }
 
-static bool leads_round(const Situation *situation, NavScratch *scratch, Vec2 place)
+/* The last of the crowded spots that come first along a trail, or -1. */
+static int far_side_of_crowd(const Situation *situation, const Trail *trail)
+{
+    int last = -1;
+    for (int i = 0; i < trail->count; i++) {
+        if (is_crowded(situation, trail->spots[i]))
+            last = i;
+        else if (last >= 0)
+            break;
+    }
+    return last;
+}
+
+/* A route that comes by the head of the jam would only join it, however clear it looks now. */
+static bool passes_by(const Situation *situation, const Trail *trail, Vec2 jam)
+{
+    for (int i = 0; i < trail->count; i++)
+        if (vec_distance(trail->spots[i], jam) < JAM_BERTH * situation->radius)
+            return true;
+    return false;
+}
+
+static bool leads_round(const Situation *situation, NavScratch *scratch, const Way *way, Vec2 place)
 {
     const Scene *scene = situation->scene;
     float radius = situation->radius;
@@ -52,19 +81,26 @@ static bool leads_round(const Situation *situation, NavScratch *scratch, Vec2 pl
         is_crowded(situation, vec_lerp(situation->position, place, 0.5f)) ||
         obstacles_contain(scene->obstacles, place))
         return false;
-
-    Route route;
-    Vec2 goal = box_nearest(situation->walker->errand.area, place);
-    nav_route(scene->nav, scratch, &(RouteRequest){place, goal, radius}, &route);
-    if (!route.reaches || open_length(situation, place, &route, 0, LOOK_ON * radius) < 0)
+    Trail ahead = trail_of(situation, situation->position, &way->route, way->next);
+    int head = far_side_of_crowd(situation, &ahead);
+    if (head < 0)
         return false;
 
-    float longest = ROUNDABOUT * vec_distance(situation->position, place);
+    Route route;
     nav_route(scene->nav, scratch, &(RouteRequest){situation->position, place, radius}, &route);
-    float length =
-        open_length(situation, situation->position, &route, CROWD_SPAN * radius, longest);
-    return route.complete && length >= 0 && length < longest &&
-           vec_distance(route.points[route.count - 1], place) < radius;
+    Trail there = trail_of(situation, situation->position, &route, 0);
+    if (!route.complete || !route.reaches || far_side_of_crowd(situation, &there) > 0 ||
+        passes_by(situation, &there, ahead.spots[head]) ||
+        (float)there.count * CROWD_SPAN * radius >
+            ROUNDABOUT * vec_distance(situation->position, place))
+        return false;
+
+    Vec2 goal = box_nearest(situation->walker->errand.area, place);
+    nav_route(scene->nav, scratch, &(RouteRequest){place, goal, radius}, &route);
+    Trail onward = trail_of(situation, place, &route, 0);
+    return route.reaches && far_side_of_crowd(situation, &onward) < 0 &&
+           !passes_by(situation, &onward, ahead.spots[head]) &&
+           vec_distance(goal, ahead.spots[head]) > NEAREST * radius;
 }
 
 bool detour_review(const Situation *situation, NavScratch *scratch, Way *way)
@@ -78,7 +114,7 @@ bool detour_review(const Situation *situation, NavScratch *scratch, Way *way)
         way->detour_until = 0;
         return true;
     }
-    if (walker->patience.delay_seconds < DELAY_SECONDS)
+    if (walker->patience.delay_seconds < DELAY_SECONDS || way->route.count == 0)
         return false;
     walker->patience.delay_seconds = DELAY_SECONDS - TRY_SECONDS;
 
@@ -88,7 +124,7 @@ bool detour_review(const Situation *situation, NavScratch *scratch, Way *way)
     float distance = random_between(&walker->random, NEAREST, FURTHEST) * situation->radius;
     Vec2 place = vec_along(situation->position,
                            vec_rotate(walker->stance.aim, vec_unit_or(turn, turn)), distance);
-    if (!leads_round(situation, scratch, place))
+    if (!leads_round(situation, scratch, way, place))
         return false;
     way->via = place;
     way->detour_until =

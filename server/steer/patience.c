@@ -56,7 +56,9 @@ void patience_update(const Situation *situation, bool opposed)
     Patience *patience = &walker->patience;
     bool delayed = patience->pace < PACE_DELAYED || walker->turn.state == TURN_WAITING;
     float seconds = situation->scene->frame_seconds;
-    patience->delay_seconds = maxf(patience->delay_seconds + (delayed ? seconds : -seconds), 0);
+    patience->delay_seconds = delayed
+                                  ? patience->delay_seconds + seconds
+                                  : patience->delay_seconds * maxf(1 - seconds / PACE_MEMORY, 0);
     if (situation->speed == 0 || walker->turn.state == TURN_WAITING) {
         *patience = (Patience){.pace = 1, .delay_seconds = patience->delay_seconds};
         return;

@@ -105,10 +105,10 @@ static const struct {
     bool moves;                                                   /* its place must be reviewed */
     bool names_agent;
 } kinds[GOAL_KIND_COUNT] = {
-    [GOAL_SEEK_POINT] = {seek_point},
-    [GOAL_SEEK_BOX] = {seek_box},
+    [GOAL_SEEK_POINT] = {.errand = seek_point},
+    [GOAL_SEEK_BOX] = {.errand = seek_box},
     [GOAL_SEEK_AGENT] = {seek_agent, .moves = true, .names_agent = true},
-    [GOAL_SEEK_GROUP] = {seek_point},
+    [GOAL_SEEK_GROUP] = {.errand = seek_point},
     [GOAL_FLEE_POINT] = {flee_point, .timed = true, .moves = true},
     [GOAL_FLEE_AGENT] = {flee_agent, .timed = true, .moves = true, .names_agent = true},
     [GOAL_FLOW] = {flow, .timed = true, .moves = true},

@@ -11,19 +11,20 @@ typedef enum Deed {
 
 void spool_shape(Spool *spool, Shape *shape, Arena *arena)
 {
+    bool reading = spool->reading;
     spool_bool(spool, &shape->removed);
     if (shape->removed)
         return;
     spool_vec(spool, &shape->centre);
     spool_f32(spool, &shape->radius);
     shape->vertex_count = spool_count(spool, shape->vertex_count, sizeof(Vec2));
-    if (spool->reading)
+    if (reading)
         shape->vertices = ARENA_NEW(arena, Vec2, shape->vertex_count);
     for (uint32_t i = 0; i < shape->vertex_count; i++)
         spool_vec(spool, (Vec2 *)&shape->vertices[i]);
     shape->ring_count =
         spool_count(spool, shape->ring_ends ? shape->ring_count : 0, sizeof(uint32_t));
-    if (spool->reading && shape->ring_count > 0)
+    if (reading && shape->ring_count > 0)
         shape->ring_ends = ARENA_NEW(arena, uint32_t, shape->ring_count);
     for (uint32_t i = 0; i < shape->ring_count; i++)
         spool_u32(spool, (uint32_t *)&shape->ring_ends[i]);

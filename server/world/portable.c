@@ -391,10 +391,11 @@ static bool create_with_obstacles(Restore *restore, WorldDef def)
 {
     uint32_t format = 0;
     spool_u32(restore->spool, &format);
-    if (format > FORMAT)
-        return error_set(restore->error, ERROR_INVALID,
-                         "a newer throng wrote it (format %u; this build reads up to %u)", format,
-                         FORMAT);
+    if (format > FORMAT) {
+        error_set(restore->error, ERROR_INVALID,
+                  "a newer throng wrote it (format %u; this build reads up to %u)", format, FORMAT);
+        return false;
+    }
     Scenario scenario = {0};
     history_read_start(restore->spool, &scenario);
     def.scenario = &scenario;

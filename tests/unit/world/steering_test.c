@@ -276,6 +276,27 @@ static void a_crowd_uses_the_width_of_a_bend(void **state)
     world_destroy(world);
 }
 
+static void no_one_strays_from_the_queue_at_the_only_door_or_after_it(void **state)
+{
+    (void)state;
+    Scenario scenario = {0};
+    scene_add_box(&scenario, 0, 0.6f, 0.2f, 40);
+    scene_add_box(&scenario, 0, -40, 0.2f, -0.6f);
+    for (int row = 0; row < 8; row++)
+        for (int column = 0; column < 10; column++)
+            scene_add_walker(&scenario, vec(-1 - 0.6f * (float)column, 0.6f * (float)row - 2.1f),
+                             vec(8, 0), 0.2f, 1.34f);
+    World *world = scene_start(world_def_default(), &scenario);
+    for (int frames = 0; world_stats(world).busy > 0; frames++) {
+        assert_true(frames < 2000);
+        world_step(world);
+        Frame frame = world_frame(world);
+        for (const Vec2 *at = frame.position; at < frame.position + frame.count; at++)
+            assert_between(fabsf(at->y), 0, at->x > 0.2f ? 1.5 : 3);
+    }
+    world_destroy(world);
+}
+
 static void an_antipodal_circle_drains_with_little_delay(void **state)
 {
     (void)state;
@@ -356,6 +377,7 @@ int main(void)
         cmocka_unit_test(a_group_sent_to_one_spot_settles_around_it),
         cmocka_unit_test(walkers_keep_clear_of_a_scripted_mover_that_keeps_its_line),
         cmocka_unit_test(a_crowd_uses_the_width_of_a_bend),
+        cmocka_unit_test(no_one_strays_from_the_queue_at_the_only_door_or_after_it),
         cmocka_unit_test(an_antipodal_circle_drains_with_little_delay),
         cmocka_unit_test(corridors_and_doors_carry_what_people_do),
         cmocka_unit_test(lanes_form_in_two_way_flow),
