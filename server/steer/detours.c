@@ -83,8 +83,8 @@ static bool leads_round(const Situation *situation, NavScratch *scratch, const W
         return false;
     Trail ahead = trail_of(situation, situation->position, &way->route, way->next);
     int head = far_side_of_crowd(situation, &ahead);
-    if (head < 0)
-        return false;
+    if (head < 0 || !is_crowded(situation, ahead.spots[0]))
+        return false; /* no crowd, or not the one that delays it */
 
     Route route;
     nav_route(scene->nav, scratch, &(RouteRequest){situation->position, place, radius}, &route);

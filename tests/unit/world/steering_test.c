@@ -168,7 +168,7 @@ static void a_one_wide_corridor_is_never_entered_from_both_ends(void **state)
     Scenario scenario = {0};
     add_one_wide_corridor(&scenario);
     for (int i = 0; i < 12; i++) {
-        Vec2 start = vec(10 + 1.5f * (float)(i % 3), 1.5f * (float)(i / 3 - 2));
+        Vec2 start = vec(10 + 1.5f * (float)(i % 3), 1.5f * (floorf((float)i / 3) - 2));
         scene_add_walker(&scenario, start, vec(-20, start.y), 0.5f, 1.3f);
         scene_add_walker(&scenario, vec(-start.x, start.y), vec(20, start.y), 0.5f, 1.3f);
     }
@@ -217,8 +217,8 @@ static void a_group_sent_to_one_spot_settles_around_it(void **state)
     (void)state;
     Scenario scenario = {0};
     for (int i = 0; i < 60; i++)
-        scene_add_walker(&scenario, vec(-20 - (float)(i % 8), (float)(i / 8)), vec(0, 0), 0.3f,
-                         1.3f);
+        scene_add_walker(&scenario, vec(-20 - (float)(i % 8), floorf((float)i / 8)), vec(0, 0),
+                         0.3f, 1.3f);
     WorldDef def = usual_def();
     def.agents_stay = true;
     World *world = scene_start(def, &scenario);
@@ -258,7 +258,7 @@ static void a_crowd_uses_the_width_of_a_bend(void **state)
     scene_add_box(&scenario, -40, -5, 5, -4);
     scene_add_box(&scenario, 4, -5, 5, 40);
     for (int i = 0; i < 150; i++) {
-        Vec2 start = vec(-8 - (float)(i / 5) * 0.9f, -0.5f - (float)(i % 5) * 0.75f);
+        Vec2 start = vec(-8 - floorf((float)i / 5) * 0.9f, -0.5f - (float)(i % 5) * 0.75f);
         scene_add_walker(&scenario, start, vec(2, 30), 0.2f, 1.34f);
     }
     World *world = scene_start(usual_def(), &scenario);
