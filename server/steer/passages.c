@@ -73,6 +73,15 @@ static int necks_on_route(const Situation *situation, float length, NeckCrossing
     return count;
 }
 
+/* A route may cross a neck and come back, and must not wait for itself. */
+static bool is_repeat(const NeckCrossing *necks, int index)
+{
+    for (int i = 0; i < index; i++)
+        if (necks[i].neck == necks[index].neck)
+            return true;
+    return false;
+}
+
 /* The first narrow neck within `notice`, and those that follow with no room to pass in between. */
 static void find_necks(const Situation *situation, float notice, PassageRequest *request)
 {
@@ -80,8 +89,9 @@ static void find_necks(const Situation *situation, float notice, PassageRequest 
     if (notice < PASSAGE_LENGTH && necks_on_route(situation, notice, necks) == 0)
         return;
     int found = necks_on_route(situation, PASSAGE_LENGTH, necks), count = found > 0;
-    while (count < found && !has_passing_place(situation, middle_of(situation, necks[count - 1]),
-                                               middle_of(situation, necks[count])))
+    while (count < found && !is_repeat(necks, count) &&
+           !has_passing_place(situation, middle_of(situation, necks[count - 1]),
+                              middle_of(situation, necks[count])))
         count++;
     request->count = count;
 }

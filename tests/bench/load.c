@@ -57,8 +57,8 @@ static void serve_players(Load *load, int wait_ms)
 
 static void play_for(Load *load, double seconds)
 {
-    for (double now = clock_seconds(), end = now + seconds, acted = 0; now < end;
-         now = clock_seconds()) {
+    double now, end = clock_seconds() + seconds, acted = 0;
+    while ((now = clock_seconds()) < end) {
         if (now - acted >= ACT_SECONDS) {
             for (int i = 0; i < load->joined; i++)
                 player_act(load->players[i], now);

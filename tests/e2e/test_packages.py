@@ -188,7 +188,8 @@ with throng.connect() as client:
 
 
 def test_the_protocol_page_runs_on_stock_generated_code(tmp_path, daemon):
-    run("bash", "-ec", examples("docs/protocol.md", "sh")[0].replace("=.", f"={tmp_path}"), cwd=ROOT)
+    generate = examples("docs/protocol.md", "sh")[0].replace("=.", f"={tmp_path}")
+    run("bash", "-ec", generate, cwd=ROOT)
     port = daemon.address.rpartition(":")[2]
     example = examples("docs/protocol.md", "python")[0].replace("7470", port)
     assert "arrived: 100" in run(sys.executable, "-c", example, cwd=tmp_path)

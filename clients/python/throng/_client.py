@@ -80,7 +80,7 @@ class Sweep:
                 row["state"] = enum_name(job, "state")
                 if job.HasField("results"):
                     row.update(asdict(read_results(job.results)))
-                    row["checksum"] = f"{job.results.checksum:016x}"  # a float column would round it
+                    row["checksum"] = f"{job.results.checksum:016x}"  # floats would round it
                 rows.append(row)
             first = page.next
             if not first:
@@ -124,9 +124,9 @@ class Client:
             "settings": [{"name": k, "value": str(v)} for k, v in (settings or {}).items()],
             "frame_limit": frames,
         }
-        request = {"world": name, "paused": paused, "transient": not name, "no_archive": not archive}
+        request = {"paused": paused, "transient": not name, "no_archive": not archive}
         self._connection.endings.pop(name, None)
-        info = self._connection.call(create_world={"def": definition, **request})
+        info = self._connection.call(create_world={"world": name, "def": definition, **request})
         return World(self._connection, info)
 
     def world(self, name: str) -> World:
@@ -195,4 +195,4 @@ def connect(
     address = address or os.environ.get("THRONG_SERVER") or "127.0.0.1:7470"
     if address.startswith("tls:"):
         address, tls = address[len("tls:"):], tls or ssl.create_default_context()
-    return Client(Connection(address, token or os.environ.get("THRONG_TOKEN", ""), tls))
+    return Client(Connection(address, token or os.environ.get("THRONG_TOKEN") or "", tls))

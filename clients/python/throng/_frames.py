@@ -93,7 +93,8 @@ class Decoder:
         if keyframe:
             self._precision = reader.number("<d")
         gaps = np.array([reader.varint() for _ in range(reader.varint())], np.int64)
-        stay = np.zeros(len(before), bool) if keyframe else ~np.isin(before, (gaps + 1).cumsum() - 1)
+        left = before if keyframe else (gaps + 1).cumsum() - 1
+        stay = ~np.isin(before, left)
 
         rows = [
             (reader.varint(), reader.number("<f"), reader.varint(), reader.varint())

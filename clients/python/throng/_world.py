@@ -116,7 +116,7 @@ class World:
         self, positions: ArrayLike, radius: float = 0.5, priority: int = 0, holds: bool = False
     ) -> NDArray[np.uint32]:
         """Adds agents and returns their ids. One whose spot is taken appears once it is free."""
-        conduct = {"radius": radius, "priority": priority, "holds": holds}
+        conduct: dict[str, Any] = {"radius": radius, "priority": priority, "holds": holds}
         agents = [{"position": point, **conduct} for point in _points(positions)]
         first = self._apply(spawn={"agents": agents})
         return np.arange(first, first + len(agents), dtype=np.uint32)
