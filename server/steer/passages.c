@@ -12,6 +12,7 @@
 #define PASSAGE_LENGTH 60.0f /* m, the longest that is looked through */
 #define LOOK_SECONDS   0.2f
 #define LEASE_LOOKS    3
+#define SEIZE_WAIT     45.0f /* s; users who are still there lead into a room that is full */
 #define FAIR_WAIT      18.0f /* s */
 
 /* Agents of about one size must agree on what is narrow, so each goes by the largest of them. */
@@ -185,13 +186,23 @@ void passages_approach(Situation *situation, PassageRequests *requests)
         wait_for_turn(situation);
 }
 
-static bool is_open(const NeckUse *use, bool forward, bool admitted, const Scene *scene)
+/* Seconds for which the other direction has been waiting. */
+static float others_have_waited(const NeckUse *use, const Scene *scene)
 {
+    return scene->frame <= use->wanted_until
+               ? (float)(scene->frame - use->wanted_since) * scene->frame_seconds
+               : 0;
+}
+
+static bool is_open(const NeckUse *use, bool forward, const PassageRequest *request,
+                    const Scene *scene)
+{
+    float waited = others_have_waited(use, scene);
     if (use->forward != forward)
-        return scene->frame > use->held_until;
-    bool others_are_due = scene->frame <= use->wanted_until &&
-                          scene->frame - use->wanted_since > scene_frames(scene, FAIR_WAIT);
-    return admitted || !others_are_due;
+        return scene->frame > use->held_until || waited > SEIZE_WAIT ||
+               (request->inside && scene->frame > use->seized_until);
+    bool admitted = scene->crowd->walker[request->slot].turn.state == TURN_ADMITTED;
+    return request->inside || (admitted && request->at_mouth) || waited <= FAIR_WAIT;
 }
 
 static void answer(Passages *passages, const Scene *scene, const PassageRequest *request)
@@ -200,16 +211,18 @@ static void answer(Passages *passages, const Scene *scene, const PassageRequest 
     const NeckCrossing *end = request->necks + request->count;
     bool open = true;
     for (const NeckCrossing *neck = request->necks; neck < end; neck++)
-        open &= is_open(&passages->necks.items[neck->neck], neck->forward,
-                        turn->state == TURN_ADMITTED && request->at_mouth, scene);
-    open |= request->inside;
+        open &= is_open(&passages->necks.items[neck->neck], neck->forward, request, scene);
     turn->state = open ? TURN_ADMITTED : TURN_WAITING;
 
     uint32_t until = scene->frame + LEASE_LOOKS * scene_frames(scene, LOOK_SECONDS);
     for (const NeckCrossing *neck = request->necks; neck < end; neck++) {
         NeckUse *use = &passages->necks.items[neck->neck];
         if (open && use->forward != neck->forward) {
-            *use = (NeckUse){.held_until = until, .forward = neck->forward};
+            bool seized = others_have_waited(use, scene) > SEIZE_WAIT;
+            *use = (NeckUse){.held_until = until,
+                             .seized_until =
+                                 seized ? scene->frame + scene_frames(scene, FAIR_WAIT) : 0,
+                             .forward = neck->forward};
         } else if (open) {
             use->held_until = until;
         } else if (use->forward != neck->forward && scene->frame <= use->held_until) {

@@ -27,6 +27,7 @@ typedef struct NeckUse {
     uint32_t held_until;   /* frames */
     uint32_t wanted_since; /* by the other direction, */
     uint32_t wanted_until; /* which must keep asking too */
+    uint32_t seized_until; /* from users who got nowhere; those inside must back out */
     bool forward;
 } NeckUse;
 

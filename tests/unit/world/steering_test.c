@@ -61,8 +61,17 @@ static void a_free_agent_walks_straight_at_its_desired_speed(void **state)
 static void random_rooms_drain_without_an_overlap(void **state)
 {
     (void)state;
-    const uint64_t seeds[] = {1,  2, 3, 4, 5, 6, 7, 8, 289 /* a way out past many who wait */,
-                              464 /* a route that crosses one neck twice */};
+    const uint64_t seeds[] = {1,
+                              2,
+                              3,
+                              4,
+                              5,
+                              6,
+                              7,
+                              8,
+                              289 /* a way out past many who wait */,
+                              464 /* a route that crosses one neck twice */,
+                              1418 /* a room that fills from both ends */};
     for (size_t i = 0; i < COUNT_OF(seeds); i++) {
         Scenario scenario = {0};
         scene_random_rooms(&scenario, seeds[i]);
