@@ -106,6 +106,8 @@ void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs)
     enum {
         GRAIN = 2048
     };
+    if (crowd->capacity == 0)
+        return;
     for (Column *column = crowd->columns; column < crowd->columns + crowd->column_count; column++)
         for (size_t done = 0; done < column->size; done += sizeof(Body)) {
             size_t left = column->size - done;
