@@ -1,4 +1,4 @@
-/* The delay model that ships. Written by `tests/bench/run proxy-fit`; do not edit. */
+/* The delay model that ships. `tests/bench/run proxy-fit` replaces this file with a new fit. */
 #pragma once
 
 #define FITTED_start          0.1363f
