@@ -96,9 +96,22 @@ static void pipelined_requests_to_a_world_keep_their_order(void **state)
         client_send(client, REQUEST(APPLY),
                     i == 50 ? large : walker(client, "w", vec(0, 2 * i), vec(9, 2 * i)));
     }
-    for (uint32_t i = 0; i < 100; i++) {
-        assert_int_equal(client_await(client, first + 2 * i)->world->frame, 3 * (i + 1));
-        PbReply *reply = client_await(client, first + 2 * i + 1);
+    /* The refusal can overtake replies that are waiting to be durable. */
+    PbReply *replies[200] = {0};
+    for (size_t answered = 0; answered < COUNT_OF(replies);) {
+        PbServerMessage *message = client_receive(client);
+        assert_non_null(message);
+        if (message->body_case != THRONG__V1__SERVER_MESSAGE__BODY_REPLY ||
+            message->reply->id < first)
+            continue;
+        assert_in_range(message->reply->id - first, 0, COUNT_OF(replies) - 1);
+        assert_null(replies[message->reply->id - first]);
+        replies[message->reply->id - first] = message->reply;
+        answered++;
+    }
+    for (size_t i = 0; i < 100; i++) {
+        assert_int_equal(replies[2 * i]->world->frame, 3 * (i + 1));
+        PbReply *reply = replies[2 * i + 1];
         if (i == 50)
             assert_int_equal(reply->body_case, THRONG__V1__REPLY__BODY_ERROR);
         else
