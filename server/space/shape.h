@@ -11,8 +11,8 @@
  * its walkable area. */
 typedef struct Shape {
     const Vec2 *vertices;
-    uint32_t vertex_count;
     const uint32_t *ring_ends; /* where each ring's vertices end; null for a single ring */
+    uint32_t vertex_count;
     uint32_t ring_count;
     Vec2 centre;
     float radius;

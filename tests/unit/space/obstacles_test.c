@@ -154,7 +154,7 @@ static void rings_fill_by_the_even_odd_rule_even_if_they_cross(void **state)
     const Vec2 vertices[] = {{-9, -9}, {9, -9}, {9, 9},  {-9, 9},
                              {-4, -4}, {4, 4},  {4, -4}, {-4, 4}};
     const uint32_t ends[] = {4, 8};
-    Obstacles *obstacles = create(&(Shape){vertices, 8, ends, 2, .radius = 0}, 1);
+    Obstacles *obstacles = create(&(Shape){vertices, ends, 8, 2, .radius = 0}, 1);
     assert_false(obstacles_contain(obstacles, vec(3, 0)));
     assert_false(obstacles_contain(obstacles, vec(-3, 0)));
     assert_true(obstacles_contain(obstacles, vec(0, 3)));
