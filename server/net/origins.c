@@ -191,8 +191,8 @@ static bool open_from_scenario(Host *host, Call *call, Jobs *jobs)
 {
     const PbCreateWorld *request = call->request->create_world;
     Archive *archive = request->no_archive ? NULL : host->services->archive;
-    return simulation_open_within(&host->simulation, request->def, &host->services->limits, jobs,
-                                  request->scoring, &call->error) &&
+    return simulation_open(&host->simulation, request->def, &host->services->limits, jobs,
+                           request->scoring, &call->error) &&
            (!archive ||
             simulation_record(&host->simulation, archive, host->name, request->def, &call->error));
 }

@@ -50,7 +50,7 @@ bool past_open_start(Past *past, bool scored, Error *error)
 {
     if (past->origin && !scored)
         return open_checkpoint(past, past->origin, error);
-    return simulation_open(past->simulation, past->def, past->jobs, scored, error);
+    return simulation_open(past->simulation, past->def, NULL, past->jobs, scored, error);
 }
 
 bool past_open_near(Past *past, uint64_t frame, Error *error)

@@ -4,7 +4,6 @@
 #include "base/clock.h"
 #include "net/destinations.h"
 #include "net/handlers.h"
-#include "net/quotas.h"
 #include "net/translate.h"
 
 enum {
@@ -130,8 +129,8 @@ Answer handle_find_paths(Errand *errand, Call *call)
     const Throng__V1__FindPaths *request = call->request->find_paths;
     Survey survey = {.request = request};
     if (!translate_check_radius(request->radius, &call->error) ||
-        !quotas_read_scenario(&errand->services->limits, request->scenario, request->seed,
-                              &survey.scenario, &call->error))
+        !translate_scenario(request->scenario, request->seed, &errand->services->limits,
+                            &survey.scenario, &call->error))
         return NULL;
     Answer answer = answer_queries(&survey, errand, call);
     if (survey.obstacles) {

@@ -1,7 +1,6 @@
 /* Holds what goes into a world to the operator's limits. */
 #include "net/quotas.h"
 
-#include "net/translate.h"
 #include "space/cells.h"
 
 static bool check_box(const Limits *limits, Box box, Error *error)
@@ -36,43 +35,32 @@ static bool check_agents(const Limits *limits, size_t present, const AgentDef *d
     return true;
 }
 
-static bool check_shapes(const Limits *limits, size_t vertices, const Shape *shapes, size_t count,
-                         Error *error)
+static bool check_obstacle(const Limits *limits, const Obstacles *present, const Shape *added,
+                           Error *error)
 {
-    for (size_t i = 0; i < count; i++) {
-        if (!check_box(limits, shape_bounds(&shapes[i]), error))
-            return error_prefix(error, "obstacle %zu", i);
-        vertices += shapes[i].vertex_count;
-    }
-    return limits_check(limits, LIMIT(vertices), (double)vertices, error);
-}
-
-bool quotas_read_scenario(const Limits *limits, const PbScenarioSource *source, uint64_t seed,
-                          Scenario *scenario, Error *error)
-{
-    if (!limits || !source)
-        return translate_scenario(source, seed, scenario, error);
-    *scenario = (Scenario){0};
-    size_t size = source->content.len + source->companion.len;
-    if (!limits_check(limits, LIMIT(scenario_bytes), (double)size, error) ||
-        !translate_shallow_scenario(source, seed, (int)limits->nesting, scenario, error))
-        return false;
-    if (check_agents(limits, 0, scenario->agents.items, scenario->agents.count, error) &&
-        check_shapes(limits, 0, scenario->obstacles.items, scenario->obstacles.count, error))
-        return true;
-    scenario_free(scenario);
-    *scenario = (Scenario){0};
-    return false;
-}
-
-static size_t count_vertices(const Obstacles *obstacles)
-{
-    size_t vertices = 0;
-    for (ObstacleId id = 0; id < obstacles_id_limit(obstacles); id++) {
-        const Shape *shape = obstacles_shape(obstacles, id);
+    size_t vertices = added->vertex_count;
+    for (ObstacleId id = 0; id < obstacles_id_limit(present); id++) {
+        const Shape *shape = obstacles_shape(present, id);
         vertices += shape ? shape->vertex_count : 0;
     }
-    return vertices;
+    return check_box(limits, shape_bounds(added), error) &&
+           limits_check(limits, LIMIT(vertices), (double)vertices, error);
+}
+
+static bool allows(const void *limits, ScenarioMeasure measure, double amount, Error *error)
+{
+    static const size_t limit_of[] = {
+        [MEASURE_AGENTS] = LIMIT(agents),
+        [MEASURE_VERTICES] = LIMIT(vertices),
+        [MEASURE_COORDINATE] = LIMIT(coordinate),
+        [MEASURE_NESTING] = LIMIT(nesting),
+    };
+    return limits_check(limits, limit_of[measure], amount, error);
+}
+
+ScenarioQuota quotas_of_scenario(const Limits *limits)
+{
+    return (ScenarioQuota){limits ? allows : NULL, limits};
 }
 
 bool quotas_check_command(const Limits *limits, const World *world, const Command *command,
@@ -86,8 +74,7 @@ bool quotas_check_command(const Limits *limits, const World *world, const Comman
                             command->spawn.defs, command->spawn.count, error);
     }
     if (command->kind == COMMAND_ADD_OBSTACLE)
-        return check_shapes(limits, count_vertices(world_obstacles(world)), &command->add_obstacle,
-                            1, error);
+        return check_obstacle(limits, world_obstacles(world), &command->add_obstacle, error);
     for (size_t i = 0; command->kind == COMMAND_ORDER && i < command->order.count; i++) {
         const Order *order = &command->order.orders[i];
         if (!check_goals(limits, order->goals, order->goal_count, error))

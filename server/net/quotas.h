@@ -3,12 +3,9 @@
 #pragma once
 
 #include "net/limits.h"
-#include "net/messages.h"
 #include "world/world.h"
 
-/* Reads a scenario as translate_scenario does. Null limits let anything through. */
-bool quotas_read_scenario(const Limits *limits, const PbScenarioSource *source, uint64_t seed,
-                          Scenario *scenario, Error *error);
-
+/* For both, null limits let anything through. */
+ScenarioQuota quotas_of_scenario(const Limits *limits);
 bool quotas_check_command(const Limits *limits, const World *world, const Command *command,
                           Error *error);

@@ -149,7 +149,7 @@ Answer handle_run_results(Errand *errand, Call *call)
 static bool read_scenario(Archive *archive, RunId run, Scenario *scenario, Call *call)
 {
     const PbWorldDef *def = stored_read_def(archive, run, &call->arena, &call->error);
-    return def && translate_scenario(def->scenario, def->seed, scenario, &call->error);
+    return def && translate_scenario(def->scenario, def->seed, NULL, scenario, &call->error);
 }
 
 typedef struct Itinerary {

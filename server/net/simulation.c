@@ -49,20 +49,14 @@ static bool start_scoring(Simulation *simulation, const Scenario *scenario, Erro
     return true;
 }
 
-bool simulation_open(Simulation *simulation, const PbWorldDef *def, Jobs *jobs, bool scored,
-                     Error *error)
-{
-    return simulation_open_within(simulation, def, NULL, jobs, scored, error);
-}
-
-bool simulation_open_within(Simulation *simulation, const PbWorldDef *def, const Limits *limits,
-                            Jobs *jobs, bool scored, Error *error)
+bool simulation_open(Simulation *simulation, const PbWorldDef *def, const Limits *limits,
+                     Jobs *jobs, bool scored, Error *error)
 {
     *simulation = (Simulation){0};
     WorldDef world_def;
     Scenario scenario;
     if (!translate_world_def(def, &simulation->arena, &world_def, error) ||
-        !quotas_read_scenario(limits, def->scenario, def->seed, &scenario, error))
+        !translate_scenario(def->scenario, def->seed, limits, &scenario, error))
         return false;
     world_def.scenario = def->scenario ? &scenario : NULL;
     world_def.jobs = jobs;

@@ -38,13 +38,9 @@ typedef struct Simulation {
     Arena arena;
 } Simulation;
 
-/* Close it after a failure too. */
-bool simulation_open(Simulation *simulation, const PbWorldDef *def, Jobs *jobs, bool scored,
-                     Error *error);
-
-/* The same, for a scenario that is held to limits. */
-bool simulation_open_within(Simulation *simulation, const PbWorldDef *def, const Limits *limits,
-                            Jobs *jobs, bool scored, Error *error);
+/* The scenario is held to the limits, unless they are null. Close it after a failure too. */
+bool simulation_open(Simulation *simulation, const PbWorldDef *def, const Limits *limits,
+                     Jobs *jobs, bool scored, Error *error);
 void simulation_close(Simulation *simulation);
 
 /* Notes what follows from the definition alone. */

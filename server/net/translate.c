@@ -1,6 +1,7 @@
 /* From the protocol's messages to the world's types. */
 #include "net/translate.h"
 
+#include "net/quotas.h"
 #include "steer/learned/model.h"
 
 #define DEFAULT_FRAME_SECONDS 0.05f
@@ -78,20 +79,20 @@ static ScenarioFile file_of(const char *name, ProtobufCBinaryData content)
     return (ScenarioFile){name, content.len > 0 ? (const void *)content.data : "", content.len};
 }
 
-static bool read_scenario(const PbScenarioSource *message, uint64_t seed, int nesting_limit,
+static bool read_scenario(const PbScenarioSource *message, uint64_t seed, ScenarioQuota quota,
                           Scenario *scenario, Error *error)
 {
     if (*message->builtin && message->content.len > 0)
         return error_set(error, ERROR_INVALID,
                          "a scenario is either a built-in name or a file's content, not both");
     if (*message->builtin)
-        return scenario_builtin(scenario, message->builtin, seed, error);
+        return scenario_builtin_within(scenario, message->builtin, seed, quota, error);
 
     ScenarioSource source = {
         .main = file_of(*message->file_name ? message->file_name : "scenario", message->content),
         .cell_size = message->cell_size,
         .seed = seed,
-        .nesting_limit = nesting_limit,
+        .quota = quota,
     };
     if (*message->companion_name || message->companion.len > 0)
         source.companion =
@@ -99,19 +100,15 @@ static bool read_scenario(const PbScenarioSource *message, uint64_t seed, int ne
     return scenario_read_source(scenario, &source, error);
 }
 
-bool translate_scenario(const PbScenarioSource *source, uint64_t seed, Scenario *scenario,
-                        Error *error)
-{
-    return translate_shallow_scenario(source, seed, SCENARIO_NESTING_LIMIT, scenario, error);
-}
-
-bool translate_shallow_scenario(const PbScenarioSource *source, uint64_t seed, int nesting_limit,
-                                Scenario *scenario, Error *error)
+bool translate_scenario(const PbScenarioSource *source, uint64_t seed, const Limits *limits,
+                        Scenario *scenario, Error *error)
 {
     *scenario = (Scenario){0};
     if (!source)
         return true;
-    if (!read_scenario(source, seed, nesting_limit, scenario, error))
+    size_t size = source->content.len + source->companion.len;
+    if ((limits && !limits_check(limits, LIMIT(scenario_bytes), (double)size, error)) ||
+        !read_scenario(source, seed, quotas_of_scenario(limits), scenario, error))
         return false;
     if (source->quarter_turns % 4 != 0 || source->mirror)
         scenario_transform(scenario, (int)(source->quarter_turns % 4), source->mirror);

@@ -4,6 +4,7 @@
  * point into the arena and into the message. Values are left for the world to check. */
 #pragma once
 
+#include "net/limits.h"
 #include "net/messages.h"
 #include "world/world.h"
 
@@ -12,13 +13,10 @@
 /* Leaves the scenario and the pool null. */
 bool translate_world_def(const PbWorldDef *message, Arena *arena, WorldDef *def, Error *error);
 
-/* A null source gives an empty scenario. The caller frees it. */
-bool translate_scenario(const PbScenarioSource *source, uint64_t seed, Scenario *scenario,
-                        Error *error);
-
-/* The same, for a file that may nest only so many levels deep. */
-bool translate_shallow_scenario(const PbScenarioSource *source, uint64_t seed, int nesting_limit,
-                                Scenario *scenario, Error *error);
+/* A null source gives an empty scenario, and null limits let anything through. The caller frees
+ * it. */
+bool translate_scenario(const PbScenarioSource *source, uint64_t seed, const Limits *limits,
+                        Scenario *scenario, Error *error);
 
 /* An assignment, which the world knows nothing of, comes out as an order to no one. */
 bool translate_command(const PbCommand *message, Arena *arena, Command *command, Error *error);

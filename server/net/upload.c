@@ -7,7 +7,6 @@
 #include "net/handlers.h"
 #include "net/import.h"
 #include "net/judge.h"
-#include "net/quotas.h"
 #include "net/translate.h"
 
 void upload_clear(Upload *upload)
@@ -74,7 +73,7 @@ static bool trial_open(Trial *trial, Errand *errand, const PbScenarioSource *sou
     *trial = (Trial){.tracks = upload->tracks};
     if (!check_upload(upload, error) || !translate_check_radius(radius, error) ||
         !tracks_finish(upload->tracks, error) ||
-        !quotas_read_scenario(&errand->services->limits, source, seed, &trial->scenario, error))
+        !translate_scenario(source, seed, &errand->services->limits, &trial->scenario, error))
         return false;
     trial->name = source ? trial->scenario.name : tracks_case_name(trial->tracks);
     trial->def = tracks_scorer_def(trial->tracks);

@@ -83,12 +83,21 @@ static bool fill(Draft *draft, const char *name, Error *error)
     return fail_unknown(name, error);
 }
 
+bool scenario_builtin_within(Scenario *scenario, const char *name, uint64_t seed,
+                             ScenarioQuota quota, Error *error)
+{
+    for (const SuiteCase *known = SUITE_CASES; known < SUITE_CASES + SUITE_CASE_COUNT; known++) {
+        if (strcasecmp(name, known->info.name) != 0)
+            continue;
+        ScenarioFile file = {known->info.name, known->json, strlen(known->json)};
+        ScenarioSource source = {.main = file, .seed = seed, .quota = quota};
+        return scenario_read_source(scenario, &source, error);
+    }
+    Draft draft = scenario_begin(scenario, name, quota);
+    return scenario_finish(&draft, fill(&draft, name, error), seed, error);
+}
+
 bool scenario_builtin(Scenario *scenario, const char *name, uint64_t seed, Error *error)
 {
-    for (const SuiteCase *known = SUITE_CASES; known < SUITE_CASES + SUITE_CASE_COUNT; known++)
-        if (strcasecmp(name, known->info.name) == 0)
-            return scenario_read(scenario, known->info.name, known->json, strlen(known->json), seed,
-                                 error);
-    Draft draft = scenario_begin(scenario, name);
-    return scenario_finish(&draft, fill(&draft, name, error), seed, error);
+    return scenario_builtin_within(scenario, name, seed, (ScenarioQuota){0}, error);
 }

@@ -24,11 +24,27 @@ static bool check_area(const char *field, Box box, Error *error)
            error_set(error, ERROR_INVALID, "%s must be within %g m of 0", field, COORDINATE_LIMIT);
 }
 
+bool draft_check_reach(const Draft *draft, Box box, Error *error)
+{
+    float farthest = maxf(maxf(-box.min.x, box.max.x), maxf(-box.min.y, box.max.y));
+    return scenario_quota_allows(draft->quota, MEASURE_COORDINATE, farthest, error);
+}
+
+bool draft_check_vertices(const Draft *draft, uint64_t more, Error *error)
+{
+    uint64_t total = draft->vertex_count + more;
+    return scenario_quota_allows(draft->quota, MEASURE_VERTICES, (double)total, error) &&
+           check_total(total, SCENARIO_VERTEX_LIMIT, "vertices", error);
+}
+
 static bool count_obstacles(Draft *draft, uint64_t count, uint64_t vertices, Error *error)
 {
-    return check_total(draft->obstacle_count += count, SCENARIO_OBSTACLE_LIMIT, "obstacles",
-                       error) &&
-           check_total(draft->vertex_count += vertices, SCENARIO_VERTEX_LIMIT, "vertices", error);
+    if (!check_total(draft->obstacle_count + count, SCENARIO_OBSTACLE_LIMIT, "obstacles", error) ||
+        !draft_check_vertices(draft, vertices, error))
+        return false;
+    draft->obstacle_count += count;
+    draft->vertex_count += vertices;
+    return true;
 }
 
 Group draft_new_group(Draft *draft, size_t goal_count)
@@ -50,7 +66,8 @@ bool draft_set_bounds(Draft *draft, Box bounds, Error *error)
 
 bool draft_add_obstacle(Draft *draft, Shape shape, Error *error)
 {
-    if (!count_obstacles(draft, 1, shape.vertex_count, error) || !shape_check(&shape, error))
+    if (!count_obstacles(draft, 1, shape.vertex_count, error) || !shape_check(&shape, error) ||
+        !draft_check_reach(draft, shape_bounds(&shape), error))
         return false;
     ARRAY_PUSH(&draft->scenario->obstacles, shape);
     return true;
@@ -67,7 +84,8 @@ bool draft_enclose(Draft *draft, Rings *walkable, Box extent, Error *error)
 bool draft_add_scatter(Draft *draft, Scatter scatter, Error *error)
 {
     if (!count_obstacles(draft, scatter.count, 4 * (uint64_t)scatter.count, error) ||
-        !check_area("the region", scatter.region, error))
+        !check_area("the region", scatter.region, error) ||
+        !draft_check_reach(draft, scatter.region, error))
         return false;
     Vec2 room = vec_sub(scatter.region.max, scatter.region.min);
     if (!(scatter.size > 0 && scatter.size <= minf(room.x, room.y)))
@@ -113,7 +131,8 @@ bool draft_add_group(Draft *draft, Group group, Error *error)
     group.first = (AgentId)draft->agent_count;
     draft->agent_count += group.count;
     draft->goal_count += (uint64_t)group.count * group.def.goal_count;
-    if (!check_total(draft->agent_count, SCENARIO_AGENT_LIMIT, "agents", error) ||
+    if (!scenario_quota_allows(draft->quota, MEASURE_AGENTS, (double)draft->agent_count, error) ||
+        !check_total(draft->agent_count, SCENARIO_AGENT_LIMIT, "agents", error) ||
         !check_total(draft->goal_count, SCENARIO_GOAL_LIMIT, "goals", error) ||
         !check_group(&group, error))
         return false;

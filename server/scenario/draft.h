@@ -48,6 +48,7 @@ typedef struct Scatter {
 
 typedef struct Draft {
     Scenario *scenario;
+    ScenarioQuota quota;
     bool has_bounds; /* else they are made to hold everything */
     bool enclosed;   /* all beyond the enclosure is solid, though no shape reaches so far */
     Box enclosure;
@@ -63,6 +64,8 @@ Group draft_new_group(Draft *draft, size_t goal_count);
 
 /* These check what they are given and the limits. Their messages leave the place to the reader. */
 bool draft_check_goal(const GoalDraft *draft, Error *error);
+bool draft_check_reach(const Draft *draft, Box box, Error *error);
+bool draft_check_vertices(const Draft *draft, uint64_t more, Error *error);
 bool draft_set_bounds(Draft *draft, Box bounds, Error *error);
 bool draft_add_obstacle(Draft *draft, Shape shape, Error *error);
 bool draft_add_scatter(Draft *draft, Scatter scatter, Error *error);

@@ -19,6 +19,8 @@ enum {
 #define STREAM_STARTS    (STREAM_OBSTACLES + 1)
 #define STREAM_AGENTS    (STREAM_OBSTACLES + 2)
 
+static const Box NOWHERE = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
+
 typedef struct Drawing {
     Draft *draft;
     Scenario *scenario;
@@ -60,7 +62,7 @@ static Box include_group(Box box, const Group *group)
 
 static Box bounds_of_everything(const Draft *draft)
 {
-    Box box = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
+    Box box = NOWHERE;
     for (size_t i = 0; i < draft->scenario->obstacles.count; i++)
         box = box_join(box, shape_bounds(&draft->scenario->obstacles.items[i]));
     for (size_t i = 0; i < draft->scatters.count; i++)
@@ -104,6 +106,25 @@ static Box region_of(const Drawing *drawing, const Group *group)
 static Random stream_of(const Drawing *drawing, AgentId id, bool for_goals)
 {
     return random_stream(drawing->seed, STREAM_AGENTS + 2 * (uint64_t)id + for_goals);
+}
+
+static bool draws_from_bounds(const Group *group)
+{
+    bool draws = group->layout != LAYOUT_FIXED && !group->has_region;
+    for (uint32_t i = 0; i < group->def.goal_count; i++) {
+        const GoalDraft *goal = &group->goals[i];
+        GoalTarget target = goal_target(goal->goal.kind);
+        draws |=
+            goal->random && !goal->has_area && (target == TARGET_POINT || target == TARGET_BOX);
+    }
+    return draws;
+}
+
+/* By where its agents and goals might fall, so that the verdict is the same for every seed. */
+static bool check_reach(Drawing *drawing, Group *group)
+{
+    Box box = include_group(draws_from_bounds(group) ? drawing->scenario->bounds : NOWHERE, group);
+    return draft_check_reach(drawing->draft, box, drawing->error);
 }
 
 static bool define_agents(Drawing *drawing, Group *group)
@@ -311,10 +332,11 @@ bool draft_draw(Draft *draft, uint64_t seed, Error *error)
     Scenario *scenario = draft->scenario;
     if (!draft->has_bounds)
         scenario->bounds = bounds_of_everything(draft);
+    Drawing drawing = {draft, scenario, NULL, seed, random_stream(seed, STREAM_STARTS), error};
+    if (!each_group(&drawing, check_reach))
+        return false;
     ARRAY_RESERVE(&scenario->agents, draft->agent_count);
-    Drawing drawing = {
-        draft, scenario, create_placer(draft), seed, random_stream(seed, STREAM_STARTS), error,
-    };
+    drawing.placer = create_placer(draft);
     bool drawn = each_group(&drawing, define_agents) && each_group(&drawing, place_fixed_agents) &&
                  scatter_obstacles(&drawing) && each_group(&drawing, place_random_agents) &&
                  each_group(&drawing, draw_goals);

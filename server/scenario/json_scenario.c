@@ -287,10 +287,8 @@ static void read_ground(Reader *reader, Node *root, const Reading *reading)
 bool read_json(Reading *reading)
 {
     Scenario *scenario = reading->draft->scenario;
-    Reader reader = {{.error = reading->error, .nesting_limit = reading->source->nesting_limit},
-                     reading->draft,
-                     scenario,
-                     NULL};
+    Reader reader = {
+        {.error = reading->error, .quota = reading->source->quota}, reading->draft, scenario, NULL};
     Document *document = &reader.document;
     Arena nodes = {0};
     Node *root = json_parse(document, &reading->text, &nodes);

@@ -176,11 +176,15 @@ const char *node_text(Document *document, Node *node, const char *fallback)
 
 bool node_check_depth(Document *document, int line, int depth)
 {
-    int limit = document->nesting_limit > 0 ? document->nesting_limit : SCENARIO_NESTING_LIMIT;
-    if (depth > limit && !document->failed) {
-        error_set(document->error, ERROR_LIMIT,
-                  "line %d: it is nested too deeply: the limit is %d levels", line, limit);
-        document->failed = true;
+    Error cause;
+    if (scenario_quota_allows(document->quota, MEASURE_NESTING, depth, &cause)) {
+        if (depth <= SCENARIO_NESTING_LIMIT)
+            return true;
+        error_set(&cause, ERROR_LIMIT, "the limit is %d levels", SCENARIO_NESTING_LIMIT);
     }
-    return depth <= limit;
+    if (!document->failed)
+        error_set(document->error, ERROR_LIMIT, "line %d: it is nested too deeply: %s", line,
+                  cause.message);
+    document->failed = true;
+    return false;
 }

@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "base/maths.h"
 #include "base/memory.h"
+#include "scenario/scenario.h"
 
 typedef enum NodeKind {
     NODE_ELEMENT, /* XML: it has children or text, and the reader knows which */
@@ -30,8 +31,8 @@ typedef struct Node {
 typedef struct Document {
     Error *error;
     bool failed;
-    Error cause;       /* for calls whose failure goes to node_check */
-    int nesting_limit; /* 0 for SCENARIO_NESTING_LIMIT */
+    Error cause; /* for calls whose failure goes to node_check */
+    ScenarioQuota quota;
 } Document;
 
 static inline Node *node_first(const Node *node)

@@ -31,5 +31,5 @@ bool generate_town(Draft *draft, uint32_t agents, Error *error);
 bool generate_wander_town(Draft *draft, uint32_t agents, Error *error);
 
 /* Starts a scenario and its draft. Finishing draws it if it was filled, and else frees it. */
-Draft scenario_begin(Scenario *scenario, const char *name);
+Draft scenario_begin(Scenario *scenario, const char *name, ScenarioQuota quota);
 bool scenario_finish(Draft *draft, bool filled, uint64_t seed, Error *error);

@@ -63,11 +63,11 @@ bool read_companion(const Reading *reading, const char *wanted)
            error_prefix(reading->error, "%s", companion->name ? companion->name : wanted);
 }
 
-Draft scenario_begin(Scenario *scenario, const char *name)
+Draft scenario_begin(Scenario *scenario, const char *name, ScenarioQuota quota)
 {
     *scenario = (Scenario){.description = ""};
     scenario->name = arena_copy_text(&scenario->arena, name);
-    return (Draft){.scenario = scenario};
+    return (Draft){.scenario = scenario, .quota = quota};
 }
 
 bool scenario_finish(Draft *draft, bool filled, uint64_t seed, Error *error)
@@ -96,7 +96,7 @@ bool scenario_read_source(Scenario *scenario, const ScenarioSource *source, Erro
     const char *file_name =
         source->main.name && *source->main.name ? source->main.name : "scenario";
     char *stem = stem_of(file_name);
-    Draft draft = scenario_begin(scenario, stem);
+    Draft draft = scenario_begin(scenario, stem, source->quota);
     free(stem);
     bool filled = read_file(&draft, source, &source->main, error);
     return scenario_finish(&draft, filled, source->seed, error) ||

@@ -49,12 +49,32 @@ typedef struct ScenarioFile {
     size_t size;
 } ScenarioFile;
 
+typedef enum ScenarioMeasure {
+    MEASURE_AGENTS,
+    MEASURE_VERTICES,
+    MEASURE_COORDINATE, /* m from the origin, on either axis */
+    MEASURE_NESTING,
+} ScenarioMeasure;
+
+/* A caller's own limits, within those above. It is asked while the scenario is read and before
+ * anything is drawn, so that a refusal is quick. Zeroed, it allows everything. */
+typedef struct ScenarioQuota {
+    bool (*allows)(const void *context, ScenarioMeasure measure, double amount, Error *error);
+    const void *context;
+} ScenarioQuota;
+
+static inline bool scenario_quota_allows(ScenarioQuota quota, ScenarioMeasure measure,
+                                         double amount, Error *error)
+{
+    return !quota.allows || quota.allows(quota.context, measure, amount, error);
+}
+
 typedef struct ScenarioSource {
     ScenarioFile main;
     ScenarioFile companion; /* the map that a .scen or a JSON scenario names; else zeroed */
     float cell_size;        /* of a MovingAI map, m; 0 for 1 m */
     uint64_t seed;
-    int nesting_limit; /* 0 for SCENARIO_NESTING_LIMIT */
+    ScenarioQuota quota;
 } ScenarioSource;
 
 typedef struct BuiltinInfo {
@@ -74,6 +94,8 @@ bool scenario_read_source(Scenario *scenario, const ScenarioSource *source, Erro
 /* A built-in scenario: a SteerBench case, "demo", or a standard load such as "open-10000".
  * An unknown name fails with ERROR_NOT_FOUND, and the message suggests the nearest. */
 bool scenario_builtin(Scenario *scenario, const char *name, uint64_t seed, Error *error);
+bool scenario_builtin_within(Scenario *scenario, const char *name, uint64_t seed,
+                             ScenarioQuota quota, Error *error);
 
 /* Describes each built-in in turn; false past the last. The texts last for good. */
 bool scenario_builtin_info(size_t index, BuiltinInfo *info);

@@ -334,7 +334,7 @@ static void read_element(void *context, Node *node)
 bool read_steerbench(Reading *reading)
 {
     Reader reader = {
-        .document = {.error = reading->error, .nesting_limit = reading->source->nesting_limit},
+        .document = {.error = reading->error, .quota = reading->source->quota},
         .draft = reading->draft,
         .scenario = reading->draft->scenario,
     };

@@ -88,9 +88,18 @@ static bool add_area(const Geos *geos, const GEOSGeometry *area, Draft *draft)
     return draft_enclose(draft, &rings, rings_bounds(&rings), geos->error);
 }
 
+/* Roughly, and never too many: known before the long work of checking and uniting them. */
+static uint64_t count_vertices(const char *text)
+{
+    int64_t count = 0;
+    for (; *text; text++)
+        count += (*text == ',') - (*text == '(');
+    return count > 0 ? (uint64_t)count : 0;
+}
+
 bool read_walkable_area(Draft *draft, const char *wkt, Error *error)
 {
-    if (!check_brackets(wkt, error))
+    if (!check_brackets(wkt, error) || !draft_check_vertices(draft, count_vertices(wkt), error))
         return false;
     Geos geos = {GEOS_init_r(), error};
     GEOSContext_setErrorMessageHandler_r(geos.handle, on_error, error);

@@ -40,8 +40,8 @@ def test_what_goes_into_a_world_is_held_to_the_limits(tmp_path):
             ("limit.coordinate", lambda: admin.apply("w", order=far)),
             ("limit.coordinate", lambda: admin.create("x", scenario(agents=[{"at": [51, 0]}]))),
             ("limit.scenario_bytes", lambda: admin.create("x", scenario(comment="x" * 400))),
-            ("5 levels", lambda: admin.create("x", scenario(comment=[[[[[1]]]]]))),
-            ("5 levels", lambda: admin.create("x", deep_xml)),
+            ("limit.nesting", lambda: admin.create("x", scenario(comment=[[[[[1]]]]]))),
+            ("limit.nesting", lambda: admin.create("x", deep_xml)),
             ("limit.view_area", lambda: viewer.call(
                 subscribe={"world": "w", "view": box(0, 0, 11, 10)})),
             ("limit.worlds", lambda: [admin.create(name) for name in "xy"]),
@@ -49,6 +49,39 @@ def test_what_goes_into_a_world_is_held_to_the_limits(tmp_path):
             with pytest.raises(Refused, match=f"LIMIT: .*{named}"):
                 attempt()
         assert admin.call(get_world={"world": "w"}).agents == 1
+
+
+def requests_that_read(source):
+    """Each request that holds a scenario, directly or in a definition."""
+    for field in pb.Request.DESCRIPTOR.oneofs_by_name["body"].fields:
+        ways = {"def": {"scenario": source}, "scenario": source, "scenarios": [source]}
+        members = field.message_type.fields_by_name
+        for way in ways.keys() & members.keys():
+            yield field.name, {way: ways[way]} | ({"name": "n"} if "name" in members else {})
+
+
+def test_a_scenario_past_a_limit_is_refused_before_anything_is_drawn(tmp_path):
+    def crowd(count, half_side):
+        """Drawing it would fail with another error, since it cannot fit."""
+        region = [-half_side, -half_side, half_side, half_side]
+        return {"content": scenario(agents=[{"count": count, "region": region}]).encode()}
+
+    crossed = "POLYGON ((0 0, " + "9 9, 9 0, 0 9, " * 40 + "0 0))"  # likewise, once it is checked
+    with Guarded(tmp_path, agents=100000, vertices=100, coordinate=50) as daemon:
+        for named, source in [
+            ("limit.agents", {"builtin": "town-50000000"}),
+            ("limit.agents", crowd(3000000, 10)),
+            ("limit.vertices", {"builtin": "forest"}),
+            ("limit.vertices", {"content": crossed.encode()}),
+            ("limit.coordinate", crowd(90000, 51)),
+            ("limit.coordinate", {"builtin": "open-90000"}),
+        ]:
+            requests = dict(requests_that_read(source))
+            assert {"create_world", "calibrate", "submit_sweep", "import_tracks"} < set(requests)
+            for name, body in requests.items():
+                daemon.admin.call(upload_tracks={"piece": b"frame,id,x,y\n0,0,0,0\n1,0,0,0\n"})
+                with pytest.raises(Refused, match=f"LIMIT: .*{named}"):
+                    daemon.admin.call(**{name: body})
 
 
 @pytest.mark.parametrize("transport", ["address", "http"])

@@ -71,8 +71,8 @@ static void work(void *context)
     Attempt *attempt = task->attempt;
     yield_to_real_time(task);
     Simulation simulation;
-    if (!simulation_open_within(&simulation, attempt->def, &task->batch->services->limits, NULL,
-                                false, &attempt->error))
+    if (!simulation_open(&simulation, attempt->def, &task->batch->services->limits, NULL, false,
+                         &attempt->error))
         attempt->end = ATTEMPT_REFUSED;
     else if (attempt->keeps_run)
         attempt->end = simulate_and_record(task, &simulation);

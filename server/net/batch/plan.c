@@ -6,7 +6,7 @@
 
 #include "base/utf8.h"
 #include "net/batch/batch.h"
-#include "net/quotas.h"
+#include "net/translate.h"
 
 #define DEFAULT_NAME "sweep"
 
@@ -166,7 +166,7 @@ static bool plan_variant(Call *call, size_t number, SweepVariant *variant)
     PbWorldDef input = define_input(call->request->submit_sweep, NULL);
     add_input(def, &input);
     Simulation trial;
-    bool ok = simulation_open(&trial, def, NULL, false, &call->error);
+    bool ok = simulation_open(&trial, def, NULL, NULL, false, &call->error);
     if (ok)
         variant->steering = arena_copy_text(&call->arena, trial.steering);
     simulation_close(&trial);
@@ -178,7 +178,7 @@ static bool plan_scenario(const Limits *limits, Call *call, size_t index, SweepD
 {
     PbScenarioSource *source = call->request->submit_sweep->scenarios[index];
     Scenario scenario;
-    if (!quotas_read_scenario(limits, source, def->seeds.items[0], &scenario, &call->error))
+    if (!translate_scenario(source, def->seeds.items[0], limits, &scenario, &call->error))
         return error_prefix(&call->error, "scenario %zu of %zu", index + 1, def->scenarios.count);
     const char *name = *source->file_name ? source->file_name : scenario.name;
     PbWorldDef input = define_input(call->request->submit_sweep, source);

@@ -10,7 +10,7 @@
 static bool read_on_map(Scenario *scenario, const char *text, float cell_size, Error *error)
 {
     ScenarioSource source = {
-        {"a.scen", text, strlen(text)}, {"a.map", MAP, strlen(MAP)}, cell_size, 1, 0};
+        {"a.scen", text, strlen(text)}, {"a.map", MAP, strlen(MAP)}, cell_size, .seed = 1};
     return scenario_read_source(scenario, &source, error);
 }
 
