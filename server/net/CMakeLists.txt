@@ -2,22 +2,40 @@ pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
 pkg_check_modules(POPT REQUIRED IMPORTED_TARGET popt)
 pkg_check_modules(OPENSSL REQUIRED IMPORTED_TARGET openssl>=3)
 pkg_check_modules(WEBSOCKETS REQUIRED IMPORTED_TARGET libwebsockets)
+pkg_check_modules(NATS REQUIRED IMPORTED_TARGET libnats>=3.4)
 
 throng_layer(net
   SOURCES
-    address.c config.c doors.c grant.c http.c keyring.c limits.c pace.c site.c status.c stream.c
-    tls.c token_requests.c websocket.c camera.c echoes.c owners.c packer.c players.c quotas.c
-    audience.c call.c connection.c destinations.c directory.c handlers.c host.c judge.c listener.c
-    messages.c paths.c peer.c post.c replay.c report.c roster.c run_frames.c run_requests.c server.c
-    session.c simulation.c stored.c translate.c upload.c world_requests.c
-    afar.c calibrate.c footsteps.c inspect.c survey.c
-    chronicle.c import.c playback.c query.c tape.c upkeep.c
-    checkpoint.c lasting.c origins.c past.c
+    config.c messages.c post.c server.c
+
+    transport/address.c transport/connection.c transport/doors.c transport/http.c
+    transport/listener.c transport/peer.c transport/site.c transport/stream.c transport/tls.c
+    transport/websocket.c
+
+    access/grant.c access/keyring.c access/limits.c access/players.c access/quotas.c
+
+    requests/calibrate.c requests/call.c requests/handlers.c requests/import.c requests/inspect.c
+    requests/paths.c requests/query.c requests/replay.c requests/run_frames.c requests/runs.c
+    requests/session.c requests/status.c requests/survey.c requests/tokens.c requests/upkeep.c
+    requests/upload.c requests/worlds.c
+
+    hosting/directory.c hosting/host.c hosting/lasting.c hosting/origins.c hosting/pace.c
+    hosting/playback.c hosting/tape.c
+
+    simulation/checkpoint.c simulation/chronicle.c simulation/destinations.c simulation/judge.c
+    simulation/owners.c simulation/past.c simulation/report.c simulation/simulation.c
+    simulation/stored.c simulation/translate.c
+
+    streaming/afar.c streaming/audience.c streaming/camera.c streaming/echoes.c
+    streaming/footsteps.c streaming/packer.c streaming/roster.c
+
+    batch/atlas.c batch/attempt.c batch/batch.c batch/broker.c batch/dispatcher.c batch/flags.c
+    batch/local.c batch/parcel.c batch/plan.c batch/requests.c batch/scratch.c batch/statistics.c
+    batch/summary.c batch/tap.c batch/worker.c
   USES world storage proto)
 target_link_libraries(throng_net
-  PUBLIC PkgConfig::UV PkgConfig::POPT PRIVATE PkgConfig::OPENSSL PkgConfig::WEBSOCKETS)
+  PUBLIC PkgConfig::UV PkgConfig::POPT
+  PRIVATE PkgConfig::NATS PkgConfig::OPENSSL PkgConfig::WEBSOCKETS)
 
 add_executable(throngd main.c)
 target_link_libraries(throngd PRIVATE throng_net throng_viewer)
-
-include(batch/sources.cmake)

@@ -4,7 +4,7 @@
 
 #include <popt.h>
 
-#include "net/limits.h"
+#include "net/access/limits.h"
 
 /* Sets what the options point to, but for those that the command line has `given`. */
 bool config_parse(const void *content, size_t size, const struct poptOption *options,

@@ -11,7 +11,7 @@
 #include "net/config.h"
 #include "net/server.h"
 #include "net/services.h"
-#include "net/site.h"
+#include "net/transport/site.h"
 #include "proto/framing.h"
 
 #define DEFAULT_ARCHIVE "throng.db"

@@ -6,9 +6,9 @@
 
 #include "base/clock.h"
 #include "base/log.h"
-#include "net/doors.h"
-#include "net/handlers.h"
-#include "net/stream.h"
+#include "net/requests/handlers.h"
+#include "net/transport/doors.h"
+#include "net/transport/stream.h"
 #include "storage/upkeep.h"
 
 #define DEMO_NAME "demo"

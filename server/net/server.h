@@ -3,8 +3,8 @@
 
 #include <stddef.h>
 
+#include "net/access/limits.h"
 #include "net/batch/batch.h"
-#include "net/limits.h"
 
 typedef struct Server Server;
 

@@ -4,8 +4,8 @@
 #include <stdatomic.h>
 
 #include "base/jobs.h"
-#include "net/keyring.h"
-#include "net/limits.h"
+#include "net/access/keyring.h"
+#include "net/access/limits.h"
 #include "net/post.h"
 #include "storage/archive.h"
 

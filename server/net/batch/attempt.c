@@ -5,7 +5,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "net/simulation.h"
+#include "net/simulation/simulation.h"
 
 enum {
     LOWEST_PRIORITY = 19

@@ -8,7 +8,7 @@
 
 #include "base/log.h"
 #include "net/batch/atlas.h"
-#include "net/handlers.h"
+#include "net/requests/handlers.h"
 
 #define BACK_OFF_SECONDS 1.0
 

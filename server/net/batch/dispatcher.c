@@ -15,7 +15,7 @@
 #include "net/batch/plan.h"
 #include "net/batch/scratch.h"
 #include "net/batch/state.h"
-#include "net/stored.h"
+#include "net/simulation/stored.h"
 
 #define AUDIT_SECONDS 1.0
 

@@ -2,7 +2,7 @@
 #include "base/log.h"
 #include "net/batch/attempt.h"
 #include "net/batch/plan.h"
-#include "net/stored.h"
+#include "net/simulation/stored.h"
 
 typedef struct Shift {
     Archive *archive;

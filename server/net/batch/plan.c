@@ -6,7 +6,7 @@
 
 #include "base/utf8.h"
 #include "net/batch/batch.h"
-#include "net/translate.h"
+#include "net/simulation/translate.h"
 
 #define DEFAULT_NAME "sweep"
 

@@ -1,7 +1,7 @@
 /* From a submitted sweep to what the queue keeps of it, and back to a job's world. */
 #pragma once
 
-#include "net/handlers.h"
+#include "net/requests/handlers.h"
 #include "storage/queue.h"
 
 typedef ARRAY(char *) Warnings;

@@ -7,7 +7,7 @@
 #include "net/batch/plan.h"
 #include "net/batch/state.h"
 #include "net/batch/summary.h"
-#include "net/stored.h"
+#include "net/simulation/stored.h"
 
 static bool check_queue(const Errand *errand, Call *call)
 {

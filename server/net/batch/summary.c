@@ -3,7 +3,7 @@
 #include "net/batch/summary.h"
 
 #include "net/batch/statistics.h"
-#include "net/stored.h"
+#include "net/simulation/stored.h"
 
 #define CONFIDENCE 0.95
 

@@ -3,7 +3,7 @@
 
 #include "testing.h"
 
-#include "net/doors.h"
+#include "net/transport/doors.h"
 
 static const char *const beyond[] = {"0.0.0.0:7470", "[::]:7470", "192.0.2.1:7470",
                                      "[2001:db8::1]:7470"};

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "base/log.h"
-#include "net/report.h"
+#include "net/simulation/report.h"
 
 enum {
     PATIENCE_SECONDS = 60,
