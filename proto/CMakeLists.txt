@@ -1,12 +1,7 @@
 pkg_check_modules(PROTOBUF_C REQUIRED IMPORTED_TARGET GLOBAL libprotobuf-c)
 find_program(PROTOC_C protoc-c REQUIRED)
 
-set(schemas throng/v1/access.proto
-  throng/v1/world.proto throng/v1/analysis.proto throng/v1/inspect.proto throng/v1/survey.proto
-  throng/v1/protocol.proto)
-list(APPEND schemas throng/v1/archive.proto)
-list(APPEND schemas throng/v1/batch.proto throng/v1/cluster.proto)
-list(APPEND schemas throng/v1/proxy.proto)
+file(GLOB schemas CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} throng/v1/*.proto)
 set(generated_root ${CMAKE_CURRENT_BINARY_DIR}/generated)
 list(TRANSFORM schemas REPLACE "(.*)\\.proto" "${generated_root}/\\1.pb-c.c"
   OUTPUT_VARIABLE sources)
@@ -22,7 +17,7 @@ throng_layer(proto SOURCES bytes.c decoder.c encoder.c framing.c reel.c ${source
 target_include_directories(throng_proto SYSTEM PUBLIC ${generated_root})
 target_link_libraries(throng_proto PUBLIC PkgConfig::PROTOBUF_C m)
 
-# It becomes part of the shared client library, which exports none of it.
+# It becomes part of libthrong, which exports none of it.
 set_target_properties(throng_proto PROPERTIES
   POSITION_INDEPENDENT_CODE ON
   C_VISIBILITY_PRESET hidden)

@@ -1,9 +1,9 @@
-pkg_check_modules(OPENSSL REQUIRED IMPORTED_TARGET openssl>=3)
+pkg_check_modules(OPENSSL REQUIRED IMPORTED_TARGET GLOBAL openssl>=3)
 
-set(sources client.c commands.c dial.c draft.c error.c follow.c link.c mirror.c players.c tls.c
-  views.c worlds.c)
+set(sources client.c commands.c dial.c directory.c draft.c error.c link.c mirror.c players.c
+  tls.c views.c worlds.c)
 
-# Static, and with the private headers, for the `throng` command.
+# With the private headers and names, for the `throng` command alone.
 throng_layer(client SOURCES ${sources} USES proto LINKS PkgConfig::OPENSSL)
 target_include_directories(throng_client PUBLIC include)
 set_target_properties(throng_client PROPERTIES
@@ -23,20 +23,31 @@ set_target_properties(throng_shared PROPERTIES
   VERSION ${PROJECT_VERSION}
   SOVERSION 0)
 
-if(NOT PROJECT_IS_TOP_LEVEL)
-  return()
-endif()
-
 # libthrong.a is one object with the rest made local, so that no name clashes with a game's own.
+# That takes machine code, even in a project that optimises at link time.
+target_compile_options(throng_client PRIVATE -fno-lto)
+target_compile_options(throng_proto PRIVATE -fno-lto)
 set(archive ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/libthrong.a)
 add_custom_command(OUTPUT ${archive}
+  COMMAND ${CMAKE_COMMAND} -E make_directory ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}
   COMMAND ${CMAKE_LINKER} -r -o throng.o
     $<TARGET_OBJECTS:throng_client> $<TARGET_OBJECTS:throng_proto>
   COMMAND ${CMAKE_OBJCOPY} --localize-hidden throng.o
   COMMAND ${CMAKE_AR} rcs ${archive} throng.o
-  DEPENDS throng_client throng_proto throng_shared
+  DEPENDS throng_client throng_proto
   COMMAND_EXPAND_LISTS)
-add_custom_target(throng_static ALL DEPENDS ${archive})
+add_custom_target(throng_archive ALL DEPENDS ${archive})
+
+add_library(throng_static INTERFACE)
+add_library(throng::static ALIAS throng_static)
+add_dependencies(throng_static throng_archive)
+target_include_directories(throng_static INTERFACE include)
+target_link_libraries(throng_static INTERFACE
+  ${archive} PkgConfig::PROTOBUF_C PkgConfig::OPENSSL m)
+
+if(NOT PROJECT_IS_TOP_LEVEL)
+  return()
+endif()
 
 foreach(name example game)
   add_executable(throng_${name} ${name}.c)

@@ -1,10 +1,13 @@
 """Fixtures of the end-to-end tests."""
 
+import functools
+
 import pytest
 
 pytest.register_assert_rewrite("harness", "protocol")
 
-from harness import Cli, Daemon  # noqa: E402
+from guides import follow  # noqa: E402
+from harness import BIN, ROOT, Cli, Daemon  # noqa: E402
 from protocol import Client  # noqa: E402
 
 
@@ -29,3 +32,18 @@ def hosted(throng, daemon):
 def client(daemon):
     with Client(daemon.address) as connected:
         yield connected
+
+
+@pytest.fixture(scope="session")
+def followed(tmp_path_factory):
+    """Gives the folder in which a page of the manual has been followed."""
+    if BIN != (ROOT / "build/bin").resolve():
+        pytest.skip("the manual speaks of the release build")
+
+    @functools.cache
+    def folder_of(page):
+        folder = tmp_path_factory.mktemp("guide")
+        follow(page, folder)
+        return folder
+
+    return folder_of

@@ -22,6 +22,14 @@ for sanitizer in "ASAN_OPTIONS", "UBSAN_OPTIONS", "LSAN_OPTIONS":
     ENVIRONMENT[sanitizer] = os.environ.get(sanitizer, "") + ":exitcode=99"
 ENVIRONMENT["LSAN_OPTIONS"] += f":print_suppressions=0:suppressions='{ROOT}/tests/e2e/leaks.supp'"
 
+# Under nohup or `&` some signals are ignored, and children would inherit that. A handler that does
+# nothing keeps the suite as deaf, and leaves a child with the default.
+STOPS = signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM
+for stop in STOPS:
+    if signal.getsignal(stop) == signal.SIG_IGN:
+        signal.signal(stop, lambda *_: None)
+signal.pthread_sigmask(signal.SIG_UNBLOCK, STOPS)
+
 
 def shared(name):
     if not (SHARED / name).exists():

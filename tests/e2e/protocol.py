@@ -8,6 +8,7 @@ import struct
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 
 import websocket
 
@@ -17,6 +18,7 @@ from harness import PATIENCE, ROOT
 with tempfile.TemporaryDirectory() as generated:
     schemas = sorted((ROOT / "proto").glob("throng/v1/*.proto"))
     subprocess.check_call(["protoc", "-I", ROOT / "proto", "--python_out", generated, *schemas])
+    Path(generated, "throng/__init__.py").touch()  # or throng's own package wins, if installed
     sys.path.insert(0, generated)
     from throng.v1 import protocol_pb2 as pb, world_pb2 as world_pb
     sys.path.remove(generated)

@@ -2,8 +2,6 @@
 
 import os
 import pty
-import re
-import shlex
 import signal
 import statistics
 from pathlib import Path
@@ -38,20 +36,6 @@ def archive(tmp_path):
     finally:
         for process in background_daemons(path):
             os.kill(process, signal.SIGKILL)
-
-
-def test_the_guide_works_as_written(throng, archive):
-    guide = (ROOT / "docs/batch.md").read_text()
-    lines = re.search(r"```sh\n(.*?)```", guide, re.S).group(1).splitlines()
-    assert [line.split()[1] for line in lines[:2]] == ["submit", "wait"]
-    printed = [throng(*shlex.split(line, comments=True)[1:], env={"THRONG_DB": str(archive)}).stdout
-               for line in lines]
-    shown = re.search(r"```\n(SCENARIO .*?)```", guide, re.S).group(1)
-
-    def shape(table):
-        return [re.sub(r"\d+\.\d+", "N", row).split() for row in table.splitlines()]
-
-    assert shape(printed[1]) == shape(shown)
 
 
 def test_a_sweep_runs_every_combination_with_no_client_attached(throng, archive):

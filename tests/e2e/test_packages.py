@@ -1,17 +1,17 @@
 """What users install, tried from an empty folder outside the checkout."""
 
 import gzip
-import os
 import subprocess
 import sys
 import urllib.request
 
 import pytest
 
-from guides import examples
+from guides import blocks
 from harness import BIN, ENVIRONMENT, PATIENCE, ROOT
 
 BUILD = BIN.parent
+HEADER = (ROOT / "clients/c/include/throng.h").read_text()
 
 pytestmark = pytest.mark.skipif(BUILD.name != "build", reason="only the release build is packaged")
 
@@ -25,10 +25,9 @@ def run(*command, cwd=None, **variables):
 
 
 @pytest.fixture(scope="module")
-def unpacked(tmp_path_factory):
+def unpacked(followed, tmp_path_factory):
     folder = tmp_path_factory.mktemp("package")
-    run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", folder)
-    (package,) = folder.glob("throng_*.deb")
+    (package,) = followed("docs/installing.md").glob("build/package/throng_*.deb")
     assert "libuv1" in run("dpkg-deb", "--field", package, "Depends")
     run("dpkg-deb", "--extract", package, folder / "root")
     return folder / "root"
@@ -67,43 +66,72 @@ def test_manual_pages_and_completion_know_the_commands(unpacked):
     assert "crossing-1" in complete("run", "cross")
 
 
-def build_example(folder, finds_throng, target, *options):
+@pytest.fixture(scope="module")
+def namesakes(tmp_path_factory):
+    """A game's source that has taken every name which the library uses within itself."""
+    parts = BUILD / "clients/c/libthrong_client.a", BUILD / "proto/libthrong_proto.a"
+    names = {name for name in defined_by(*parts) if not is_public(name)}
+    assert {"dial", "decoder_create"} <= names
+    source = tmp_path_factory.mktemp("namesakes") / "namesakes.c"
+    source.write_text("".join(f"char {name};\n" for name in names))
+    return source
+
+
+def defined_by(*arguments):
+    return run("nm", "--extern-only", "--defined-only", "-j", *arguments).split()
+
+
+def is_public(name):
+    return name.startswith("throng_") and f"{name}(" in HEADER
+
+
+def check_cmake_project(folder, finds_throng, namesakes, daemon, *options):
     (folder / "CMakeLists.txt").write_text(f"""
         cmake_minimum_required(VERSION 3.25)
         project(game C)
         {finds_throng}
-        add_executable(game {ROOT}/clients/c/example.c)
-        target_link_libraries(game PRIVATE {target})""")
+        foreach(kind throng static)
+          add_executable(game_${{kind}} {ROOT}/clients/c/example.c {namesakes})
+          target_link_libraries(game_${{kind}} PRIVATE throng::${{kind}})
+        endforeach()""")
     run("cmake", "-G", "Ninja", "-B", "out", *options, cwd=folder)
-    run("cmake", "--build", "out", "--target", "game", cwd=folder)
-    return folder / "out/game"
+    run("cmake", "--build", "out", cwd=folder)
+    for kind in "throng", "static":
+        game = folder / f"out/game_{kind}"
+        assert ("libthrong.so" in run("readelf", "--dynamic", game)) == (kind != "static")
+        assert "arrived" in run(game, daemon.address)
 
 
-@pytest.mark.parametrize("target", ["throng::throng", "throng::static"])
-def test_a_cmake_project_finds_the_installed_library(unpacked, tmp_path, daemon, target):
-    game = build_example(tmp_path, "find_package(throng 0.1 REQUIRED)", target,
-                         f"-DCMAKE_PREFIX_PATH={unpacked}/usr")
-    assert "arrived" in run(game, daemon.address)
+def check_exports(folder):
+    (static,), (shared,) = folder.rglob("libthrong.a"), folder.rglob("libthrong.so")
+    names = defined_by(static)
+    assert "throng_connect" in names and [name for name in names if not is_public(name)] == []
+    assert sorted(defined_by("--dynamic", shared)) == sorted(names)
 
 
-def test_a_cmake_project_fetches_the_library(tmp_path, daemon):
-    game = build_example(tmp_path, f"""
+def test_a_cmake_project_finds_the_installed_library(followed, namesakes, tmp_path, daemon):
+    prefix = followed("docs/installing.md") / "prefix"
+    check_cmake_project(tmp_path, "find_package(throng 0.1 REQUIRED)", namesakes, daemon,
+                        f"-DCMAKE_PREFIX_PATH={prefix}")
+    check_exports(prefix)
+
+
+def test_a_cmake_project_fetches_the_library(namesakes, tmp_path, daemon):
+    check_cmake_project(tmp_path, f"""
         include(FetchContent)
         FetchContent_Declare(throng SOURCE_DIR {ROOT})
-        FetchContent_MakeAvailable(throng)""", "throng::throng")
-    assert "arrived" in run(game, daemon.address)
+        FetchContent_MakeAvailable(throng)""", namesakes, daemon,
+                        "-DCMAKE_INTERPROCEDURAL_OPTIMIZATION=ON")
+    check_exports(tmp_path)
 
 
-def test_pkg_config_finds_a_library_that_exports_only_its_header(unpacked, tmp_path, daemon):
+def test_pkg_config_finds_the_packaged_library(unpacked, namesakes, tmp_path, daemon):
     (description,) = unpacked.rglob("throng.pc")
     flags = run("pkg-config", "--cflags", "--libs", description).split()
+    run("cc", ROOT / "clients/c/example.c", namesakes, *flags, "-o", "game", cwd=tmp_path)
     libraries = description.parent.parent
-    run("cc", ROOT / "clients/c/example.c", *flags, "-o", "game", cwd=tmp_path)
     assert "arrived" in run(tmp_path / "game", daemon.address, LD_LIBRARY_PATH=libraries)
-
-    header = (ROOT / "clients/c/include/throng.h").read_text()
-    listing = run("nm", "--extern-only", "--defined-only", "-j", libraries / "libthrong.a").split()
-    assert [name for name in listing if f"{name}(" not in header] == []
+    check_exports(unpacked)
 
 
 def install_python_package(source, folder):
@@ -137,16 +165,10 @@ def python(code, site, daemon):
                THRONG_SERVER=daemon.address)
 
 
-def test_the_python_guide_runs_on_the_package_from_an_archive(site, daemon):
-    for example in examples("docs/python.md", "python"):
-        python(example, site, daemon)
-
-
 def test_the_python_package_installs_from_a_git_url(repository, tmp_path, daemon):
     url = f"git+{repository.as_uri()}#subdirectory=clients/python"
-    output = python(examples("docs/python.md", "python")[0], install_python_package(url, tmp_path),
-                    daemon)
-    assert "frames" in output
+    example = next(text for language, text in blocks("docs/python.md") if language == "python")
+    assert "frames" in python(example, install_python_package(url, tmp_path), daemon)
 
 
 def test_the_python_client_sees_what_the_command_writes_and_names_faults(site, daemon, hosted):
@@ -185,15 +207,3 @@ with throng.connect() as client:
     assert refusal.value.code == "NOT_FOUND"
     assert client.query("SELECT :text AS t", text="'; --").t[0] == "'; --"
 """, site, daemon)
-
-
-def test_the_protocol_page_runs_on_stock_generated_code(tmp_path, daemon):
-    generate = examples("docs/protocol.md", "sh")[0].replace("=.", f"={tmp_path}")
-    run("bash", "-ec", generate, cwd=ROOT)
-    port = daemon.address.rpartition(":")[2]
-    example = examples("docs/protocol.md", "python")[0].replace("7470", port)
-    assert "arrived: 100" in run(sys.executable, "-c", example, cwd=tmp_path)
-
-    run("protoc", "-I", "proto", f"--csharp_out={tmp_path}", f"--cpp_out={tmp_path}",
-        *(path.relative_to(ROOT) for path in (ROOT / "proto/throng/v1").glob("*.proto")), cwd=ROOT)
-    assert {"Protocol.cs", "World.cs"} <= set(os.listdir(tmp_path))

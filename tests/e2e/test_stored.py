@@ -2,14 +2,13 @@
 
 import re
 import sqlite3
-import subprocess
 from contextlib import closing
 
 import pytest
 from PIL import Image
 
 from cases import PAIR, blocks, case
-from harness import BIN, ENVIRONMENT, PATIENCE, ROOT, Cli, Daemon, read_rows, shared
+from harness import PATIENCE, Cli, Daemon, read_rows, shared
 from protocol import Client, Refused, box, events
 
 
@@ -216,18 +215,3 @@ def test_a_backup_of_a_live_archive_is_an_archive(throng, hosted):
     assert copy.json("replay", 1)["matches"] and len(copy.json("runs")) == 2
     assert copy("export", 1, "--csv", "-").stdout == hosted("export", 1, "--csv", "-").stdout
     assert not [*throng.folder.glob("*partial*"), *throng.folder.glob("*backup*")]
-
-
-def test_the_guide_runs_as_written(tmp_path, daemon):
-    (tmp_path / "build").symlink_to(BIN.parent)
-    guide = (ROOT / "docs/querying.md").read_text()
-    examples = re.findall(r"^```(sh|python)\n(.*?)^```", guide, re.M | re.S)
-    assert len(examples) >= 6
-    env = ENVIRONMENT | {"PATH": f"{BIN}:{ENVIRONMENT['PATH']}"}
-    for language, code in examples:
-        if "throng play" in code:  # which needs a daemon
-            env |= {"THRONG_SERVER": daemon.address}
-        command = ["bash", "-e"] if language == "sh" else ["/usr/bin/python3"]
-        done = subprocess.run([*command, "-c", code], cwd=tmp_path, env=env, text=True,
-                              capture_output=True, timeout=PATIENCE)
-        assert done.returncode == 0, code + done.stderr

@@ -8,10 +8,11 @@ import { ROOT, run, startDaemon, temporaryFolder } from "./harness.js";
 
 const MANUAL = readFileSync(join(ROOT, "docs/typescript.md"), "utf8");
 const EXAMPLE = /```js\n(.*?)```/s.exec(MANUAL)[1];
+const [INSTALL, PACK] = /```sh\n(.*?)```/s.exec(MANUAL)[1].split("\n");
 
 // The compiler that a build needs is in npm's cache, since the checks use the same one.
 const env = { ...process.env, npm_config_prefer_offline: "true", npm_config_audit: "false" };
-const npm = (cwd, ...words) => run("npm", words, { cwd, env });
+const shell = (cwd, command) => run("sh", ["-c", command], { cwd, env });
 
 let daemon, repository;
 before(async () => {
@@ -29,11 +30,11 @@ before(async () => {
 });
 after(() => daemon.stop());
 
-async function installAndDrive(source) {
+async function installAndDrive(command) {
   const cwd = temporaryFolder();
   writeFileSync(join(cwd, "package.json"), '{"type": "module"}');
   writeFileSync(join(cwd, "example.js"), EXAMPLE);
-  await npm(cwd, "install", source);
+  await shell(cwd, command);
   const { stdout } = await run(process.execPath, ["example.js", daemon.address], { cwd });
   const rows = stdout
     .trim()
@@ -48,12 +49,11 @@ async function installAndDrive(source) {
 }
 
 test("installed from a git URL, it drives a world", () =>
-  installAndDrive(`git+file://${repository}`));
+  installAndDrive(INSTALL.replace("/path/to/throng", repository)));
 
 test("installed from a packed archive, it drives a world and has types", async () => {
-  await npm(repository, "install", "--ignore-scripts");
-  const archive = (await npm(repository, "pack")).stdout.trim().split("\n").at(-1);
-  const cwd = await installAndDrive(join(repository, archive));
+  const archive = (await shell(repository, PACK)).stdout.trim().split("\n").at(-1);
+  const cwd = await installAndDrive(`npm install ${join(repository, archive)}`);
 
   const typed = `import { connect } from "throng";
     const info = await (await connect("")).request("getWorld", { world: "w" });
