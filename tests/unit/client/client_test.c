@@ -1,4 +1,5 @@
 /* libthrong against a peer whose every byte the test chooses. tests/e2e covers the real daemon. */
+#include <poll.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -153,6 +154,38 @@ static void a_frame_for_a_dropped_view_is_skipped(void **state)
     send_applied(&pair);
     assert_true(throng_unsubscribe(view, NULL));
     assert_int_equal(throng_poll(pair.client, 0, NULL)->kind, THRONG_MESSAGE_NONE);
+    close_pair(&pair);
+}
+
+static void a_view_follows_an_agent_until_it_is_moved(void **state)
+{
+    (void)state;
+    Pair pair = open_pair(throng_client_def());
+    ThrongView *view = subscribe(&pair);
+    ThrongBox box = {{-1, -2}, {3, 4}};
+    send_applied(&pair);
+    assert_non_null(throng_follow(view, 5, box, NULL));
+    Throng__V1__Request *request = last_request(&pair);
+    assert_true(request->move_view->follow->agent == 5 && request->move_view->view->max_x == 3);
+    throng__v1__request__free_unpacked(request, NULL);
+
+    send_applied(&pair);
+    assert_non_null(throng_move_view(view, box, NULL));
+    request = last_request(&pair);
+    assert_null(request->move_view->follow);
+    throng__v1__request__free_unpacked(request, NULL);
+    close_pair(&pair);
+}
+
+static void the_socket_is_readable_when_a_frame_waits(void **state)
+{
+    (void)state;
+    Pair pair = open_pair(throng_client_def());
+    subscribe(&pair);
+    struct pollfd waiting = {.fd = throng_socket(pair.client), .events = POLLIN};
+    assert_int_equal(poll(&waiting, 1, 0), 0);
+    send_frame(&pair, 1, NULL, 0);
+    assert_int_equal(poll(&waiting, 1, 0), 1);
     close_pair(&pair);
 }
 
@@ -364,6 +397,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(frames_that_come_during_a_call_wait_for_the_poll_in_order),
         cmocka_unit_test(a_frame_for_a_dropped_view_is_skipped),
+        cmocka_unit_test(a_view_follows_an_agent_until_it_is_moved),
+        cmocka_unit_test(the_socket_is_readable_when_a_frame_waits),
         cmocka_unit_test(footsteps_come_with_their_frame),
         cmocka_unit_test(a_refusal_is_a_value_and_the_connection_goes_on),
         cmocka_unit_test(a_pipelined_command_does_not_wait_and_its_refusal_is_polled),
