@@ -101,3 +101,11 @@ sqlite3 *archive_connect_to_run(Archive *archive, RunId run, Error *error)
     sqlite3_close(db);
     return NULL;
 }
+
+bool archive_ask(Archive *archive, const char *query, SqlRow row, int64_t *value, Error *error)
+{
+    pthread_mutex_lock(&archive->db_mutex);
+    bool ok = sql_integer(archive->db, query, row, value, error);
+    pthread_mutex_unlock(&archive->db_mutex);
+    return ok;
+}

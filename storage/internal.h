@@ -31,5 +31,10 @@ void writer_stop(Writer *writer);
 /* Deletes what is past the retention limits, but for one run. It logs a failure. */
 void archive_prune(Archive *archive, RunId spared);
 
+/* As sql_integer, on the shared connection: for what is asked too often to open another. */
+bool archive_ask(Archive *archive, const char *query, SqlRow row, int64_t *value, Error *error);
+
+#define JOB_HAS_NOT_ENDED "state IN ('queued', 'running', 'sent')"
+
 /* archive_connect, for reading one run: it fails with ERROR_NOT_FOUND if there is no such run. */
 sqlite3 *archive_connect_to_run(Archive *archive, RunId run, Error *error);

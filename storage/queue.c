@@ -10,8 +10,6 @@
 #include "storage/locks.h"
 #include "storage/writing.h"
 
-#define HAS_NOT_ENDED "state IN ('queued', 'running', 'sent')"
-
 /* ?1 is the cause, ?2 the limit, and ?3 the job or else 0 for all. */
 static const char LOSE[] =
     "UPDATE jobs SET losses = losses + 1,"
@@ -37,15 +35,6 @@ static bool change(Archive *archive, const char *statement, SqlRow row, Error *e
 {
     bool ok = write_begin(archive, error) && sql_run_once(archive->db, statement, row, error);
     return write_end(archive, ok, error);
-}
-
-/* Asked often, so it does not open a connection. */
-static bool ask(Archive *archive, const char *query, SqlRow row, int64_t *value, Error *error)
-{
-    pthread_mutex_lock(&archive->db_mutex);
-    bool ok = sql_integer(archive->db, query, row, value, error);
-    pthread_mutex_unlock(&archive->db_mutex);
-    return ok;
 }
 
 static bool insert_jobs(sqlite3 *db, const SweepDef *def, SweepId sweep, size_t input, Error *error)
@@ -94,7 +83,7 @@ static bool drop_scenarios(sqlite3 *db, Error *error)
                       "DELETE FROM sweep_scenarios WHERE sweep IN (SELECT id FROM sweeps s"
                       " WHERE EXISTS (SELECT 1 FROM sweep_scenarios WHERE sweep = s.id)"
                       " AND NOT EXISTS (SELECT 1 FROM jobs INDEXED BY jobs_by_state"
-                      "                 WHERE sweep = s.id AND " HAS_NOT_ENDED "))",
+                      "                 WHERE sweep = s.id AND " JOB_HAS_NOT_ENDED "))",
                       error);
 }
 
@@ -107,7 +96,7 @@ bool queue_cancel(Archive *archive, SweepId sweep, Error *error)
                            SQL_ROW(SQL_INT(sweep)), error) &&
               sql_run_once(archive->db,
                            "UPDATE jobs SET state = 'cancelled', ended = CURRENT_TIMESTAMP"
-                           " WHERE sweep = ? AND " HAS_NOT_ENDED,
+                           " WHERE sweep = ? AND " JOB_HAS_NOT_ENDED,
                            SQL_ROW(SQL_INT(sweep)), error) &&
               drop_scenarios(archive->db, error);
     return write_end(archive, ok, error);
@@ -115,8 +104,9 @@ bool queue_cancel(Archive *archive, SweepId sweep, Error *error)
 
 bool queue_count(Archive *archive, JobState state, int64_t *count, Error *error)
 {
-    return ask(archive, "SELECT count(*) FROM (SELECT 1 FROM jobs WHERE state = ? LIMIT ?)",
-               SQL_ROW(SQL_TEXT(job_state_name(state)), SQL_INT(QUEUE_COUNT_MOST)), count, error);
+    return archive_ask(archive, "SELECT count(*) FROM (SELECT 1 FROM jobs WHERE state = ? LIMIT ?)",
+                       SQL_ROW(SQL_TEXT(job_state_name(state)), SQL_INT(QUEUE_COUNT_MOST)), count,
+                       error);
 }
 
 bool queue_is_served_elsewhere(Archive *archive)
@@ -171,7 +161,8 @@ bool queue_take(Archive *archive, JobState state, Arena *arena, Assignment *assi
 {
     *assignment = (Assignment){0};
     int64_t any; /* an empty queue is not worth the write lock */
-    if (!ask(archive, "SELECT 1 FROM jobs WHERE state = 'queued'", SQL_NO_VALUES, &any, error))
+    if (!archive_ask(archive, "SELECT 1 FROM jobs WHERE state = 'queued'", SQL_NO_VALUES, &any,
+                     error))
         return false;
     if (!any)
         return true;
@@ -186,14 +177,14 @@ bool queue_still_wants(Archive *archive, JobId job)
 {
     int64_t wanted;
     Error ignored;
-    return !ask(archive, "SELECT " HAS_NOT_ENDED " FROM jobs WHERE id = ?", SQL_ROW(SQL_INT(job)),
-                &wanted, &ignored) ||
+    return !archive_ask(archive, "SELECT " JOB_HAS_NOT_ENDED " FROM jobs WHERE id = ?",
+                        SQL_ROW(SQL_INT(job)), &wanted, &ignored) ||
            wanted;
 }
 
 bool queue_put_back(Archive *archive, JobId job, Error *error)
 {
-    return change(archive, "UPDATE jobs SET state = 'queued' WHERE id = ? AND " HAS_NOT_ENDED,
+    return change(archive, "UPDATE jobs SET state = 'queued' WHERE id = ? AND " JOB_HAS_NOT_ENDED,
                   SQL_ROW(SQL_INT(job)), error);
 }
 
@@ -251,7 +242,7 @@ static bool land(sqlite3 *db, const Outcome *outcome, Error *error)
     const char *state = job_state_name(outcome->failure ? JOB_FAILED : JOB_DONE);
     if (!sql_run_once(db,
                       "UPDATE main.jobs SET state = ?, worker = ?, failure = nullif(?, ''),"
-                      " ended = CURRENT_TIMESTAMP WHERE id = ? AND " HAS_NOT_ENDED
+                      " ended = CURRENT_TIMESTAMP WHERE id = ? AND " JOB_HAS_NOT_ENDED
                       " AND ? = (SELECT key FROM main.sweeps WHERE id = sweep)",
                       SQL_ROW(SQL_TEXT(state), SQL_TEXT(outcome->worker),
                               SQL_TEXT(outcome->failure), SQL_INT(outcome->job),
@@ -276,7 +267,7 @@ bool queue_land(Archive *archive, const Outcome *outcome, Error *error)
     if (outcome->run_file)
         adoption_detach(db);
     pthread_mutex_unlock(&archive->db_mutex);
-    if (ok && outcome->run_file)
+    if (ok)
         archive_prune(archive, 0);
     return ok || error_prefix(error, "cannot store the job");
 }
@@ -284,10 +275,10 @@ bool queue_land(Archive *archive, const Outcome *outcome, Error *error)
 bool queue_is_open(Archive *archive, const char *key, bool *open, Error *error)
 {
     int64_t found;
-    bool ok = ask(archive,
-                  "SELECT 1 FROM sweeps s CROSS JOIN jobs INDEXED BY jobs_by_state"
-                  " WHERE s.key = ? AND sweep = s.id AND " HAS_NOT_ENDED,
-                  SQL_ROW(SQL_TEXT(key)), &found, error);
+    bool ok = archive_ask(archive,
+                          "SELECT 1 FROM sweeps s CROSS JOIN jobs INDEXED BY jobs_by_state"
+                          " WHERE s.key = ? AND sweep = s.id AND " JOB_HAS_NOT_ENDED,
+                          SQL_ROW(SQL_TEXT(key)), &found, error);
     *open = found;
     return ok;
 }

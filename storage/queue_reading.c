@@ -58,11 +58,12 @@ static void read_job(sqlite3_stmt *row, Arena *arena, void *item)
 
 #define COUNT(state) ", (SELECT count(*) FROM jobs WHERE state = '" state "' AND sweep = s.id)"
 
+/* One without a name has been deleted. */
 // clang-format off
 static const Listing SWEEPS = {
     "SELECT id, world, owner, strftime('%Y-%m-%dT%H:%M:%SZ', submitted)"
     COUNT("queued") COUNT("running") COUNT("sent") COUNT("done") COUNT("failed") COUNT("cancelled")
-    " FROM sweeps s WHERE id >= ?2 ORDER BY id LIMIT ?3",
+    " FROM sweeps s WHERE id >= ?2 AND world != '' ORDER BY id LIMIT ?3",
     read_sweep, sizeof(Sweep)};
 // clang-format on
 

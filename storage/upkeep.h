@@ -1,18 +1,26 @@
-/* Deletes runs, and copies a live archive. Any thread may call these; they wait for the disk. */
+/* Deletes runs and sweeps, and copies a live archive. Any thread may call these; they wait for the
+ * disk. */
 #pragma once
 
-#include "storage/archive.h"
+#include "storage/queue.h"
 
-/* If one of them is unknown or running, none is deleted. Their space goes back to the system. */
-bool archive_delete(Archive *archive, const RunId *runs, size_t count, Error *error);
+typedef struct Deletion {
+    ARCHIVE_LIST(RunId) runs;
+    ARCHIVE_LIST(SweepId) sweeps; /* each with its jobs and their runs */
+} Deletion;
+
+/* If one of them is unknown or has not ended, none is deleted. Their space goes back to the system.
+ */
+bool archive_delete(Archive *archive, const Deletion *deletion, Error *error);
 
 /* What is 0 has no limit. */
 typedef struct Retention {
     uint64_t runs, days, bytes;
 } Retention;
 
-/* Before the first recording. Deletes the oldest runs that are past the limits, now and whenever
- * a run of this process ends. Running runs and the newest run are always kept. */
+/* Before the first recording. Deletes the oldest runs, and then sweeps, that are past the limits,
+ * now and whenever a run or a job of this process ends. The newest of each, and those that have not
+ * ended, are always kept. */
 void archive_retain(Archive *archive, Retention retention);
 
 /* A snapshot of the whole archive in a file beside it that has no name, as a descriptor that the

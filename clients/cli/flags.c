@@ -252,6 +252,7 @@ static const Flag FLAGS[] = {
     {"memory", "MB", "or when it and its result take this much (256)", INTO(megabytes, count),
      .least = 1, .most = UINT32_MAX},
     {"keep", "N", "delete all but the newest N runs", INTO(keep, count), .most = INT64_MAX},
+    {"sweep", "SWEEP", "delete a sweep and its runs; may be repeated", INTO(sweeps, texts)},
 
     {"start", "S", "leave out the frames before this time (0)", INTO(start, time)},
     {"end", "S", "and those after this (the run's end)", INTO(end, positive)},

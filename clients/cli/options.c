@@ -133,6 +133,7 @@ void options_free(Options *options)
     free(options->only.items);
     free(options->parameters.items);
     free(options->texts.items);
+    free(options->sweeps.items);
     free(options->line.items);
     free(options->worlds.items);
     free(options->from.items);

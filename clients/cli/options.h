@@ -63,7 +63,7 @@ typedef struct Options {
     double speed;
     bool queue, spread, stop;
 
-    Texts parameters, texts;
+    Texts parameters, texts, sweeps;
     double query_seconds;
     Count megabytes, keep;
 

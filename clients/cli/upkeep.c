@@ -12,27 +12,27 @@
 #include "cli/report.h"
 
 typedef struct Doomed {
-    uint64_t *runs;
+    uint64_t *ids;
     size_t count, capacity;
 } Doomed;
 
-static void doom(Doomed *doomed, uint64_t run)
+static void doom(Doomed *doomed, uint64_t id)
 {
-    MAKE_ROOM(doomed->runs, doomed->capacity, doomed->count + 1);
-    doomed->runs[doomed->count++] = run;
+    MAKE_ROOM(doomed->ids, doomed->capacity, doomed->count + 1);
+    doomed->ids[doomed->count++] = id;
 }
 
-static bool doom_named(Doomed *doomed, const Texts *arguments)
+static bool doom_named(Doomed *doomed, const char *what, const Texts *texts)
 {
-    for (size_t i = 0; i < arguments->count; i++) {
-        uint64_t run;
-        if (!parse_count("RUN", arguments->items[i], 1, INT64_MAX, &run))
+    for (size_t i = 0; i < texts->count; i++) {
+        uint64_t id;
+        if (!parse_count(what, texts->items[i], 1, INT64_MAX, &id))
             return false;
         size_t same = 0;
-        while (same < doomed->count && doomed->runs[same] != run)
+        while (same < doomed->count && doomed->ids[same] != id)
             same++;
         if (same == doomed->count)
-            doom(doomed, run);
+            doom(doomed, id);
     }
     return true;
 }
@@ -54,32 +54,40 @@ static bool doom_oldest(Doomed *doomed, Daemon *daemon, uint64_t kept)
     return true;
 }
 
-static void print_deleted(const Doomed *doomed, bool as_json)
+static void print_deleted(const Doomed *doomed, const char *kind, bool as_json)
 {
     if (!as_json) {
-        printf("deleted %zu run%s\n", doomed->count, plural(doomed->count));
+        printf("deleted %zu %s%s\n", doomed->count, kind, plural(doomed->count));
         return;
     }
     json_t *list = json_array();
     for (size_t i = 0; i < doomed->count; i++)
-        json_array_append_new(list, json_run_id(doomed->runs[i]));
+        json_array_append_new(list, json_integer(doomed->ids[i]));
     json_print(json_pack("{s:o}", "deleted", list));
 }
 
 bool command_delete(Daemon *daemon, const Options *options)
 {
-    if (options->keep.given == (options->arguments.count > 0))
-        return fail("delete needs either some RUNs or --keep");
+    bool of_sweeps = options->sweeps.count > 0;
+    if ((options->arguments.count > 0) + options->keep.given + of_sweeps != 1)
+        return fail("delete needs one of: some RUNs, --keep or --sweep");
     Doomed doomed = {0};
-    bool ok = options->keep.given ? doom_oldest(&doomed, daemon, options->keep.value)
-                                  : doom_named(&doomed, &options->arguments);
     Throng__V1__DeleteRuns body = THRONG__V1__DELETE_RUNS__INIT;
-    body.runs = doomed.runs;
-    body.n_runs = doomed.count;
+    bool ok;
+    if (of_sweeps) {
+        ok = doom_named(&doomed, "--sweep", &options->sweeps);
+        body.sweeps = doomed.ids;
+        body.n_sweeps = doomed.count;
+    } else {
+        ok = options->keep.given ? doom_oldest(&doomed, daemon, options->keep.value)
+                                 : doom_named(&doomed, "RUN", &options->arguments);
+        body.runs = doomed.ids;
+        body.n_runs = doomed.count;
+    }
     ok = ok && DAEMON_CALL(daemon, WIRE_REQUEST(DELETE_RUNS, delete_runs, &body), DONE);
     if (ok)
-        print_deleted(&doomed, options->json);
-    free(doomed.runs);
+        print_deleted(&doomed, of_sweeps ? "sweep" : "run", options->json);
+    free(doomed.ids);
     return ok;
 }
 

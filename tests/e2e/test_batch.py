@@ -3,14 +3,16 @@
 import os
 import pty
 import signal
+import sqlite3
 import statistics
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 import scipy.stats
 
 import cases
-from harness import ROOT, Daemon, wait_until
+from harness import PATIENCE, ROOT, Daemon, wait_until
 from protocol import Client, Refused
 from sweeps import DOOMED, FOR_EVER, count, select
 
@@ -277,3 +279,44 @@ def test_tokens_keep_to_their_own_sweeps(tmp_path):
             with pytest.raises(Refused, match="DENIED"):
                 call(name, **request)
         assert call("ann", cancel_sweep={"sweep": 1}).cancelled == 1
+
+
+def test_a_sweep_that_has_ended_is_deleted_with_its_jobs_and_runs(throng, tmp_path):
+    path = tmp_path / "hosted.db"
+    with Daemon(path) as daemon:
+        hosted = throng.at(daemon)
+        for _ in range(2):
+            hosted("submit", "open-2", "--seeds", "1-3", "--frames", 2)
+            hosted("wait")
+        hosted("submit", "wander-town-2", *FOR_EVER)
+        assert "cancel it first" in hosted.fails("delete", "--sweep", 1, "--sweep", 3)
+        assert "no sweep 4" in hosted.fails("delete", "--sweep", 4)
+        hosted("cancel", 3)
+        hosted("delete", 2)
+        assert hosted.json("delete", "--sweep", 1, "--sweep", 3) == {"deleted": [1, 3]}
+        assert [sweep["sweep"] for sweep in hosted.json("jobs")] == [2]
+        assert "no sweep 3" in hosted.fails("results", 3)
+    for rows in "id FROM runs", "id FROM jobs", "DISTINCT job FROM job_metrics":
+        assert select(path, f"SELECT {rows} ORDER BY 1") == [(4,), (5,), (6,)]
+    assert select(path, "SELECT id, world, cancellation FROM sweeps") == [
+        (2, "sweep", None), (3, "", 1)]
+
+
+@pytest.mark.parametrize("limit, kept", [
+    ("archive_runs=2", [1, 4, 5]), ("archive_bytes=1K", [1, 5]), ("archive_days=1", [1, 3, 4, 5]),
+])
+def test_retention_deletes_the_oldest_sweeps_that_have_ended(tmp_path, limit, kept):
+    path = tmp_path / "kept.db"
+    endless = {"scenarios": [{"builtin": "wander-town-2"}], "frame_limit": 10**12,
+               "results_only": True}
+    with Daemon(path, flags=["--limit", limit, "--jobs", 2]) as daemon:
+        with Client(daemon.address) as client:
+            client.call(submit_sweep=endless)
+            for sweep in range(2, 6):
+                client.call(submit_sweep=endless | {"frame_limit": 1})
+                wait_until(lambda: client.call(get_sweep={"sweep": sweep}).done)
+                with closing(sqlite3.connect(path, timeout=PATIENCE)) as db, db:
+                    db.execute("UPDATE sweeps SET submitted = datetime('now', '-3 days')")
+                    db.execute("UPDATE jobs SET ended = datetime('now', '-2 days') WHERE sweep = 2")
+    assert select(path, "SELECT id FROM sweeps ORDER BY 1") == [(sweep,) for sweep in kept]
+    assert select(path, "SELECT sweep FROM jobs ORDER BY 1") == [(sweep,) for sweep in kept]

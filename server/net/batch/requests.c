@@ -15,7 +15,7 @@ static bool check_queue(const Errand *errand, Call *call)
            error_set(&call->error, ERROR_STATE, "this daemon has no archive to keep jobs in");
 }
 
-static bool find_sweep(const Errand *errand, Call *call, uint64_t id, Sweep *sweep)
+bool errand_find_sweep(const Errand *errand, Call *call, uint64_t id, Sweep *sweep)
 {
     if (!check_queue(errand, call) ||
         !queue_sweep(errand->services->archive, (SweepId)id, &call->arena, sweep, &call->error))
@@ -46,8 +46,9 @@ static Throng__V1__SweepInfo *describe_sweep(const Errand *errand, const Sweep *
 static Throng__V1__SweepInfo *look_up(const Errand *errand, Call *call, uint64_t id)
 {
     Sweep sweep;
-    return find_sweep(errand, call, id, &sweep) ? describe_sweep(errand, &sweep, &call->arena)
-                                                : NULL;
+    return errand_find_sweep(errand, call, id, &sweep)
+               ? describe_sweep(errand, &sweep, &call->arena)
+               : NULL;
 }
 
 Answer handle_submit_sweep(Errand *errand, Call *call)
@@ -82,7 +83,7 @@ Answer handle_cancel_sweep(Errand *errand, Call *call)
     const Grant *grant = call_grant(call);
     uint64_t id = call->request->cancel_sweep->sweep;
     Sweep sweep;
-    if (!find_sweep(errand, call, id, &sweep))
+    if (!errand_find_sweep(errand, call, id, &sweep))
         return NULL;
     if (grant->role != ROLE_ADMIN && strcmp(grant->name, sweep.owner) != 0)
         return call_fail(call, ERROR_DENIED, "this token did not submit sweep %" PRIu64, id);
@@ -134,7 +135,7 @@ Answer handle_read_jobs(Errand *errand, Call *call)
     Range range = {request->first, page_limit(request->limit)};
     Sweep sweep;
     JobList jobs;
-    if (!find_sweep(errand, call, request->sweep, &sweep) ||
+    if (!errand_find_sweep(errand, call, request->sweep, &sweep) ||
         !queue_jobs(errand->services->archive, sweep.id, range, &call->arena, &jobs, &call->error))
         return NULL;
     Throng__V1__JobPage *page = PB_NEW(&call->arena, job_page);
@@ -149,7 +150,7 @@ Answer handle_read_jobs(Errand *errand, Call *call)
 Answer handle_summarize_sweep(Errand *errand, Call *call)
 {
     Sweep sweep;
-    if (!find_sweep(errand, call, call->request->summarize_sweep->sweep, &sweep))
+    if (!errand_find_sweep(errand, call, call->request->summarize_sweep->sweep, &sweep))
         return NULL;
     return summarize_sweep(errand->services->archive, sweep.id, &call->arena, &call->error);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "net/hosting/directory.h"
+#include "storage/queue.h"
 
 /* A trajectory file on its way in. Empty when zeroed. */
 typedef struct Upload {
@@ -70,17 +71,17 @@ bool handler_goes_to_world(const Call *call);
 /* Whether the sender's role and worlds allow it. If not, the call's error is set. */
 bool handler_permits(const Directory *directory, Call *call);
 
-/* status.c, token_requests.c */
+/* status.c, tokens.c */
 LoopHandler handle_get_status;
 ErrandHandler handle_create_token, handle_list_tokens, handle_revoke_token;
 
-/* directory.c */
+/* hosting/directory.c */
 LoopHandler handle_create_world, handle_list_worlds;
 
-/* origins.c */
+/* hosting/origins.c */
 LoopHandler handle_fork_run;
 
-/* world_requests.c */
+/* worlds.c */
 WorldHandler handle_get_world, handle_pause_world, handle_resume_world, handle_step_world,
     handle_close_world, handle_apply, handle_subscribe, handle_move_view, handle_unsubscribe,
     handle_world_results, handle_world_agents, handle_world_obstacles, handle_world_score;
@@ -91,7 +92,7 @@ ErrandHandler handle_calibrate;
 /* inspect.c, survey.c */
 WorldHandler handle_inspect, handle_survey;
 
-/* run_requests.c, run_frames.c, replay.c */
+/* runs.c, run_frames.c, replay.c */
 ErrandHandler handle_list_runs, handle_get_run, handle_run_results, handle_run_agents,
     handle_run_obstacles, handle_read_events, handle_read_frames, handle_replay_run,
     handle_run_score;
@@ -109,7 +110,7 @@ LoopHandler handle_locate_world;
 ErrandHandler handle_query, handle_next_rows, handle_delete_runs, handle_read_backup,
     handle_import_tracks;
 
-/* directory.c, playback.c */
+/* hosting/directory.c, hosting/playback.c */
 LoopHandler handle_play_run;
 WorldHandler handle_control_playback;
 
@@ -118,8 +119,9 @@ bool errand_check_archive(const Errand *errand, Call *call);
 /* What get_run answers. */
 Answer errand_describe_run(Errand *errand, Call *call, uint64_t id);
 
-/* Finds the stored run that a request names, or says why not. */
+/* Find the stored run or sweep that a request names, among its token's worlds, or say why not. */
 bool errand_find_run(Errand *errand, Call *call, uint64_t id, Run *run);
+bool errand_find_sweep(const Errand *errand, Call *call, uint64_t id, Sweep *sweep);
 
 /* True, with the call's error set, when the client has gone or the daemon is stopping. */
 bool errand_is_cancelled(const Errand *errand, Call *call);

@@ -19,14 +19,23 @@ Answer handle_delete_runs(Errand *errand, Call *call)
     const Throng__V1__DeleteRuns *request = call->request->delete_runs;
     if (!errand_check_archive(errand, call))
         return NULL;
-    RunId *ids = ARENA_NEW(&call->arena, RunId, request->n_runs);
+    Deletion deletion = {
+        .runs = {ARENA_NEW(&call->arena, RunId, request->n_runs), request->n_runs},
+        .sweeps = {ARENA_NEW(&call->arena, SweepId, request->n_sweeps), request->n_sweeps},
+    };
     for (size_t i = 0; i < request->n_runs; i++) {
         Run run;
         if (!errand_find_run(errand, call, request->runs[i], &run))
             return NULL;
-        ids[i] = run.id;
+        deletion.runs.items[i] = run.id;
     }
-    return archive_delete(errand->services->archive, ids, request->n_runs, &call->error)
+    for (size_t i = 0; i < request->n_sweeps; i++) {
+        Sweep sweep;
+        if (!errand_find_sweep(errand, call, request->sweeps[i], &sweep))
+            return NULL;
+        deletion.sweeps.items[i] = sweep.id;
+    }
+    return archive_delete(errand->services->archive, &deletion, &call->error)
                ? PB_NEW(&call->arena, empty)
                : NULL;
 }
