@@ -212,6 +212,40 @@ def test_a_damaged_checkpoint_is_passed_over_for_an_older_one(archive):
         assert state(client) == before
 
 
+def test_a_flipped_bit_in_the_only_checkpoint_of_a_run_is_refused_by_name(archive):
+    def fork(run):
+        client.call(fork_run={"run": run, "at_end": True, "world": "f", "mode": "MODE_LOCKSTEP"})
+        forked = state(client, "f")
+        client.call(close_world={"world": "f"})
+        return forked
+
+    with serving(archive) as client:
+        create(client)
+        play(client, range(2))
+        client.call(close_world={"world": WORLD})
+        sound = fork(1)  # whose own run, the second, begins with a checkpoint
+        pieces = rows(archive, "SELECT d.rowid, data FROM checkpoint_data d"
+                               " JOIN checkpoints ON id = checkpoint WHERE run = 2")
+        assert len(pieces) == 2
+        for place, data in pieces:
+            refusals = 0
+            for bit in range(0, 8 * len(data), len(data) // 2 | 1):
+                damaged = bytearray(data)
+                damaged[bit // 8] ^= 1 << bit % 8
+                rows(archive, "UPDATE checkpoint_data SET data = ? WHERE rowid = ?", damaged, place)
+                try:
+                    assert fork(2) == sound  # a few bits of a zstd frame mean nothing
+                except Refused as refusal:
+                    assert "checkpoint of run 2 at frame 26: it is damaged" in str(refusal)
+                    refusals += 1
+            assert refusals > 12
+            rows(archive, "UPDATE checkpoint_data SET data = ? WHERE rowid = ?", data, place)
+        assert fork(2) == sound
+        rows(archive, "UPDATE checkpoints SET frame = 24 WHERE run = 2")
+        with pytest.raises(Refused, match="at frame 24: it is damaged"):
+            fork(2)
+
+
 def test_old_checkpoints_are_thinned_out(archive):
     with serving(archive) as client:
         create(client, checkpoint_frames=1)

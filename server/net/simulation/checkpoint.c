@@ -2,6 +2,7 @@
  * follows. Its layout is a promise, as that of world/portable.c is. */
 #include "net/simulation/checkpoint.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 
 #include "net/simulation/translate.h"
@@ -119,6 +120,9 @@ bool checkpoint_open(Simulation *simulation, const PbWorldDef *def, const Checkp
     if (!simulation->world)
         return false;
     simulation->frame = world_frame(simulation->world).number;
+    if (simulation->frame != checkpoint->frame)
+        return error_set(error, ERROR_IO, "it is damaged: it holds frame %" PRIu64,
+                         simulation->frame);
     simulation_describe(simulation, &world_def);
     return check_owners(simulation, error);
 }
