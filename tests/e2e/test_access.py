@@ -31,6 +31,13 @@ MAY = {
     "apply": {"player", "creator"},
     "get_status": {"viewer"},
 }
+
+# How a token for some worlds is kept to them, in requests that name no world, run or sweep. A new
+# one must be added here.
+FILTERED = {"list_worlds", "list_runs", "list_sweeps", "get_status", "query"}
+FOR_ALL_WORLDS = {"create_token", "list_tokens", "revoke_token", "read_backup"}
+OF_NO_WORLD = set("hello ping list_scenarios next_rows upload_tracks score_tracks calibrate".split())
+
 REQUESTS = pb.Request.DESCRIPTOR.oneofs_by_name["body"].fields
 VIEW = box(-5, -5, 5, 5)
 BODIES = {
@@ -80,18 +87,9 @@ def is_denied(client, **request):
     try:
         client.call(**request)
     except Refused as refusal:
-        assert refusal.code not in ("UNAUTHENTICATED", "PROTOCOL")
+        assert refusal.code not in ("UNAUTHENTICATED", "PROTOCOL", "UNSUPPORTED")
         return refusal.code == "DENIED"
     return False
-
-
-def is_served(client, name):
-    """False for a request that is in the schema, and that this daemon has no handler for."""
-    try:
-        client.call(**{name: {}})
-    except Refused as refusal:
-        return refusal.code != "UNSUPPORTED"
-    return True
 
 
 def body_for(field, world):
@@ -101,11 +99,11 @@ def body_for(field, world):
 
 
 def test_every_request_is_allowed_or_denied_as_its_role_says(venue):
-    assert [field.name for field in REQUESTS if field.name not in MAY] == []
+    assert set(MAY) == {field.name for field in REQUESTS}
     clients = {role: venue.join(role, role) for role in ("player", "viewer", "batch", "admin")}
     clients["creator"] = creator = venue.join("creator", "batch")
     wrong = []
-    for field in (field for field in REQUESTS if is_served(venue.admin, field.name)):
+    for field in REQUESTS:
         for role, client in clients.items():
             if venue.world not in [info.world for info in creator.call(list_worlds={}).worlds]:
                 creator.call(create_world=BODIES["create_world"] | {"world": venue.world})
@@ -115,25 +113,59 @@ def test_every_request_is_allowed_or_denied_as_its_role_says(venue):
     assert wrong == []
 
 
-def test_a_token_for_other_worlds_is_denied_this_one_and_its_run(venue):
-    own = venue.world + "x"
-    run, own_run = (venue.admin.create(name).run for name in (venue.world, own))
-    # These are checked for other faults first, or only filter by the name.
-    unchecked = "submit_sweep", "list_sweeps", "import_tracks"
-    served = [field for field in REQUESTS if is_served(venue.admin, field.name)]
+def furnish(admin, world):
+    """Makes a world, its run, a playback and a sweep. Gives each way for a field to name one."""
+    run = admin.create(world).run
+    admin.step(world)
+    playback = admin.call(play_run={"run": run, "world": world + "-again", "paused": True}).world
+    sweep = admin.call(submit_sweep={"world": world, "scenarios": [{"builtin": "open-1"}],
+                                     "frame_limit": 1, "results_only": True}).sweep
+    return [("world", world), ("world", playback), ("run", run), ("runs", [run]),
+            ("sweep", sweep), ("sweeps", [sweep])]
+
+
+def aimed_at(field, names, others=()):
+    """A body for each way in which the request can name one of them."""
+    members = field.message_type.fields_by_name
+    base = body_for(field, "")
+    if field.name in ("fork_run", "play_run"):  # which need a run besides, so one of `others`
+        base |= {"run": dict(others or names)["run"]}
+    if field.name == "import_tracks":
+        return [{"name": name} for key, name in names if key == "world"]
+    return [base | {key: name} for key, name in names if key in members]
+
+
+def worlds_listed(client, request):
+    if request == "query":
+        sql = "SELECT world FROM runs UNION SELECT world FROM sweeps"
+        return {row.values[0].text for row in client.call(query={"sql": sql}).rows}
+    reply = client.call(**{request: {}})
+    if request == "get_status":
+        return {status.world.world for status in reply.worlds}
+    return {item.world for item in getattr(reply, request.removeprefix("list_"))}
+
+
+def test_a_token_for_some_worlds_is_denied_the_others_and_their_runs_and_sweeps(venue):
+    world = f"own{venue.number}/w"
+    own, foreign = furnish(venue.admin, world), furnish(venue.admin, venue.world)
+    naming = [field for field in REQUESTS if aimed_at(field, own)]
+    assert {field.name for field in REQUESTS if field not in naming} == (
+        FILTERED | FOR_ALL_WORLDS | OF_NO_WORLD)
+
     for role in "player", "viewer", "batch", "admin":
-        client = venue.join(role, role, worlds=[own, "other*"])
-        assert [info.world for info in client.call(list_worlds={}).worlds] == [own]
-        for field in served:
-            names, body = field.message_type.fields_by_name, body_for(field, "")
-            if "world" in names and field.name not in unchecked:
-                aimed = {"world": venue.world} | ({"run": own_run} if "run" in names else {})
-                assert is_denied(client, **{field.name: body | aimed}), (role, field.name)
-            if "run" in names:
-                assert is_denied(client, **{field.name: body | {"run": run}}), (role, field.name)
-        if role != "player":
-            assert [info.run for info in client.call(list_runs={}).runs] == [own_run]
-        assert is_denied(client, list_tokens={})
+        client = venue.join(role, role, worlds=["elsewhere", world + "*"])
+        for request in FILTERED:
+            if role == "admin" or role in MAY[request]:
+                assert worlds_listed(client, request) - {world + "-again"} == {world}, request
+        for request in FOR_ALL_WORLDS:
+            assert is_denied(client, **{request: {}}), (role, request)
+        for field in naming:
+            for body in aimed_at(field, foreign, own):
+                assert is_denied(client, **{field.name: body}), (role, field.name, body)
+
+    for field in naming:  # so it was the name that was denied
+        for body in aimed_at(field, own):
+            assert not is_denied(client, **{field.name: body}), (field.name, body)
 
 
 def commands_about(agent):
@@ -194,7 +226,9 @@ def test_a_revoked_token_is_cut_off_and_refused(venue):
 
 
 def test_a_batch_token_runs_worlds_within_its_prefix_but_none_in_real_time(daemons):
-    client = daemons[0].connect(daemons[0].token("lab", "batch", worlds=["lab/*"]))
+    client = daemons[0].connect(daemons[0].token("one", "batch", worlds=["only", "two"]))
+    assert client.create("").world == "only"
+    client = daemons[0].connect(daemons[0].token("lab", "batch", worlds=["exact", "lab/*"]))
     assert client.create("").world.startswith("lab/")
     with pytest.raises(Refused, match="DENIED.*real-time"):
         client.create("lab/live", mode="MODE_REAL_TIME")

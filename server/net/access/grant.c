@@ -136,3 +136,24 @@ bool grant_check_world(const Grant *grant, const char *world, Error *error)
     return grant_covers(grant, world) ||
            error_set(error, ERROR_DENIED, "this token is not for world \"%s\"", world);
 }
+
+const char *grant_prefix(const Grant *grant, Arena *arena)
+{
+    if (*grant->worlds == '\0')
+        return "";
+    for (char *rest = arena_copy_text(arena, grant->worlds), *pattern;
+         (pattern = strsep(&rest, "\n"));) {
+        size_t size = strlen(pattern);
+        if (size > 0 && pattern[size - 1] == '*') {
+            pattern[size - 1] = '\0';
+            return pattern;
+        }
+    }
+    return NULL;
+}
+
+const char *grant_first_world(const Grant *grant, Arena *arena)
+{
+    char *rest = arena_copy_text(arena, grant->worlds);
+    return strsep(&rest, "\n");
+}

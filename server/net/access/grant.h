@@ -41,6 +41,11 @@ bool grant_covers(const Grant *grant, const char *world);
 /* The same, with an error if not. */
 bool grant_check_world(const Grant *grant, const char *world, Error *error);
 
+/* For naming what a client leaves unnamed. The first is what stands before the * of its first such
+ * pattern: empty if it is for all worlds, and null if it is for whole names only. */
+const char *grant_prefix(const Grant *grant, Arena *arena);
+const char *grant_first_world(const Grant *grant, Arena *arena);
+
 /* Players and viewers are held to tighter limits than those who run the daemon's work. */
 static inline bool grant_is_guest(const Grant *grant)
 {

@@ -29,20 +29,23 @@ static size_t at_least_one(size_t count)
     return count > 0 ? count : 1;
 }
 
-/* For a token that is held to a prefix, the default starts with that. */
+/* One that the token is for. */
+static const char *pick_name(const Grant *grant, Arena *arena)
+{
+    const char *prefix = grant_prefix(grant, arena);
+    if (!prefix)
+        return grant_first_world(grant, arena);
+    char *name = ARENA_NEW(arena, char, strlen(prefix) + sizeof DEFAULT_NAME);
+    stpcpy(stpcpy(name, prefix), DEFAULT_NAME);
+    return name;
+}
+
 static bool plan_name(Call *call, SweepDef *def)
 {
     const Grant *grant = call_grant(call);
+    const char *asked = call->request->submit_sweep->world;
     def->owner = grant->name;
-    def->world = call->request->submit_sweep->world;
-    if (!*def->world) {
-        int length = (int)strcspn(grant->worlds, "*\n");
-        bool is_exact = length > 0 && grant->worlds[length] != '*';
-        size_t size = (size_t)length + sizeof DEFAULT_NAME;
-        char *name = ARENA_NEW(&call->arena, char, size);
-        snprintf(name, size, "%.*s%s", length, grant->worlds, is_exact ? "" : DEFAULT_NAME);
-        def->world = name;
-    }
+    def->world = *asked ? asked : pick_name(grant, &call->arena);
     if (strlen(def->world) > LIMIT_NAME_BYTES || !utf8_is_printable(def->world))
         return error_set(&call->error, ERROR_INVALID,
                          "a sweep's name must be at most %u bytes of UTF-8 without control "

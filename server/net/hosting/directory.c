@@ -71,16 +71,28 @@ static bool check_limits(const Directory *directory, const PbCreateWorld *reques
     return true;
 }
 
-/* For a token that is held to a prefix, the name starts with that. */
-static const char *pick_name(Directory *directory, Call *call)
+static const char *number_name(Directory *directory, const char *prefix, Arena *arena)
 {
-    const char *worlds = call_grant(call)->worlds;
     char name[LIMIT_NAME_BYTES + 32];
     do
-        snprintf(name, sizeof name, "%.*sworld-%" PRIu64, (int)strcspn(worlds, "*\n"), worlds,
-                 ++directory->names_picked);
+        snprintf(name, sizeof name, "%sworld-%" PRIu64, prefix, ++directory->names_picked);
     while (directory_find(directory, name));
-    return arena_copy_text(&call->arena, name);
+    return arena_copy_text(arena, name);
+}
+
+/* One that the token is for. */
+static const char *pick_name(Directory *directory, Call *call)
+{
+    const char *prefix = grant_prefix(call_grant(call), &call->arena);
+    return prefix ? number_name(directory, prefix, &call->arena)
+                  : grant_first_world(call_grant(call), &call->arena);
+}
+
+/* Never a token's own world, whose name a viewer could otherwise take. */
+static const char *pick_playback_name(Directory *directory, Call *call)
+{
+    const char *prefix = grant_prefix(call_grant(call), &call->arena);
+    return number_name(directory, prefix ? prefix : "", &call->arena);
 }
 
 static Answer start_host(Directory *directory, Host *host, Call *call)
@@ -140,7 +152,7 @@ Answer handle_play_run(Directory *directory, Call *call)
         (is_guest && !check_playbacks(directory, call)) ||
         !check_limits(directory, request, &call->error))
         return NULL;
-    const char *name = *play->world ? play->world : pick_name(directory, call);
+    const char *name = *play->world ? play->world : pick_playback_name(directory, call);
     Host *host = host_create(directory->services, name, request, call);
     host->plays = true;
     return start_host(directory, host, call);
