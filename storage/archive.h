@@ -169,6 +169,7 @@ typedef struct Run {
     RunDef def;
     RunResult result;    /* until it ends: the frames written so far, and zeros */
     bool has_checksum;   /* only a finished or stopped run has */
+    bool is_hosted;      /* its world is one that a daemon resumes */
     int64_t started;     /* Unix time, s */
     int64_t ended;       /* 0 if unknown */
     const char *failure; /* why it is RUN_FAILED; else empty */

@@ -27,6 +27,7 @@ static void read_run(sqlite3_stmt *row, Arena *arena, void *item)
         .started = sqlite3_column_int64(row, 13),
         .ended = sqlite3_column_int64(row, 14),
         .failure = get_text(row, 15, arena),
+        .is_hosted = sqlite3_column_int(row, 16),
     };
 }
 
@@ -76,8 +77,8 @@ static void read_agent(sqlite3_stmt *row, Arena *arena, void *item)
 
 static const Listing RUNS = {
     "SELECT id, world, scenario, steering, detail, build, seed, frame_seconds, status, frames,"
-    " agents, arrived, checksum, unixepoch(started), unixepoch(ended), failure"
-    " FROM runs WHERE id >= ?2 ORDER BY id LIMIT ?3",
+    " agents, arrived, checksum, unixepoch(started), unixepoch(ended), failure,"
+    " id IN (SELECT run FROM hosted) FROM runs WHERE id >= ?2 ORDER BY id LIMIT ?3",
     read_run, sizeof(Run)};
 
 static const Listing METRICS = {

@@ -121,11 +121,13 @@ static bool check_run(Archive *archive, RunId id, Error *error)
 {
     Arena arena = {0};
     Run run;
-    bool ok =
-        archive_run(archive, id, &arena, &run, error) &&
-        (run.result.status != RUN_RUNNING ||
-         error_set(error, ERROR_STATE, "run %lld is still running; close its world \"%s\" first",
-                   (long long)id, run.def.world));
+    bool ok = archive_run(archive, id, &arena, &run, error);
+    if (ok && (run.result.status == RUN_RUNNING || run.is_hosted))
+        ok = error_set(error, ERROR_STATE, "run %lld %s; close its world \"%s\" first",
+                       (long long)id,
+                       run.result.status == RUN_RUNNING ? "is still running"
+                                                        : "goes on when a daemon next starts",
+                       run.def.world);
     arena_free(&arena);
     return ok;
 }

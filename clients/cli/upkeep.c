@@ -45,9 +45,11 @@ static bool doom_oldest(Doomed *doomed, Daemon *daemon, uint64_t kept)
             DAEMON_CALL(daemon, WIRE_REQUEST(LIST_RUNS, list_runs, &page), RUNS);
         if (!reply)
             return false;
-        for (size_t i = 0; i < reply->runs->n_runs; i++)
-            if (reply->runs->runs[i]->status != THRONG__V1__RUN_STATUS__RUN_STATUS_RUNNING)
-                doom(doomed, reply->runs->runs[i]->run);
+        for (size_t i = 0; i < reply->runs->n_runs; i++) {
+            const Throng__V1__RunInfo *run = reply->runs->runs[i];
+            if (run->status != THRONG__V1__RUN_STATUS__RUN_STATUS_RUNNING && !run->hosted)
+                doom(doomed, run->run);
+        }
         page.first = reply->runs->next;
     } while (page.first);
     doomed->count = doomed->count > kept ? doomed->count - kept : 0;

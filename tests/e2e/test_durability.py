@@ -257,6 +257,17 @@ def test_old_checkpoints_are_thinned_out(archive):
         (len(numbers),)]
 
 
+def test_a_world_is_not_deleted_with_its_run_while_the_daemon_is_down(throng, archive):
+    with serving(archive) as client:
+        create(client)
+        create(client, name="closed")
+        client.call(close_world={"world": "closed"})
+    assert 'close its world "plaza"' in throng.fails("delete", 1, "--db", archive)
+    assert throng.json("delete", "--keep", 0, "--db", archive) == {"deleted": [2]}
+    with serving(archive) as client:
+        assert client.step(WORLD).run == 1
+
+
 def test_a_second_daemon_on_the_same_archive_is_refused(archive, daemon):
     second = subprocess.run([BIN / "throngd", "--listen", "127.0.0.1:0", "--db", archive],
                             capture_output=True, text=True, env=ENVIRONMENT, timeout=PATIENCE)

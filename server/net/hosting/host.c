@@ -327,7 +327,8 @@ static bool build(Host *host, Call *call)
     host->state = paused ? PB(WORLD_STATE, PAUSED) : PB(WORLD_STATE, RUNNING);
     host->pace.next_step = clock_seconds() + host->simulation.frame_seconds;
     host->next_progress = clock_seconds() + PROGRESS_SECONDS;
-    log_event(LOG_INFO, "world created", LOG_TEXT("world", host->name),
+    log_event(LOG_INFO, host->origin.kind == ORIGIN_RESUME ? "world resumed" : "world created",
+              LOG_TEXT("world", host->name),
               LOG_NUMBER("agents", world_stats(host->simulation.world).agents));
     return true;
 }

@@ -145,8 +145,9 @@ static bool open_fork(Host *host, Call *call, Past *past)
         last = past->origin->frame; /* a fork that has stored no frame yet */
     uint64_t frame = host->origin.frame == ARCHIVE_NEVER ? last : host->origin.frame;
     if (frame > last)
-        return error_set(error, ERROR_INVALID, "run %" PRId64 " has no frame past %" PRIu64,
-                         past->run.id, last);
+        return error_set(error, ERROR_INVALID, "run %" PRId64 " has no frame past %" PRIu64 "%s",
+                         past->run.id, last,
+                         past->run.result.status == RUN_RUNNING ? " in the archive yet" : "");
     return change_pace(past->def, call->request->create_world->def, past->arena, error) &&
            past_open_near(past, frame, error) && past_play(past, frame, frame, error) &&
            branch_off(host, call, past);

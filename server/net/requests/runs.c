@@ -59,6 +59,7 @@ static PbRunInfo *describe(const Run *run, Arena *arena)
     info->steering = message_text(arena, run->def.steering);
     info->detail = run_has_proxy(&run->def) ? PB(DETAIL, PROXY) : PB(DETAIL, FULL);
     info->imported = run_is_imported(&run->def);
+    info->hosted = run->is_hosted;
     info->frames = run->result.frames;
     info->frame_seconds = (float)run->def.frame_seconds;
     info->started = timestamp(run->started, arena);
