@@ -2,11 +2,10 @@ pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET GLOBAL sqlite3)
 pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
 
 throng_layer(storage
-  SOURCES archive.c batch.c chunk.c keys.c locks.c positions.c reading.c recording.c samples.c
-    scan.c schema.c segment.c sql.c tokens.c writing.c
-    adoption.c queue.c queue_reading.c
-    legs.c query.c ration.c scope.c trail.c upkeep.c
-    checkpoints.c hosted.c
+  SOURCES
+    adoption.c archive.c batch.c checkpoints.c chunk.c hosted.c keys.c legs.c locks.c positions.c
+    query.c queue.c queue_reading.c ration.c reading.c recording.c samples.c scan.c schema.c scope.c
+    segment.c sql.c tokens.c trail.c upkeep.c writer.c writing.c
   USES base
   LINKS PkgConfig::ZSTD Threads::Threads)
 

@@ -5,8 +5,8 @@
 
 /* Empty when zeroed. Clearing keeps the arrays, so a steady run does not allocate for frames. */
 typedef struct Batch {
-    ARRAY(RunFrame)
-    frames; /* without pointers: their agents follow one another in the next three */
+    /* The frames have no pointers: their agents follow one another in the next three. */
+    ARRAY(RunFrame) frames;
     ARRAY(uint32_t) ids;
     ARRAY(Vec2) positions, velocities;
     ARRAY(RunEvent) events;

@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-double tick_step(double range)
+/* 1, 2 or 5 times a power of ten, such that about six of them span a range. */
+static double tick_step(double range)
 {
     double most = range / 4, power = pow(10, floor(log10(most)));
     return power * (most >= 5 * power ? 5 : most >= 2 * power ? 2 : 1);

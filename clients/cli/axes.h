@@ -19,9 +19,6 @@ typedef struct Axes {
     Axis x, y;
 } Axes;
 
-/* 1, 2 or 5 times a power of ten, such that about six of them span a range. */
-double tick_step(double range);
-
 /* The first tick that is no less than a value, and above 0. */
 double round_up_to_tick(double value);
 

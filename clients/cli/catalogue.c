@@ -11,9 +11,8 @@
 
 static const Throng__V1__BuiltinList *list_builtins(Daemon *daemon)
 {
-    Throng__V1__Empty nothing = THRONG__V1__EMPTY__INIT;
     const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(LIST_SCENARIOS, list_scenarios, &nothing), SCENARIOS);
+        DAEMON_CALL(daemon, WIRE_REQUEST(LIST_SCENARIOS, list_scenarios, NOTHING), SCENARIOS);
     return reply ? reply->scenarios : NULL;
 }
 

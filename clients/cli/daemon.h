@@ -39,6 +39,9 @@ bool daemon_close(Daemon *daemon);
 /* Reports the daemon's `error` if the result of a call is null. */
 bool daemon_check(const Daemon *daemon, const void *result);
 
+/* The body of a request that has nothing to say. */
+#define NOTHING (&(Throng__V1__Empty)THRONG__V1__EMPTY__INIT)
+
 /* As wire_call, but it reports a failure. */
 #define DAEMON_CALL(daemon, request, REPLY)                                                        \
     daemon_call(daemon, request, THRONG__V1__REPLY__BODY_##REPLY)

@@ -111,11 +111,10 @@ static const Throng__V1__Reply *ask(Daemon *daemon, char *sql, const Options *op
 
 static bool copy_pages(Daemon *daemon, const Throng__V1__Reply *reply, Rows *rows)
 {
-    Throng__V1__Empty empty = THRONG__V1__EMPTY__INIT;
     while (reply && rows_write(rows, reply->rows)) {
         if (!reply->rows->more)
             return true;
-        reply = DAEMON_CALL(daemon, WIRE_REQUEST(NEXT_ROWS, next_rows, &empty), ROWS);
+        reply = DAEMON_CALL(daemon, WIRE_REQUEST(NEXT_ROWS, next_rows, NOTHING), ROWS);
     }
     return false;
 }

@@ -78,9 +78,8 @@ static void print_worlds(const Throng__V1__Status *status)
 
 bool command_status(Daemon *daemon, const Options *options)
 {
-    Throng__V1__Empty nothing = THRONG__V1__EMPTY__INIT;
     const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(GET_STATUS, get_status, &nothing), STATUS);
+        DAEMON_CALL(daemon, WIRE_REQUEST(GET_STATUS, get_status, NOTHING), STATUS);
     if (!reply)
         return false;
     if (options->json)

@@ -8,7 +8,8 @@
 
 #define VIEW_BORDER 1.0f /* m */
 
-void *message_copy(const void *message)
+/* A copy that outlives the next call. Free it with protobuf_c_message_free_unpacked. */
+static void *message_copy(const void *message)
 {
     const ProtobufCMessage *base = message;
     uint8_t *bytes = NEW(uint8_t, protobuf_c_message_get_packed_size(base));

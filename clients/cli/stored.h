@@ -37,6 +37,3 @@ const ThrongFrame *stored_next(Stored *stored);
 ThrongBox stored_view(const Stored *stored, const Options *options);
 
 json_t *run_json(const Throng__V1__RunInfo *run);
-
-/* A copy that outlives the next call. Free it with protobuf_c_message_free_unpacked. */
-void *message_copy(const void *message);

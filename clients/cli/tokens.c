@@ -75,9 +75,8 @@ static void add_row(Table *table, const Throng__V1__Token *token)
 static bool list(Daemon *daemon, const Options *options, const char *name)
 {
     (void)name;
-    Throng__V1__Empty nothing = THRONG__V1__EMPTY__INIT;
     const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(LIST_TOKENS, list_tokens, &nothing), TOKENS);
+        DAEMON_CALL(daemon, WIRE_REQUEST(LIST_TOKENS, list_tokens, NOTHING), TOKENS);
     if (!reply)
         return false;
     Throng__V1__Token **tokens = reply->tokens->tokens;

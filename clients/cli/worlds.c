@@ -88,9 +88,8 @@ static void print_worlds(const Throng__V1__WorldList *list)
 
 bool command_worlds(Daemon *daemon, const Options *options)
 {
-    Throng__V1__Empty nothing = THRONG__V1__EMPTY__INIT;
     const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(LIST_WORLDS, list_worlds, &nothing), WORLDS);
+        DAEMON_CALL(daemon, WIRE_REQUEST(LIST_WORLDS, list_worlds, NOTHING), WORLDS);
     if (!reply)
         return false;
     if (!options->json) {

@@ -27,7 +27,7 @@ throng_layer(net
     simulation/stored.c simulation/translate.c
 
     streaming/afar.c streaming/audience.c streaming/camera.c streaming/echoes.c
-    streaming/footsteps.c streaming/packer.c streaming/roster.c
+    streaming/footsteps.c streaming/frames.c streaming/packer.c streaming/roster.c
 
     batch/atlas.c batch/attempt.c batch/batch.c batch/broker.c batch/dispatcher.c batch/flags.c
     batch/local.c batch/parcel.c batch/plan.c batch/requests.c batch/scratch.c batch/statistics.c

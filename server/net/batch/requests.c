@@ -9,15 +9,9 @@
 #include "net/batch/summary.h"
 #include "net/simulation/stored.h"
 
-static bool check_queue(const Errand *errand, Call *call)
-{
-    return errand->services->archive ||
-           error_set(&call->error, ERROR_STATE, "this daemon has no archive to keep jobs in");
-}
-
 bool errand_find_sweep(const Errand *errand, Call *call, uint64_t id, Sweep *sweep)
 {
-    if (!check_queue(errand, call) ||
+    if (!errand_check_archive(errand, call) ||
         !queue_sweep(errand->services->archive, (SweepId)id, &call->arena, sweep, &call->error))
         return false;
     return grant_covers(call_grant(call), sweep->world) ||
@@ -57,7 +51,7 @@ Answer handle_submit_sweep(Errand *errand, Call *call)
     SweepId id;
     Warnings warnings = {0};
     Throng__V1__SweepInfo *info = NULL;
-    if (check_queue(errand, call) && plan_sweep(errand, call, &def, &warnings) &&
+    if (errand_check_archive(errand, call) && plan_sweep(errand, call, &def, &warnings) &&
         queue_submit(errand->services->archive, &def, &id, &call->error)) {
         log_event(LOG_INFO, "sweep submitted", LOG_NUMBER("sweep", id),
                   LOG_NUMBER("jobs", def.scenarios.count * def.variants.count * def.seeds.count));
@@ -96,7 +90,7 @@ Answer handle_list_sweeps(Errand *errand, Call *call)
     const Throng__V1__ListSweeps *request = call->request->list_sweeps;
     Range range = {request->first, page_limit(request->limit)};
     SweepList sweeps;
-    if (!check_queue(errand, call) ||
+    if (!errand_check_archive(errand, call) ||
         !queue_sweeps(errand->services->archive, range, &call->arena, &sweeps, &call->error))
         return NULL;
     Throng__V1__SweepPage *page = PB_NEW(&call->arena, sweep_page);

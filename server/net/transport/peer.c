@@ -105,9 +105,16 @@ void peer_flush(Peer *peer)
         post_send(peer->post, deliver_flush, peer_retain(peer));
 }
 
+/* Bytes up to a place that the transport has not yet taken. */
+static uint64_t backlog_to(const Peer *peer, uint64_t place)
+{
+    uint64_t written = peer->written;
+    return place > written ? place - written : 0;
+}
+
 void peer_hint(Peer *peer, const void *body)
 {
-    if (peer_backlog(peer, peer->queued) > HINT_BACKLOG_BYTES)
+    if (backlog_to(peer, peer->queued) > HINT_BACKLOG_BYTES)
         return;
     peer_queue(peer, body);
     peer_flush(peer);
@@ -128,19 +135,13 @@ bool peer_written(Peer *peer, size_t size)
     return atomic_exchange(&peer->awaited, false);
 }
 
-uint64_t peer_backlog(const Peer *peer, uint64_t place)
-{
-    uint64_t written = peer->written;
-    return place > written ? place - written : 0;
-}
-
 bool peer_lags(Peer *peer, uint64_t place, uint64_t allowed)
 {
-    if (peer_backlog(peer, place) <= allowed)
+    if (backlog_to(peer, place) <= allowed)
         return false;
     /* Look again after raising the flag, or a write that ended just now would wake no one. */
     peer->awaited = true;
-    return peer_backlog(peer, place) > allowed;
+    return backlog_to(peer, place) > allowed;
 }
 
 uint32_t peer_next_subscription(Peer *peer)
@@ -162,5 +163,5 @@ void peer_end_call(Peer *peer, size_t bytes)
 
 PeerLoad peer_load(Peer *peer)
 {
-    return (PeerLoad){peer->calls, peer->call_bytes, peer_backlog(peer, peer->queued)};
+    return (PeerLoad){peer->calls, peer->call_bytes, backlog_to(peer, peer->queued)};
 }

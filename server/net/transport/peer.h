@@ -26,10 +26,8 @@ void peer_flush(Peer *peer);
 /* Queues and flushes a message that may be dropped, unless the client is far behind. */
 void peer_hint(Peer *peer, const void *body);
 
-/* Bytes up to a place that the transport has not yet taken. */
-uint64_t peer_backlog(const Peer *peer, uint64_t place);
-
-/* Whether that backlog is over `allowed`. If so, peer_written will say that someone waits. */
+/* Whether more than `allowed` bytes up to a place are yet to be taken by the transport. If so,
+ * peer_written will say that someone waits. */
 bool peer_lags(Peer *peer, uint64_t place, uint64_t allowed);
 
 /* Counts from 1. */
