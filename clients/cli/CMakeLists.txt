@@ -5,14 +5,21 @@ find_package(GIF 5 REQUIRED)
 
 throng_layer(cli
   SOURCES
-    bench.c catalogue.c inspect.c order.c path.c run.c runs.c score.c watch.c worlds.c
-    batch.c daemon.c input.c subject.c variants.c verdict.c
-    flags.c interrupt.c options.c present.c progress.c report.c suggest.c table.c
-    csv.c decimal.c figure.c output.c picture.c plot.c rec.c scene.c tracks.c trajectory.c
-    calibrate.c settings.c status.c tokens.c
-    jobs.c results.c submit.c sweep.c
-    axes.c export.c film.c motion.c play.c query.c rows.c show.c stored.c upkeep.c
-    study.c study_density.c study_flow.c study_speed.c
+    batch.c daemon.c flags.c input.c interrupt.c options.c progress.c report.c scene.c settings.c
+    stored.c subject.c suggest.c sweep.c variants.c
+
+    commands/bench.c commands/calibrate.c commands/catalogue.c commands/export.c commands/inspect.c
+    commands/jobs.c commands/order.c commands/path.c commands/play.c commands/query.c
+    commands/results.c commands/run.c commands/runs.c commands/score.c commands/show.c
+    commands/status.c commands/submit.c commands/tokens.c commands/upkeep.c commands/watch.c
+    commands/worlds.c
+
+    formats/csv.c formats/decimal.c formats/output.c formats/present.c formats/rec.c formats/rows.c
+    formats/table.c formats/trajectory.c formats/verdict.c
+
+    pictures/axes.c pictures/figure.c pictures/film.c pictures/motion.c pictures/picture.c
+    pictures/plot.c pictures/study.c pictures/study_density.c pictures/study_flow.c
+    pictures/study_speed.c pictures/tracks.c
   USES client
   LINKS PkgConfig::CAIRO PkgConfig::JANSSON GIF::GIF PkgConfig::POPT)
 

@@ -1,8 +1,8 @@
 /* Runs one scenario to its end in a batch world. */
 #pragma once
 
+#include "cli/formats/trajectory.h"
 #include "cli/progress.h"
-#include "cli/trajectory.h"
 
 /* An hour at 0.05 s a frame. Some scenarios never end, such as those with emitters. */
 #define DEFAULT_FRAME_LIMIT 72000u

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "cli/present.h"
+#include "cli/formats/present.h"
 #include "cli/report.h"
 
 #define VIEW_BORDER 1.0f /* m */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/daemon.h"
-#include "cli/present.h"
+#include "cli/formats/present.h"
 
 typedef Throng__V1__SweepInfo Sweep;
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/decimal.h"
+#include "cli/formats/decimal.h"
 #include "testing.h"
 
 static const char *text_of(float value)

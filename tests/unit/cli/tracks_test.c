@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "cli/tracks.h"
+#include "cli/pictures/tracks.h"
 #include "testing.h"
 
 static void assert_point(ThrongVec2 point, float x, float y, float within)

@@ -1,0 +1,143 @@
+#include "cli/formats/verdict.h"
+
+#include <math.h>
+
+#include "cli/formats/present.h"
+#include "cli/formats/table.h"
+#include "cli/report.h"
+
+/* Every agent's other metrics are in the JSON. */
+static const char *const AGENT_COLUMNS[] = {"collisions", "seconds", "effort", "velocity_change"};
+
+const Verdict *verdict_fetch(Daemon *daemon, Subject subject, bool per_agent)
+{
+    Throng__V1__GetScore body = THRONG__V1__GET_SCORE__INIT;
+    body.world = wire_text(subject.world);
+    body.run = subject.run;
+    body.per_agent = per_agent;
+    const Throng__V1__Reply *reply =
+        DAEMON_CALL(daemon, WIRE_REQUEST(GET_SCORE, get_score, &body), SCORE);
+    return reply ? reply->score : NULL;
+}
+
+/* Past the end if there is no such metric. */
+static size_t index_of(const Verdict *verdict, const char *metric)
+{
+    size_t index = 0;
+    while (index < verdict->n_metrics && strcmp(verdict->metrics[index]->name, metric) != 0)
+        index++;
+    return index;
+}
+
+static double mean_of(const Verdict *verdict, const char *metric)
+{
+    size_t index = index_of(verdict, metric);
+    return index < verdict->n_metrics ? verdict->metrics[index]->mean : NAN;
+}
+
+static double value_of(const Throng__V1__AgentScore *agent, size_t index)
+{
+    return index < agent->n_metrics ? agent->metrics[index] : NAN;
+}
+
+ThrongResults verdict_results(const Verdict *verdict)
+{
+    return (ThrongResults){.agents = verdict->agents,
+                           .arrived = verdict->arrived,
+                           .had_proxy_time = verdict->had_proxy_time,
+                           .collisions = mean_of(verdict, "collisions"),
+                           .time = mean_of(verdict, "seconds"),
+                           .energy = mean_of(verdict, "energy"),
+                           .score = verdict->plain_score,
+                           .effort = mean_of(verdict, "effort"),
+                           .velocity_change = mean_of(verdict, "velocity_change")};
+}
+
+static void put_outcome(json_t *object, bool passed, const char *failure, double score,
+                        double hybrid_score)
+{
+    json_put(object, "passed", json_boolean(passed));
+    json_put(object, "failure", *failure ? json_text(failure) : json_null());
+    json_put(object, "weighted_score", json_figure(score));
+    json_put(object, "hybrid_score", json_figure(hybrid_score));
+}
+
+static json_t *agent_json(const Verdict *verdict, const Throng__V1__AgentScore *agent)
+{
+    json_t *object = json_object(), *metrics = json_object();
+    json_put(object, "id", json_integer(agent->id));
+    json_put(object, "scripted", json_boolean(agent->scenery));
+    json_put(object, "arrived", json_boolean(agent->arrived));
+    put_outcome(object, agent->passed, agent->failure, agent->score, agent->hybrid_score);
+    for (size_t i = 0; i < verdict->n_metrics; i++)
+        json_put(metrics, verdict->metrics[i]->name, json_figure(value_of(agent, i)));
+    json_put(object, "metrics", metrics);
+    return object;
+}
+
+void verdict_json(json_t *object, const Verdict *verdict)
+{
+    put_outcome(object, verdict->passed, verdict->failure, verdict->score, verdict->hybrid_score);
+    json_t *metrics = json_object();
+    for (size_t i = 0; i < verdict->n_metrics; i++) {
+        const Throng__V1__Metric *metric = verdict->metrics[i];
+        json_put(metrics, metric->name,
+                 json_pack("{sososo}", "unit", json_text(metric->unit), "mean",
+                           json_figure(metric->mean), "max", json_figure(metric->max)));
+    }
+    json_put(object, "metrics", metrics);
+    if (verdict->n_per_agent == 0)
+        return;
+    json_t *agents = json_array();
+    for (size_t i = 0; i < verdict->n_per_agent; i++)
+        json_array_append_new(agents, agent_json(verdict, verdict->per_agent[i]));
+    json_put(object, "per_agent", agents);
+}
+
+static void print_metrics(const Verdict *verdict, FILE *file)
+{
+    Table table = table_new("lrrl", "METRIC\tMEAN\tMAX\tUNIT");
+    for (size_t i = 0; i < verdict->n_metrics; i++) {
+        const Throng__V1__Metric *metric = verdict->metrics[i];
+        table_cell(&table, "%s", metric->name);
+        table_cell(&table, "%.3f", metric->mean);
+        table_cell(&table, "%.3f", metric->max);
+        table_cell(&table, "%s", metric->unit);
+    }
+    fputc('\n', file);
+    table_print(&table, file);
+    table_free(&table);
+}
+
+static void print_agents(const Verdict *verdict, FILE *file)
+{
+    Table table = table_new("rrrrrrl", "AGENT\tCOLLISIONS\tTIME\tEFFORT\t|DV|\tSCORE\tVERDICT");
+    for (size_t i = 0; i < verdict->n_per_agent; i++) {
+        const Throng__V1__AgentScore *agent = verdict->per_agent[i];
+        table_cell(&table, "%u", agent->id);
+        for (size_t column = 0; column < COUNT_OF(AGENT_COLUMNS); column++)
+            table_cell(&table, "%.2f", value_of(agent, index_of(verdict, AGENT_COLUMNS[column])));
+        table_cell(&table, "%.1f", agent->score);
+        table_cell(&table, "%s",
+                   agent->scenery  ? "scripted"
+                   : agent->passed ? "pass"
+                                   : agent->failure);
+    }
+    fputc('\n', file);
+    table_print(&table, file);
+    table_free(&table);
+}
+
+void verdict_print(const Verdict *verdict, FILE *file)
+{
+    if (verdict->had_proxy_time)
+        warning("only the frames in which agents were steered are judged");
+    fprintf(file, "  weighted score %.1f, hybrid score %.1f\n  ", verdict->score,
+            verdict->hybrid_score);
+    fputs(verdict->passed ? "passed" : "failed: ", file);
+    put_plain(verdict->failure, file);
+    fputc('\n', file);
+    print_metrics(verdict, file);
+    if (verdict->n_per_agent > 0)
+        print_agents(verdict, file);
+}

@@ -1,0 +1,72 @@
+#include "cli/pictures/axes.h"
+
+#include <math.h>
+
+/* 1, 2 or 5 times a power of ten, such that about six of them span a range. */
+static double tick_step(double range)
+{
+    double most = range / 4, power = pow(10, floor(log10(most)));
+    return power * (most >= 5 * power ? 5 : most >= 2 * power ? 2 : 1);
+}
+
+double round_up_to_tick(double value)
+{
+    return value > 0 ? ceil(value / tick_step(value)) * tick_step(value) : 1;
+}
+
+Pixel axes_pixel(const Axes *axes, double x, double y)
+{
+    double across = (x - axes->x.least) / (axes->x.most - axes->x.least);
+    double up = (y - axes->y.least) / (axes->y.most - axes->y.least);
+    return (Pixel){axes->corner.x + across * axes->width, axes->corner.y + (1 - up) * axes->height};
+}
+
+static void draw_ticks(const Axes *axes, const Axis *axis)
+{
+    const double slack = 1e-6; /* ticks */
+    cairo_t *cairo = axes->cairo;
+    bool is_x = axis == &axes->x;
+    double step = tick_step(axis->most - axis->least);
+    for (long tick = lround(ceil(axis->least / step - slack));
+         (double)tick <= axis->most / step + slack; tick++) {
+        double value = (double)tick * step;
+        Pixel at = axes_pixel(axes, is_x ? value : axes->x.least, is_x ? axes->y.least : value);
+        if (is_x)
+            cairo_rectangle(cairo, floor(at.x), axes->corner.y, 1, axes->height);
+        else
+            cairo_rectangle(cairo, axes->corner.x, floor(at.y), axes->width, 1);
+        set_colour(cairo, GRID, 1);
+        cairo_fill(cairo);
+        char label[32];
+        snprintf(label, sizeof label, "%.8g", value);
+        draw_text(cairo, label, is_x ? (Pixel){at.x, at.y + 20} : (Pixel){at.x - 8, at.y + 5},
+                  is_x ? 0.5 : 1, 13, NOTE);
+    }
+}
+
+void axes_draw(const Axes *axes)
+{
+    cairo_t *cairo = axes->cairo;
+    cairo_rectangle(cairo, axes->corner.x, axes->corner.y, axes->width, axes->height);
+    set_colour(cairo, GROUND, 1);
+    cairo_fill(cairo);
+    draw_ticks(axes, &axes->x);
+    draw_ticks(axes, &axes->y);
+    draw_text(cairo, axes->x.label,
+              (Pixel){axes->corner.x + axes->width / 2, axes->corner.y + axes->height + 44}, 0.5,
+              14, INK);
+    cairo_save(cairo);
+    cairo_translate(cairo, axes->corner.x - AXES_LEFT + 10, axes->corner.y + axes->height / 2);
+    cairo_rotate(cairo, -M_PI / 2);
+    draw_text(cairo, axes->y.label, (Pixel){0, 0}, 0.5, 14, INK);
+    cairo_restore(cairo);
+}
+
+void axes_explain(const Axes *axes, int place, Colour colour, const char *text)
+{
+    Pixel at = {axes->corner.x + 16, axes->corner.y + 26 + 22 * place};
+    cairo_rectangle(axes->cairo, at.x, at.y - 7, 22, 4);
+    set_colour(axes->cairo, colour, 1);
+    cairo_fill(axes->cairo);
+    draw_text(axes->cairo, text, (Pixel){at.x + 30, at.y}, 0, 14, INK);
+}

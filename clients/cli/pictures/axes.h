@@ -1,0 +1,29 @@
+/* A part of the page with two labelled axes. */
+#pragma once
+
+#include "cli/pictures/picture.h"
+
+/* Pixels to leave left of the axes and below them. */
+#define AXES_LEFT  62.0
+#define AXES_BELOW 64.0
+
+typedef struct Axis {
+    const char *label;
+    double least, most;
+} Axis;
+
+typedef struct Axes {
+    cairo_t *cairo;
+    Pixel corner; /* top left */
+    double width, height;
+    Axis x, y;
+} Axes;
+
+/* The first tick that is no less than a value, and above 0. */
+double round_up_to_tick(double value);
+
+void axes_draw(const Axes *axes);
+Pixel axes_pixel(const Axes *axes, double x, double y);
+
+/* The `place`th line of a legend in the top left corner. */
+void axes_explain(const Axes *axes, int place, Colour colour, const char *text);

@@ -1,0 +1,227 @@
+#include "cli/pictures/picture.h"
+
+#include <cairo-svg.h>
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "cli/report.h"
+
+#define FARTHEST 1e6 /* pixels; cairo's fixed-point coordinates wrap not far beyond */
+
+const Colour PAPER = {1, 1, 1}, GROUND = {0.975, 0.975, 0.965}, GRID = {0.91, 0.91, 0.90},
+             WALL = {0.72, 0.74, 0.77}, INK = {0.12, 0.14, 0.17}, NOTE = {0.42, 0.45, 0.49},
+             BLUE = {0.00, 0.45, 0.70}, ORANGE = {0.84, 0.37, 0.00};
+
+static bool has_suffix(const char *path, const char *suffix)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && strcasecmp(dot, suffix) == 0;
+}
+
+bool plot_check_name(const char *path)
+{
+    return output_is_stdout(path) || has_suffix(path, ".png") || has_suffix(path, ".svg") ||
+           fail("--plot: the name %s must end in .png or .svg", path);
+}
+
+void set_colour(cairo_t *cairo, Colour colour, double opacity)
+{
+    cairo_set_source_rgba(cairo, colour.red, colour.green, colour.blue, opacity);
+}
+
+Colour colour_of_direction(double angle)
+{
+    double hue = angle + 3.7; /* blue goes east, orange west */
+    return (Colour){0.47 + 0.45 * cos(hue), 0.45 + 0.26 * cos(hue - 2.1),
+                    0.44 + 0.44 * cos(hue + 2.1)};
+}
+
+Colour colour_between(Colour from, Colour to, double share)
+{
+    return (Colour){from.red + (to.red - from.red) * share,
+                    from.green + (to.green - from.green) * share,
+                    from.blue + (to.blue - from.blue) * share};
+}
+
+void draw_text(cairo_t *cairo, const char *text, Pixel at, double anchor, double size,
+               Colour colour)
+{
+    cairo_text_extents_t extents;
+    cairo_set_font_size(cairo, size);
+    cairo_text_extents(cairo, text, &extents);
+    set_colour(cairo, colour, 1);
+    cairo_move_to(cairo, at.x - anchor * extents.x_advance, at.y);
+    cairo_show_text(cairo, text);
+    cairo_new_path(cairo);
+}
+
+void trace_circle(cairo_t *cairo, Pixel centre, double radius)
+{
+    cairo_new_sub_path(cairo);
+    cairo_arc(cairo, centre.x, centre.y, radius, 0, 2 * M_PI);
+}
+
+void draw_header(cairo_t *cairo, const char *title, const char *caption)
+{
+    cairo_select_font_face(cairo, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_BOLD);
+    draw_text(cairo, title, (Pixel){MARGIN, 38}, 0, 21, INK);
+    cairo_select_font_face(cairo, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+    draw_text(cairo, caption, (Pixel){MARGIN, 61}, 0, 14, NOTE);
+}
+
+Map map_fit(ThrongBox view, double longest, double least_width, double least_height)
+{
+    Map map = {.corner = {MARGIN, HEADER_HEIGHT}, .scale = longest / box_longest_side(view)};
+    double width = (view.max.x - view.min.x) * map.scale;
+    double height = (view.max.y - view.min.y) * map.scale;
+    map.width = round(fmax(width, least_width));
+    map.height = round(fmax(height, least_height));
+    map.view = box_widened(view, (map.width - width) / 2 / map.scale,
+                           (map.height - height) / 2 / map.scale);
+    return map;
+}
+
+Pixel to_pixel(const Map *map, ThrongVec2 point)
+{
+    double x = map->corner.x + ((double)point.x - map->view.min.x) * map->scale;
+    double y = map->corner.y + ((double)map->view.max.y - point.y) * map->scale;
+    return (Pixel){fmax(-FARTHEST, fmin(x, FARTHEST)), fmax(-FARTHEST, fmin(y, FARTHEST))};
+}
+
+void trace_line(const Map *map, const ThrongVec2 *points, size_t count)
+{
+    cairo_new_sub_path(map->cairo);
+    for (size_t i = 0; i < count; i++) {
+        Pixel at = to_pixel(map, points[i]);
+        if (isnan(points[i].x))
+            cairo_new_sub_path(map->cairo);
+        else
+            cairo_line_to(map->cairo, at.x, at.y);
+    }
+}
+
+/* The largest of 1, 2 or 5 times a power of ten that is at most 130 pixels long, in metres. */
+static double grid_step(const Map *map)
+{
+    double most = 130 / map->scale, power = pow(10, floor(log10(most)));
+    return power * (most >= 5 * power ? 5 : most >= 2 * power ? 2 : 1);
+}
+
+static void draw_ground(const Map *map)
+{
+    cairo_t *cairo = map->cairo;
+    set_colour(cairo, GROUND, 1);
+    cairo_paint(cairo);
+    double step = grid_step(map), spacing = step * map->scale;
+    Pixel first = to_pixel(map, (ThrongVec2){floor(map->view.min.x / step) * step,
+                                             ceil(map->view.max.y / step) * step});
+    for (int line = 0; line <= fmax(map->width, map->height) / spacing + 1; line++) {
+        cairo_rectangle(cairo, floor(first.x + line * spacing), map->corner.y, 1, map->height);
+        cairo_rectangle(cairo, map->corner.x, floor(first.y + line * spacing), map->width, 1);
+    }
+    set_colour(cairo, GRID, 1);
+    cairo_fill(cairo);
+}
+
+static void draw_obstacle(const Map *map, const ThrongShape *shape)
+{
+    cairo_t *cairo = map->cairo;
+    if (shape->vertex_count == 0)
+        trace_circle(cairo, to_pixel(map, shape->centre), shape->radius * map->scale);
+    for (size_t ring = 0, first = 0; first < shape->vertex_count; ring++) {
+        size_t end = ring < shape->ring_count ? shape->ring_ends[ring] : shape->vertex_count;
+        trace_line(map, shape->vertices + first, end - first);
+        cairo_close_path(cairo);
+        first = end;
+    }
+    set_colour(cairo, WALL, 1);
+    cairo_set_fill_rule(cairo, CAIRO_FILL_RULE_EVEN_ODD);
+    cairo_fill_preserve(cairo);
+    cairo_set_line_width(cairo, 0.6); /* keeps thin walls visible and closes seams */
+    cairo_stroke(cairo);
+}
+
+void draw_obstacles(const Map *map, const Scene *scene)
+{
+    for (size_t i = 0; i < scene->obstacle_count; i++)
+        draw_obstacle(map, &scene->obstacles[i]);
+}
+
+void map_begin(const Map *map, const Scene *scene)
+{
+    cairo_save(map->cairo);
+    cairo_rectangle(map->cairo, map->corner.x, map->corner.y, map->width, map->height);
+    cairo_clip(map->cairo);
+    draw_ground(map);
+    draw_obstacles(map, scene);
+}
+
+void map_end(const Map *map)
+{
+    cairo_restore(map->cairo);
+}
+
+void draw_scale_bar(const Map *map, double y)
+{
+    cairo_t *cairo = map->cairo;
+    double metres = grid_step(map), right = map->corner.x + map->width;
+    double left = right - metres * map->scale;
+    cairo_move_to(cairo, left, y - 9);
+    cairo_line_to(cairo, left, y - 2);
+    cairo_line_to(cairo, right, y - 2);
+    cairo_line_to(cairo, right, y - 9);
+    set_colour(cairo, INK, 1);
+    cairo_set_line_width(cairo, 1.5);
+    cairo_stroke(cairo);
+    char label[32];
+    snprintf(label, sizeof label, "%g m", metres);
+    draw_text(cairo, label, (Pixel){left - 10, y}, 1, 14, INK);
+}
+
+cairo_t *picture_begin(cairo_surface_t *surface)
+{
+    cairo_t *cairo = cairo_create(surface);
+    cairo_font_options_t *font = cairo_font_options_create();
+    cairo_font_options_set_antialias(font, CAIRO_ANTIALIAS_GRAY);
+    cairo_set_font_options(cairo, font);
+    cairo_font_options_destroy(font);
+    cairo_set_line_cap(cairo, CAIRO_LINE_CAP_ROUND);
+    cairo_set_line_join(cairo, CAIRO_LINE_JOIN_ROUND);
+    set_colour(cairo, PAPER, 1);
+    cairo_paint(cairo);
+    return cairo;
+}
+
+static cairo_status_t paint(cairo_surface_t *surface, Painter *painter, void *context)
+{
+    cairo_t *cairo = picture_begin(surface);
+    painter(cairo, context);
+    cairo_status_t status = cairo_status(cairo);
+    cairo_destroy(cairo);
+    return status;
+}
+
+static cairo_status_t write_bytes(void *output, const unsigned char *bytes, unsigned size)
+{
+    return output_write(output, bytes, size) ? CAIRO_STATUS_SUCCESS : CAIRO_STATUS_WRITE_ERROR;
+}
+
+bool picture_write(Output *output, int width, int height, Painter *painter, void *context)
+{
+    bool svg = has_suffix(output->path, ".svg");
+    cairo_surface_t *surface =
+        svg ? cairo_svg_surface_create_for_stream(write_bytes, output, width, height)
+            : cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height);
+    cairo_status_t status = paint(surface, painter, context);
+    if (!status && !svg)
+        status = cairo_surface_write_to_png_stream(surface, write_bytes, output);
+    cairo_surface_finish(surface);
+    if (!status)
+        status = cairo_surface_status(surface);
+    cairo_surface_destroy(surface);
+
+    if (status && status != CAIRO_STATUS_WRITE_ERROR) /* which the output has reported */
+        fail("cannot draw %s: %s", output->path, cairo_status_to_string(status));
+    return !status;
+}
