@@ -19,19 +19,19 @@ enum {
     STEPS_BETWEEN_CHECKS = 10000,
 };
 
-#define SLICE_OF(table, key, rows)                                                                 \
-    "DELETE FROM " table " WHERE (" key ") IN (SELECT " key " FROM " table                         \
-    " WHERE run = ?1 LIMIT " #rows ")"
+#define SLICE_OF(table, key, condition, rows)                                                      \
+    "DELETE FROM " table " WHERE (" key ") IN (SELECT " key " FROM " table " WHERE " condition     \
+    " LIMIT " #rows ")"
 
 /* Each is repeated until it changes nothing. A chunk's data goes with it, by a trigger. */
 static const char *const RUN_DELETIONS[] = {
     "UPDATE runs SET status = 'failed', failure = 'it is partly deleted', checksum = NULL"
     " WHERE id = ?1 AND failure IS NOT 'it is partly deleted'",
-    SLICE_OF("chunks", "run, first_frame, id", 500),
-    SLICE_OF("legs", "rowid", 200),
-    SLICE_OF("events", "run, sequence", 20000),
-    SLICE_OF("agents", "run, agent", 20000),
-    SLICE_OF("commands", "run, sequence", 2000),
+    SLICE_OF("chunks", "run, first_frame, id", "run = ?1", 500),
+    SLICE_OF("legs", "rowid", "run = ?1", 200),
+    SLICE_OF("events", "run, sequence", "run = ?1", 20000),
+    SLICE_OF("agents", "run, agent", "run = ?1", 20000),
+    SLICE_OF("commands", "run, sequence", "run = ?1", 2000),
     "DELETE FROM metrics WHERE run = ?1",
     "DELETE FROM inputs WHERE run = ?1",
     "DELETE FROM runs WHERE id = ?1",
@@ -40,9 +40,8 @@ static const char *const RUN_DELETIONS[] = {
 
 /* A cancelled sweep leaves a row without a name, since a cluster may not have been told yet. */
 static const char *const SWEEP_DELETIONS[] = {
-    "DELETE FROM job_metrics WHERE (job, name) IN (SELECT job, name FROM jobs"
-    " JOIN job_metrics ON job = id WHERE sweep = ?1 LIMIT 20000)",
-    "DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE sweep = ?1 LIMIT 2000)",
+    SLICE_OF("job_metrics", "job, name", "job IN (SELECT id FROM jobs WHERE sweep = ?1)", 20000),
+    SLICE_OF("jobs", "id", "sweep = ?1", 2000),
     "DELETE FROM sweeps WHERE id = ?1 AND cancellation IS NULL",
     "UPDATE sweeps SET world = '', owner = '' WHERE id = ?1 AND world != ''",
     NULL,
