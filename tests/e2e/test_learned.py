@@ -1,5 +1,6 @@
 """Training a model at a tiny size, and steering by it."""
 
+import gzip
 import json
 import shutil
 import sqlite3
@@ -177,3 +178,13 @@ def test_a_subscriber_gets_each_footstep_in_its_view_once(client, interval):
         assert step.right != last.right and step.lift_frame == last.land_frame
         assert 0.55 < step.x - last.x < 0.75 and (step.y < 0) == step.right
         assert step.facing_x == pytest.approx(1)
+
+
+def test_a_model_made_by_the_first_release_still_steers(throng):
+    """It came from `throng-train all --drills 1 --trees 2`, and must never be made again."""
+    packed = (ROOT / "tests/e2e/learned-1.model.gz").read_bytes()
+    (throng.folder / "first.model").write_bytes(gzip.decompress(packed))
+    run = "run", "oncoming-1", "--no-archive", "--frames", 1200
+    first = throng.json(*run, "--model", "first.model")
+    assert first["arrived"] == 2
+    assert first["checksum"] != throng.json(*run, "--steering", "learned")["checksum"]
