@@ -36,7 +36,8 @@ MAY = {
 # one must be added here.
 FILTERED = {"list_worlds", "list_runs", "list_sweeps", "get_status", "query"}
 FOR_ALL_WORLDS = {"create_token", "list_tokens", "revoke_token", "read_backup"}
-OF_NO_WORLD = set("hello ping list_scenarios next_rows upload_tracks score_tracks calibrate".split())
+OF_NO_WORLD = {"hello", "ping", "list_scenarios", "next_rows", "upload_tracks", "score_tracks",
+               "calibrate"}
 
 REQUESTS = pb.Request.DESCRIPTOR.oneofs_by_name["body"].fields
 VIEW = box(-5, -5, 5, 5)
