@@ -105,6 +105,12 @@ void grid_free(Grid *grid)
     *grid = (Grid){0};
 }
 
+size_t grid_bytes(const Grid *grid)
+{
+    return grid->count * (5 * sizeof(float) + 2 * sizeof(uint32_t)) +
+           (size_t)grid->columns * grid->rows * sizeof *grid->cell_start;
+}
+
 void grid_keep(Grid *grid, Spool *spool)
 {
     grid->count = spool_count(spool, grid->count, sizeof(float));

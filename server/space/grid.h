@@ -34,6 +34,7 @@ typedef struct Discs {
 
 void grid_rebuild(Grid *grid, const Discs *discs, Jobs *jobs);
 void grid_free(Grid *grid);
+size_t grid_bytes(const Grid *grid);
 
 /* Saves a grid that has been built, or restores it. */
 void grid_keep(Grid *grid, Spool *spool);

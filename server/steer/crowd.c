@@ -125,6 +125,14 @@ void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs)
     }
 }
 
+size_t crowd_bytes(const Crowd *crowd)
+{
+    size_t each = sizeof *crowd->body + sizeof *crowd->notice + sizeof *crowd->slot_of.items;
+    for (int i = 0; i < crowd->column_count; i++)
+        each += crowd->columns[i].size;
+    return crowd->count * each;
+}
+
 void crowd_keep(Crowd *crowd, Spool *spool)
 {
     crowd->count = spool_count(spool, crowd->count, sizeof(Walker));

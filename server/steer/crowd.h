@@ -170,6 +170,8 @@ void crowd_remove(Crowd *crowd, uint32_t slot);
 /* Slot i gets the agent that was in slot order[i]. */
 void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs);
 
+size_t crowd_bytes(const Crowd *crowd);
+
 /* Saves every column, or restores them into an empty crowd that has the same ones. */
 void crowd_keep(Crowd *crowd, Spool *spool);
 

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/phase.h"
 #include "steer/arrival.h"
 #include "steer/fields/fields.h"
 #include "steer/groups.h"
@@ -276,6 +277,7 @@ static void choose_aim(const Steering *steering, Desk *desk, Situation *situatio
     situation->scene->crowd->desire[situation->slot] = vec_scale(situation->aim, situation->speed);
     walker->stance.admitted = walker->turn.state == TURN_ADMITTED;
     walker->stance.queuing = walker->turn.state == TURN_WAITING;
+    phase_enter(PHASE_RIGHT_OF_WAY);
     if (orderly)
         right_of_way_settle(situation);
     else if (errand_is_driven(&walker->errand))
@@ -360,9 +362,13 @@ static void steer_agents(void *context, size_t begin, size_t end, int worker)
     for (uint32_t slot = (uint32_t)begin; slot < end; slot++) {
         if (!steering->scene->crowd->notice[slot])
             continue;
+        phase_enter(PHASE_NEIGHBOURS);
         take_stock(steering, situation, slot);
+        phase_enter(PHASE_ROUTE);
         choose_aim(steering, desk, situation);
+        phase_enter(PHASE_STEERING);
         SteerCommand command = choose_command(steering, situation);
+        phase_enter(PHASE_MOVE);
         Stance *stance = &situation->walker->stance;
         stance->intent = command.intent;
         move(steering, desk, situation,

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "base/phase.h"
 #include "world/agents.h"
 #include "world/changes.h"
 #include "world/contacts.h"
@@ -248,6 +249,7 @@ static void advance_goals(World *world)
 void world_step(World *world)
 {
     double start = clock_seconds();
+    phase_enter(PHASE_ARRANGE);
     drop_shown_events(world);
     agents_clear_away(world);
     changes_update_blockades(world);
@@ -255,12 +257,18 @@ void world_step(World *world)
 
     arrange_crowd(world);
     steer_crowd(world);
+    phase_enter(PHASE_MEASURE);
     measure(world);
+    phase_enter(PHASE_GOALS);
     advance_goals(world);
+    phase_enter(PHASE_PROXY);
     detail_advance_proxy(world);
+    phase_enter(PHASE_GOALS);
     agents_ring_alarms(world);
     agents_admit(world, false);
+    phase_enter(PHASE_PROXY);
     detail_demote(world);
+    phase_enter(PHASE_NONE);
 
     world->events_shown = world->events.count;
     world->step_seconds += clock_seconds() - start;
@@ -317,6 +325,11 @@ WorldStats world_stats(const World *world)
         .had_proxy_time = world->had_proxy_time,
         .step_seconds = world->step_seconds,
     };
+}
+
+size_t world_stepped_bytes(const World *world)
+{
+    return crowd_bytes(&world->crowd) + grid_bytes(&world->grid);
 }
 
 const Obstacles *world_obstacles(const World *world)

@@ -136,6 +136,9 @@ bool world_path(World *world, const RouteRequest *request, Path *path, Error *er
  * walks in footsteps. */
 const Footstep *world_footstep(const World *world, AgentId id);
 
+/* For a benchmark: the size of the arrays that a step goes through. */
+size_t world_stepped_bytes(const World *world);
+
 /* For a trainer: the parameters of the world's steering module, whose type it knows. */
 void *world_steering_parameters(World *world);
 

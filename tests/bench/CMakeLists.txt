@@ -9,6 +9,7 @@ pkg_check_modules(POPT REQUIRED IMPORTED_TARGET popt)
 find_path(RECAST_INCLUDE DetourCrowd.h PATH_SUFFIXES recastnavigation REQUIRED)
 
 add_library(bench_measure STATIC measure.c)
+target_include_directories(bench_measure PUBLIC .)
 target_link_libraries(bench_measure PUBLIC throng_scenario PkgConfig::POPT)
 
 add_library(bench_mesh STATIC mesh.cpp)
@@ -26,8 +27,11 @@ function(throng_bench name)
     RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 endfunction()
 
-throng_bench(step SOURCES step.c detour.cpp USES world)
-target_link_libraries(bench_step PRIVATE bench_mesh DetourCrowd)
+throng_bench(step SOURCES step/main.c step/run.c step/start.c step/table.c step/detour.cpp
+  USES world)
+target_link_libraries(bench_step PRIVATE bench_mesh DetourCrowd Threads::Threads)
+target_compile_definitions(bench_step PRIVATE THRONG_COMMAND="$<TARGET_FILE:throng>")
+add_dependencies(bench_step throng throngd)
 
 throng_bench(archive SOURCES archive.c USES world storage)
 

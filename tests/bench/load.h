@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "client/wire.h"
+#include "measure.h"
 #include "proto/codec.h"
 
 #define LOAD_WORLD "town"
@@ -15,7 +16,8 @@
 
 typedef struct Target {
     pid_t process;
-    char folder[32], address[64];
+    Folder folder;
+    char address[64];
     ThrongClient *admin;
 } Target;
 

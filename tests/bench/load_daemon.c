@@ -15,13 +15,11 @@ enum {
     DIAL_MILLISECONDS = 60000
 };
 
-static const char *const leftovers[] = {"socket", "runs.db", "runs.db-wal", "runs.db-shm"};
-
 static void become_daemon(const Target *target, int threads, int output)
 {
     char count[16];
     snprintf(count, sizeof count, "%d", threads);
-    if (prctl(PR_SET_PDEATHSIG, SIGTERM) == 0 && chdir(target->folder) == 0 &&
+    if (prctl(PR_SET_PDEATHSIG, SIGTERM) == 0 && chdir(target->folder.path) == 0 &&
         dup2(output, STDOUT_FILENO) >= 0)
         execl(THRONGD, "throngd", "--listen", "127.0.0.1:0", "--listen", "unix:socket", "--db",
               "runs.db", "--require-tokens", "--log", "error", threads ? "--threads" : NULL, count,
@@ -31,9 +29,9 @@ static void become_daemon(const Target *target, int threads, int output)
 
 Target target_start(int threads)
 {
-    Target target = {.folder = "/tmp/throng-load-XXXXXX"};
+    Target target = {.folder = folder_create()};
     int ends[2];
-    if (!mkdtemp(target.folder) || pipe(ends) != 0 || (target.process = fork()) < 0)
+    if (pipe(ends) != 0 || (target.process = fork()) < 0)
         bench_fail("cannot start throngd: %s", strerror(errno));
     if (target.process == 0)
         become_daemon(&target, threads, ends[1]);
@@ -44,7 +42,7 @@ Target target_start(int threads)
     fclose(output);
 
     char address[64];
-    snprintf(address, sizeof address, "unix:%s/socket", target.folder);
+    snprintf(address, sizeof address, "unix:%s/socket", target.folder.path);
     ThrongClientDef def = throng_client_def();
     def.address = address;
     def.connect_timeout_ms = DIAL_MILLISECONDS;
@@ -61,12 +59,7 @@ void target_stop(Target *target)
     int status;
     if (kill(target->process, SIGTERM) != 0 || waitpid(target->process, &status, 0) < 0 || status)
         bench_fail("throngd did not stop cleanly");
-    for (size_t i = 0; i < COUNT_OF(leftovers); i++) {
-        char path[64];
-        snprintf(path, sizeof path, "%s/%s", target->folder, leftovers[i]);
-        unlink(path);
-    }
-    rmdir(target->folder);
+    folder_remove(&target->folder);
 }
 
 const Throng__V1__Reply *target_call(Target *target, Throng__V1__Request request,

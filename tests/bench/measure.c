@@ -1,6 +1,8 @@
 /* What the benchmarks share. */
 #include "measure.h"
 
+#include <dirent.h>
+#include <errno.h>
 #include <malloc.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -90,6 +92,25 @@ void peak_memory_reset(void)
 double peak_memory_bytes(void)
 {
     return status_bytes("VmHWM") - resident_at_reset;
+}
+
+Folder folder_create(void)
+{
+    Folder folder = {"/tmp/throng-bench-XXXXXX"};
+    if (!mkdtemp(folder.path))
+        bench_fail("cannot make %s: %s", folder.path, strerror(errno));
+    return folder;
+}
+
+void folder_remove(const Folder *folder)
+{
+    DIR *listing = opendir(folder->path);
+    if (!listing)
+        return;
+    for (const struct dirent *entry; (entry = readdir(listing));)
+        unlinkat(dirfd(listing), entry->d_name, 0);
+    closedir(listing);
+    rmdir(folder->path);
 }
 
 void bench_print_machine(void)

@@ -34,6 +34,14 @@ double thread_cpu_seconds(void);
 void peak_memory_reset(void);
 double peak_memory_bytes(void);
 
+/* A new temporary folder. Removing it takes the files in it too. */
+typedef struct Folder {
+    char path[32];
+} Folder;
+
+Folder folder_create(void);
+void folder_remove(const Folder *folder);
+
 /* The processor, and how busy the machine is. */
 void bench_print_machine(void);
 

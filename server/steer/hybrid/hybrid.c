@@ -1,5 +1,6 @@
 #include "steer/hybrid/hybrid.h"
 
+#include "base/phase.h"
 #include "steer/hybrid/phases.h"
 #include "steer/right_of_way.h"
 
@@ -36,6 +37,7 @@ static const Parameter parameter_table[] = {
 static void perceive(const HybridParameters *parameters, const Situation *situation,
                      HybridMind *mind)
 {
+    phase_enter(PHASE_PERCEPTION);
     Seen seen;
     KERNEL_CHOSEN(senses_look)
     (situation, parameters->sight, parameters->horizon, &mind->sight, &seen);
@@ -51,6 +53,7 @@ static void perceive(const HybridParameters *parameters, const Situation *situat
 static void predict(const HybridParameters *parameters, const Situation *situation,
                     HybridMind *mind)
 {
+    phase_enter(PHASE_PREDICTION);
     bool first = mind->drift.pace == 0;
     drift_sense_density(&mind->drift, situation, parameters->crowding);
 
@@ -105,6 +108,7 @@ static Vec2 follow_route(const HybridParameters *parameters, const Situation *si
     if (frame >= mind->prediction_frame || kept < NEW_AIM || new_speed ||
         (look && situation->schedule == SCHEDULE_ADAPTIVE) || mind->state == HYBRID_PLANNED)
         predict(parameters, situation, mind);
+    phase_enter(PHASE_STEERING);
     return mind->state == HYBRID_NORMAL ? drift_velocity(&mind->drift, situation) : mind->course;
 }
 
