@@ -13,6 +13,7 @@
 typedef struct Rebuild {
     Grid *grid;
     const Discs *discs;
+    uint32_t *cell_of; /* by index; in the memory of the radii, until they are filled in */
 } Rebuild;
 
 static void reserve(Grid *grid, uint32_t count)
@@ -27,7 +28,6 @@ static void reserve(Grid *grid, uint32_t count)
     }
     free(grid->index);
     grid->index = NEW(uint32_t, grid->capacity);
-    RESIZE(grid->cell_of, grid->capacity);
 }
 
 /* At least one and a half cells a disc keeps the spans short wherever the crowd wraps. */
@@ -49,21 +49,21 @@ static void find_cells(void *context, size_t begin, size_t end, int worker)
     const Grid grid = *rebuild->grid;
     const Vec2 *position = rebuild->discs->position;
     for (size_t i = begin; i < end; i++)
-        grid.cell_of[i] = (grid_line(&grid, position[i].y) & (grid.rows - 1)) * grid.columns +
-                          (grid_line(&grid, position[i].x) & (grid.columns - 1));
+        rebuild->cell_of[i] = (grid_line(&grid, position[i].y) & (grid.rows - 1)) * grid.columns +
+                              (grid_line(&grid, position[i].x) & (grid.columns - 1));
 }
 
 /* A counting sort. Counts sit two places up and cursors one, which leaves the starts in place. */
-static void sort_by_cell(Grid *grid)
+static void sort_by_cell(Grid *grid, const uint32_t *cell_of)
 {
     uint32_t cells = grid->columns * grid->rows, count = grid->count;
     uint32_t *start = memset(grid->cell_start, 0, (cells + 2) * sizeof *start);
     for (uint32_t i = 0; i < count; i++)
-        start[grid->cell_of[i] + 2]++;
+        start[cell_of[i] + 2]++;
     for (uint32_t cell = 2, sum = 0; cell < cells + 2; cell++)
         start[cell] = sum += start[cell];
     for (uint32_t i = 0; i < count; i++)
-        grid->index[start[grid->cell_of[i] + 1]++] = i;
+        grid->index[start[cell_of[i] + 1]++] = i;
 }
 
 static void fill_entries(void *context, size_t begin, size_t end, int worker)
@@ -90,16 +90,16 @@ void grid_rebuild(Grid *grid, const Discs *discs, Jobs *jobs)
     grid->largest_radius = discs->largest_radius;
     grid->cells_per_metre = 1 / maxf(CELL_RADII * discs->usual_radius, CELL_SIDE_MIN);
 
-    Rebuild rebuild = {grid, discs};
+    Rebuild rebuild = {grid, discs, (void *)grid->radius};
     jobs_run(jobs, grid->count, GRAIN, find_cells, &rebuild);
-    sort_by_cell(grid);
+    sort_by_cell(grid, rebuild.cell_of);
     jobs_run(jobs, grid->count, GRAIN, fill_entries, &rebuild);
 }
 
 void grid_free(Grid *grid)
 {
-    void *arrays[] = {grid->x,      grid->y,     grid->vx,         grid->vy,
-                      grid->radius, grid->index, grid->cell_start, grid->cell_of};
+    void *arrays[] = {grid->x,      grid->y,     grid->vx,        grid->vy,
+                      grid->radius, grid->index, grid->cell_start};
     for (size_t i = 0; i < COUNT_OF(arrays); i++)
         free(arrays[i]);
     *grid = (Grid){0};
@@ -107,7 +107,7 @@ void grid_free(Grid *grid)
 
 size_t grid_bytes(const Grid *grid)
 {
-    return grid->count * (5 * sizeof(float) + 2 * sizeof(uint32_t)) +
+    return grid->count * (5 * sizeof(float) + sizeof(uint32_t)) +
            (size_t)grid->columns * grid->rows * sizeof *grid->cell_start;
 }
 

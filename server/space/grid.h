@@ -21,7 +21,6 @@ typedef struct Grid {
     float cells_per_metre;
     uint32_t columns, rows; /* powers of two */
     uint32_t *cell_start;   /* first entry of each cell, and one past the last */
-    uint32_t *cell_of;      /* by index */
 } Grid;
 
 typedef struct Discs {

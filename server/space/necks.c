@@ -153,7 +153,7 @@ int necks_crossed(const Necks *necks, Vec2 from, Vec2 to, float width, NeckCross
             if ((before > 0) == (after > 0) || (vec_cross(move, vec_sub(neck->a, from)) > 0) ==
                                                    (vec_cross(move, vec_sub(neck->b, from)) > 0))
                 continue;
-            NeckCrossing crossing = {*item, before / (before - after), after > 0};
+            NeckCrossing crossing = {*item, after > 0, before / (before - after)};
             count = insert_crossing(crossings, count, capacity, crossing);
         }
     }

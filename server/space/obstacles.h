@@ -30,9 +30,9 @@ typedef struct Neck {
 #define NECK_WIDTH_LIMIT 5.0f
 
 typedef struct NeckCrossing {
-    uint32_t neck;
-    float share;  /* of the way along the segment */
-    bool forward; /* from the right of the neck's a -> b to its left */
+    uint32_t neck : 31;
+    bool forward : 1; /* from the right of the neck's a -> b to its left */
+    float share;      /* of the way along the segment */
 } NeckCrossing;
 
 typedef struct ObstacleOverlap {

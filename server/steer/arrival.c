@@ -1,7 +1,5 @@
 #include "steer/arrival.h"
 
-#include "steer/wayfinding.h"
-
 #define END_OF_PATH    0.1f /* m */
 #define SETTLE_GAIN    0.1f /* m nearer that count as getting somewhere */
 #define SETTLE_SECONDS 2.5f
@@ -36,7 +34,7 @@ uint8_t arrival_check(const Situation *situation, Vec2 position)
     if (distance <= walker->errand.reach)
         return NOTICE_ARRIVED;
 
-    bool falls_short = way->route.complete && !way->route.reaches && !way->route.waits;
+    bool falls_short = way->complete && !way->reaches && !way->waits;
     if (falls_short && way_on_last_leg(way) && vec_distance(way->target, position) < END_OF_PATH)
         return NOTICE_STRANDED;
 

@@ -71,7 +71,7 @@ static float width_of_inner_lanes(const Situation *situation, Vec2 forward, Vec2
 static void choose_lane(const Situation *situation, Way *way, float kept)
 {
     const Obstacles *obstacles = situation->scene->obstacles;
-    const Vec2 *point = &way->route.points[way->next];
+    const Vec2 *point = &way_points(way)[way->next];
     float radius = situation->radius;
     float side = vec_cross(way->outward, vec_sub(point[1], point[0])) < 0 ? -1 : 1;
     Vec2 forward = kept > 0 ? situation->walker->stance.aim
@@ -100,7 +100,7 @@ static void choose_lane(const Situation *situation, Way *way, float kept)
 static bool measure_corner(const Situation *situation, Way *way)
 {
     float radius = situation->radius;
-    Vec2 point = way->target = way->route.points[way->next];
+    Vec2 point = way->target = way_points(way)[way->next];
     way->outward = vec(0, 0);
     way->offset = way->rounding = 0;
     if (way_on_last_leg(way) ||
@@ -108,7 +108,7 @@ static bool measure_corner(const Situation *situation, Way *way)
         return false;
     way->outward = vec_unit_or(vec_sub(point, way->corner), vec(0, 0));
     for (int i = corner_last_point(way, radius); i > way->next; i--)
-        way->rounding += vec_distance(way->route.points[i - 1], way->route.points[i]);
+        way->rounding += vec_distance(way_points(way)[i - 1], way_points(way)[i]);
     if (vec_distance(point, situation->position) < LANES_FROM)
         leave_a_berth(situation, way);
     return true;
@@ -116,14 +116,14 @@ static bool measure_corner(const Situation *situation, Way *way)
 
 void corner_approach(const Situation *situation, Way *way)
 {
-    Vec2 point = way->route.points[way->next], last_corner = way->corner;
+    Vec2 point = way_points(way)[way->next], last_corner = way->corner;
     Vec2 target = vec_along(point, way->outward, way->offset);
     float kept = fabsf(way->lane) - situation->radius - way->offset;
     bool measured = way->offset > 0 && way->target.x == target.x && way->target.y == target.y;
     way->lane = 0;
     if (!measured && !measure_corner(situation, way))
         return;
-    if (way->next + 1 < way->route.count && vec_distance(point, situation->position) < LANES_FROM)
+    if (way->next + 1 < way->count && vec_distance(point, situation->position) < LANES_FROM)
         choose_lane(situation, way,
                     vec_distance(last_corner, way->corner) < situation->radius ? kept : 0);
 }
@@ -140,7 +140,7 @@ Vec2 corner_lane_target(const Situation *situation, const Way *way)
 
 bool corner_is_rounded(const Situation *situation, const Way *way)
 {
-    const Vec2 *last = &way->route.points[corner_last_point(way, situation->radius)];
+    const Vec2 *last = &way_points(way)[corner_last_point(way, situation->radius)];
     Vec2 ahead = vec_sub(way->target, situation->position);
     Vec2 onward = vec_sub(last[1], last[0]), out = vec_sub(situation->position, way->corner);
     bool next_lies_ahead = way->lane * vec_cross(ahead, vec_sub(last[1], situation->position)) <= 0;
@@ -150,9 +150,9 @@ bool corner_is_rounded(const Situation *situation, const Way *way)
 
 int corner_last_point(const Way *way, float radius)
 {
-    const Vec2 *points = way->route.points;
+    const Vec2 *points = way_points(way);
     int last = way->next;
-    while (last + 2 < way->route.count &&
+    while (last + 2 < way->count &&
            vec_distance(points[last], points[last + 1]) < CORNER_LEG * radius)
         last++;
     return last;

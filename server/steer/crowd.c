@@ -8,22 +8,30 @@ static void *item_of(const Column *column, uint32_t slot)
     return (char *)*column->items + slot * column->size;
 }
 
+static void attach(Crowd *crowd, void *array_address, size_t item_size)
+{
+    assert(crowd->column_count < CROWD_COLUMN_LIMIT);
+    crowd->columns[crowd->column_count++] = (Column){array_address, item_size};
+}
+
 void crowd_init(Crowd *crowd, size_t mind_size)
 {
     *crowd = (Crowd){.mind_size = mind_size};
-    crowd_attach(crowd, &crowd->id, sizeof(uint32_t));
-    crowd_attach(crowd, &crowd->position, sizeof(Vec2));
-    crowd_attach(crowd, &crowd->velocity, sizeof(Vec2));
-    crowd_attach(crowd, &crowd->heading, sizeof(Vec2));
-    crowd_attach(crowd, &crowd->desire, sizeof(Vec2));
-    crowd_attach(crowd, &crowd->radius, sizeof(float));
-    crowd_attach(crowd, &crowd->walker, sizeof(Walker));
-    crowd_attach(crowd, &crowd->minds, mind_size);
-    crowd_attach(crowd, &crowd->roused, sizeof(atomic_bool));
+    attach(crowd, &crowd->id, sizeof(uint32_t));
+    attach(crowd, &crowd->position, sizeof(Vec2));
+    attach(crowd, &crowd->velocity, sizeof(Vec2));
+    attach(crowd, &crowd->heading, sizeof(Vec2));
+    attach(crowd, &crowd->desire, sizeof(Vec2));
+    attach(crowd, &crowd->radius, sizeof(float));
+    attach(crowd, &crowd->walker, sizeof(Walker));
+    attach(crowd, &crowd->minds, mind_size);
+    attach(crowd, &crowd->roused, sizeof(atomic_bool));
 }
 
 void crowd_free(Crowd *crowd)
 {
+    for (uint32_t slot = 0; slot < crowd->count; slot++)
+        way_free(&crowd->walker[slot].way);
     for (int i = 0; i < crowd->column_count; i++)
         free(*crowd->columns[i].items);
     free(crowd->body);
@@ -31,15 +39,12 @@ void crowd_free(Crowd *crowd)
     ARRAY_FREE(&crowd->slot_of);
 }
 
-void crowd_attach(Crowd *crowd, void *array_address, size_t item_size)
+void crowd_reserve(Crowd *crowd, uint32_t count)
 {
-    assert(crowd->capacity == 0 && crowd->column_count < CROWD_COLUMN_LIMIT);
-    crowd->columns[crowd->column_count++] = (Column){array_address, item_size};
-}
-
-static void grow(Crowd *crowd)
-{
-    crowd->capacity += crowd->capacity / 2 + 16;
+    if (count <= crowd->capacity)
+        return;
+    uint32_t grown = crowd->capacity + crowd->capacity / 2 + 16;
+    crowd->capacity = count > grown ? count : grown;
     for (Column *column = crowd->columns; column < crowd->columns + crowd->column_count; column++)
         *column->items = memory_resize(*column->items, crowd->capacity, column->size);
     RESIZE(crowd->body, crowd->capacity);
@@ -48,8 +53,7 @@ static void grow(Crowd *crowd)
 
 uint32_t crowd_add(Crowd *crowd, uint32_t id, Vec2 position, float radius)
 {
-    if (crowd->count == crowd->capacity)
-        grow(crowd);
+    crowd_reserve(crowd, crowd->count + 1);
     uint32_t slot = crowd->count++;
     for (int i = 0; i < crowd->column_count; i++)
         memset(item_of(&crowd->columns[i], slot), 0, crowd->columns[i].size);
@@ -68,6 +72,7 @@ uint32_t crowd_add(Crowd *crowd, uint32_t id, Vec2 position, float radius)
 void crowd_remove(Crowd *crowd, uint32_t slot)
 {
     uint32_t last = --crowd->count;
+    way_free(&crowd->walker[slot].way);
     crowd->radius_sum -= crowd->radius[slot];
     crowd->slot_of.items[crowd->id[last]] = slot;
     crowd->slot_of.items[crowd->id[slot]] = SLOT_NONE;
@@ -136,10 +141,14 @@ size_t crowd_bytes(const Crowd *crowd)
 void crowd_keep(Crowd *crowd, Spool *spool)
 {
     crowd->count = spool_count(spool, crowd->count, sizeof(Walker));
-    while (crowd->capacity < crowd->count)
-        grow(crowd);
+    crowd_reserve(crowd, crowd->count);
     for (Column *column = crowd->columns; column < crowd->columns + crowd->column_count; column++)
-        spool_raw(spool, *column->items, crowd->count * column->size);
+        if (*column->items != crowd->walker)
+            spool_raw(spool, *column->items, crowd->count * column->size);
+    for (uint32_t slot = 0; slot < crowd->count; slot++) {
+        spool_raw(spool, &crowd->walker[slot], offsetof(Walker, way));
+        way_keep(&crowd->walker[slot].way, spool);
+    }
     SPOOL_ARRAY(spool, &crowd->slot_of);
     SPOOL_RAW(spool, crowd->largest_radius);
     SPOOL_RAW(spool, crowd->highest_speed);

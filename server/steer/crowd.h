@@ -8,10 +8,17 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "nav/nav.h"
 #include "space/grid.h"
+#include "steer/way.h"
 
 #define SLOT_NONE UINT32_MAX
+
+/* An agent's id in three bytes, for a mind that holds many. */
+typedef struct __attribute__((packed)) ShortId {
+    uint32_t id : 24;
+} ShortId;
+
+#define CROWD_ID_LIMIT (1u << 24)
 
 /* Where an agent has been sent. Every kind of goal comes down to this. */
 typedef struct Errand {
@@ -32,11 +39,11 @@ static inline bool errand_is_driven(const Errand *errand)
 typedef struct Conduct {
     uint8_t module;
     int8_t priority;
-    bool holds, scripted;
+    bool holds : 1, scripted : 1;
 } Conduct;
 
-/* Who goes first; see right_of_way.h. */
-typedef uint64_t Rank;
+/* Who goes first; see right_of_way.h. Its alignment leaves no gaps in what holds it. */
+typedef uint64_t Rank __attribute__((aligned(4)));
 
 /* What an agent lets its neighbours know. */
 typedef struct Stance {
@@ -63,21 +70,6 @@ typedef struct Body {
     uint32_t id;
     Stance stance;
 } Body;
-
-/* Progress along the route; see wayfinding.h. */
-typedef struct Way {
-    Route route;    /* count is 0 until it is planned */
-    Vec2 target;    /* what it heads for: the next point, moved off its corner */
-    Vec2 outward;   /* unit, from that corner; zero at the end of the path */
-    float rounding; /* m of short legs that follow, round the same corner */
-    float offset;   /* m that the target is moved by */
-    float lane; /* m from the corner at which it goes round, positive leftwards; 0 on the inside */
-    Vec2 corner;
-    Vec2 via;              /* of a detour round a jam, */
-    uint32_t detour_until; /* a frame; 0 if it is on none */
-    uint32_t look_frame;
-    uint8_t next;
-} Way;
 
 /* The wait for right of way; see right_of_way.h. */
 typedef struct Patience {
@@ -112,7 +104,7 @@ typedef struct Walker {
     float best_distance;  /* the nearest that it has come to a gathering, */
     float settle_seconds; /* and how long ago */
     Random random;
-    Way way;
+    Way way; /* last, for crowd_keep */
 } Walker;
 
 /* What a step found out about an agent, as bits. */
@@ -158,8 +150,8 @@ typedef struct Crowd {
 void crowd_init(Crowd *crowd, size_t mind_size);
 void crowd_free(Crowd *crowd);
 
-/* Adds a caller's own per-slot array, which the crowd then grows, sorts and frees. */
-void crowd_attach(Crowd *crowd, void *array_address, size_t item_size);
+/* Makes room for so many in all. Adding them one by one would leave holes in the heap. */
+void crowd_reserve(Crowd *crowd, uint32_t count);
 
 /* Returns the new slot, whose other fields are zero. */
 uint32_t crowd_add(Crowd *crowd, uint32_t id, Vec2 position, float radius);

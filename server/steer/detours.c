@@ -81,12 +81,12 @@ static bool leads_round(const Situation *situation, NavScratch *scratch, const W
         is_crowded(situation, vec_lerp(situation->position, place, 0.5f)) ||
         obstacles_contain(scene->obstacles, place))
         return false;
-    Trail ahead = trail_of(situation, situation->position, &way->route, way->next);
+    Route route = way_route(way);
+    Trail ahead = trail_of(situation, situation->position, &route, way->next);
     int head = far_side_of_crowd(situation, &ahead);
     if (head < 0 || !is_crowded(situation, ahead.spots[0]))
         return false; /* no crowd, or not the one that delays it */
 
-    Route route;
     nav_route(scene->nav, scratch, &(RouteRequest){situation->position, place, radius}, &route);
     Trail there = trail_of(situation, situation->position, &route, 0);
     if (!route.complete || !route.reaches || far_side_of_crowd(situation, &there) > 0 ||
@@ -114,7 +114,7 @@ bool detour_review(const Situation *situation, NavScratch *scratch, Way *way)
         way->detour_until = 0;
         return true;
     }
-    if (walker->patience.delay_seconds < DELAY_SECONDS || way->route.count == 0)
+    if (walker->patience.delay_seconds < DELAY_SECONDS || way->count == 0)
         return false;
     walker->patience.delay_seconds = DELAY_SECONDS - TRY_SECONDS;
 

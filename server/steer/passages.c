@@ -63,13 +63,13 @@ static int necks_on_route(const Situation *situation, float length, NeckCrossing
     const Way *way = &situation->walker->way;
     Vec2 from = situation->position;
     int count = 0;
-    for (int i = way->next; i < way->route.count && length > 0 && count < PASSAGE_NECKS; i++) {
-        Vec2 leg = vec_sub(way->route.points[i], from);
+    for (int i = way->next; i < way->count && length > 0 && count < PASSAGE_NECKS; i++) {
+        Vec2 leg = vec_sub(way_points(way)[i], from);
         count += obstacles_necks_crossed(
             situation->scene->obstacles, from, vec_add(from, vec_limit(leg, length)),
             width_for_two(situation), necks + count, PASSAGE_NECKS - count);
         length -= vec_length(leg);
-        from = way->route.points[i];
+        from = way_points(way)[i];
     }
     return count;
 }

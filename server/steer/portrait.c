@@ -39,8 +39,8 @@ static void draw_route(const Situation *situation, Sketch *sketch)
     const Way *way = &situation->walker->way;
     Vec2 points[ROUTE_CAPACITY + 2] = {situation->position, way->target};
     size_t count = 2;
-    for (int i = way->next + 1; i < way->route.count; i++)
-        points[count++] = way->route.points[i];
+    for (int i = way->next + 1; i < way->count; i++)
+        points[count++] = way_points(way)[i];
     sketch_mark(sketch, (Mark){MARK_LINE, INK_ROUTE, points, .point_count = count});
     sketch_disc(sketch, INK_ROUTE, way->target, situation->radius / 4);
 }

@@ -33,6 +33,7 @@ static const SteeringModule *const modules[] = {
 typedef struct SteeringParameters {
     float right_of_way;
     float schedule;
+    float ripple; /* s over which a large order reaches its agents */
 } SteeringParameters;
 
 static const char *const schedules[] = {"every-frame", "static", "adaptive"};
@@ -40,6 +41,7 @@ static const char *const schedules[] = {"every-frame", "static", "adaptive"};
 static const Parameter steering_parameters[] = {
     PARAMETER_CHOICE(SteeringParameters, right_of_way, 1, parameter_off_on),
     PARAMETER_CHOICE(SteeringParameters, schedule, SCHEDULE_ADAPTIVE, schedules),
+    PARAMETER(SteeringParameters, ripple, 1.6f, 0, 10),
     {0},
 };
 
@@ -56,6 +58,7 @@ struct Steering {
     SteeringParameters parameters;
     void *module_parameters[MODULE_COUNT];
     Locomotion locomotion;
+    uint32_t ripple_frames;
     bool guard;
     Passages passages;
     Jobs *jobs;
@@ -74,6 +77,7 @@ static bool read_settings(Steering *steering, const SteeringDef *def, Error *err
                          &limits, error))
         return false;
     steering->locomotion = locomotion_make(&limits, def->frame_seconds);
+    steering->ripple_frames = (uint32_t)(steering->parameters.ripple / def->frame_seconds + 0.5f);
 
     for (size_t i = 0; i < MODULE_COUNT; i++) {
         steering->module_parameters[i] = memory_new(1, modules[i]->parameters_size);
@@ -146,7 +150,12 @@ size_t steering_mind_size(void)
     size_t size = 0;
     for (size_t i = 0; i < MODULE_COUNT; i++)
         size = modules[i]->mind_size > size ? modules[i]->mind_size : size;
-    return (size + 7) / 8 * 8;
+    return (size + 3) / 4 * 4;
+}
+
+uint32_t steering_ripple_frames(const Steering *steering)
+{
+    return steering->ripple_frames;
 }
 
 void *steering_module_parameters(Steering *steering, uint8_t module)

@@ -32,6 +32,9 @@ bool steering_find_module(const char *name, uint8_t *module, Error *error);
 /* What crowd_init needs for any module's agents. */
 size_t steering_mind_size(void);
 
+/* The frames over which the agents of a large order set out; 0 for all at once. */
+uint32_t steering_ripple_frames(const Steering *steering);
+
 /* For a trainer, which knows their type. */
 void *steering_module_parameters(Steering *steering, uint8_t module);
 

@@ -28,10 +28,9 @@ bool wayfinding_can_head_for(const Situation *situation, Vec2 point)
 /* Looks past the short legs round a corner. */
 static Vec2 onward_from_target(const Way *way, float radius)
 {
-    const Vec2 *points = way->route.points;
+    const Vec2 *points = way_points(way);
     int later = way->next;
-    while (later + 1 < way->route.count &&
-           vec_distance(points[later], points[way->next]) < 4 * radius)
+    while (later + 1 < way->count && vec_distance(points[later], points[way->next]) < 4 * radius)
         later++;
     return vec_unit_or(vec_sub(points[later], points[way->next]), vec(0, 0));
 }
@@ -45,14 +44,16 @@ static void plan(const Situation *situation, NavScratch *scratch, Way *way)
         .to = way->detour_until ? way->via : box_nearest(area, situation->position),
         .radius = situation->radius,
     };
-    nav_route(situation->scene->nav, scratch, &request, &way->route);
+    Route route;
+    nav_route(situation->scene->nav, scratch, &request, &route);
     if (way->detour_until) {
-        way->route.complete = false;
-        way->route.reaches = true;
-    } else if (!way->route.reaches && vec_distance(request.to, centre) > 0) {
+        route.complete = false;
+        route.reaches = true;
+    } else if (!route.reaches && vec_distance(request.to, centre) > 0) {
         request.to = centre;
-        nav_route(situation->scene->nav, scratch, &request, &way->route);
+        nav_route(situation->scene->nav, scratch, &request, &route);
     }
+    way_set_route(way, &route);
     way->next = 0;
     way->offset = way->lane = 0;
 }
@@ -60,7 +61,7 @@ static void plan(const Situation *situation, NavScratch *scratch, Way *way)
 /* Whether it can make straight for the point after the next, without cutting into the berth. */
 static bool can_skip(const Situation *situation, const Way *way)
 {
-    Vec2 bend = way->route.points[way->next], after = way->route.points[way->next + 1];
+    Vec2 bend = way_points(way)[way->next], after = way_points(way)[way->next + 1];
     float distance = vec_distance(bend, situation->position);
     if (distance < 0.1f * situation->radius)
         return true;
@@ -75,25 +76,24 @@ static bool can_skip(const Situation *situation, const Way *way)
 
 static void skip_ahead(const Situation *situation, Way *way, bool at_target)
 {
-    if (at_target && way->next + 1 < way->route.count) {
+    if (at_target && way->next + 1 < way->count) {
         way->next = (uint8_t)(way->lane != 0 ? corner_last_point(way, situation->radius) + 1
                                              : way->next + 1);
         way->lane = 0;
     }
     if (way->lane != 0)
         return;
-    while (way->next + 1 < way->route.count && can_skip(situation, way))
+    while (way->next + 1 < way->count && can_skip(situation, way))
         way->next++;
 }
 
 static void look(const Situation *situation, NavScratch *scratch, Way *way, bool at_target)
 {
-    bool lost = detour_review(situation, scratch, way) || way->route.count == 0;
+    bool lost = detour_review(situation, scratch, way) || way->count == 0;
     if (!lost) {
         skip_ahead(situation, way, at_target);
-        Vec2 point = way->route.points[way->next];
-        bool runs_out = !way->route.complete && !way->detour_until &&
-                        way->next + 1 == way->route.count &&
+        Vec2 point = way_points(way)[way->next];
+        bool runs_out = !way->complete && !way->detour_until && way->next + 1 == way->count &&
                         (way->next > 0 || vec_distance(point, situation->position) < SIGHT);
         lost = runs_out || !wayfinding_can_head_for(situation, point);
     }
@@ -115,7 +115,7 @@ static float seconds_to_next_look(const Situation *situation, const Way *way)
 
 static bool has_come_to_target(const Situation *situation, const Way *way, float stride)
 {
-    if (way->route.count == 0 || way_on_last_leg(way))
+    if (way->count == 0 || way_on_last_leg(way))
         return false;
     if (way->lane != 0)
         return corner_is_rounded(situation, way);
@@ -135,7 +135,7 @@ void wayfinding_aim(Situation *situation, NavScratch *scratch)
         way->target = box_nearest(errand->area, situation->position);
     } else {
         bool at_target = has_come_to_target(situation, way, stride);
-        if (way->route.count == 0 || at_target || scene->frame >= way->look_frame) {
+        if (way->count == 0 || at_target || scene->frame >= way->look_frame) {
             look(situation, scratch, way, at_target);
             way->look_frame =
                 situation_next_turn(situation, LOOK_STATIC, seconds_to_next_look(situation, way));

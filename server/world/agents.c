@@ -133,6 +133,10 @@ void agents_admit(World *world, bool regardless)
 
     /* All enter before any sets out, since a goal may name one who comes later. */
     AgentIds entered = {0};
+    ARRAY_RESERVE(&entered, count);
+    ARRAY_RESERVE(&world->events, world->events.count + count);
+    if (!world->proxy)
+        crowd_reserve(&world->crowd, world->crowd.count + (uint32_t)count);
     world->entering.count = 0;
     for (size_t i = 0; i < count; i++) {
         AgentId id = world->entering.items[i];
@@ -147,6 +151,8 @@ void agents_admit(World *world, bool regardless)
     }
     for (size_t i = 0; i < entered.count; i++)
         goals_begin(world, entered.items[i]);
+    if (world->entering.count == 0)
+        ARRAY_FREE(&world->entering);
     ARRAY_FREE(&entered);
     free(free_spot);
 }
@@ -175,7 +181,6 @@ void agents_clear_away(World *world)
         uint32_t slot = crowd_slot(crowd, world->leaving.items[i]);
         agent->position = crowd->position[slot];
         agent->heading = crowd->heading[slot];
-        agent->tally = world->tallies[slot];
         crowd_remove(crowd, slot);
         world->occupancy.current = false;
     }

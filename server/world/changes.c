@@ -1,7 +1,6 @@
 #include "world/changes.h"
 
 #include "space/cells.h"
-#include "steer/wayfinding.h"
 #include "world/agents.h"
 #include "world/detail.h"
 
@@ -18,8 +17,9 @@ static void reroute(World *world)
     Crowd *crowd = &world->crowd;
     for (uint32_t slot = 0; slot < crowd->count; slot++) {
         Way *way = &crowd->walker[slot].way;
-        if (way->route.count > 0 && nav_route_touched(world->nav, &way->route, way->next,
-                                                      crowd->position[slot], crowd->radius[slot]))
+        Route route = way_route(way);
+        if (route.count > 0 && nav_route_touched(world->nav, &route, way->next,
+                                                 crowd->position[slot], crowd->radius[slot]))
             way_forget(way);
     }
     if (world->proxy)

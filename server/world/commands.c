@@ -1,5 +1,4 @@
 /* Each command is checked whole before any of it is carried out. */
-#include "steer/wayfinding.h"
 #include "world/agents.h"
 #include "world/changes.h"
 #include "world/detail.h"
@@ -104,7 +103,7 @@ static void spread_out(World *world, const Order *order, uint32_t goal)
     for (size_t i = 0; i < order->agent_count; i++) {
         Agent *agent = &world->agents.items[order->agents[i]];
         if (agent->goal_count >= order->goal_count)
-            agent->goals[agent->goal_count - order->goal_count + goal].point =
+            agent_goals(agent)[agent->goal_count - order->goal_count + goal].point =
                 next_spot(world, centre, radius, &spot, limit);
     }
 }
@@ -126,7 +125,7 @@ static void give_order(World *world, const Order *order)
     for (size_t i = 0; i < order->agent_count; i++) {
         const Agent *agent = &world->agents.items[order->agents[i]];
         if (agent->status == AGENT_STOPPED || (agent->status == AGENT_WALKING && !order->queue))
-            goals_begin(world, order->agents[i]);
+            goals_begin_in_turn(world, order->agents[i]);
     }
 }
 

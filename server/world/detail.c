@@ -1,6 +1,5 @@
 #include "world/detail.h"
 
-#include "steer/wayfinding.h"
 #include "world/agents.h"
 #include "world/changes.h"
 #include "world/goals.h"
@@ -32,7 +31,6 @@ static void join_crowd(World *world, AgentId id, const Handover *handover)
     crowd->velocity[slot] = handover->velocity;
     crowd->walker[slot].random =
         random_stream(world->seed, STEERING_STREAMS + id + ((uint64_t)world->frame << 34));
-    world->tallies[slot] = agent->tally;
     steering_set_conduct(crowd, slot, agent->conduct);
     bool flickers = agent->steered_until &&
                     (float)(world->frame - agent->steered_until) * world->frame_seconds <
@@ -75,9 +73,9 @@ static void promote_at(World *world, AgentId id, Vec2 position)
         &(Errand){trip->area, trip->reach, trip->speed, trip->leaves, .gathers = trip->gathers});
     world->crowd.desire[slot] = vec_scale(handover.heading, trip->speed);
     Way *way = &world->crowd.walker[slot].way;
-    way->route = handover.route;
+    way_set_route(way, &handover.route);
     way->next = handover.route.count ? handover.next : 0;
-    way->target = way->route.points[way->next];
+    way->target = handover.route.points[way->next];
     world_emit(world, EVENT_PROMOTED, id, 0);
 }
 
@@ -182,11 +180,10 @@ static void demote(World *world, uint32_t slot)
         .radius = crowd->radius[slot],
         .scripted = walker->conduct.scripted,
         .trip = trip_of(&walker->errand),
-        .route = walker->way.route,
+        .route = way_route(&walker->way),
         .next = walker->way.next,
     };
     world_emit(world, EVENT_DEMOTED, id, 0);
-    world->agents.items[id].tally = world->tallies[slot];
     crowd_remove(crowd, slot);
     proxy_insert(world->proxy, id, &handover);
     world->occupancy.current = false;

@@ -10,11 +10,17 @@ static void keep_agents(World *world, Spool *spool)
     ARRAY_RESERVE(&world->agents, world->agents.count);
     for (Agent *agent = world->agents.items; agent < world->agents.items + world->agents.count;
          agent++) {
-        Goal *goals = spool->reading ? NULL : agent->goals;
-        agent->goals = NULL;
-        spool_raw(spool, agent, sizeof *agent);
-        agent->goals = spool->reading && agent->goal_count ? NEW(Goal, agent->goal_count) : goals;
-        spool_raw(spool, agent->goals, agent->goal_count * sizeof(Goal));
+        Agent plain = spool->reading ? (Agent){0} : *agent;
+        if (plain.goal_count > 1)
+            plain.goal_block = NULL;
+        SPOOL_RAW(spool, plain);
+        if (spool->reading) {
+            *agent = plain;
+            if (agent->goal_count > 1)
+                agent->goal_block = NEW(Goal, agent->goal_count);
+        }
+        if (agent->goal_count > 1)
+            spool_raw(spool, agent->goal_block, agent->goal_count * sizeof(Goal));
     }
 }
 
@@ -72,6 +78,7 @@ static void keep(World *world, Spool *spool)
     SPOOL_RAW(spool, world->events_shown);
     SPOOL_RAW(spool, world->present);
     SPOOL_RAW(spool, world->busy);
+    SPOOL_RAW(spool, world->ordered);
     SPOOL_RAW(spool, world->had_proxy_time);
     SPOOL_RAW(spool, world->checksum);
     SPOOL_RAW(spool, world->step_seconds);

@@ -3,12 +3,14 @@
 #include <string.h>
 
 #include "world/agents.h"
+#include "world/detail.h"
 
 #define POINT_REACH    0.5f /* m */
 #define REVIEW_SECONDS 0.5f
 #define LEAD_SECONDS   6.0f /* of walking, to the place that stands for a direction */
 #define FLOCK_RANGE    6.0f /* m */
 #define WANDER_TRIES   16
+#define AT_ONCE        256 /* agents that may always set out in one frame */
 #define NO_ARRIVAL     (-1.0f)
 
 static Box point_area(Vec2 point)
@@ -137,18 +139,38 @@ void goals_append(World *world, AgentId id, const Goal *goals, uint32_t count)
     Agent *agent = &world->agents.items[id];
     if (count == 0)
         return;
-    RESIZE(agent->goals, agent->goal_count + count);
-    memcpy(agent->goals + agent->goal_count, goals, count * sizeof *goals);
-    agent->goal_count += count;
+    uint32_t total = agent->goal_count + count;
+    if (agent->goal_count > 1) {
+        RESIZE(agent->goal_block, total);
+    } else if (total > 1) {
+        Goal *block = NEW(Goal, total);
+        block[0] = agent->only_goal;
+        agent->goal_block = block;
+    }
+    agent->goal_count = (uint16_t)total;
+    memcpy(agent_goals(agent) + total - count, goals, count * sizeof *goals);
     agent->arrival_frame = NEVER;
 }
 
 void goals_clear(Agent *agent)
 {
-    free(agent->goals);
-    agent->goals = NULL;
+    if (agent->goal_count > 1)
+        free(agent->goal_block);
+    agent->only_goal = (Goal){0};
     agent->goal_count = 0;
-    agent->review_frame = NEVER;
+    if (!agent->awaits_turn)
+        agent->review_frame = NEVER;
+}
+
+static Goal take_first_goal(Agent *agent)
+{
+    Goal *goals = agent_goals(agent), first = goals[0];
+    memmove(goals, goals + 1, --agent->goal_count * sizeof(Goal));
+    if (agent->goal_count == 1) {
+        agent->only_goal = goals[0];
+        free(goals);
+    }
+    return first;
 }
 
 /* It keeps the place that it was sent to, by which latecomers know it for one of their group. */
@@ -161,7 +183,7 @@ static void set_review(World *world, AgentId id)
 {
     Agent *agent = &world->agents.items[id];
     uint32_t frame = agent->goal_end_frame;
-    if (kinds[agent->goals->kind].moves) {
+    if (kinds[agent_goals(agent)->kind].moves) {
         uint32_t soon = world_frame_after(world, maxf(REVIEW_SECONDS, world->frame_seconds));
         frame = soon < frame ? soon : frame;
     }
@@ -172,7 +194,7 @@ static void set_review(World *world, AgentId id)
 static void run_errand(World *world, AgentId id)
 {
     const Agent *agent = &world->agents.items[id];
-    const Goal *goal = agent->goals;
+    const Goal *goal = agent_goals(agent);
     set_review(world, id);
     if (!kinds[goal->kind].errand || goal->speed == 0) {
         stop(world, id, point_area(agents_position(world, id)));
@@ -189,18 +211,47 @@ static void run_errand(World *world, AgentId id)
 void goals_begin(World *world, AgentId id)
 {
     Agent *agent = &world->agents.items[id];
+    agent->awaits_turn = false;
     if (agent->goal_count == 0) {
         agents_set_status(world, id, AGENT_STOPPED);
         stop(world, id, point_area(agents_position(world, id)));
         return;
     }
-    const Goal *goal = agent->goals;
+    const Goal *goal = agent_goals(agent);
     agent->goal_end_frame =
         kinds[goal->kind].timed
             ? world_frame_after(world, maxf(goal->duration, world->frame_seconds))
             : NEVER;
     agents_set_status(world, id, AGENT_WALKING);
     run_errand(world, id);
+}
+
+/* A new place to go to costs an agent a route and a look around: several ordinary steps. */
+static bool is_costly_to_begin(const World *world, AgentId id)
+{
+    const Agent *agent = &world->agents.items[id];
+    return agent->goal_count > 0 && goal_has_arrival(agent_goals(agent)->kind) &&
+           !detail_is_unseen(world, id);
+}
+
+void goals_begin_in_turn(World *world, AgentId id)
+{
+    Agent *agent = &world->agents.items[id];
+    uint32_t frames = steering_ripple_frames(world->steering), wait = 0;
+    if (frames > 0 && is_costly_to_begin(world, id)) {
+        if (agent->awaits_turn)
+            return;
+        uint32_t share = world->crowd.count / frames + 1;
+        wait = world->ordered++ / (share > AT_ONCE ? share : AT_ONCE) % frames;
+    }
+    if (wait == 0) {
+        goals_begin(world, id);
+        return;
+    }
+    agent->awaits_turn = true;
+    agent->goal_end_frame = NEVER;
+    agents_set_status(world, id, AGENT_WALKING);
+    agents_set_alarm(world, id, agent->review_frame = world->frame + wait);
 }
 
 static void emit_successor(World *world, AgentId id)
@@ -220,8 +271,7 @@ static void emit_successor(World *world, AgentId id)
 static void finish_goal(World *world, AgentId id, bool reached)
 {
     Agent *agent = &world->agents.items[id];
-    Goal done = agent->goals[0];
-    memmove(agent->goals, agent->goals + 1, --agent->goal_count * sizeof(Goal));
+    Goal done = take_first_goal(agent);
     if (!reached && agent->goals_missed < UINT16_MAX)
         agent->goals_missed++;
     agent->missed_since_order |= !reached;
@@ -256,10 +306,12 @@ static void finish_goal(World *world, AgentId id, bool reached)
 void goals_review(World *world, AgentId id)
 {
     const Agent *agent = &world->agents.items[id];
-    const Goal *goal = agent->goals;
+    const Goal *goal = agent_goals(agent);
     bool quarry_left =
         goal->kind == GOAL_SEEK_AGENT && world->agents.items[goal->agent].status == AGENT_GONE;
-    if (world->frame >= agent->goal_end_frame || quarry_left)
+    if (agent->awaits_turn)
+        goals_begin(world, id);
+    else if (world->frame >= agent->goal_end_frame || quarry_left)
         finish_goal(world, id, true);
     else
         run_errand(world, id);
@@ -270,7 +322,11 @@ void goals_errand_over(World *world, AgentId id, bool reached)
     const Agent *agent = &world->agents.items[id];
     if (agent->status != AGENT_WALKING)
         return;
-    const Goal *goal = agent->goals;
+    if (agent->awaits_turn) {
+        goals_begin(world, id);
+        return;
+    }
+    const Goal *goal = agent_goals(agent);
     bool quarry_moved_on = false;
     if (goal->kind == GOAL_SEEK_AGENT && reached) {
         Errand now = seek_agent(world, id, goal);
@@ -285,7 +341,7 @@ void goals_errand_over(World *world, AgentId id, bool reached)
 
 Vec2 goals_first_direction(const Agent *agent)
 {
-    const Goal *goal = agent->goals;
+    const Goal *goal = agent->goal_count > 0 ? agent_goals(agent) : NULL;
     Vec2 direction = vec(0, 0);
     if (goal && (goal->kind == GOAL_SEEK_POINT || goal->kind == GOAL_SEEK_GROUP))
         direction = vec_sub(goal->point, agent->position);

@@ -14,6 +14,10 @@ void goals_clear(Agent *agent);
 /* Starts a present agent on the first of its goals, or stops it if it has none. */
 void goals_begin(World *world, AgentId id);
 
+/* The same for one that has been given an order. When many are ordered in one frame, the later
+ * ones keep to their old errands for a few more, so that no frame has to plan for them all. */
+void goals_begin_in_turn(World *world, AgentId id);
+
 /* Its review frame has come. */
 void goals_review(World *world, AgentId id);
 

@@ -31,6 +31,7 @@ static void copy_agent(const Crowd *from, uint32_t slot, Crowd *to)
     to->heading[copy] = from->heading[slot];
     to->desire[copy] = from->desire[slot];
     to->walker[copy] = from->walker[slot];
+    way_unshare(&to->walker[copy].way);
     memcpy(crowd_mind(to, copy), crowd_mind(from, slot), from->mind_size);
 }
 

@@ -152,7 +152,7 @@ static Person person_of(const World *world, AgentId id)
                 .priority = agent->conduct.priority,
                 .holds = agent->conduct.holds,
                 .scripted = agent->conduct.scripted,
-                .goals = agent->goals,
+                .goals = agent_goals(agent),
                 .goal_count = agent->goal_count},
         .status = agent->status,
         .module = agent->conduct.module,
@@ -309,7 +309,7 @@ static void give_past(World *world, Agent *agent, const Person *person)
     }
     uint32_t end = person->goal_end_frame;
     if (person->status == AGENT_WALKING && agent->goal_count > 0 && end != NEVER)
-        agent->goals[0].duration =
+        agent_goals(agent)->duration =
             end > world->frame ? (float)(end - world->frame) * world->frame_seconds : 0;
 }
 

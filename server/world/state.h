@@ -11,10 +11,13 @@
 
 /* What is kept of every agent, by id, for as long as the world lasts. */
 typedef struct Agent {
-    Goal *goals; /* the present one first; null when there are none */
+    union { /* read through agent_goals */
+        Goal only_goal;
+        Goal *goal_block; /* if there are more */
+    };
+    Tally tally;
     Random random;
-    Tally tally;            /* while it is steered, the crowd has the current one, */
-    Vec2 position, heading; /* and these too */
+    Vec2 position, heading; /* while it is steered, the crowd has the current ones */
     float radius;
     float start_speed;
     uint32_t spawn_frame, despawn_frame, arrival_frame;
@@ -25,11 +28,18 @@ typedef struct Agent {
     uint32_t emitter;        /* one more than its place in World.emitters; 0 for none */
     uint16_t goal_count, goals_missed;
     Conduct conduct;
-    uint8_t status; /* AgentStatus */
-    bool missed_since_order;
-    bool stands;    /* its errand has no speed */
-    bool is_holder; /* it is in World.holders */
+    uint8_t status : 2; /* AgentStatus */
+    bool missed_since_order : 1;
+    bool stands : 1;      /* its errand has no speed */
+    bool is_holder : 1;   /* it is in World.holders */
+    bool awaits_turn : 1; /* it is still on the errand that an order has replaced */
 } Agent;
+
+/* The present one first. Valid until the goals change or an agent is defined. */
+static inline Goal *agent_goals(const Agent *agent)
+{
+    return agent->goal_count > 1 ? agent->goal_block : (Goal *)&agent->only_goal;
+}
 
 typedef ARRAY(AgentId) AgentIds;
 
@@ -65,7 +75,6 @@ struct World {
     History history;
     Steering *steering;
     Crowd crowd;
-    Tally *tallies; /* by slot */
     Grid grid;
     Contacts contacts;
     Proxy *proxy; /* null at full detail */
@@ -83,6 +92,7 @@ struct World {
     ARRAY(Event) events;
     size_t events_shown; /* with this frame; the rest wait for the next */
     uint32_t present, busy;
+    uint32_t ordered; /* agents given a turn to set out since the last step */
     bool had_proxy_time;
     uint64_t checksum;
     double step_seconds;

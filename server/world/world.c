@@ -10,6 +10,8 @@
 #include "world/detail.h"
 #include "world/goals.h"
 
+_Static_assert(WORLD_AGENT_LIMIT <= CROWD_ID_LIMIT, "every id must fit a ShortId");
+
 #define FRAME_SECONDS_MIN 0.001f
 #define FRAME_SECONDS_MAX 0.25f
 
@@ -18,7 +20,11 @@
 
 #define FRAMES_BETWEEN_GROUPINGS 32
 
-#define GRAIN 1024
+/* Room for more than this, as when a crowd has entered, is given back. */
+#define EVENTS_KEPT 16384
+
+#define GRAIN          1024
+#define PREFETCH_SLOTS 24
 
 /* Set beside steering's notices. */
 enum {
@@ -73,6 +79,7 @@ static bool populate(World *world, const Scenario *scenario, Error *error)
 {
     AgentId count = (AgentId)scenario->agents.count;
     ARRAY_RESERVE(&world->agents, count);
+    ARRAY_RESERVE(&world->entering, count);
     for (AgentId id = 0; id < count; id++) {
         if (!agents_check(world, &scenario->agents.items[id], count, error))
             return error_prefix(error, "agent %u", id);
@@ -98,7 +105,6 @@ World *world_create(const WorldDef *def, Error *error)
     world->agents_stay = def->agents_stay;
     world->jobs = def->jobs;
     crowd_init(&world->crowd, steering_mind_size());
-    crowd_attach(&world->crowd, &world->tallies, sizeof(Tally));
     if (build_layers(world, def, scenario, error) && populate(world, scenario, error))
         return world;
     world_destroy(world);
@@ -163,7 +169,9 @@ void world_index_crowd(World *world)
 static void drop_shown_events(World *world)
 {
     world->events.count -= world->events_shown;
-    if (world->events.count > 0)
+    if (world->events.count == 0 && world->events.capacity > EVENTS_KEPT)
+        ARRAY_FREE(&world->events);
+    else if (world->events.count > 0)
         memmove(world->events.items, world->events.items + world->events_shown,
                 world->events.count * sizeof(Event));
 }
@@ -212,9 +220,12 @@ static void survey_agents(void *context, size_t begin, size_t end, int worker)
     Survey *survey = context;
     const World *world = survey->world;
     const Crowd crowd = world->crowd;
+    Agent *agents = world->agents.items;
     uint64_t hash = 0;
     for (uint32_t slot = (uint32_t)begin; slot < end; slot++) {
-        tally_move(&world->tallies[slot], crowd.body[slot].position, crowd.position[slot],
+        if (slot + PREFETCH_SLOTS < end)
+            __builtin_prefetch(&agents[crowd.id[slot + PREFETCH_SLOTS]].tally, 1);
+        tally_move(&agents[crowd.id[slot]].tally, crowd.body[slot].position, crowd.position[slot],
                    world->frame_seconds);
         hash += random_mix(random_mix(bits_of(crowd.position[slot]) + crowd.id[slot]) ^
                            bits_of(crowd.velocity[slot]));
@@ -254,6 +265,7 @@ void world_step(World *world)
     agents_clear_away(world);
     changes_update_blockades(world);
     world->frame++;
+    world->ordered = 0;
 
     arrange_crowd(world);
     steer_crowd(world);
@@ -305,7 +317,7 @@ AgentReport world_agent(const World *world, AgentId id)
         .goals_missed = agent->goals_missed,
         .spawn_frame = agent->spawn_frame,
         .arrival_frame = agent->arrival_frame == NEVER ? FRAME_NEVER : agent->arrival_frame,
-        .tally = steered ? world->tallies[slot] : agent->tally,
+        .tally = agent->tally,
         .collisions = agent->collisions ? world->contacts.records.items[agent->collisions - 1]
                                         : (Collisions){0},
         .encounters = world->proxy ? proxy_encounters(world->proxy, id) : 0,

@@ -43,7 +43,7 @@ static void perceive(const HybridParameters *parameters, const Situation *situat
     (situation, parameters->sight, parameters->horizon, &mind->sight, &seen);
     mind->seen_count = (uint8_t)seen.count;
     for (int i = 0; i < seen.count; i++)
-        mind->seen[i] = situation->scene->crowd->id[seen.slot[i]];
+        mind->seen[i].id = situation->scene->crowd->id[seen.slot[i]];
     bool settled =
         mind->perception_frame > 0 && (seen.count == 0 || vec_length(situation->velocity) < CRAWL);
     float adaptive = seen.hidden ? PERCEPTION_WARY : settled ? PERCEPTION_SLOW : PERCEPTION_USUAL;
@@ -80,7 +80,7 @@ static bool has_missed_someone(const Situation *situation, const HybridMind *min
         uint32_t id = situation->scene->crowd->body[nearby->slot[i]].id;
         bool missed = vec_dot(nearby_normal(nearby, i), situation->aim) > 0;
         for (int k = 0; k < mind->seen_count; k++)
-            missed &= mind->seen[k] != id;
+            missed &= mind->seen[k].id != id;
         if (missed)
             return true;
     }

@@ -54,7 +54,7 @@ static void draw_threats(const HybridParameters *parameters, const Situation *si
     Vec2 preferred = drift_velocity(&mind->drift, situation);
     int threats = 0;
     for (int i = 0; i < mind->seen_count; i++) {
-        uint32_t slot = crowd_slot(crowd, mind->seen[i]);
+        uint32_t slot = crowd_slot(crowd, mind->seen[i].id);
         if (slot != SLOT_NONE)
             threats +=
                 draw_prediction(parameters, situation, preferred, &crowd->body[slot], sketch);

@@ -36,8 +36,8 @@ typedef struct HybridMind {
     uint8_t nearby_count; /* in the last frame */
     uint8_t seen_count;
     union {
-        uint32_t seen[SEEN_CAPACITY]; /* ids */
-        SpaceTimePlan plan;           /* while HYBRID_PLANNED, when it sees no one */
+        ShortId seen[SEEN_CAPACITY];
+        SpaceTimePlan plan; /* while HYBRID_PLANNED, when it sees no one */
     };
 } HybridMind;
 

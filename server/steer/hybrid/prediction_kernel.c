@@ -81,7 +81,7 @@ static void read_threats(const HybridParameters *parameters, const Situation *si
     float horizon = minf(parameters->horizon, situation->walker->stance.horizon);
     int count = 0;
     for (int i = 0; i < mind->seen_count; i++) {
-        uint32_t slot = crowd_slot(crowd, mind->seen[i]);
+        uint32_t slot = crowd_slot(crowd, mind->seen[i].id);
         if (slot == SLOT_NONE)
             continue;
         const Body *other = threats->body[count] = &crowd->body[slot];
