@@ -281,14 +281,22 @@ static bool restore_emitter(Restore *restore)
     return true;
 }
 
+/* A module may hurry an agent past its desired speed. */
+static bool is_a_velocity(Vec2 velocity)
+{
+    return vec_length(velocity) <= 4 * AGENT_SPEED_MAX;
+}
+
 static bool check_person(const Restore *restore, const Person *person)
 {
     if (!check_def(restore, &person->def, person->status != AGENT_GONE))
         return false;
-    /* A module may hurry an agent past its desired speed. */
+    const Tally *tally = &person->tally;
+    if (!isfinite(tally->energy) || !isfinite(tally->velocity_change) ||
+        !isfinite(person->collisions.deepest) || !is_a_velocity(tally->velocity))
+        return error_set(restore->error, ERROR_INVALID, "its results are out of range");
     return (person->status <= AGENT_GONE && person->module < restore->module_count &&
-            person->emitter <= restore->world->emitters.count &&
-            vec_length(person->velocity) <= 4 * AGENT_SPEED_MAX) ||
+            person->emitter <= restore->world->emitters.count && is_a_velocity(person->velocity)) ||
            error_set(restore->error, ERROR_INVALID,
                      "its status, steering, emitter or velocity is out of range");
 }

@@ -5,6 +5,7 @@
 #include "steer/steering.h"
 #include "testing.h"
 #include "world/checkpoint.h"
+#include "world/state.h"
 
 enum {
     FRAMES = 160,
@@ -271,6 +272,23 @@ static void a_cut_newer_or_foreign_checkpoint_is_refused(void **state)
     world_destroy(world);
 }
 
+static void results_that_no_run_could_have_are_refused(void **state)
+{
+    (void)state;
+    const Tally damaged[] = {
+        {.energy = NAN}, {.velocity_change = INFINITY}, {.velocity = {7e24f, 0}}};
+    WorldDef def;
+    World *world = busy_world(&def, DETAIL_FULL);
+    for (size_t i = 0; i < COUNT_OF(damaged); i++) {
+        world->agents.items[0].tally = damaged[i];
+        Spool saved = {0};
+        world_save_portable(world, &saved);
+        expect_refusal(world_restore_portable, &def, &saved, saved.size, "agent 0: its results");
+        free(saved.bytes);
+    }
+    world_destroy(world);
+}
+
 static void a_refused_spawn_leaves_no_trace_in_the_planner(void **state)
 {
     (void)state;
@@ -296,6 +314,7 @@ int main(void)
         cmocka_unit_test(the_portable_part_keeps_all_that_a_user_can_see),
         cmocka_unit_test(a_crowd_restored_from_the_portable_part_arrives_without_collisions),
         cmocka_unit_test(a_cut_newer_or_foreign_checkpoint_is_refused),
+        cmocka_unit_test(results_that_no_run_could_have_are_refused),
         cmocka_unit_test(a_refused_spawn_leaves_no_trace_in_the_planner),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
