@@ -7,8 +7,9 @@
 #define BEACON_RANGE 3.45f
 #define NEAR_RANGE   2.0f
 
-#define FIRST_SPACING 1.5f /* in typical links */
-#define LEAST_SPACING 1.0f /* in metres */
+#define FIRST_SPACING 1.5f  /* in typical links */
+#define LEAST_SPACING 1.0f  /* in metres */
+#define WAVE_WIDTH    0.05f /* in first spacings */
 
 enum {
     PAGE = 32,
@@ -38,22 +39,21 @@ static float median_link(const Graph *graph)
 
 typedef struct Surveyor {
     Flood flood;
-    Indices order;
+    Indices within;
     bool cut_short; /* some beacon did not reach its whole region */
 } Surveyor;
 
 typedef struct Survey {
     const Graph *graph;
     Level *level;
-    float spacing;
+    float spacing, wave_width;
     Surveyor *surveyors;
 } Survey;
 
-static bool flood_around(Surveyor *surveyor, const Graph *graph, uint32_t bend, float range)
+static bool flood_around(const Survey *survey, Surveyor *surveyor, uint32_t bend, float range)
 {
-    flood_begin(&surveyor->flood, graph);
-    flood_offer(&surveyor->flood, bend, NO_BEND, 0, 0);
-    return flood_fill(&surveyor->flood, graph, range, &surveyor->order);
+    return flood_spread(&surveyor->flood, survey->graph, bend, range, survey->wave_width,
+                        &surveyor->within);
 }
 
 static void pick_beacons(const Survey *survey)
@@ -64,9 +64,9 @@ static void pick_beacons(const Survey *survey)
         if (served[bend])
             continue;
         ARRAY_PUSH(&survey->level->beacons, (Beacon){.bend = bend});
-        flood_around(surveyor, survey->graph, bend, survey->spacing);
-        for (size_t i = 0; i < surveyor->order.count; i++)
-            served[surveyor->order.items[i]] = true;
+        flood_around(survey, surveyor, bend, survey->spacing);
+        for (size_t i = 0; i < surveyor->within.count; i++)
+            served[surveyor->within.items[i]] = true;
     }
     free(served);
 }
@@ -106,10 +106,10 @@ static void post_signs(void *context, size_t begin, size_t end, int worker)
     for (size_t index = begin; index < end; index++) {
         Beacon *beacon = &survey->level->beacons.items[index];
         surveyor->cut_short |=
-            !flood_around(surveyor, survey->graph, beacon->bend, BEACON_RANGE * survey->spacing);
-        allot_pages(beacon, &surveyor->order);
-        for (size_t i = 0; i < surveyor->order.count; i++) {
-            uint32_t bend = surveyor->order.items[i];
+            !flood_around(survey, surveyor, beacon->bend, BEACON_RANGE * survey->spacing);
+        allot_pages(beacon, &surveyor->within);
+        for (size_t i = 0; i < surveyor->within.count; i++) {
+            uint32_t bend = surveyor->within.items[i];
             Visit visit = surveyor->flood.visits.items[bend];
             beacon->signposts[beacon->pages[bend / PAGE - beacon->first_page] + bend % PAGE] =
                 (Signpost){(uint16_t)(visit.distance / survey->level->unit),
@@ -154,6 +154,7 @@ void beacons_build(Beacons *beacons, const Graph *graph, Jobs *jobs)
 {
     Survey survey = {.graph = graph, .surveyors = NEW(Surveyor, jobs_threads(jobs))};
     survey.spacing = maxf(FIRST_SPACING * median_link(graph), LEAST_SPACING);
+    survey.wave_width = WAVE_WIDTH * survey.spacing;
     beacons->near = NEAR_RANGE * survey.spacing;
     for (bool cut_short = true; cut_short; survey.spacing *= 2) {
         Level level = {.unit = BEACON_RANGE * survey.spacing / (OUT_OF_RANGE - 2)};
@@ -170,7 +171,7 @@ void beacons_build(Beacons *beacons, const Graph *graph, Jobs *jobs)
     }
     for (int worker = 0; worker < jobs_threads(jobs); worker++) {
         flood_free(&survey.surveyors[worker].flood);
-        ARRAY_FREE(&survey.surveyors[worker].order);
+        ARRAY_FREE(&survey.surveyors[worker].within);
     }
     free(survey.surveyors);
 }

@@ -152,7 +152,7 @@ static float *distances_from(const Chart *chart, Box box)
         sight_around(&sight, &(Look){terrain, &graph->map, opening.centre, offer_source, &opening,
                                      INFINITY, false});
     Indices order = {0};
-    flood_fill(&opening.flood, graph, INFINITY, &order);
+    flood_fill(&opening.flood, graph, &order);
 
     float *distances = NEW(float, graph_size(graph));
     for (uint32_t bend = 0; bend < graph_size(graph); bend++)

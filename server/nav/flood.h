@@ -15,18 +15,32 @@ typedef struct Flood {
     ARRAY(Visit) visits;
     Indices reached;
     Ranks frontier;
+    ARRAY(Indices) waves; /* the frontier of flood_spread, by distance */
 } Flood;
 
 void flood_begin(Flood *flood, const Graph *graph);
 void flood_free(Flood *flood);
 
-/* Settles what lies within `limit` of the bends offered so far, appending it to `order` nearest
- * first. Returns whether that was all that could be reached. */
-bool flood_fill(Flood *flood, const Graph *graph, float limit, Indices *order);
+/* Settles all that the bends offered so far lead to, listing it in `order` nearest first. */
+void flood_fill(Flood *flood, const Graph *graph, Indices *order);
+
+/* A whole search that lists the bends within `limit` of one, in no order, and returns whether that
+ * was all that could be reached. It needs no heap: bends go in waves by distance, and one that is
+ * improved within its wave goes again, which is rare if a wave is narrower than most links. */
+bool flood_spread(Flood *flood, const Graph *graph, uint32_t source, float limit, float wave_width,
+                  Indices *within);
 
 static inline bool flood_improves(const Flood *flood, uint32_t bend, float distance)
 {
     return distance < flood->visits.items[bend].distance && !flood->visits.items[bend].settled;
+}
+
+static inline void flood_reach(Flood *flood, uint32_t bend, uint32_t parent, float distance)
+{
+    Visit *visit = &flood->visits.items[bend];
+    if (isinf(visit->distance))
+        ARRAY_PUSH(&flood->reached, bend);
+    *visit = (Visit){distance, parent, false};
 }
 
 /* `remaining` is at most the distance that is left to go. */
@@ -35,10 +49,7 @@ static inline void flood_offer(Flood *flood, uint32_t bend, uint32_t parent, flo
 {
     if (!flood_improves(flood, bend, distance))
         return;
-    Visit *visit = &flood->visits.items[bend];
-    if (isinf(visit->distance))
-        ARRAY_PUSH(&flood->reached, bend);
-    *visit = (Visit){distance, parent, false};
+    flood_reach(flood, bend, parent, distance);
     ranks_push(&flood->frontier, distance + remaining, bend);
 }
 

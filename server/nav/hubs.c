@@ -66,7 +66,7 @@ static void grow_trees(void *context, size_t begin, size_t end, int worker)
     for (size_t i = begin; i < end; i++) {
         flood_begin(&flood, sample->graph);
         flood_offer(&flood, (uint64_t)size * i / SAMPLE_TREES, NO_BEND, 0, 0);
-        flood_fill(&flood, sample->graph, INFINITY, &order);
+        flood_fill(&flood, sample->graph, &order);
         sample->trees[i] = tree_of(&flood, &order, size);
     }
     ARRAY_FREE(&order);
