@@ -145,6 +145,11 @@ static inline int lanes_pack(uint32_t *to, const uint32_t *from, LaneMask mask)
 #if LANE_COUNT == 16
     _mm512_storeu_si512(to, _mm512_maskz_compress_epi32(bits, _mm512_loadu_si512(from)));
     return __builtin_popcount(bits);
+#elif LANE_COUNT == 8
+    __m256i order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((int64_t)SIMD_SET_BITS[bits]));
+    _mm256_storeu_si256((void *)to,
+                        _mm256_permutevar8x32_epi32(_mm256_loadu_si256((const void *)from), order));
+    return __builtin_popcount(bits);
 #else
     int count = 0;
     for (int i = 0; i < LANE_COUNT; i++) {
@@ -160,6 +165,10 @@ static inline float lanes_least(Lanes lanes)
 {
 #if LANE_COUNT == 16
     return _mm512_reduce_min_ps(lanes) + 0.0f;
+#elif LANE_COUNT == 8
+    __m128 half = _mm_min_ps(_mm256_castps256_ps128(lanes), _mm256_extractf128_ps(lanes, 1));
+    half = _mm_min_ps(half, _mm_movehl_ps(half, half));
+    return minf(half[0], half[1]) + 0.0f;
 #else
     float least = lanes[0];
     for (int i = 1; i < LANE_COUNT; i++)
@@ -178,6 +187,10 @@ static inline float lanes_whole_sum(Lanes lanes)
 {
 #if LANE_COUNT == 16
     return _mm512_reduce_add_ps(lanes);
+#elif LANE_COUNT == 8
+    __m128 half = _mm256_castps256_ps128(lanes) + _mm256_extractf128_ps(lanes, 1);
+    half += _mm_movehl_ps(half, half);
+    return half[0] + half[1];
 #else
     float sum = 0;
     for (int i = 0; i < LANE_COUNT; i++)

@@ -19,6 +19,15 @@ void *memory_new(size_t count, size_t size) __attribute__((returns_nonnull));
 void *memory_resize(void *block, size_t count, size_t size) __attribute__((returns_nonnull));
 char *memory_copy_text(const char *text) __attribute__((returns_nonnull));
 
+/* GCC drops a call that only prefetches, unless it is inlined first. */
+#define PREFETCHER static inline __attribute__((always_inline))
+
+PREFETCHER void memory_prefetch(const void *start, size_t bytes)
+{
+    for (size_t done = 0; done < bytes; done += 64)
+        __builtin_prefetch((const char *)start + done);
+}
+
 /* A growable array, empty when zeroed: typedef ARRAY(Vec2) Points; */
 #define ARRAY(Type)                                                                                \
     struct {                                                                                       \

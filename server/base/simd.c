@@ -2,6 +2,17 @@
 
 #include <strings.h>
 
+/* Bit i, if set, is preceded by as many entries as there are set bits below it. */
+#define PLACE(n, i) ((uint64_t)((n) >> (i)&1) * (i) << 8 * __builtin_popcount((n) % (1 << (i))))
+#define PLACES(n)                                                                                  \
+    (PLACE(n, 1) | PLACE(n, 2) | PLACE(n, 3) | PLACE(n, 4) | PLACE(n, 5) | PLACE(n, 6) |           \
+     PLACE(n, 7))
+#define PLACES_4(n)  PLACES(n), PLACES((n) + 1), PLACES((n) + 2), PLACES((n) + 3)
+#define PLACES_16(n) PLACES_4(n), PLACES_4((n) + 4), PLACES_4((n) + 8), PLACES_4((n) + 12)
+#define PLACES_64(n) PLACES_16(n), PLACES_16((n) + 16), PLACES_16((n) + 32), PLACES_16((n) + 48)
+
+const uint64_t SIMD_SET_BITS[256] = {PLACES_64(0), PLACES_64(64), PLACES_64(128), PLACES_64(192)};
+
 Simd simd_chosen;
 
 __attribute__((constructor)) static void choose_best(void)

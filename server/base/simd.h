@@ -5,10 +5,15 @@
  * Every build must give the same bits (see base/lanes.h). */
 #pragma once
 
+#include <stdint.h>
+
 #include "base/error.h"
 
 /* The widest build's lanes. An array that a kernel reads has room for a whole last vector. */
 #define LANES_MAX 16
+
+/* For each byte, the places of its set bits, a byte each from the lowest. */
+extern const uint64_t SIMD_SET_BITS[256];
 
 typedef enum Simd {
     SIMD_BASELINE,

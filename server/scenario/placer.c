@@ -288,10 +288,8 @@ static Vec2 draw_point(Random *random, Box box)
 }
 
 /* Among a million agents each try would wait on memory. The coming ones are known from a copy of
- * the stream, so their cells are fetched ahead. Not inlined, it would be dropped as having no
- * effect. */
-static inline __attribute__((always_inline)) void prefetch_try(const Cells *cells, Random ahead,
-                                                               Box centres, float radius)
+ * the stream, so their cells are fetched ahead. */
+PREFETCHER void prefetch_try(const Cells *cells, Random ahead, Box centres, float radius)
 {
     for (int i = 0; i < 2 * PREFETCH_TRIES; i++)
         random_bits(&ahead);

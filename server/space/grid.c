@@ -20,7 +20,7 @@ static void reserve(Grid *grid, uint32_t count)
 {
     if (count + LANES_MAX <= grid->capacity)
         return;
-    grid->capacity = count + count / 4 + LANES_MAX;
+    grid->capacity = count + count / 16 + 4 * LANES_MAX;
     float **fields[] = {&grid->x, &grid->y, &grid->vx, &grid->vy, &grid->radius};
     for (size_t i = 0; i < COUNT_OF(fields); i++) {
         free(*fields[i]);

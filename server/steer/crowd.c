@@ -49,6 +49,7 @@ void crowd_reserve(Crowd *crowd, uint32_t count)
         *column->items = memory_resize(*column->items, crowd->capacity, column->size);
     RESIZE(crowd->body, crowd->capacity);
     RESIZE(crowd->notice, crowd->capacity);
+    ARRAY_RESERVE(&crowd->slot_of, count);
 }
 
 uint32_t crowd_add(Crowd *crowd, uint32_t id, Vec2 position, float radius)

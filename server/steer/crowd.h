@@ -189,3 +189,12 @@ static inline void *crowd_mind(const Crowd *crowd, uint32_t slot)
 {
     return crowd->minds + slot * crowd->mind_size;
 }
+
+/* In a large crowd an agent's own data has left the cache since the last frame. */
+PREFETCHER void crowd_prefetch(const Crowd *crowd, uint32_t slot)
+{
+    if (slot >= crowd->count)
+        return;
+    memory_prefetch(&crowd->walker[slot], sizeof(Walker));
+    memory_prefetch(crowd_mind(crowd, slot), crowd->mind_size);
+}

@@ -68,6 +68,9 @@ typedef struct SteeringModule {
     size_t mind_size; /* its memory for one agent, which starts zeroed and holds no pointers */
     SteerCommand (*steer)(const void *parameters, const Situation *situation, void *mind);
 
+    /* Optional. Prefetches what `steer` is about to read from far-flung memory. */
+    void (*foresee)(const Situation *situation, const void *mind);
+
     /* Optional. Readies the parameters once they are read, with the world's model file if it was
      * given one; `close` is called even if this fails. */
     bool (*open)(void *parameters, const void *model, size_t model_size, Error *error);

@@ -48,10 +48,11 @@ static inline int nearby_next(uint64_t *entries)
 /* The agents ahead whose centres are within `width` times their radii of a line of travel. */
 KERNEL_DECLARE(uint64_t, nearby_in_lane, const Nearby *nearby, Vec2 direction, float width);
 
-/* Starts the list with the agents around the one in `slot`. Where more than NEARBY_AGENTS are in
- * range, the range shrinks until they fit. */
-KERNEL_DECLARE(void, nearby_find_agents, Nearby *nearby, const Grid *grid, const Body *bodies,
-               uint32_t slot, float range);
+struct Situation;
+
+/* Starts the list of each with the agents within its `range`. Where more than NEARBY_AGENTS are,
+ * the range shrinks until they fit. */
+KERNEL_DECLARE(void, nearby_find_agents, struct Situation *squad, int count);
 
 /* Appends the walls, and returns a gap that no wall is within. */
 float nearby_add_walls(Nearby *nearby, const Obstacles *obstacles, Vec2 position, float radius,

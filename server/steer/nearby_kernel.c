@@ -1,5 +1,5 @@
 #include "base/lanes.h"
-#include "steer/nearby.h"
+#include "steer/module.h"
 
 /* Lists the slots in range, the agent's own among them. Returns how many, or more than
  * NEARBY_AGENTS once there are too many. */
@@ -25,10 +25,10 @@ static int collect(Nearby *nearby, const Grid *grid, const Body *own)
 }
 
 /* Leaves offsets in nx and ny. */
-static void read_bodies(Nearby *nearby, const Body *bodies, uint32_t own_slot, int found)
+static void read_bodies(Nearby *nearby, const Body *bodies, uint32_t own_slot)
 {
     const Body *own = &bodies[own_slot];
-    int count = 0;
+    int found = nearby->count < NEARBY_AGENTS ? nearby->count : NEARBY_AGENTS, count = 0;
     uint64_t pressing = 0;
     bool any_firm = false;
     for (int i = 0; i < found; i++) {
@@ -49,16 +49,8 @@ static void read_bodies(Nearby *nearby, const Body *bodies, uint32_t own_slot, i
     nearby->any_firm = any_firm;
 }
 
-void KERNEL(nearby_find_agents)(Nearby *nearby, const Grid *grid, const Body *bodies, uint32_t slot,
-                                float range)
+static void measure_gaps(Nearby *nearby)
 {
-    /* A pile of agents that overlap leaves no range at all, and so no room to move. */
-    int found;
-    nearby->range = range;
-    while ((found = collect(nearby, grid, &bodies[slot])) > NEARBY_AGENTS && nearby->range > 0)
-        nearby->range = nearby->range > 0.01f ? nearby->range / 2 : 0;
-    read_bodies(nearby, bodies, slot, found < NEARBY_AGENTS ? found : NEARBY_AGENTS);
-
     Lanes least = lanes_of(nearby->range);
     int i = 0;
     do {
@@ -74,6 +66,23 @@ void KERNEL(nearby_find_agents)(Nearby *nearby, const Grid *grid, const Body *bo
         least = lanes_select(used, lanes_min(least, gap), least);
     } while ((i += LANE_COUNT) < nearby->count);
     nearby->least_gap = lanes_least(least);
+}
+
+void KERNEL(nearby_find_agents)(Situation *squad, int count)
+{
+    const Grid *grid = squad->scene->grid;
+    const Body *bodies = squad->scene->crowd->body;
+    for (Situation *own = squad; own < squad + count; own++) {
+        /* A pile of agents that overlap leaves no range at all, and so no room to move. */
+        Nearby *nearby = &own->nearby;
+        while ((nearby->count = collect(nearby, grid, &bodies[own->slot])) > NEARBY_AGENTS &&
+               nearby->range > 0)
+            nearby->range = nearby->range > 0.01f ? nearby->range / 2 : 0;
+    }
+    for (Situation *own = squad; own < squad + count; own++)
+        read_bodies(&own->nearby, bodies, own->slot);
+    for (Situation *own = squad; own < squad + count; own++)
+        measure_gaps(&own->nearby);
 }
 
 static inline LaneVec normals(const Nearby *nearby, int i)

@@ -30,6 +30,12 @@ static const SteeringModule *const modules[] = {
 #define ASLEEP      0.01f /* m/s; a stopped agent that is slower stands still */
 #define GRAIN       256
 
+/* One agent's step is a long chain of dependent operations. So a squad of agents goes through each
+ * phase together, and the processor works on several chains at once. */
+enum {
+    SQUAD = 16
+};
+
 typedef struct SteeringParameters {
     float right_of_way;
     float schedule;
@@ -51,7 +57,7 @@ typedef struct Desk {
     PassageRequests requests;
     SteeringCounts counts;
     float longest_move;
-    Situation situation; /* last, to keep the next desk's counts off these cache lines */
+    Situation squad[SQUAD]; /* last, to keep the next desk's counts off these cache lines */
 } Desk;
 
 struct Steering {
@@ -256,14 +262,22 @@ static void take_stock(const Steering *steering, Situation *situation, uint32_t 
 
     /* Wide enough that the guard's bound on a step's length holds back no possible move. */
     float stride = (situation->top_speed + vec_length(situation->velocity)) * scene->frame_seconds;
-    Nearby *nearby = &situation->nearby;
-    KERNEL_CHOSEN(nearby_find_agents)
-    (nearby, scene->grid, crowd->body, slot, maxf(AGENT_RANGE, 2.05f * stride));
-    float wall_range = maxf(WALL_RANGE, 1.1f * stride);
-    nearby->wall_range = walker->wall_gap;
-    if (walker->wall_gap < wall_range)
-        walker->wall_gap = nearby_add_walls(nearby, scene->obstacles, situation->position,
-                                            situation->radius, wall_range);
+    situation->nearby.range = maxf(AGENT_RANGE, 2.05f * stride);
+    situation->nearby.wall_range = maxf(WALL_RANGE, 1.1f * stride);
+}
+
+static void find_nearby(Situation *squad, int count)
+{
+    KERNEL_CHOSEN(nearby_find_agents)(squad, count);
+    for (Situation *situation = squad; situation < squad + count; situation++) {
+        Walker *walker = situation->walker;
+        Nearby *nearby = &situation->nearby;
+        float wall_range = nearby->wall_range;
+        nearby->wall_range = walker->wall_gap;
+        if (walker->wall_gap < wall_range)
+            walker->wall_gap = nearby_add_walls(nearby, situation->scene->obstacles,
+                                                situation->position, situation->radius, wall_range);
+    }
 }
 
 static void choose_aim(const Steering *steering, Desk *desk, Situation *situation)
@@ -363,28 +377,56 @@ static void move(const Steering *steering, Desk *desk, const Situation *situatio
         *notice |= arrival_check(situation, position);
 }
 
+static void foresee(const Situation *situation)
+{
+    const Crowd *crowd = situation->scene->crowd;
+    const SteeringModule *module = modules[situation->walker->conduct.module];
+    if (module->foresee)
+        module->foresee(situation, crowd_mind(crowd, situation->slot));
+    crowd_prefetch(crowd, situation->slot + 2 * SQUAD);
+}
+
+static void steer_squad(const Steering *steering, Desk *desk, int count)
+{
+    Situation *squad = desk->squad;
+    find_nearby(squad, count);
+    for (int i = 0; i < count; i++) {
+        phase_enter(PHASE_ROUTE);
+        foresee(&squad[i]);
+        choose_aim(steering, desk, &squad[i]);
+    }
+
+    phase_enter(PHASE_STEERING);
+    SteerCommand commands[SQUAD];
+    for (int i = 0; i < count; i++)
+        commands[i] = choose_command(steering, &squad[i]);
+
+    phase_enter(PHASE_MOVE);
+    Motion motions[SQUAD];
+    for (int i = 0; i < count; i++)
+        motions[i] = locomotion_follow(&steering->locomotion, &squad[i], &commands[i]);
+    for (int i = 0; i < count; i++) {
+        Stance *stance = &squad[i].walker->stance;
+        stance->intent = commands[i].intent;
+        move(steering, desk, &squad[i], motions[i]);
+        if (stance->pressing && squad[i].among_stopped)
+            rouse_neighbours(&squad[i]);
+    }
+    desk->counts.agent_steps += (uint64_t)count;
+}
+
 static void steer_agents(void *context, size_t begin, size_t end, int worker)
 {
     const Steering *steering = context;
     Desk *desk = &steering->desks[worker];
-    Situation *situation = &desk->situation;
-    for (uint32_t slot = (uint32_t)begin; slot < end; slot++) {
-        if (!steering->scene->crowd->notice[slot])
-            continue;
+    for (uint32_t slot = (uint32_t)begin; slot < end;) {
         phase_enter(PHASE_NEIGHBOURS);
-        take_stock(steering, situation, slot);
-        phase_enter(PHASE_ROUTE);
-        choose_aim(steering, desk, situation);
-        phase_enter(PHASE_STEERING);
-        SteerCommand command = choose_command(steering, situation);
-        phase_enter(PHASE_MOVE);
-        Stance *stance = &situation->walker->stance;
-        stance->intent = command.intent;
-        move(steering, desk, situation,
-             locomotion_follow(&steering->locomotion, situation, &command));
-        if (stance->pressing && situation->among_stopped)
-            rouse_neighbours(situation);
-        desk->counts.agent_steps++;
+        int count = 0;
+        for (; slot < end && count < SQUAD; slot++)
+            if (steering->scene->crowd->notice[slot])
+                take_stock(steering, &desk->squad[count++], slot);
+        if (count > 0)
+            steer_squad(steering, desk, count);
     }
 }
 
@@ -409,9 +451,10 @@ void steering_rehearse(const Steering *steering, const Scene *scene, uint32_t sl
     Steering stand_in = *steering;
     stand_in.scene = scene;
     Desk desk = {.scratch = nav_scratch_create()};
-    Situation *situation = &desk.situation;
+    Situation *situation = desk.squad;
     publish(&stand_in, 0, scene->crowd->count, 0);
     take_stock(&stand_in, situation, slot);
+    find_nearby(situation, 1);
     choose_aim(&stand_in, &desk, situation);
 
     /* The module is shown the agent as it was before the move. */

@@ -223,8 +223,12 @@ static void survey_agents(void *context, size_t begin, size_t end, int worker)
     Agent *agents = world->agents.items;
     uint64_t hash = 0;
     for (uint32_t slot = (uint32_t)begin; slot < end; slot++) {
-        if (slot + PREFETCH_SLOTS < end)
-            __builtin_prefetch(&agents[crowd.id[slot + PREFETCH_SLOTS]].tally, 1);
+        if (slot + PREFETCH_SLOTS < crowd.count) {
+            Tally *later = &agents[crowd.id[slot + PREFETCH_SLOTS]].tally;
+            __builtin_prefetch(later, 1);
+            __builtin_prefetch(&later->velocity, 1);
+            __builtin_prefetch(&crowd.body[slot + PREFETCH_SLOTS]);
+        }
         tally_move(&agents[crowd.id[slot]].tally, crowd.body[slot].position, crowd.position[slot],
                    world->frame_seconds);
         hash += random_mix(random_mix(bits_of(crowd.position[slot]) + crowd.id[slot]) ^

@@ -168,11 +168,22 @@ static SteerCommand steer(const void *settings, const Situation *situation, void
                          vec_lerp(wanted, course, RESOLVE));
 }
 
+/* Those seen are kept by id, and ids are in no spatial order. */
+static void foresee(const Situation *situation, const void *memory)
+{
+    const HybridMind *mind = memory;
+    if (situation->scene->frame < mind->prediction_frame || mind->state == HYBRID_PLANNED)
+        return;
+    for (int i = 0; i < mind->seen_count; i++)
+        __builtin_prefetch(situation->scene->crowd->slot_of.items + mind->seen[i].id);
+}
+
 const SteeringModule hybrid_module = {
     .name = "hybrid",
     .parameters = parameter_table,
     .parameters_size = sizeof(HybridParameters),
     .mind_size = sizeof(HybridMind),
     .steer = steer,
+    .foresee = foresee,
     .inspect = hybrid_inspect,
 };

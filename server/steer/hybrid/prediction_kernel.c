@@ -79,6 +79,12 @@ static void read_threats(const HybridParameters *parameters, const Situation *si
 {
     const Crowd *crowd = situation->scene->crowd;
     float horizon = minf(parameters->horizon, situation->walker->stance.horizon);
+    for (int i = 0; i < LANES_MAX; i += LANE_COUNT) {
+        float *fields[] = {threats->x,     threats->y,       threats->vx,  threats->vy,
+                           threats->radii, threats->horizon, threats->room};
+        for (size_t k = 0; k < COUNT_OF(fields); k++)
+            lanes_store(fields[k] + i, lanes_of(0));
+    }
     int count = 0;
     for (int i = 0; i < mind->seen_count; i++) {
         uint32_t slot = crowd_slot(crowd, mind->seen[i].id);
@@ -210,31 +216,57 @@ static void propose(const HybridParameters *parameters, const Situation *situati
     }
 }
 
+/* A vector of candidates, some of which do not clear a threat. */
+typedef struct Clash {
+    Approach closest;
+    LaneMask out_of_turn;
+    int threat, candidate;
+} Clash;
+
+static int find_clashes(const Threats *threats, const Candidates *candidates, Clash *clashes)
+{
+    int count = 0;
+    for (int k = 0; k < threats->count; k++) {
+        LaneVec offset = lanevec_of(vec(threats->x[k], threats->y[k]));
+        LaneVec velocity = lanevec_of(vec(threats->vx[k], threats->vy[k]));
+        for (int i = 0; i < CANDIDATES; i += LANE_COUNT) {
+            LaneVec closing =
+                lanevec_sub(lanevec_load(candidates->x + i, candidates->y + i), velocity);
+            Approach closest = approach(offset, closing, lanes_of(threats->room[k]),
+                                        lanes_of(threats->horizon[k]));
+            clashes[count] =
+                (Clash){closest, lanevec_cross(closing, offset) * threats->side[k] < 0, k, i};
+            count += lanes_bits(closest.intrusion > 0) != 0;
+        }
+    }
+    return count;
+}
+
 static void charge_for_threats(const HybridParameters *parameters, const Situation *situation,
                                const Threats *threats, Candidates *candidates)
 {
-    float fading = 0.5f / parameters->horizon;
+    float weight[SEEN_CAPACITY], weight_out_of_turn[SEEN_CAPACITY];
     for (int k = 0; k < threats->count; k++) {
         const Body *other = threats->body[k];
         const float strictness[] = {OUT_OF_TURN, CUTTING_IN};
-        float weight = share_of_duty(situation, other, threats->side[k]) / (2 * threats->room[k]);
-        float weight_out_of_turn =
-            weight * strictness[aims_agree(situation->aim, other->stance.aim)];
-        LaneVec offset = lanevec_of(vec(threats->x[k], threats->y[k]));
-        for (int i = 0; i < CANDIDATES; i += LANE_COUNT) {
-            LaneVec closing = lanevec_sub(lanevec_load(candidates->x + i, candidates->y + i),
-                                          lanevec_of(other->stance.intent));
-            Approach closest = approach(offset, closing, lanes_of(threats->room[k]),
-                                        lanes_of(threats->horizon[k]));
-            Lanes contact = closest.time * threats->nearing[k] + SOON;
-            Lanes price =
-                (parameters->caution * (1 - contact * fading) * contact + parameters->urgency) /
-                (contact * (closest.time + SOON));
-            LaneMask out_of_turn = lanevec_cross(closing, offset) * threats->side[k] < 0;
-            price *= lanes_select(out_of_turn, lanes_of(weight_out_of_turn), lanes_of(weight));
-            lanes_store(candidates->cost + i,
-                        lanes_load(candidates->cost + i) + closest.intrusion * price);
-        }
+        weight[k] = share_of_duty(situation, other, threats->side[k]) / (2 * threats->room[k]);
+        weight_out_of_turn[k] =
+            weight[k] * strictness[aims_agree(situation->aim, other->stance.aim)];
+    }
+
+    Clash clashes[SEEN_CAPACITY * CANDIDATES / LANE_COUNT];
+    int count = find_clashes(threats, candidates, clashes);
+    float fading = 0.5f / parameters->horizon;
+    for (const Clash *clash = clashes; clash < clashes + count; clash++) {
+        int k = clash->threat;
+        Lanes contact = clash->closest.time * threats->nearing[k] + SOON;
+        Lanes price =
+            (parameters->caution * (1 - contact * fading) * contact + parameters->urgency) /
+            (contact * (clash->closest.time + SOON));
+        price *=
+            lanes_select(clash->out_of_turn, lanes_of(weight_out_of_turn[k]), lanes_of(weight[k]));
+        float *cost = candidates->cost + clash->candidate;
+        lanes_store(cost, lanes_load(cost) + clash->closest.intrusion * price);
     }
 }
 
@@ -322,7 +354,7 @@ Vec2 KERNEL(hybrid_predict)(const HybridParameters *parameters, const Situation 
 {
     if (mind->seen_count == 0)
         return preferred;
-    Threats threats = {0};
+    Threats threats;
     read_threats(parameters, situation, mind, &threats);
     assess(&threats, course);
     uint32_t in_the_way = threatening(&threats, preferred);
