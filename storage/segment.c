@@ -84,10 +84,8 @@ static Residual *add_row(Segment *segment, size_t offset)
     return segment->residuals.items + segment->row_start[offset];
 }
 
-/* A world's step has pushed the tracks out of the cache, and each is two loads from its agent.
- * GCC drops a call that only prefetches, unless it is inlined first. */
-__attribute__((always_inline)) static inline void prefetch_tracks(const Segment *segment,
-                                                                  const RunFrame *frame, size_t i)
+/* A world's step has pushed the tracks out of the cache, and each is two loads from its agent. */
+PREFETCHER void prefetch_tracks(const Segment *segment, const RunFrame *frame, size_t i)
 {
     if (i + 2 * PREFETCH_AHEAD >= frame->count)
         return;

@@ -3,6 +3,10 @@
 
 #include <string.h>
 
+enum {
+    PREFETCH_AHEAD = 24
+};
+
 typedef enum Whereabouts {
     ABSENT,
     STEERED,
@@ -81,6 +85,8 @@ void trail_add_frame(Trail *trail, const RunFrame *frame)
     trail->frames_seen = frame->number;
     settle_events(trail);
     for (size_t i = 0; i < frame->count; i++) {
+        if (i + PREFETCH_AHEAD < frame->count && frame->id[i + PREFETCH_AHEAD] < trail->marks.count)
+            __builtin_prefetch(&trail->marks.items[frame->id[i + PREFETCH_AHEAD]].whereabouts, 1);
         Mark *mark = mark_of(trail, frame->id[i]);
         if (mark->whereabouts == IN_PROXY)
             add_leg(trail, frame->id[i], frame->number, frame->position[i], false);

@@ -204,9 +204,14 @@ void detail_demote(World *world)
 {
     if (!world->proxy || world->frame % FRAMES_BETWEEN_CHECKS != 0)
         return;
-    for (uint32_t slot = world->crowd.count; slot-- > 0;)
+    const Crowd *crowd = &world->crowd;
+    for (uint32_t slot = crowd->count; slot-- > 0;) {
+        if (slot >= PREFETCH_SLOTS)
+            __builtin_prefetch(&world->agents.items[crowd->id[slot - PREFETCH_SLOTS]].steered_until,
+                               1);
         if (is_forgotten(world, slot))
             demote(world, slot);
+    }
 }
 
 void detail_displace(World *world, AgentId id, Vec2 position)

@@ -9,6 +9,9 @@
 
 #define NEVER UINT32_MAX /* as a frame */
 
+/* Ids are in no spatial order, so a loop over slots fetches the Agent this many slots ahead. */
+#define PREFETCH_SLOTS 24
+
 /* What is kept of every agent, by id, for as long as the world lasts. */
 typedef struct Agent {
     union { /* read through agent_goals */

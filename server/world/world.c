@@ -23,8 +23,7 @@ _Static_assert(WORLD_AGENT_LIMIT <= CROWD_ID_LIMIT, "every id must fit a ShortId
 /* Room for more than this, as when a crowd has entered, is given back. */
 #define EVENTS_KEPT 16384
 
-#define GRAIN          1024
-#define PREFETCH_SLOTS 24
+#define GRAIN 1024
 
 /* Set beside steering's notices. */
 enum {
