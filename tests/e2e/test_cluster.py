@@ -209,6 +209,14 @@ def test_a_password_is_asked_for_and_never_shown(throng, cluster):
     hosted("wait")
 
 
+def test_a_refused_credentials_file_is_tried_again_before_giving_up(cluster, tmp_path):
+    accounts, _ = issue_credentials(tmp_path)
+    broker = cluster.start_broker(accounts)
+    _, foreign = issue_credentials(tmp_path)
+    assert "Authorization" in cluster.refusal("--nats", broker.url, "--nats-creds", foreign)
+    assert (tmp_path / "nats.log").read_text().count("authentication error") == 4
+
+
 def test_tls_checks_both_ends_and_a_credentials_file_logs_in(throng, cluster, tmp_path):
     server, client = certify(tmp_path, "server", "localhost"), certify(tmp_path, "client", "client")
     accounts, credentials = issue_credentials(tmp_path)

@@ -18,6 +18,7 @@ enum {
     SERVERS_MOST = 32,
     PAYLOAD_LEAST = 16384, /* bytes: a job's settings and a small parcel must fit */
     PREPARE_TRIES = 3,     /* daemons that start together race to make the same streams */
+    LOGIN_TRIES = 4,
     TOKEN_BYTES = 32,
 };
 
@@ -128,12 +129,23 @@ static bool set_security(natsOptions *options, const BrokerDef *def, Error *erro
     return broker_check(status, "load the certificates or credentials", error);
 }
 
+/* libnats 3.4 leaves the signature out of about one login in 256 with a credentials file. Each try
+ * signs a new challenge. */
+static natsStatus log_in(Broker *broker, const BrokerDef *def, natsOptions *options)
+{
+    for (int tries = 1;; tries++) {
+        natsStatus status = natsConnection_Connect(&broker->connection, options);
+        if (status != NATS_CONNECTION_AUTH_FAILED || !def->credentials || tries == LOGIN_TRIES)
+            return status;
+    }
+}
+
 static bool dial(Broker *broker, const BrokerDef *def, const char *name, Error *error)
 {
     natsOptions *options = NULL;
     bool ok = broker_check(natsOptions_Create(&options), "start", error) &&
               set_manners(options, def, name, error) && set_security(options, def, error);
-    natsStatus status = ok ? natsConnection_Connect(&broker->connection, options) : NATS_OK;
+    natsStatus status = ok ? log_in(broker, def, options) : NATS_OK;
     natsOptions_Destroy(options);
     if (status == NATS_INVALID_ARG) /* its detail would repeat the URL, password and all */
         return error_set(error, ERROR_INVALID, "--nats must be like nats://HOST:PORT");
