@@ -26,8 +26,7 @@ export class Viewer {
     page.on("pageerror", (error) => viewer.faults.push(error));
     page.on("request", (request) => {
       const { origin, protocol } = new URL(request.url());
-      const isOwn = request.isNavigationRequest() || origin === new URL(page.url()).origin;
-      if (protocol !== "data:" && !isOwn) viewer.faults.push(request.url());
+      if (protocol !== "data:" && origin !== new URL(url).origin) viewer.faults.push(request.url());
     });
     await page.goto(url);
     return Object.assign(viewer, { page });

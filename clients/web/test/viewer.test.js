@@ -253,7 +253,9 @@ test("it asks for a token, and comes back after the daemon was away", async (t) 
   const key = (await admin.request("createToken", { name: "all", role: pb.Role.Admin })).secret;
   admin.close();
   door.target = guarded.url;
-  await page.goto(door.url);
+  await page.close();
+  viewer = await Viewer.open(browser, door.url);
+  page = viewer.page;
   await viewer.reads("#no-rows", "No world is hosted.");
 
   door.target = undefined;
