@@ -13,7 +13,7 @@ add_custom_command(OUTPUT ${sources} ${headers}
   DEPENDS ${schemas}
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 
-throng_layer(proto SOURCES bytes.c decoder.c encoder.c framing.c reel.c ${sources})
+throng_layer(proto SOURCES bytes.c decoder.c encoder.c framing.c shared_encoder.c ${sources})
 target_include_directories(throng_proto SYSTEM PUBLIC ${generated_root})
 target_link_libraries(throng_proto PUBLIC PkgConfig::PROTOBUF_C m)
 

@@ -3,8 +3,8 @@ pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
 
 throng_layer(storage
   SOURCES
-    adoption.c archive.c batch.c checkpoints.c chunk.c hosted.c keys.c legs.c locks.c positions.c
-    query.c queue.c queue_reading.c ration.c reading.c recording.c samples.c scan.c schema.c scope.c
+    run_import.c archive.c batch.c checkpoints.c chunk.c hosted.c keys.c legs.c locks.c positions.c
+    query.c queue.c queue_reading.c memory_limit.c reading.c recording.c samples.c scan.c schema.c scope.c
     segment.c sql.c tokens.c trail.c upkeep.c writer.c writing.c
   USES base
   LINKS PkgConfig::ZSTD Threads::Threads)
@@ -14,7 +14,7 @@ target_link_libraries(throng_storage PUBLIC PkgConfig::SQLITE)
 
 # The `positions` table for other programs' SQLite. Those programs have no sanitizer's runtime.
 add_library(throng_positions MODULE extension.c chunk.c keys.c legs.c positions.c scan.c schema.c
-  sql.c ../server/base/error.c ../server/base/log.c ../server/base/memory.c)
+  sql.c ../server/engine/base/error.c ../server/engine/base/log.c ../server/engine/base/memory.c)
 target_include_directories(throng_positions PRIVATE
   $<TARGET_PROPERTY:throng_storage,INCLUDE_DIRECTORIES>)
 target_compile_definitions(throng_positions PRIVATE THRONG_EXTENSION)

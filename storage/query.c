@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "storage/ration.h"
+#include "storage/memory_limit.h"
 #include "storage/scope.h"
 
 enum {
@@ -50,7 +50,7 @@ typedef struct Query {
     sqlite3_stmt *statement;
     ARRAY(const char *) hidden;
     double deadline;
-    Ration ration;
+    MemoryLimit memory_limit;
     Error refusal; /* why SQLite was made to fail; its own message says less */
 } Query;
 
@@ -162,7 +162,7 @@ static bool explain_failure(Query *query, Error *error)
 {
     int code = sqlite3_errcode(query->db), offset = sqlite3_error_offset(query->db);
     const char *message = sqlite3_errmsg(query->db);
-    if (query->ration.exceeded)
+    if (query->memory_limit.exceeded)
         return error_set(error, ERROR_LIMIT, "the query was stopped at its memory limit of %zu MB",
                          query->def->bytes >> 20);
     if (query->refusal.code != ERROR_NONE) {
@@ -273,7 +273,7 @@ static bool read_rows(Query *query, ColumnNames *columns, Error *error)
         for (size_t i = 0; i < count; i++)
             values[i] = column_value(statement, (int)i);
         size_t kept = query->def->take_row(query->def->context, (SqlRow){values, count});
-        if (!ration_take(&query->ration, (int64_t)kept) || query->ration.exceeded)
+        if (!memory_limit_take(&query->memory_limit, (int64_t)kept) || query->memory_limit.exceeded)
             break;
     }
     return code == SQLITE_DONE || explain_failure(query, error);
@@ -286,13 +286,13 @@ bool archive_query(Archive *archive, const QueryDef *def, Arena *arena, ColumnNa
         .def = def,
         .arena = arena,
         .deadline = clock_seconds() + def->seconds,
-        .ration = {.bytes_left = (int64_t)def->bytes},
+        .memory_limit = {.bytes_left = (int64_t)def->bytes},
     };
     bool ok = open_connections(&query, archive, error);
-    ration_impose(&query.ration);
+    memory_limit_impose(&query.memory_limit);
     ok = ok && prepare(&query, error) && bind_parameters(&query, error) &&
          read_rows(&query, columns, error);
-    ration_impose(NULL);
+    memory_limit_impose(NULL);
 
     sqlite3_finalize(query.statement);
     if (query.db != query.source)

@@ -4,10 +4,10 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "storage/adoption.h"
 #include "storage/internal.h"
 #include "storage/listing.h"
 #include "storage/locks.h"
+#include "storage/run_import.h"
 #include "storage/writing.h"
 
 /* ?1 is the cause, ?2 the limit, and ?3 the job or else 0 for all. */
@@ -252,7 +252,7 @@ static bool land(sqlite3 *db, const Outcome *outcome, Error *error)
     if (sqlite3_changes(db) == 0)
         return true;
     RunId run = 0;
-    return (!outcome->run_file || adoption_copy(db, &run, error)) &&
+    return (!outcome->run_file || run_import_copy(db, &run, error)) &&
            (outcome->failure || store_result(db, outcome->job, &outcome->result, run, error)) &&
            drop_scenarios(db, error);
 }
@@ -261,11 +261,11 @@ bool queue_land(Archive *archive, const Outcome *outcome, Error *error)
 {
     sqlite3 *db = archive->db;
     pthread_mutex_lock(&archive->db_mutex);
-    bool ok = (!outcome->run_file || adoption_attach(db, outcome->run_file, error)) &&
+    bool ok = (!outcome->run_file || run_import_attach(db, outcome->run_file, error)) &&
               sql_begin(db, error) && land(db, outcome, error);
     ok = sql_end(db, ok, error);
     if (outcome->run_file)
-        adoption_detach(db);
+        run_import_detach(db);
     pthread_mutex_unlock(&archive->db_mutex);
     if (ok)
         archive_prune(archive, 0);

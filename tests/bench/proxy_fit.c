@@ -7,7 +7,7 @@
 #include "proxy_scenes.h"
 #include "world/calibration.h"
 
-#define FITTED_PATH BENCH_DIR "/../../server/proxy/fitted.h"
+#define FITTED_PATH BENCH_DIR "/../../server/engine/proxy/fitted.h"
 
 enum {
     FRAME_LIMIT = 12000
@@ -37,9 +37,9 @@ static void write_model(const DelayModel *model, const char *path)
 int main(int argc, const char **argv)
 {
     static const char *output = FITTED_PATH;
-    static const struct poptOption table[] = {
-        {"output", 0, POPT_ARG_STRING, &output, 0, "in place of server/proxy/fitted.h", "FILE"},
-        POPT_AUTOHELP POPT_TABLEEND};
+    static const struct poptOption table[] = {{"output", 0, POPT_ARG_STRING, &output, 0,
+                                               "in place of server/engine/proxy/fitted.h", "FILE"},
+                                              POPT_AUTOHELP POPT_TABLEEND};
     poptFreeContext(bench_parse(argc, argv, table, ""));
 
     static Scenario scenarios[PROXY_SCENE_COUNT];

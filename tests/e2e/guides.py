@@ -62,7 +62,7 @@ GIVEN = {
                     "throng run hall.xml --rec doorway-two-way.rec --csv other-simulator.csv",
                     "throng create plaza open-20 --detail full"],
     "docs/inspect.md": ["throngd", "throng create plaza open-20 --detail full"],
-    "docs/learned.md": [f"cp {shlex.quote(str(ROOT))}/server/steer/learned/default.model "
+    "docs/learned.md": [f"cp {shlex.quote(str(ROOT))}/server/engine/steer/learned/default.model "
                         "mine.model"],
     "docs/metrics.md": ["throng run door.json --rec theirs.rec --csv theirs.csv"],
     "docs/multiplayer.md": ["export THRONG_CA=chain.pem"],

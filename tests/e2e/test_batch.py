@@ -98,7 +98,7 @@ def test_one_seed_gives_no_interval_and_a_failed_job_its_reason(hosted):
 
 
 def test_a_model_goes_with_its_jobs(hosted, tmp_path):
-    model = ROOT / "server/steer/learned/default.model"
+    model = ROOT / "server/engine/steer/learned/default.model"
     flags = "open-3", "--steering", "learned", "--frames", 20
     hosted("submit", *flags, "--model", model)
     hosted("wait")

@@ -15,7 +15,7 @@ from harness import BIN, ENVIRONMENT, PATIENCE, ROOT
 from protocol import pb
 
 TINY = "--drills", 1, "--trees", 2
-BUILT_IN = ROOT / "server/steer/learned/default.model"
+BUILT_IN = ROOT / "server/engine/steer/learned/default.model"
 
 
 def train(folder, *arguments, status=0):

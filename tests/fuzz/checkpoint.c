@@ -11,11 +11,11 @@ static void check_world(World *world, const WorldDef *def)
 {
     for (int i = 0; i < STEPS; i++)
         world_step(world);
-    Spool saved = {0};
+    Serializer saved = {0};
     world_save_portable(world, &saved);
-    Spool spool = spool_to_read(saved.bytes, saved.size);
+    Serializer serializer = serializer_reading(saved.bytes, saved.size);
     Error error;
-    World *copy = world_restore_portable(def, &spool, &error);
+    World *copy = world_restore_portable(def, &serializer, &error);
     REQUIRE(copy || world_frame(world).number < STEPS || world_frame(world).number == UINT32_MAX);
     world_destroy(copy);
     free(saved.bytes);
@@ -27,9 +27,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return FUZZ_PASS_OVER;
     WorldDef def = world_def_default();
     def.detail = data[0] & 1 ? DETAIL_PROXY : DETAIL_FULL;
-    Spool spool = spool_to_read(data + 1, size - 1);
+    Serializer serializer = serializer_reading(data + 1, size - 1);
     Error error = {0};
-    World *world = world_restore_portable(&def, &spool, &error);
+    World *world = world_restore_portable(&def, &serializer, &error);
     if (!world)
         return fuzz_refused(&error);
     check_world(world, &def);

@@ -1,5 +1,5 @@
 /* The reader of throngd's configuration file, with an option of each type. */
-#include "net/config.h"
+#include "daemon/config.h"
 #include "fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

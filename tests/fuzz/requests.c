@@ -8,10 +8,10 @@
 #include <unistd.h>
 
 #include "base/log.h"
+#include "daemon/server.h"
 #include "fuzz.h"
 #include "mutate.h"
-#include "net/messages.h"
-#include "net/server.h"
+#include "run/messages.h"
 
 size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t limit);
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t limit, unsigned seed);

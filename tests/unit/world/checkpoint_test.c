@@ -14,7 +14,7 @@ enum {
 
 static Error error;
 
-typedef World *Restorer(const WorldDef *, Spool *, Error *);
+typedef World *Restorer(const WorldDef *, Serializer *, Error *);
 
 /* Each size of agent has a chart, which every change to the obstacles builds again. */
 static World *start(WorldDef def, Scenario *scenario)
@@ -26,13 +26,13 @@ static World *start(WorldDef def, Scenario *scenario)
 
 static World *copy_of(const World *world, const WorldDef *def, bool exact)
 {
-    Spool saved = {0};
+    Serializer saved = {0};
     (exact ? world_save_exact : world_save_portable)(world, &saved);
-    Spool spool = spool_to_read(saved.bytes, saved.size);
-    World *copy = (exact ? world_restore_exact : world_restore_portable)(def, &spool, &error);
+    Serializer serializer = serializer_reading(saved.bytes, saved.size);
+    World *copy = (exact ? world_restore_exact : world_restore_portable)(def, &serializer, &error);
     if (!copy)
         fail_msg("%s", error.message);
-    assert_int_equal(spool.at, spool.size);
+    assert_int_equal(serializer.at, serializer.size);
     free(saved.bytes);
     return copy;
 }
@@ -243,11 +243,11 @@ static void a_crowd_restored_from_the_portable_part_arrives_without_collisions(v
     world_destroy(world);
 }
 
-static void expect_refusal(Restorer *restore, const WorldDef *def, const Spool *saved, size_t size,
-                           const char *cause)
+static void expect_refusal(Restorer *restore, const WorldDef *def, const Serializer *saved,
+                           size_t size, const char *cause)
 {
-    Spool spool = spool_to_read(saved->bytes, size);
-    assert_null(restore(def, &spool, &error));
+    Serializer serializer = serializer_reading(saved->bytes, size);
+    assert_null(restore(def, &serializer, &error));
     if (!strstr(error.message, cause))
         fail_msg("\"%s\" does not say \"%s\"", error.message, cause);
 }
@@ -257,7 +257,7 @@ static void a_cut_newer_or_foreign_checkpoint_is_refused(void **state)
     (void)state;
     WorldDef def;
     World *world = busy_world(&def, DETAIL_PROXY);
-    Spool portable = {0}, exact = {0};
+    Serializer portable = {0}, exact = {0};
     world_save_portable(world, &portable);
     world_save_exact(world, &exact);
     for (size_t size = 0; size < portable.size; size += portable.size / 6)
@@ -281,7 +281,7 @@ static void results_that_no_run_could_have_are_refused(void **state)
     World *world = busy_world(&def, DETAIL_FULL);
     for (size_t i = 0; i < COUNT_OF(damaged); i++) {
         world->agents.items[0].tally = damaged[i];
-        Spool saved = {0};
+        Serializer saved = {0};
         world_save_portable(world, &saved);
         expect_refusal(world_restore_portable, &def, &saved, saved.size, "agent 0: its results");
         free(saved.bytes);
@@ -294,7 +294,7 @@ static void a_refused_spawn_leaves_no_trace_in_the_planner(void **state)
     (void)state;
     WorldDef def = world_def_default();
     World *world = world_create(&def, &error);
-    Spool before = {0}, after = {0};
+    Serializer before = {0}, after = {0};
     AgentDef defs[] = {agent_def_default(), agent_def_default()};
     defs[1].radius = -1;
     world_save_exact(world, &before);

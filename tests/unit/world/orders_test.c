@@ -125,9 +125,9 @@ static void a_checkpoint_keeps_the_turns(void **state)
     World *world = create_standers(def);
     const Goal goals[] = {seek(vec(1000, 0)), seek(vec(0, 0))};
     order_all(world, goals, 2);
-    Spool saved = {0};
+    Serializer saved = {0};
     world_save_exact(world, &saved);
-    Spool reading = spool_to_read(saved.bytes, saved.size);
+    Serializer reading = serializer_reading(saved.bytes, saved.size);
     World *copy = world_restore_exact(&def, &reading, &(Error){0});
     assert_non_null(copy);
     World *both[] = {world, copy};

@@ -1,0 +1,30 @@
+/* One try at one job, wherever it came from. */
+#pragma once
+
+#include "daemon/batch/scratch.h"
+#include "daemon/batch/state.h"
+
+typedef enum AttemptEnd {
+    ATTEMPT_BROKEN,    /* by this machine, so another try may work */
+    ATTEMPT_REFUSED,   /* as every try will be */
+    ATTEMPT_ABANDONED, /* the job is no longer wanted, or the daemon is stopping */
+    ATTEMPT_DONE,
+} AttemptEnd;
+
+typedef struct Attempt {
+    const PbWorldDef *def;
+    const char *world;
+    bool keeps_run;
+    bool (*is_wanted)(void *context); /* asked a few times a second, on the caller's thread */
+    void *context;
+
+    AttemptEnd end;
+    Error error;        /* if it is broken or refused */
+    PbResults *results; /* if it is done */
+    Scratch scratch;    /* likewise holds the run, if that is kept */
+    Arena arena;
+} Attempt;
+
+/* Waits until it has ended. */
+void attempt_run(Attempt *attempt, Batch *batch);
+void attempt_free(Attempt *attempt);

@@ -1,0 +1,7 @@
+/* A sweep's results, over its seeds. */
+#pragma once
+
+#include "run/messages.h"
+#include "storage/queue.h"
+
+Throng__V1__Summary *summarize_sweep(Archive *archive, SweepId sweep, Arena *arena, Error *error);

@@ -1,0 +1,97 @@
+/* The requests that delete runs and copy the archive. A copy goes to the client, so that no request
+ * names a path on the daemon's machine. */
+#include "storage/upkeep.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "daemon/requests/handlers.h"
+
+enum {
+    PIECE_BYTES = 4 << 20
+};
+
+Answer handle_delete_runs(Errand *errand, Call *call)
+{
+    const Throng__V1__DeleteRuns *request = call->request->delete_runs;
+    if (!errand_check_archive(errand, call))
+        return NULL;
+    Deletion deletion = {
+        .runs = {ARENA_NEW(&call->arena, RunId, request->n_runs), request->n_runs},
+        .sweeps = {ARENA_NEW(&call->arena, SweepId, request->n_sweeps), request->n_sweeps},
+    };
+    for (size_t i = 0; i < request->n_runs; i++) {
+        Run run;
+        if (!errand_find_run(errand, call, request->runs[i], &run))
+            return NULL;
+        deletion.runs.items[i] = run.id;
+    }
+    for (size_t i = 0; i < request->n_sweeps; i++) {
+        Sweep sweep;
+        if (!errand_find_sweep(errand, call, request->sweeps[i], &sweep))
+            return NULL;
+        deletion.sweeps.items[i] = sweep.id;
+    }
+    return archive_delete(errand->services->archive, &deletion, &call->error)
+               ? PB_NEW(&call->arena, empty)
+               : NULL;
+}
+
+void backup_clear(Backup *backup)
+{
+    if (backup->size > 0)
+        close(backup->file);
+    *backup = (Backup){0};
+}
+
+typedef struct Watch {
+    Errand *errand;
+    Call *call;
+} Watch;
+
+static int is_cancelled(void *context)
+{
+    Watch *watch = context;
+    return errand_is_cancelled(watch->errand, watch->call);
+}
+
+static bool take_snapshot(Errand *errand, Call *call)
+{
+    backup_clear(&errand->backup);
+    int file = archive_snapshot(errand->services->archive, is_cancelled, &(Watch){errand, call},
+                                &call->error);
+    if (file < 0)
+        return false;
+    struct stat status;
+    if (fstat(file, &status) == 0 && status.st_size > 0) {
+        errand->backup = (Backup){file, (uint64_t)status.st_size};
+        return true;
+    }
+    close(file);
+    return error_set(&call->error, ERROR_IO, "the snapshot has vanished");
+}
+
+Answer handle_read_backup(Errand *errand, Call *call)
+{
+    Backup *backup = &errand->backup;
+    uint64_t offset = call->request->read_backup->offset;
+    if (!errand_check_archive(errand, call) || (offset == 0 && !take_snapshot(errand, call)))
+        return NULL;
+    if (offset >= backup->size)
+        return call_fail(call, ERROR_STATE,
+                         "no backup on this connection reaches offset %" PRIu64 "; begin at 0",
+                         offset);
+    Throng__V1__BackupPiece *reply = PB_NEW(&call->arena, backup_piece);
+    reply->size = backup->size;
+    reply->piece.data = ARENA_NEW(&call->arena, uint8_t, PIECE_BYTES);
+    ssize_t size = pread(backup->file, reply->piece.data, PIECE_BYTES, (off_t)offset);
+    if (size <= 0)
+        return call_fail(call, ERROR_IO, "cannot read the snapshot: %s", strerror(errno));
+    reply->piece.len = (size_t)size;
+    if (offset + reply->piece.len == backup->size)
+        backup_clear(backup);
+    return reply;
+}

@@ -1,0 +1,225 @@
+/* The requests that a world's own thread serves, between two frames. */
+#include <inttypes.h>
+
+#include "base/clock.h"
+#include "daemon/access/players.h"
+#include "daemon/requests/handlers.h"
+#include "run/report.h"
+
+static bool check_unfinished(const Host *host, Call *call)
+{
+    return host->state != PB(WORLD_STATE, FINISHED) ||
+           error_set(&call->error, ERROR_STATE, "world \"%s\" has finished, at frame %" PRIu64,
+                     host->name, host->simulation.frame);
+}
+
+static bool check_not_stepping(const Host *host, Call *call)
+{
+    return !host->stepping || error_set(&call->error, ERROR_STATE,
+                                        "another client is stepping world \"%s\"", host->name);
+}
+
+static PbApplied *applied(const Host *host, Call *call, uint32_t first_id)
+{
+    PbApplied *reply = PB_NEW(&call->arena, applied);
+    reply->frame = host->simulation.frame;
+    reply->first_id = first_id;
+    return reply;
+}
+
+Answer handle_get_world(Host *host, Call *call)
+{
+    return host_info(host, &call->arena);
+}
+
+Answer handle_pause_world(Host *host, Call *call)
+{
+    if (!check_unfinished(host, call))
+        return NULL;
+    host->state = PB(WORLD_STATE, PAUSED);
+    return lasting_confirm(host, call, host_info(host, &call->arena));
+}
+
+Answer handle_resume_world(Host *host, Call *call)
+{
+    if (!check_unfinished(host, call) || !check_not_stepping(host, call))
+        return NULL;
+    if (host->mode == PB(MODE, LOCKSTEP))
+        return call_fail(call, ERROR_STATE, "world \"%s\" is in lockstep: step it", host->name);
+    if (host->state == PB(WORLD_STATE, PAUSED))
+        host->pace.next_step = clock_seconds();
+    host->state = PB(WORLD_STATE, RUNNING);
+    return lasting_confirm(host, call, host_info(host, &call->arena));
+}
+
+Answer handle_step_world(Host *host, Call *call)
+{
+    if (!check_unfinished(host, call) || !check_not_stepping(host, call))
+        return NULL;
+    if (host->state == PB(WORLD_STATE, RUNNING))
+        return call_fail(call, ERROR_STATE, "world \"%s\" is running: pause it first", host->name);
+    uint32_t frames = call->request->step_world->frames;
+    host->steps_left = frames > 0 ? frames : 1;
+    host->stepping = call;
+    return ANSWER_LATER;
+}
+
+Answer handle_close_world(Host *host, Call *call)
+{
+    host->closing = call;
+    return ANSWER_LATER;
+}
+
+static bool touches_a_subscription(const PbCommand *command)
+{
+    if (command && command->kind_case == THRONG__V1__COMMAND__KIND_SET_VIEW)
+        return command->set_view->id >= SUBSCRIPTION_VIEWS;
+    if (command && command->kind_case == THRONG__V1__COMMAND__KIND_DROP_VIEW)
+        return command->drop_view->id >= SUBSCRIPTION_VIEWS;
+    return false;
+}
+
+Answer handle_apply(Host *host, Call *call)
+{
+    PbCommand *command = call->request->apply->command;
+    if (!players_check_command(&host->simulation, call_grant(call), command, &call->error))
+        return NULL;
+    if (touches_a_subscription(command))
+        return call_fail(call, ERROR_INVALID, "view ids from %u up belong to subscriptions",
+                         SUBSCRIPTION_VIEWS);
+    uint32_t first_id = 0;
+    if (!check_unfinished(host, call) || !lasting_check(host, &call->error) ||
+        !simulation_apply(&host->simulation, command, &first_id, &call->error))
+        return NULL;
+    if (command->kind_case == THRONG__V1__COMMAND__KIND_DRIVE)
+        audience_note_drive(host->audience, call->peer, command->drive);
+    return lasting_confirm(host, call, applied(host, call, first_id));
+}
+
+Answer handle_subscribe(Host *host, Call *call)
+{
+    PbSubscribed *reply = PB_NEW(&call->arena, subscribed);
+    if (!check_unfinished(host, call) ||
+        !audience_subscribe(host->audience, call->peer, call->request->subscribe,
+                            &reply->subscription, &call->error))
+        return NULL;
+    reply->world = host_info(host, &call->arena);
+    return reply;
+}
+
+Answer handle_move_view(Host *host, Call *call)
+{
+    if (!audience_move(host->audience, call->peer, call->request->move_view, &call->error))
+        return NULL;
+    return applied(host, call, 0);
+}
+
+Answer handle_unsubscribe(Host *host, Call *call)
+{
+    uint32_t id = call->request->unsubscribe->subscription;
+    if (!audience_unsubscribe(host->audience, call->peer, id, &call->error))
+        return NULL;
+    return applied(host, call, 0);
+}
+
+Answer handle_world_results(Host *host, Call *call)
+{
+    const Simulation *simulation = &host->simulation;
+    PbResults *results = report_results(simulation->world, simulation->frame_seconds, &call->arena);
+    if (!call->request->get_results->arrival_times)
+        return results;
+    results->n_arrival_times = results->agents;
+    results->arrival_times = ARENA_NEW(&call->arena, double, results->agents);
+    for (AgentId id = 0; id < results->agents; id++)
+        results->arrival_times[id] = report_arrival_time(
+            world_agent(simulation->world, id).arrival_frame, simulation->frame_seconds);
+    return results;
+}
+
+static int compare_ids(const void *a, const void *b)
+{
+    AgentId first = *(const AgentId *)a, second = *(const AgentId *)b;
+    return (first > second) - (first < second);
+}
+
+/* Has a player's request for a page name its own agents, and gives the page's `next`. */
+static AgentId name_own_agents(Host *host, Call *call)
+{
+    PbReadAgents *request = call->request->read_agents;
+    Owners *owners = &host->simulation.owners;
+    const OwnedAgents *own = owners_agents(owners, owners_player(owners, call_grant(call)->name),
+                                           host->simulation.world);
+    request->ids = ARENA_NEW(&call->arena, AgentId, own->count);
+    for (size_t i = 0; i < own->count; i++)
+        if (own->items[i] >= request->first)
+            request->ids[request->n_ids++] = own->items[i];
+    qsort(request->ids, request->n_ids, sizeof(AgentId), compare_ids);
+    if (request->n_ids <= page_limit(request->limit))
+        return 0;
+    request->n_ids = page_limit(request->limit);
+    return request->ids[request->n_ids];
+}
+
+Answer handle_world_agents(Host *host, Call *call)
+{
+    const PbReadAgents *request = call->request->read_agents;
+    const Simulation *simulation = &host->simulation;
+    AgentId total = world_stats(simulation->world).agents;
+    if (request->n_ids > LIMIT_PAGE_ITEMS)
+        return call_fail(call, ERROR_LIMIT, "the limit is %u ids a request", LIMIT_PAGE_ITEMS);
+    if (!players_check_agents(simulation, call_grant(call), request->ids, request->n_ids,
+                              &call->error))
+        return NULL;
+
+    PbAgentPage *page = PB_NEW(&call->arena, agent_page);
+    page->frame = simulation->frame;
+    page->n_agents = request->n_ids;
+    if (request->n_ids == 0 && call_grant(call)->role == ROLE_PLAYER) {
+        page->next = name_own_agents(host, call);
+        page->n_agents = request->n_ids;
+    } else if (request->n_ids == 0 && request->first < total) {
+        uint32_t limit = page_limit(request->limit), left = total - request->first;
+        page->n_agents = left > limit ? limit : left;
+        page->next = left > limit ? request->first + limit : 0;
+    }
+    page->agents = PB_LIST(&call->arena, page->n_agents);
+    for (uint32_t i = 0; i < page->n_agents; i++) {
+        AgentId id = request->n_ids > 0 ? request->ids[i] : request->first + i;
+        if (id >= total)
+            return call_fail(call, ERROR_NOT_FOUND, "there is no agent %u", id);
+        page->agents[i] = ARENA_NEW(&call->arena, PbAgent, 1);
+        report_agent(simulation->world, id, simulation->frame_seconds, page->agents[i]);
+        page->agents[i]->player =
+            (char *)owners_name(&simulation->owners, owners_of(&simulation->owners, id));
+        if (request->destinations)
+            page->agents[i]->destination =
+                destinations_report(&simulation->destinations, id, &call->arena);
+    }
+    return page;
+}
+
+Answer handle_world_obstacles(Host *host, Call *call)
+{
+    const PbReadObstacles *request = call->request->read_obstacles;
+    const Obstacles *obstacles = world_obstacles(host->simulation.world);
+    ObstacleId id = request->first, end = obstacles_id_limit(obstacles);
+    uint32_t limit = page_limit(request->limit);
+
+    PbObstaclePage *page = PB_NEW(&call->arena, obstacle_page);
+    page->obstacles = PB_LIST(&call->arena, limit < end ? limit : end);
+    for (; id < end && page->n_obstacles < limit; id++) {
+        const Shape *shape = obstacles_shape(obstacles, id);
+        if (shape)
+            page->obstacles[page->n_obstacles++] = report_obstacle(id, shape, &call->arena);
+    }
+    page->next = id < end ? id : 0;
+    return page;
+}
+
+Answer handle_world_score(Host *host, Call *call)
+{
+    if (!host->simulation.scorer)
+        return call_fail(call, ERROR_STATE, "world \"%s\" was created without scoring", host->name);
+    return simulation_score(&host->simulation, call->request->get_score->per_agent, &call->arena,
+                            &call->error);
+}

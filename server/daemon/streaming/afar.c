@@ -1,0 +1,99 @@
+#include "daemon/streaming/afar.h"
+
+#include <string.h>
+
+#define SIDE_MIN 0.1f /* m */
+#define SIDE_MAX (2 * COORDINATE_LIMIT)
+
+void afar_free(Afar *afar)
+{
+    ARRAY_FREE(&afar->sightings);
+    ARRAY_FREE(&afar->agents);
+    ARRAY_FREE(&afar->counts);
+}
+
+static double squares_between(float low, float high, float side)
+{
+    return fmax(ceil(((double)high - low) / side), 1);
+}
+
+bool afar_check(Box box, float side, Error *error)
+{
+    if (side == 0)
+        return true;
+    if (!(side >= SIDE_MIN && side <= SIDE_MAX))
+        return error_set(error, ERROR_INVALID, "a density's cell must be from %g to %g m, not %g",
+                         SIDE_MIN, SIDE_MAX, side);
+    double squares =
+        squares_between(box.min.x, box.max.x, side) * squares_between(box.min.y, box.max.y, side);
+    return squares <= DENSITY_SQUARE_LIMIT ||
+           error_set(error, ERROR_LIMIT, "the view has %.0f cells of %g m; the limit is %d",
+                     squares, side, DENSITY_SQUARE_LIMIT);
+}
+
+static void find_within(const Simulation *simulation, Box box, Sightings *found)
+{
+    if (simulation->world)
+        world_within(simulation->world, box, found);
+    const Frame *frame = &simulation->stored;
+    for (size_t i = 0; i < frame->count; i++)
+        if (box_contains(box, frame->position[i]))
+            ARRAY_PUSH(found, (Sighting){.id = frame->id[i],
+                                         .position = frame->position[i],
+                                         .velocity = frame->velocity[i],
+                                         .radius = frame->radius[i]});
+}
+
+static int by_id(const void *a, const void *b)
+{
+    uint32_t first = ((const Sighting *)a)->id, second = ((const Sighting *)b)->id;
+    return (first > second) - (first < second);
+}
+
+const CodecAgents *afar_agents(Afar *afar, const Simulation *simulation, Box box)
+{
+    Sightings *sightings = &afar->sightings;
+    sightings->count = afar->agents.count = 0;
+    find_within(simulation, box, sightings);
+    if (sightings->count > 0)
+        qsort(sightings->items, sightings->count, sizeof(Sighting), by_id);
+    for (size_t i = 0; i < sightings->count; i++) {
+        Sighting agent = sightings->items[i];
+        Vec2 heading = vec_unit_or(agent.velocity, vec(1, 0));
+        ARRAY_PUSH(&afar->agents, (CodecAgent){agent.id, agent.position.x, agent.position.y,
+                                               agent.radius, heading.x, heading.y});
+    }
+    return &afar->agents;
+}
+
+static uint32_t square_along(float offset, float side, uint32_t count)
+{
+    return (uint32_t)clampf(offset / side, 0, (float)(count - 1));
+}
+
+Throng__V1__Density *afar_density(Afar *afar, const Simulation *simulation, Box box, float side)
+{
+    uint32_t columns = (uint32_t)squares_between(box.min.x, box.max.x, side);
+    uint32_t rows = (uint32_t)squares_between(box.min.y, box.max.y, side);
+    size_t squares = (size_t)columns * rows;
+    uint32_t *counts = memset(ARRAY_RESERVE(&afar->counts, squares), 0, squares * sizeof *counts);
+    box.max = vec_add(box.min, vec((float)columns * side, (float)rows * side));
+
+    afar->sightings.count = 0;
+    find_within(simulation, box, &afar->sightings);
+    for (size_t i = 0; i < afar->sightings.count; i++) {
+        Vec2 offset = vec_sub(afar->sightings.items[i].position, box.min);
+        counts[square_along(offset.y, side, rows) * columns +
+               square_along(offset.x, side, columns)]++;
+    }
+
+    afar->box = (PbBox){PROTOBUF_C_MESSAGE_INIT(&throng__v1__box__descriptor), .min_x = box.min.x,
+                        .min_y = box.min.y, .max_x = box.max.x, .max_y = box.max.y};
+    afar->density = (Throng__V1__Density){PROTOBUF_C_MESSAGE_INIT(&throng__v1__density__descriptor),
+                                          .box = &afar->box,
+                                          .columns = columns,
+                                          .rows = rows,
+                                          .n_counts = squares,
+                                          .counts = counts};
+    return &afar->density;
+}

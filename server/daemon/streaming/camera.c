@@ -1,0 +1,134 @@
+/* What a subscription looks at. */
+#include "daemon/streaming/camera.h"
+
+#include "base/log.h"
+#include "daemon/access/players.h"
+#include "run/translate.h"
+
+/* A following view is set this much larger, so that the log gets a command a second or so, and not
+ * one a frame. */
+#define FOLLOW_SLACK 1.0f /* m */
+
+/* A playback has no world to tell. */
+static bool tell_world(Simulation *simulation, const PbCommand *command, Error *error)
+{
+    return !simulation->world || simulation_apply(simulation, command, NULL, error);
+}
+
+static bool steer(Camera *camera, Simulation *simulation, Box box, Error *error)
+{
+    PbBox corners = THRONG__V1__BOX__INIT;
+    corners.min_x = box.min.x;
+    corners.min_y = box.min.y;
+    corners.max_x = box.max.x;
+    corners.max_y = box.max.y;
+    Throng__V1__SetView body = THRONG__V1__SET_VIEW__INIT;
+    body.id = camera->id;
+    body.box = &corners;
+    PbCommand command = THRONG__V1__COMMAND__INIT;
+    message_wrap(&command, &body);
+    if (!tell_world(simulation, &command, error))
+        return false;
+    camera->steered = box;
+    return true;
+}
+
+/* A playback knows only those in its present frame. */
+static bool locate(const Simulation *simulation, AgentId agent, Vec2 *position)
+{
+    if (simulation->world && agent < world_stats(simulation->world).agents) {
+        *position = world_agent(simulation->world, agent).position;
+        return true;
+    }
+    for (size_t i = 0; i < simulation->stored.count; i++) {
+        *position = simulation->stored.position[i];
+        if (simulation->stored.id[i] == agent)
+            return true;
+    }
+    return false;
+}
+
+static Box centred(Box around, Vec2 position)
+{
+    return (Box){vec_add(around.min, position), vec_add(around.max, position)};
+}
+
+static bool check_followed(const Simulation *simulation, const Grant *grant, AgentId agent,
+                           Vec2 *position, Error *error)
+{
+    return players_check_agents(simulation, grant, &agent, 1, error) &&
+           (locate(simulation, agent, position) ||
+            error_set(error, ERROR_NOT_FOUND, "there is no agent %u to follow", agent));
+}
+
+bool camera_aim(Camera *camera, Simulation *simulation, const Grant *grant, const PbBox *view,
+                const Throng__V1__Follow *follow, Error *error)
+{
+    Box given;
+    Vec2 position = {0};
+    if (!translate_view(view, &given, error) ||
+        !players_check_view(simulation->limits, grant, given, error) ||
+        (follow && !check_followed(simulation, grant, follow->agent, &position, error)))
+        return false;
+    Box box = follow ? centred(given, position) : given;
+    if (!steer(camera, simulation, box_grow(box, follow ? FOLLOW_SLACK : 0), error))
+        return false;
+    camera->view = box;
+    camera->around = given;
+    camera->followed = follow ? follow->agent : AGENT_NONE;
+    return true;
+}
+
+void camera_drop(Camera *camera, Simulation *simulation)
+{
+    Throng__V1__DropView body = THRONG__V1__DROP_VIEW__INIT;
+    body.id = camera->id;
+    PbCommand command = THRONG__V1__COMMAND__INIT;
+    message_wrap(&command, &body);
+    Error error;
+    if (!tell_world(simulation, &command, &error))
+        log_event(LOG_ERROR, "cannot drop a view", LOG_TEXT("reason", error.message));
+}
+
+void camera_find_eyes(Camera *camera, Simulation *simulation)
+{
+    const OwnedAgents *own = owners_agents(&simulation->owners, camera->player, simulation->world);
+    Box reach = box_grow(camera->view, camera->sight);
+    camera->eyes.count = 0;
+    for (size_t i = 0; i < own->count; i++) {
+        AgentReport agent = world_agent(simulation->world, own->items[i]);
+        if (agent.status != AGENT_PENDING && box_contains(reach, agent.position))
+            ARRAY_PUSH(&camera->eyes, agent.position);
+    }
+}
+
+static void keep_up(Camera *camera, Simulation *simulation)
+{
+    Vec2 position;
+    if (!locate(simulation, camera->followed, &position))
+        return;
+    Box view = centred(camera->around, position);
+    Error error;
+    if ((box_contains(camera->steered, view.min) && box_contains(camera->steered, view.max)) ||
+        steer(camera, simulation, box_grow(view, FOLLOW_SLACK), &error))
+        camera->view = view;
+}
+
+void camera_follow(Camera *camera, Simulation *simulation)
+{
+    if (camera->player != PLAYER_NONE &&
+        owners_of(&simulation->owners, camera->followed) != camera->player)
+        camera->followed = AGENT_NONE;
+    if (camera->followed != AGENT_NONE)
+        keep_up(camera, simulation);
+    if (camera->sight > 0)
+        camera_find_eyes(camera, simulation);
+}
+
+bool camera_reveals(const Camera *camera, Vec2 point)
+{
+    for (size_t i = 0; i < camera->eyes.count; i++)
+        if (vec_length_squared(vec_sub(point, camera->eyes.items[i])) <= squaref(camera->sight))
+            return true;
+    return camera->sight == 0;
+}

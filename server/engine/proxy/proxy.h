@@ -1,0 +1,119 @@
+/* Moves the agents that no one sees, by events (after Arikan, Chenney and Forsyth, "Efficient
+ * multi-agent path planning").
+ *
+ * A traveller walks its route in stretches: straight, at a steady pace, and within one cell of the
+ * ledger. Between the ends of a stretch it costs nothing. Its events are
+ *
+ *     reinsert  a stretch is over: look around, draw a delay, and lay the next
+ *     replan    the same, where its partial route has run out
+ *     stop      its trip is over
+ *     entry     it walks into the zone of a view
+ *
+ * Travellers pass through each other, and never through a wall or a blockade. */
+#pragma once
+
+#include "base/parameters.h"
+#include "base/serializer.h"
+#include "nav/nav.h"
+#include "proxy/views.h"
+
+typedef struct Proxy Proxy;
+
+typedef struct ProxyDef {
+    const Setting *settings; /* those of other groups are passed over */
+    size_t setting_count;
+    uint64_t seed;
+    float frame_seconds;
+    const Obstacles *obstacles; /* these four are borrowed */
+    const Nav *nav;
+    const Views *views;
+    Jobs *jobs;
+} ProxyDef;
+
+/* Where a traveller has been sent. */
+typedef struct Trip {
+    Box area;
+    float reach; /* m from the area that count as being there; negative if it never arrives */
+    float speed; /* m/s; 0 to stand */
+    bool leaves, gathers;
+} Trip;
+
+/* What passes between steering and the proxy with an agent. */
+typedef struct Handover {
+    Vec2 position, velocity, heading;
+    float radius;
+    bool scripted; /* nothing delays it */
+    Trip trip;
+    Route route; /* count is 0 if it has none */
+    uint8_t next;
+} Handover;
+
+typedef enum NewsKind {
+    NEWS_WAYPOINT, /* it bends, halts, goes on or changes pace */
+    NEWS_ARRIVED,
+    NEWS_STRANDED, /* it is as near to an unreachable place as it can get */
+    NEWS_ENTERED,  /* a zone: it is the caller's to take out */
+} NewsKind;
+
+typedef struct News {
+    NewsKind kind;
+    uint32_t id;
+    Vec2 position;
+} News;
+
+typedef ARRAY(News) NewsList;
+
+typedef struct Sighting {
+    uint32_t id;
+    Vec2 position, velocity;
+    float radius;
+} Sighting;
+
+typedef ARRAY(Sighting) Sightings;
+
+typedef struct ProxyCounts {
+    uint32_t travellers;
+    uint64_t stretches, plans;
+    uint64_t checksum; /* of every stretch so far */
+} ProxyCounts;
+
+/* Refuses what proxy_create would: a setting that is unknown or out of range. */
+bool proxy_check(const ProxyDef *def, Error *error);
+
+Proxy *proxy_create(const ProxyDef *def, Error *error);
+void proxy_destroy(Proxy *proxy);
+
+/* How far beyond a view its zone must reach, in metres. */
+float proxy_margin(const Proxy *proxy);
+
+/* Ids are below 2^24. The place must lie outside every zone. */
+void proxy_insert(Proxy *proxy, uint32_t id, const Handover *handover);
+Handover proxy_remove(Proxy *proxy, uint32_t id);
+bool proxy_holds(const Proxy *proxy, uint32_t id);
+
+/* Returns whether this halts it, which makes a waypoint. */
+bool proxy_send(Proxy *proxy, uint32_t id, const Trip *trip);
+
+/* Moves on by one frame. The news is valid until the next. */
+const NewsList *proxy_advance(Proxy *proxy);
+
+/* A zone is being laid: appends those who are in it, and looks out for those who will walk in. */
+void proxy_watch(Proxy *proxy, Box zone, Sightings *inside);
+
+/* After a change to nav, makes those whom it concerns plan again. */
+void proxy_reroute(Proxy *proxy);
+
+/* These change nothing. */
+Handover proxy_peek(const Proxy *proxy, uint32_t id);
+Vec2 proxy_position(const Proxy *proxy, uint32_t id);
+void proxy_within(const Proxy *proxy, Box box, Sightings *found); /* appends */
+bool proxy_overlaps(const Proxy *proxy, Vec2 centre, float radius);
+uint32_t proxy_encounters(const Proxy *proxy, uint32_t id); /* that it has been delayed for */
+ProxyCounts proxy_counts(const Proxy *proxy);
+
+/* Saves all that later frames depend on, or restores it into a new proxy. */
+void proxy_serialize(Proxy *proxy, Serializer *serializer);
+
+/* For a new proxy that carries on another build's run. */
+void proxy_start_at(Proxy *proxy, uint32_t frame);
+void proxy_set_encounters(Proxy *proxy, uint32_t id, uint32_t encounters);

@@ -1,7 +1,0 @@
-/* A sweep's results, over its seeds. */
-#pragma once
-
-#include "net/messages.h"
-#include "storage/queue.h"
-
-Throng__V1__Summary *summarize_sweep(Archive *archive, SweepId sweep, Arena *arena, Error *error);

@@ -1,0 +1,132 @@
+/* Brings a simulation to a frame of a stored run. */
+#include "run/replay.h"
+
+#include <inttypes.h>
+
+#include "base/log.h"
+#include "run/stored.h"
+
+enum {
+    COMMANDS_AT_ONCE = 1024
+};
+
+bool replay_find(Replay *replay, Error *error)
+{
+    if (run_is_imported(&replay->run.def))
+        return error_set(error, ERROR_STATE,
+                         "run %" PRId64 " was imported, so it cannot be computed again",
+                         replay->run.id);
+    replay->is_exact = checkpoint_build_matches(replay->run.def.build);
+    replay->def = stored_read_def(replay->archive, replay->run.id, replay->arena, error);
+    if (!replay->def || !archive_checkpoints(replay->archive, replay->run.id, replay->arena,
+                                             &replay->checkpoints, error))
+        return false;
+    bool is_fork = replay->checkpoints.count > 0 && replay->checkpoints.items[0].parent != 0;
+    replay->origin = is_fork ? &replay->checkpoints.items[0] : NULL;
+    return true;
+}
+
+static bool open_checkpoint(Replay *replay, const Checkpoint *listed, Error *error)
+{
+    Checkpoint whole = *listed;
+    CheckpointPart last = replay->is_exact ? CHECKPOINT_EXACT : CHECKPOINT_PORTABLE;
+    bool ok = true;
+    for (CheckpointPart part = 0; ok && part <= last; part++)
+        ok = archive_checkpoint_part(replay->archive, whole.id, part, &whole.parts[part], error);
+    ok = ok && checkpoint_open(replay->simulation, replay->def, &whole, replay->jobs, error);
+    for (CheckpointPart part = 0; part <= last; part++)
+        free((void *)whole.parts[part].data);
+    if (!ok) {
+        simulation_close(replay->simulation);
+        return error_prefix(error, "the checkpoint of run %" PRId64 " at frame %" PRIu64,
+                            replay->run.id, listed->frame);
+    }
+    replay->start = *listed;
+    replay->commands = listed->commands;
+    return true;
+}
+
+bool replay_open_start(Replay *replay, bool scored, Error *error)
+{
+    if (replay->origin && !scored)
+        return open_checkpoint(replay, replay->origin, error);
+    return simulation_open(replay->simulation, replay->def, NULL, replay->jobs, scored, error);
+}
+
+bool replay_open_near(Replay *replay, uint64_t frame, Error *error)
+{
+    if (replay->origin && frame < replay->origin->frame)
+        return error_set(error, ERROR_INVALID,
+                         "run %" PRId64 " begins at frame %" PRIu64 ", as a fork of run %" PRId64,
+                         replay->run.id, replay->origin->frame, replay->origin->parent);
+    for (size_t i = replay->checkpoints.count; i-- > 0;) {
+        const Checkpoint *checkpoint = &replay->checkpoints.items[i];
+        if (checkpoint->frame > frame || checkpoint == replay->origin)
+            continue;
+        if (open_checkpoint(replay, checkpoint, error))
+            return true;
+        log_event(LOG_WARNING, "checkpoint passed over", LOG_TEXT("reason", error->message));
+    }
+    return replay_open_start(replay, false, error);
+}
+
+static bool step_to(Replay *replay, uint64_t frame, Error *error)
+{
+    while (replay->simulation->frame < frame) {
+        if (!replay->heartbeat(replay->context, error))
+            return false;
+        simulation_step(replay->simulation);
+    }
+    return true;
+}
+
+static bool play_command(Replay *replay, const RunCommand *row, Arena *arena, Error *error)
+{
+    const PbCommand *command =
+        PB_UNPACK(arena, command, row->request.data, row->request.size, error);
+    if (!command)
+        return error_prefix(error, "the command log is damaged");
+    if (!step_to(replay, row->frame, error))
+        return false;
+    replay->commands++;
+    if (simulation_redo(replay->simulation, command, error))
+        return true;
+    /* In another build, an agent may have left before the order that it was given. */
+    replay->refused++;
+    return !replay->is_exact ||
+           error_prefix(error, "the replay refused the command of frame %" PRIu64, row->frame);
+}
+
+bool replay_play(Replay *replay, uint64_t last_command_frame, uint64_t frame, Error *error)
+{
+    for (size_t played = COMMANDS_AT_ONCE; played == COMMANDS_AT_ONCE;) {
+        Arena arena = {0};
+        RunCommandList page = {0};
+        Range range = {replay->commands, COMMANDS_AT_ONCE};
+        bool ok = archive_commands(replay->archive, replay->run.id, range, &arena, &page, error);
+        for (played = 0;
+             ok && played < page.count && page.items[played].frame <= last_command_frame; played++)
+            ok = play_command(replay, &page.items[played], &arena, error);
+        arena_free(&arena);
+        if (!ok)
+            return false;
+    }
+    return step_to(replay, frame, error);
+}
+
+bool replay_copy_log(const Replay *replay, Error *error)
+{
+    bool ok = true;
+    for (uint64_t first = 0; ok && first < replay->commands; first += COMMANDS_AT_ONCE) {
+        uint64_t left = replay->commands - first;
+        Range range = {first, left < COMMANDS_AT_ONCE ? left : COMMANDS_AT_ONCE};
+        Arena arena = {0};
+        RunCommandList page = {0};
+        ok = archive_commands(replay->archive, replay->run.id, range, &arena, &page, error);
+        for (size_t i = 0; ok && i < page.count; i++)
+            recording_command(replay->simulation->recording, page.items[i]);
+        ok = ok && recording_sync(replay->simulation->recording, error);
+        arena_free(&arena);
+    }
+    return ok;
+}

@@ -1,0 +1,45 @@
+/* Brings a simulation to a frame of a stored run: from a checkpoint or the scenario, and then by
+ * the command log. Replays, forks and recovery all go through here. */
+#pragma once
+
+#include "run/checkpoint.h"
+
+/* Called before each step. To give up, it sets the error and returns false. */
+typedef bool ReplayHeartbeat(void *context, Error *error);
+
+typedef struct Replay {
+    /* The caller's. */
+    Archive *archive;
+    Run run;
+    Jobs *jobs;
+    Simulation *simulation; /* to be closed after a failure too */
+    Arena *arena;
+    ReplayHeartbeat *heartbeat;
+    void *context;
+
+    /* Set by replay_find. */
+    PbWorldDef *def;
+    CheckpointList checkpoints;
+    const Checkpoint *origin; /* where it begins, if it is a fork; else null */
+    bool is_exact;            /* this build simulates as the run's did */
+
+    Checkpoint start;  /* what it was opened from; zeroed for the scenario */
+    uint64_t commands; /* of the log, how many are behind it */
+    uint64_t refused;  /* and how many of those another build's world would not take */
+} Replay;
+
+bool replay_find(Replay *replay, Error *error);
+
+/* Opens the simulation at the latest checkpoint that is sound and no later than the frame. */
+bool replay_open_near(Replay *replay, uint64_t frame, Error *error);
+
+/* Opens it where the run begins. Scoring needs every frame, so it takes a fork back to the
+ * scenario. */
+bool replay_open_start(Replay *replay, bool scored, Error *error);
+
+/* Applies the commands up to and including those of `last_command_frame`, and steps until at least
+ * `frame`. None of them is recorded. */
+bool replay_play(Replay *replay, uint64_t last_command_frame, uint64_t frame, Error *error);
+
+/* Puts the commands that are behind it into the log of the simulation's own run. */
+bool replay_copy_log(const Replay *replay, Error *error);

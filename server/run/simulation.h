@@ -1,0 +1,76 @@
+/* A world that is driven by the protocol's messages and writes its run to the archive.
+ *
+ * Hosted worlds and replays both go through here, which is why they agree. */
+#pragma once
+
+#include "metrics/scorer.h"
+#include "run/destinations.h"
+#include "run/limits.h"
+#include "run/owners.h"
+#include "storage/recovery.h"
+#include "world/world.h"
+
+#define PROGRESS_SECONDS 0.1 /* between two reports */
+
+typedef struct Simulation {
+    World *world;
+    uint64_t frame;
+    Frame stored; /* what a playback, which has no world, shows */
+
+    /* Fixed once it is open. */
+    char *scenario, *steering;
+    char **warnings;
+    size_t warning_count;
+    Box bounds;
+    uint64_t seed;
+    Detail detail;
+    double frame_seconds;
+    RunId run; /* 0 unless it is recorded */
+
+    const Limits *limits; /* on commands; null for none */
+    Destinations destinations;
+    Owners owners;
+    Scorer *scorer; /* null unless it is scored */
+    Recording *recording;
+    uint64_t seam; /* of a resumed run, the first frame that was not stored; else 0 */
+    bool resumes;  /* the next daemon carries its run on */
+    Error failure; /* of the archive; the world carries on without it */
+    Arena arena;
+} Simulation;
+
+/* The scenario is held to the limits, unless they are null. Close it after a failure too. */
+bool simulation_open(Simulation *simulation, const PbWorldDef *def, const Limits *limits,
+                     Jobs *jobs, bool scored, Error *error);
+void simulation_close(Simulation *simulation);
+
+/* Notes what follows from the definition alone. */
+void simulation_describe(Simulation *simulation, const WorldDef *def);
+
+/* Before the first command or step. If this succeeds, simulation_finish must follow. */
+bool simulation_record(Simulation *simulation, Archive *archive, const char *world_name,
+                       const PbWorldDef *def, Error *error);
+
+/* The same, for one that was opened from a stored run and carries that on; see archive_resume. */
+bool simulation_resume(Simulation *simulation, Archive *archive, RunId run, const Checkpoint *from,
+                       Error *error);
+
+/* Every agent's row, as things stand. */
+void simulation_record_agents(Simulation *simulation);
+
+/* Applies a command that is in the log already. */
+bool simulation_redo(Simulation *simulation, const PbCommand *command, Error *error);
+
+bool simulation_apply(Simulation *simulation, const PbCommand *command, uint32_t *first_id,
+                      Error *error);
+void simulation_step(Simulation *simulation);
+
+Frame simulation_frame(const Simulation *simulation);
+
+/* The caller adds whose it is, and the limit. */
+PbProgress simulation_progress(const Simulation *simulation);
+
+/* Only of one that is scored. */
+PbScore *simulation_score(const Simulation *simulation, bool per_agent, Arena *arena, Error *error);
+
+/* Waits until the run is in the archive, or `failure` says why it is not. */
+PbResults *simulation_finish(Simulation *simulation, RunStatus status, Arena *arena);
