@@ -4,11 +4,16 @@
 # "NAME/file.h", through an include root that holds this folder alone, so an include of a layer
 # that is not listed in USES does not compile. KERNELS are built once for each instruction set
 # (see base/simd.h).
-function(throng_layer name)
+#
+# NAME may be a path such as daemon/access, which makes throng_daemon_access.
+function(throng_layer folder)
   cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "SOURCES;KERNELS;USES;LINKS")
+  string(REPLACE / _ name ${folder})
   set(root ${PROJECT_BINARY_DIR}/include/${name})
-  file(MAKE_DIRECTORY ${root})
-  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${root}/${name} SYMBOLIC)
+  cmake_path(GET folder PARENT_PATH parent)
+  file(MAKE_DIRECTORY ${root}/${parent})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${root}/${folder} SYMBOLIC)
+  list(TRANSFORM layer_USES REPLACE / _)
   list(TRANSFORM layer_USES PREPEND throng_)
 
   add_library(throng_${name} STATIC ${layer_SOURCES})
