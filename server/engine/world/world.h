@@ -12,6 +12,10 @@
 #include "steer/footstep.h"
 #include "world/command.h"
 
+/* Rises whenever the result of a step changes. Builds with the same version replay each other's
+ * runs bit for bit. tests/unit/world/checksums_test.c catches a change that forgot to raise it. */
+#define SIMULATION_VERSION 1
+
 #define WORLD_AGENT_LIMIT 16000000u /* ids given out over a world's life */
 #define WORLD_GOAL_LIMIT  4096u     /* queued for one agent */
 
