@@ -1,15 +1,14 @@
-/* Opens and closes an archive, and connects readers to it. */
+/* Opens and closes an archive. */
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "storage/internal.h"
-#include "storage/locks.h"
-#include "storage/positions.h"
-#include "storage/schema.h"
-#include "storage/writing.h"
+#include "storage/archive.h"
+#include "storage/recording/writer.h"
+#include "storage/schema/locks.h"
+#include "storage/schema/migrations.h"
 
 static bool system_failure(Error *error)
 {
@@ -65,7 +64,7 @@ Archive *archive_open(const char *path, ArchiveRole role, Error *error)
     if (open_file(archive, path, error) && take_role(archive, role, error) &&
         open_database(archive, error) &&
         (role != ARCHIVE_SCRATCH || sql_script(archive->db, "PRAGMA synchronous = OFF", error)) &&
-        writer_start(&archive->writer, error))
+        (archive->writer = writer_start(error)))
         return archive;
     archive_free(archive);
     error_prefix(error, "cannot open the archive %s", path);
@@ -76,36 +75,6 @@ void archive_close(Archive *archive)
 {
     if (!archive)
         return;
-    writer_stop(&archive->writer);
+    writer_stop(archive->writer);
     archive_free(archive);
-}
-
-sqlite3 *archive_connect(Archive *archive, Error *error)
-{
-    sqlite3 *db = sql_open(archive->path, SQLITE_OPEN_READONLY, error);
-    if (!db || positions_register(db) == SQLITE_OK)
-        return db;
-    sql_fail(db, error);
-    sqlite3_close(db);
-    return NULL;
-}
-
-sqlite3 *archive_connect_to_run(Archive *archive, RunId run, Error *error)
-{
-    sqlite3 *db = archive_connect(archive, error);
-    int64_t found;
-    if (db &&
-        sql_integer(db, "SELECT 1 FROM runs WHERE id = ?", SQL_ROW(SQL_INT(run)), &found, error) &&
-        (found || error_set(error, ERROR_NOT_FOUND, "there is no run %lld", (long long)run)))
-        return db;
-    sqlite3_close(db);
-    return NULL;
-}
-
-bool archive_ask(Archive *archive, const char *query, SqlRow row, int64_t *value, Error *error)
-{
-    pthread_mutex_lock(&archive->db_mutex);
-    bool ok = sql_integer(archive->db, query, row, value, error);
-    pthread_mutex_unlock(&archive->db_mutex);
-    return ok;
 }

@@ -10,7 +10,7 @@ typedef struct Token {
     int64_t id; /* never used twice */
     uint8_t hash[TOKEN_HASH_BYTES];
     const char *name, *role;
-    const char *worlds;      /* one a line */
+    const char *worlds;      /* a name on each line */
     double view_size, sight; /* m */
     uint32_t agents;
     const char *created; /* ISO 8601 */
@@ -25,5 +25,5 @@ bool archive_remove_token(Archive *archive, const char *name, Error *error);
 /* By rising id. */
 bool archive_tokens(Archive *archive, Arena *arena, TokenList *tokens, Error *error);
 
-/* Rises with each token added or removed, by whichever process. */
+/* The version rises with each token added or removed, by whichever process. */
 bool archive_tokens_version(Archive *archive, int64_t *version, Error *error);

@@ -1,6 +1,6 @@
 /* Time in the proxy: from a recording's events to the rows of `positions`. */
 #include "fixture.h"
-#include "storage/legs.h"
+#include "storage/trajectories/legs.h"
 
 static void record(Fixture *f, Recording *recording, uint64_t frame, const RunEvent *event,
                    const Vec2 *steered)

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "fixture.h"
-#include "storage/chunk.h"
+#include "storage/trajectories/chunk.h"
 
 static const char *digest(Fixture *f, const char *table, const char *condition)
 {
@@ -106,18 +106,18 @@ static void the_connection_cannot_write(void **state)
 static void a_damaged_chunk_is_refused_or_unchanged(void **state)
 {
     Fixture *f = *state;
-    Track tracks[] = {{4, 0, 3, {{1, -2}, {3, 4}}}, {900, 1, 2, {{-70000, 5}, {0, 0}}}};
+    ChunkTrack tracks[] = {{4, 0, 3, {{1, -2}, {3, 4}}}, {900, 1, 2, {{-70000, 5}, {0, 0}}}};
     Residual residuals[] = {{-7, 7}, {INT16_MIN, 8}, {0, INT16_MAX}};
     Chunk chunk = {.first_frame = 10, .last_frame = 12, .track_count = 2};
     ChunkCodec codec = {0};
     ChunkContent content = {0};
     assert_ok(f, chunk_encode(&codec, &chunk, tracks, residuals, &f->arena, &f->error));
 
-    const Pose expected[] = {{{1, -2}, {3, 4}},
-                             {{-3, 9}, {-4, 11}},
-                             {{-32775, 28}, {-32772, 19}},
-                             {{-70000, 5}, {0, 0}},
-                             {{-70000, 32772}, {0, 32767}}};
+    const TrackPose expected[] = {{{1, -2}, {3, 4}},
+                                  {{-3, 9}, {-4, 11}},
+                                  {{-32775, 28}, {-32772, 19}},
+                                  {{-70000, 5}, {0, 0}},
+                                  {{-70000, 32772}, {0, 32767}}};
     assert_ok(f, chunk_decode(&codec, &chunk, &content, &f->error));
     assert_memory_equal(content.poses.items, expected, sizeof expected);
     for (size_t bit = 0; bit < chunk.data.size * 8; bit++) {

@@ -1,0 +1,1 @@
+throng_layer(storage/jobs SOURCES listing.c queue.c run_import.c USES storage/schema)
