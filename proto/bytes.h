@@ -1,7 +1,7 @@
 /* A growable run of bytes.
  *
- * This layer is also part of the client library, which must not abort its host: all that allocates
- * here returns false when memory runs out. */
+ * This layer is also part of the client library, which must not abort its host. So each function
+ * here that allocates returns false or null when memory runs out. */
 #pragma once
 
 #include <stdbool.h>
@@ -14,7 +14,7 @@ typedef struct Bytes {
     size_t size, capacity;
 } Bytes;
 
-/* Makes room for `extra` bytes after the present ones. */
+/* Makes room for `extra` bytes beyond `size`. */
 bool bytes_reserve(Bytes *bytes, size_t extra);
 bool bytes_append(Bytes *bytes, const void *data, size_t size);
 void bytes_free(Bytes *bytes);

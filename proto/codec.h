@@ -18,7 +18,7 @@ typedef struct CodecFormat {
 typedef struct CodecAgent {
     uint32_t id;
     float x, y;
-    float radius;               /* sent once, when it enters */
+    float radius;               /* sent once, when the agent enters */
     float heading_x, heading_y; /* unit; zero without headings */
 } CodecAgent;
 
@@ -27,14 +27,14 @@ typedef struct Encoder Encoder;
 Encoder *encoder_create(CodecFormat format);
 void encoder_destroy(Encoder *encoder);
 
-/* Makes the next frame a keyframe, as the first one is. */
+/* Makes the next frame a keyframe, as a new encoder's is. */
 void encoder_restart(Encoder *encoder);
 
 /* Appends a frame. The agents come in rising order of id. */
 bool encoder_encode(Encoder *encoder, const CodecAgent *agents, size_t count, Bytes *out);
 
-/* Each list is in rising order of id, and valid until the next frame is decoded. Across a keyframe
- * too, `entered` and `left` are the change from the frame before. */
+/* Each list is in rising order of id, and valid until the next frame is decoded. `entered` and
+ * `left` are the change from the previous frame, even in a keyframe. */
 typedef struct DecodedFrame {
     bool keyframe;
     const CodecAgent *agents;
@@ -47,6 +47,6 @@ typedef struct Decoder Decoder;
 Decoder *decoder_create(void);
 void decoder_destroy(Decoder *decoder);
 
-/* Takes any bytes. False if they are malformed, or a delta with no keyframe before it; the decoder
- * is then as it was. */
+/* Safe on any bytes. False if they are malformed, or a delta with no keyframe before it; the
+ * decoder is then unchanged. */
 bool decoder_decode(Decoder *decoder, const uint8_t *data, size_t size, DecodedFrame *frame);

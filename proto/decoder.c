@@ -8,16 +8,16 @@ struct Decoder {
     CodecFormat format;
     bool started;
     Bytes tracks, next_tracks;
-    Bytes staying, entering;     /* Tracks of the frame being read */
+    Bytes staying, entering;     /* tracks of the frame being read */
     Bytes agents, entered, left; /* what a DecodedFrame points to */
 };
 
-/* Once it has failed it gives zeros, so that callers need only check at the end. */
-typedef struct Reader {
+/* A reader that has failed gives zeros, so that callers need only check at the end. */
+typedef struct FrameReader {
     const uint8_t *data;
     size_t left;
     bool failed;
-} Reader;
+} FrameReader;
 
 Decoder *decoder_create(void)
 {
@@ -36,7 +36,7 @@ void decoder_destroy(Decoder *decoder)
     free(decoder);
 }
 
-static uint8_t get_byte(Reader *in)
+static uint8_t get_byte(FrameReader *in)
 {
     if (in->left == 0) {
         in->failed = true;
@@ -46,7 +46,7 @@ static uint8_t get_byte(Reader *in)
     return *in->data++;
 }
 
-static uint32_t get_varint(Reader *in)
+static uint32_t get_varint(FrameReader *in)
 {
     uint32_t value = 0;
     for (int shift = 0; shift < 32; shift += 7) {
@@ -59,7 +59,7 @@ static uint32_t get_varint(Reader *in)
     return 0;
 }
 
-static uint64_t get_fixed(Reader *in, int size)
+static uint64_t get_fixed(FrameReader *in, int size)
 {
     uint64_t bits = 0;
     for (int i = 0; i < size; i++)
@@ -67,7 +67,7 @@ static uint64_t get_fixed(Reader *in, int size)
     return bits;
 }
 
-static uint32_t get_id(Reader *in, uint64_t *next_id)
+static uint32_t get_id(FrameReader *in, uint64_t *next_id)
 {
     uint64_t id = *next_id + get_varint(in);
     in->failed |= id > UINT32_MAX;
@@ -75,7 +75,7 @@ static uint32_t get_id(Reader *in, uint64_t *next_id)
     return (uint32_t)id;
 }
 
-static bool get_format(Reader *in, uint8_t flags, CodecFormat *format)
+static bool get_format(FrameReader *in, uint8_t flags, CodecFormat *format)
 {
     uint64_t bits = get_fixed(in, 8);
     memcpy(&format->precision, &bits, sizeof bits);
@@ -84,13 +84,13 @@ static bool get_format(Reader *in, uint8_t flags, CodecFormat *format)
            format->precision <= CODEC_PRECISION_MAX;
 }
 
-/* Copies the known tracks, but for those that left. */
-static bool get_staying(Reader *in, const Track *known, size_t count, Bytes *staying)
+/* Copies the known tracks, except those of agents that left. */
+static bool get_staying(FrameReader *in, const CodecTrack *known, size_t count, Bytes *staying)
 {
     staying->size = 0;
-    if (!bytes_reserve(staying, count * sizeof(Track)))
+    if (!bytes_reserve(staying, count * sizeof(CodecTrack)))
         return false;
-    Track *kept = tracks_of(staying);
+    CodecTrack *kept = tracks_of(staying);
     uint64_t next_id = 0;
     size_t old = 0;
     for (uint32_t leaving = get_varint(in); leaving > 0; leaving--) {
@@ -102,16 +102,16 @@ static bool get_staying(Reader *in, const Track *known, size_t count, Bytes *sta
     }
     while (old < count)
         *kept++ = known[old++];
-    staying->size = (size_t)(kept - tracks_of(staying)) * sizeof(Track);
+    staying->size = (size_t)(kept - tracks_of(staying)) * sizeof(CodecTrack);
     return true;
 }
 
-static bool get_entering(Reader *in, bool headings, Bytes *entering)
+static bool get_entering(FrameReader *in, bool headings, Bytes *entering)
 {
     entering->size = 0;
     uint64_t next_id = 0;
     for (uint32_t count = get_varint(in); count > 0; count--) {
-        Track track = {.id = get_id(in, &next_id)};
+        CodecTrack track = {.id = get_id(in, &next_id)};
         track.radius = float_from_bits((uint32_t)get_fixed(in, 4));
         track.at[0] = unzigzag(get_varint(in));
         track.at[1] = unzigzag(get_varint(in));
@@ -122,26 +122,26 @@ static bool get_entering(Reader *in, bool headings, Bytes *entering)
     return true;
 }
 
-static void get_move(Reader *in, bool headings, Track *track)
+static void get_move(FrameReader *in, bool headings, CodecTrack *track)
 {
-    uint8_t halves = get_byte(in);
+    uint8_t nibbles = get_byte(in);
     for (int axis = 0; axis < 2; axis++) {
-        uint32_t code = (halves >> (4 * axis)) & 0xf;
+        uint32_t code = (nibbles >> (4 * axis)) & 0xf;
         track_advance(track, axis, unzigzag(code == RESIDUAL_ESCAPE ? get_varint(in) : code));
     }
     if (headings)
         track->heading += (uint16_t)unzigzag(get_varint(in));
 }
 
-/* False if an id is in both. */
+/* Merges two lists of tracks by id. False if an id is in both. */
 static bool merge(const Bytes *first, const Bytes *second, Bytes *merged)
 {
     merged->size = 0;
     if (!bytes_reserve(merged, first->size + second->size))
         return false;
-    const Track *a = tracks_of(first), *b = tracks_of(second);
+    const CodecTrack *a = tracks_of(first), *b = tracks_of(second);
     size_t a_count = tracks_count(first), b_count = tracks_count(second);
-    Track *out = tracks_of(merged);
+    CodecTrack *out = tracks_of(merged);
     for (size_t i = 0, j = 0, n = 0; n < a_count + b_count; n++) {
         out[n] = j == b_count || (i < a_count && a[i].id < b[j].id) ? a[i++] : b[j++];
         if (n > 0 && out[n].id == out[n - 1].id)
@@ -151,7 +151,7 @@ static bool merge(const Bytes *first, const Bytes *second, Bytes *merged)
     return true;
 }
 
-static bool get_tracks(Decoder *decoder, Reader *in, bool keyframe, bool headings)
+static bool get_tracks(Decoder *decoder, FrameReader *in, bool keyframe, bool headings)
 {
     size_t known = keyframe ? 0 : tracks_count(&decoder->tracks);
     if (!get_staying(in, tracks_of(&decoder->tracks), known, &decoder->staying) ||
@@ -166,7 +166,7 @@ static bool get_tracks(Decoder *decoder, Reader *in, bool keyframe, bool heading
 /* The ids that are in `tracks` and not in `others`. */
 static size_t list_missing(const Bytes *tracks, const Bytes *others, uint32_t *ids)
 {
-    const Track *other = tracks_of(others);
+    const CodecTrack *other = tracks_of(others);
     size_t count = 0, other_count = tracks_count(others);
     for (size_t i = 0, j = 0; i < tracks_count(tracks); i++) {
         uint32_t id = tracks_of(tracks)[i].id;
@@ -183,7 +183,7 @@ static float metres(uint32_t coordinate, double precision)
     return precision == 0 ? float_from_bits(coordinate) : (float)((int32_t)coordinate * precision);
 }
 
-static CodecAgent agent_of(const Track *track, CodecFormat format)
+static CodecAgent agent_of(const CodecTrack *track, CodecFormat format)
 {
     CodecAgent agent = {
         .id = track->id,
@@ -199,7 +199,7 @@ static CodecAgent agent_of(const Track *track, CodecFormat format)
     return agent;
 }
 
-static bool describe(Decoder *decoder, CodecFormat format, DecodedFrame *frame)
+static bool fill_frame(Decoder *decoder, CodecFormat format, DecodedFrame *frame)
 {
     const Bytes *before = &decoder->tracks, *now = &decoder->next_tracks;
     size_t count = tracks_count(now);
@@ -225,13 +225,13 @@ static bool describe(Decoder *decoder, CodecFormat format, DecodedFrame *frame)
 
 bool decoder_decode(Decoder *decoder, const uint8_t *data, size_t size, DecodedFrame *frame)
 {
-    Reader in = {.data = data, .left = size};
+    FrameReader in = {.data = data, .left = size};
     CodecFormat format = decoder->format;
     uint8_t flags = get_byte(&in);
     bool keyframe = flags & FLAG_KEYFRAME;
     bool readable = keyframe ? get_format(&in, flags, &format) : flags == 0 && decoder->started;
     if (!readable || !get_tracks(decoder, &in, keyframe, format.headings) ||
-        !describe(decoder, format, frame))
+        !fill_frame(decoder, format, frame))
         return false;
 
     frame->keyframe = keyframe;

@@ -1,13 +1,13 @@
 /* Writes the frame codec for one view. */
 #include <stdlib.h>
 
-#include "proto/writing.h"
+#include "proto/frame_writer.h"
 
 struct Encoder {
     CodecFormat format;
     bool started;
     Bytes tracks, next_tracks;
-    Sections sections;
+    FrameSections sections;
 };
 
 Encoder *encoder_create(CodecFormat format)
@@ -37,29 +37,30 @@ void encoder_restart(Encoder *encoder)
 bool encoder_encode(Encoder *encoder, const CodecAgent *agents, size_t count, Bytes *out)
 {
     size_t known = tracks_count(&encoder->tracks), old = 0;
-    Draft draft;
+    FrameWriter writer;
     encoder->next_tracks.size = 0;
-    if (!bytes_reserve(&encoder->next_tracks, count * sizeof(Track)) ||
-        !draft_begin(&draft, &encoder->sections, known, count, out))
+    if (!bytes_reserve(&encoder->next_tracks, count * sizeof(CodecTrack)) ||
+        !frame_writer_begin(&writer, &encoder->sections, known, count, out))
         return false;
-    const Track *before = tracks_of(&encoder->tracks);
-    Track *now = tracks_of(&encoder->next_tracks);
+    const CodecTrack *before = tracks_of(&encoder->tracks);
+    CodecTrack *now = tracks_of(&encoder->next_tracks);
     bool headings = encoder->format.headings;
 
     for (size_t i = 0; i < count; i++) {
-        now[i] = sample(&agents[i], encoder->format);
+        now[i] = track_of(&agents[i], encoder->format);
         while (old < known && before[old].id < now[i].id)
-            put_id(&draft.left, before[old++].id);
+            put_id(&writer.left, before[old++].id);
         if (old < known && before[old].id == now[i].id)
-            draft.moves = put_move(draft.moves, &before[old++], &now[i], headings);
+            writer.moves = put_move(writer.moves, &before[old++], &now[i], headings);
         else
-            put_entry(&draft.entered, &now[i], headings);
+            put_entry(&writer.entered, &now[i], headings);
     }
     while (old < known)
-        put_id(&draft.left, before[old++].id);
-    draft_finish(&draft, &encoder->sections, encoder->started ? NULL : &encoder->format, out);
+        put_id(&writer.left, before[old++].id);
+    frame_writer_finish(&writer, &encoder->sections, encoder->started ? NULL : &encoder->format,
+                        out);
 
-    encoder->next_tracks.size = count * sizeof(Track);
+    encoder->next_tracks.size = count * sizeof(CodecTrack);
     tracks_swap(&encoder->tracks, &encoder->next_tracks);
     encoder->started = true;
     return true;

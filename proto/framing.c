@@ -1,4 +1,4 @@
-/* Messages on a byte stream. Memory follows the bytes that came, never the size they announce. */
+/* Messages on a byte stream. Memory grows with the bytes received, never with an announced size. */
 #include "proto/framing.h"
 
 #include <string.h>

@@ -31,7 +31,7 @@ typedef enum Deframed {
 uint8_t *deframer_space(Deframer *deframer, size_t size);
 void deframer_fill(Deframer *deframer, size_t size);
 
-/* The message is valid until the next deframer_space. An oversized one gives only its `len`. */
+/* The message is valid until the next deframer_space. An oversized message gives only its `len`. */
 Deframed deframer_next(Deframer *deframer, size_t limit, ProtobufCBinaryData *message);
 
 /* Bytes received and not yet given out. */

@@ -3,27 +3,27 @@
 
 #include <stdlib.h>
 
-#include "proto/writing.h"
+#include "proto/frame_writer.h"
 
 enum {
     MOVE_BYTES = 1 + 2 * VARINT_BYTES + 3,
 };
 
-typedef struct Entry {
-    uint32_t stamp; /* one more than the frame of the rest, wrapped; 0 for none */
+typedef struct SharedTrack {
+    uint32_t stamp; /* the encoded frame + 1, wrapped; 0 for none */
     uint8_t size;
     uint8_t move[MOVE_BYTES]; /* for a decoder that knows the move before it */
     uint16_t last_heading;
-    Track track;
-} Entry;
+    CodecTrack track;
+} SharedTrack;
 
 struct SharedEncoder {
     CodecFormat format;
     Bytes entries; /* by id */
-    Sections sections;
+    FrameSections sections;
 };
 
-/* A cut knows each agent as twice its id, plus this if it knows its last move too. */
+/* ViewStream.known holds twice each agent's id, plus this if the decoder knows its last move. */
 #define HAS_MOVED 1u
 
 SharedEncoder *shared_encoder_create(CodecFormat format)
@@ -43,17 +43,17 @@ void shared_encoder_destroy(SharedEncoder *shared)
     free(shared);
 }
 
-void view_stream_free(ViewStream *cut)
+void view_stream_free(ViewStream *stream)
 {
-    bytes_free(&cut->known);
-    bytes_free(&cut->next_known);
-    cut->started = false;
+    bytes_free(&stream->known);
+    bytes_free(&stream->next_known);
+    stream->started = false;
 }
 
-static bool reach_id(SharedEncoder *shared, uint32_t id)
+static bool grow_to_id(SharedEncoder *shared, uint32_t id)
 {
     Bytes *entries = &shared->entries;
-    size_t size = ((size_t)id + 1) * sizeof(Entry);
+    size_t size = ((size_t)id + 1) * sizeof(SharedTrack);
     if (size <= entries->size)
         return true;
     if (!bytes_reserve(entries, size - entries->size))
@@ -63,10 +63,12 @@ static bool reach_id(SharedEncoder *shared, uint32_t id)
     return true;
 }
 
-/* If the agent was in no view a frame ago, the move is nonsense, but then no decoder needs it. */
-static void advance(Entry *entry, const CodecAgent *agent, CodecFormat format, uint32_t stamp)
+/* Encodes the agent's move. If the agent was in no view a frame ago the move is nonsense, but then
+ * no decoder needs it. */
+static void encode_move(SharedTrack *entry, const CodecAgent *agent, CodecFormat format,
+                        uint32_t stamp)
 {
-    Track now = sample(agent, format);
+    CodecTrack now = track_of(agent, format);
     entry->size =
         (uint8_t)(put_move(entry->move, &entry->track, &now, format.headings) - entry->move);
     entry->last_heading = entry->track.heading;
@@ -74,72 +76,73 @@ static void advance(Entry *entry, const CodecAgent *agent, CodecFormat format, u
     entry->stamp = stamp;
 }
 
-/* For a decoder that saw the agent enter a frame ago, and so takes it to have stood. */
-static uint8_t *put_first_move(uint8_t *out, const Entry *entry, bool headings)
+/* For a decoder that saw the agent enter a frame ago, and so predicts no move. */
+static uint8_t *put_first_move(uint8_t *out, const SharedTrack *entry, bool headings)
 {
-    Track now = entry->track;
-    Track before = {
+    CodecTrack now = entry->track;
+    CodecTrack before = {
         .at = {now.at[0] - now.move[0], now.at[1] - now.move[1]},
         .heading = entry->last_heading,
     };
     return put_move(out, &before, &now, headings);
 }
 
-static void write_agents(SharedEncoder *shared, ViewStream *cut, const ViewFrame *shot,
-                         Draft *draft)
+static void write_agents(SharedEncoder *shared, ViewStream *stream, const ViewFrame *view,
+                         FrameWriter *writer)
 {
-    Entry *entries = (Entry *)shared->entries.data;
-    const uint32_t *known = (const uint32_t *)cut->known.data;
-    uint32_t *next = (uint32_t *)cut->next_known.data, stamp = (uint32_t)shot->frame + 1;
-    size_t known_count = cut->known.size / sizeof *known, old = 0;
+    SharedTrack *entries = (SharedTrack *)shared->entries.data;
+    const uint32_t *known = (const uint32_t *)stream->known.data;
+    uint32_t *next = (uint32_t *)stream->next_known.data, stamp = (uint32_t)view->frame + 1;
+    size_t known_count = stream->known.size / sizeof *known, old = 0;
     bool headings = shared->format.headings;
 
-    /* Misses overlap in a loop without branches. */
-    for (size_t i = 0; i < shot->count; i++) {
-        next[i] = shot->agents[shot->places[i]].id;
+    /* A loop without branches lets the cache misses overlap. */
+    for (size_t i = 0; i < view->count; i++) {
+        next[i] = view->agents[view->places[i]].id;
         __builtin_prefetch(&entries[next[i]]);
     }
-    for (size_t i = 0; i < shot->count; i++) {
+    for (size_t i = 0; i < view->count; i++) {
         uint32_t id = next[i];
-        Entry *entry = &entries[id];
+        SharedTrack *entry = &entries[id];
         if (entry->stamp != stamp)
-            advance(entry, &shot->agents[shot->places[i]], shared->format, stamp);
+            encode_move(entry, &view->agents[view->places[i]], shared->format, stamp);
         while (old < known_count && known[old] / 2 < id)
-            put_id(&draft->left, known[old++] / 2);
+            put_id(&writer->left, known[old++] / 2);
 
         bool stays = old < known_count && known[old] / 2 == id;
         if (!stays) {
-            put_entry(&draft->entered, &entry->track, headings);
+            put_entry(&writer->entered, &entry->track, headings);
         } else if (known[old++] & HAS_MOVED) {
-            memcpy(draft->moves, entry->move, MOVE_BYTES);
-            draft->moves += entry->size;
+            memcpy(writer->moves, entry->move, MOVE_BYTES);
+            writer->moves += entry->size;
         } else {
-            draft->moves = put_first_move(draft->moves, entry, headings);
+            writer->moves = put_first_move(writer->moves, entry, headings);
         }
         next[i] = 2 * id + (stays ? HAS_MOVED : 0);
     }
     while (old < known_count)
-        put_id(&draft->left, known[old++] / 2);
+        put_id(&writer->left, known[old++] / 2);
 }
 
-bool shared_encoder_write(SharedEncoder *shared, ViewStream *cut, const ViewFrame *shot, Bytes *out)
+bool shared_encoder_write(SharedEncoder *shared, ViewStream *stream, const ViewFrame *view,
+                          Bytes *out)
 {
-    bool keyframe = !cut->started || shot->frame != cut->frame + 1;
+    bool keyframe = !stream->started || view->frame != stream->frame + 1;
     if (keyframe)
-        cut->known.size = 0;
-    cut->next_known.size = 0;
-    Draft draft;
-    if ((shot->count > 0 && !reach_id(shared, shot->agents[shot->places[shot->count - 1]].id)) ||
-        !bytes_reserve(&cut->next_known, shot->count * sizeof(uint32_t)) ||
-        !draft_begin(&draft, &shared->sections, cut->known.size / sizeof(uint32_t), shot->count,
-                     out))
+        stream->known.size = 0;
+    stream->next_known.size = 0;
+    FrameWriter writer;
+    if ((view->count > 0 && !grow_to_id(shared, view->agents[view->places[view->count - 1]].id)) ||
+        !bytes_reserve(&stream->next_known, view->count * sizeof(uint32_t)) ||
+        !frame_writer_begin(&writer, &shared->sections, stream->known.size / sizeof(uint32_t),
+                            view->count, out))
         return false;
-    write_agents(shared, cut, shot, &draft);
-    draft_finish(&draft, &shared->sections, keyframe ? &shared->format : NULL, out);
+    write_agents(shared, stream, view, &writer);
+    frame_writer_finish(&writer, &shared->sections, keyframe ? &shared->format : NULL, out);
 
-    cut->next_known.size = shot->count * sizeof(uint32_t);
-    tracks_swap(&cut->known, &cut->next_known);
-    cut->frame = shot->frame;
-    cut->started = true;
+    stream->next_known.size = view->count * sizeof(uint32_t);
+    tracks_swap(&stream->known, &stream->next_known);
+    stream->frame = view->frame;
+    stream->started = true;
     return true;
 }

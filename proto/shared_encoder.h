@@ -4,10 +4,11 @@
 
 #include "proto/codec.h"
 
-/* Every agent's last move in one format. It takes about 50 bytes for each id up to the highest. */
+/* Every agent's last move in one CodecFormat. It takes about 50 bytes for each id up to the
+ * highest. */
 typedef struct SharedEncoder SharedEncoder;
 
-/* What one view's decoder holds. Empty when zeroed. */
+/* What one view's decoder knows. Empty when zeroed. */
 typedef struct ViewStream {
     bool started;
     uint64_t frame;
@@ -18,15 +19,16 @@ typedef struct ViewStream {
 typedef struct ViewFrame {
     uint64_t frame; /* never falls */
     const CodecAgent *agents;
-    const uint32_t *places;
-    size_t count; /* of places */
+    const uint32_t *places; /* indices into `agents` */
+    size_t count;           /* of places */
 } ViewFrame;
 
 SharedEncoder *shared_encoder_create(CodecFormat format);
 void shared_encoder_destroy(SharedEncoder *shared);
 
-/* Appends a frame: a keyframe, unless the cut has had the frame before and is still `started`. */
-bool shared_encoder_write(SharedEncoder *shared, ViewStream *cut, const ViewFrame *shot,
+/* Appends a frame: a delta if the stream is `started` and had the previous frame, else a
+ * keyframe. */
+bool shared_encoder_write(SharedEncoder *shared, ViewStream *stream, const ViewFrame *view,
                           Bytes *out);
 
-void view_stream_free(ViewStream *cut);
+void view_stream_free(ViewStream *stream);

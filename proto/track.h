@@ -1,7 +1,7 @@
 /* What the encoder and the decoder both remember of an agent, and the arithmetic they share.
  *
- * A coordinate is a count of precision steps, or the bits of a float. Sums wrap at 32 bits, so one
- * prediction serves both. */
+ * A coordinate is a count of precision steps, or the bits of a float. Sums wrap at 32 bits, so the
+ * same prediction serves both forms. */
 #pragma once
 
 #include <string.h>
@@ -18,23 +18,23 @@ enum {
 
 #define HEADING_STEPS_PER_RADIAN (65536 / 6.283185307179586)
 
-typedef struct Track {
+typedef struct CodecTrack {
     uint32_t id;
     uint32_t at[2];   /* x, y */
-    uint32_t move[2]; /* the last one, which predicts the next */
+    uint32_t move[2]; /* the last move, which predicts the next */
     float radius;
     uint16_t heading; /* 65,536 to the turn, anticlockwise from x */
-} Track;
+} CodecTrack;
 
 /* Tracks in rising order of id, kept in Bytes. */
-static inline Track *tracks_of(const Bytes *bytes)
+static inline CodecTrack *tracks_of(const Bytes *bytes)
 {
-    return (Track *)bytes->data;
+    return (CodecTrack *)bytes->data;
 }
 
 static inline size_t tracks_count(const Bytes *bytes)
 {
-    return bytes->size / sizeof(Track);
+    return bytes->size / sizeof(CodecTrack);
 }
 
 static inline void tracks_swap(Bytes *a, Bytes *b)
@@ -44,7 +44,7 @@ static inline void tracks_swap(Bytes *a, Bytes *b)
     *b = kept;
 }
 
-static inline void track_advance(Track *track, int axis, uint32_t residual)
+static inline void track_advance(CodecTrack *track, int axis, uint32_t residual)
 {
     track->move[axis] += residual;
     track->at[axis] += track->move[axis];

@@ -1,9 +1,9 @@
 pkg_check_modules(OPENSSL REQUIRED IMPORTED_TARGET GLOBAL openssl>=3)
 
-set(sources client.c commands.c dial.c directory.c draft.c error.c link.c mirror.c players.c
-  tls.c views.c worlds.c)
+set(sources channel.c client.c commands.c connect.c dial.c error.c mirror.c players.c
+  request_arena.c tls.c views.c worlds.c)
 
-# With the private headers and names, for the `throng` command alone.
+# The static target with the private headers and names, which only the `throng` command may use.
 throng_layer(client SOURCES ${sources} USES proto LINKS PkgConfig::OPENSSL)
 target_include_directories(throng_client PUBLIC include)
 set_target_properties(throng_client PROPERTIES

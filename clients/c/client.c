@@ -1,8 +1,5 @@
-/* Connecting, and matching requests with their replies. */
+/* Sends requests, matches them with their replies, and keeps up the heartbeat. */
 #include "client/client.h"
-
-#include <stdlib.h>
-#include <unistd.h>
 
 enum {
     HEARTBEATS_MISSED = 3
@@ -51,7 +48,8 @@ static bool send_request(ThrongClient *client, Throng__V1__Request *request, Dea
         return client_error(error, THRONG_ERROR_LIMIT,
                             "a request of %zu bytes is past the daemon's limit of %zu", size,
                             client->request_limit);
-    return link_send(&client->link, request, deadline) || link_report(&client->link, error);
+    return channel_send(&client->channel, request, deadline) ||
+           channel_report(&client->channel, error);
 }
 
 static bool is_reply_to(const Throng__V1__ServerMessage *message, uint32_t request)
@@ -60,9 +58,9 @@ static bool is_reply_to(const Throng__V1__ServerMessage *message, uint32_t reque
            message->reply->id == request;
 }
 
-/* Deals with a message that came while a call waited for another. */
-static bool set_aside(ThrongClient *client, const Throng__V1__ServerMessage *message,
-                      ProtobufCBinaryData bytes)
+/* Handles a message that came while a call waited for its reply. */
+static bool handle_unasked(ThrongClient *client, const Throng__V1__ServerMessage *message,
+                           ProtobufCBinaryData bytes)
 {
     if (message->body_case == THRONG__V1__SERVER_MESSAGE__BODY_PROGRESS && client->on_progress &&
         message->progress->request == client->last_request) {
@@ -71,24 +69,24 @@ static bool set_aside(ThrongClient *client, const Throng__V1__ServerMessage *mes
     }
     if (is_reply_to(message, 0) && message->reply->body_case == THRONG__V1__REPLY__BODY_ERROR) {
         ThrongError cause = client_error_of(message->reply->error);
-        return link_fail(&client->link, cause.code, cause.message);
+        return channel_fail(&client->channel, cause.code, cause.message);
     }
-    return link_keep(&client->link, bytes);
+    return channel_defer(&client->channel, bytes);
 }
 
 static bool await_reply(ThrongClient *client, Deadline deadline)
 {
     Throng__V1__ServerMessage *message;
     ProtobufCBinaryData bytes;
-    while (link_receive(&client->link, deadline, &message, &bytes)) {
+    while (channel_receive(&client->channel, deadline, &message, &bytes)) {
         client_hold(client, message);
         if (message && is_reply_to(message, client->last_request))
             return true;
-        if (message && !set_aside(client, message, bytes))
+        if (message && !handle_unasked(client, message, bytes))
             return false;
         if (deadline_passed(deadline))
-            return link_fail(&client->link, THRONG_ERROR_CONNECTION,
-                             "the daemon did not answer in time");
+            return channel_fail(&client->channel, THRONG_ERROR_CONNECTION,
+                                "the daemon did not answer in time");
     }
     return false;
 }
@@ -110,7 +108,7 @@ const Throng__V1__Reply *wire_call(ThrongClient *client, Throng__V1__Request *re
 {
     Deadline deadline = deadline_after(client->call_timeout_ms);
     bool answered = send_request(client, request, deadline, error) &&
-                    (await_reply(client, deadline) || link_report(&client->link, error));
+                    (await_reply(client, deadline) || channel_report(&client->channel, error));
     return answered && check_reply(client->held->reply, expected, error) ? client->held->reply
                                                                          : NULL;
 }
@@ -131,31 +129,31 @@ const ThrongApplied *client_command(ThrongClient *client, Throng__V1__Request *r
     return &client->applied;
 }
 
-/* If it cannot be sent the link has failed, which the next read reports. */
+/* If the ping cannot be sent the channel has failed, which the next read reports. */
 static void ping(ThrongClient *client)
 {
     Throng__V1__Empty nothing = THRONG__V1__EMPTY__INIT;
     Throng__V1__Request request = WIRE_REQUEST(PING, ping, &nothing);
     client->next_ping = deadline_after(client->heartbeat_ms);
-    client->pings_unheard++;
+    client->unanswered_pings++;
     send_request(client, &request, deadline_after(HEARTBEATS_MISSED * client->heartbeat_ms), NULL);
 }
 
 bool client_next(ThrongClient *client, Deadline deadline, Throng__V1__ServerMessage **message)
 {
     if (client->heartbeat_ms <= 0)
-        return link_next(&client->link, deadline, message);
+        return channel_next(&client->channel, deadline, message);
     do {
         if (deadline_passed(client->next_ping))
             ping(client);
-        if (!link_next(&client->link, client->next_ping < deadline ? client->next_ping : deadline,
-                       message))
+        if (!channel_next(&client->channel,
+                          client->next_ping < deadline ? client->next_ping : deadline, message))
             return false;
         if (*message)
-            client->pings_unheard = 0;
-        if (client->pings_unheard > HEARTBEATS_MISSED)
-            return link_fail(&client->link, THRONG_ERROR_CONNECTION,
-                             "the daemon has missed three heartbeats");
+            client->unanswered_pings = 0;
+        if (client->unanswered_pings > HEARTBEATS_MISSED)
+            return channel_fail(&client->channel, THRONG_ERROR_CONNECTION,
+                                "the daemon has missed three heartbeats");
     } while (!*message && !deadline_passed(deadline) && deadline_passed(client->next_ping));
     return true;
 }
@@ -169,86 +167,4 @@ void wire_on_progress(ThrongClient *client, WireProgress *report, void *context)
 size_t wire_request_limit(const ThrongClient *client)
 {
     return client->request_limit;
-}
-
-static bool greet(ThrongClient *client, const ThrongClientDef *def, ThrongError *error)
-{
-    Throng__V1__Hello hello = THRONG__V1__HELLO__INIT;
-    hello.protocol = PROTOCOL_VERSION;
-    hello.client = wire_text(def->name ? def->name : "libthrong " THRONG_VERSION);
-    hello.token = wire_text(def->token);
-    hello.heartbeat_seconds = def->heartbeat_ms > 0 ? (float)def->heartbeat_ms / 1000 : 0;
-    Throng__V1__Request request = WIRE_REQUEST(HELLO, hello, &hello);
-    const Throng__V1__Reply *reply =
-        wire_call(client, &request, THRONG__V1__REPLY__BODY_WELCOME, error);
-    if (reply && reply->welcome->limits && reply->welcome->limits->request_bytes)
-        client->request_limit = reply->welcome->limits->request_bytes;
-    return reply;
-}
-
-static bool secure(ThrongClient *client, const ThrongClientDef *def, ThrongError *error)
-{
-    char host[NI_MAXHOST];
-    if (!def->address || !dial_tls_host(def->address, host))
-        return true;
-    client->link.tls = tls_open(host, def->authority, error);
-    return client->link.tls &&
-           (link_shake_hands(&client->link, deadline_after(def->connect_timeout_ms)) ||
-            link_report(&client->link, error));
-}
-
-ThrongClient *wire_adopt(int socket, const ThrongClientDef *def, ThrongError *error)
-{
-    ThrongClient *client = malloc(sizeof *client);
-    if (!client) {
-        close(socket);
-        client_out_of_memory(error);
-        return NULL;
-    }
-    *client = (ThrongClient){.link.socket = socket,
-                             .call_timeout_ms = def->connect_timeout_ms,
-                             .pipelined = def->pipelined,
-                             .heartbeat_ms = def->heartbeat_ms,
-                             .request_limit = UINT32_MAX};
-    if (!secure(client, def, error) || !greet(client, def, error)) {
-        throng_disconnect(client);
-        return NULL;
-    }
-    client->call_timeout_ms = def->call_timeout_ms;
-    return client;
-}
-
-ThrongClient *client_connect(const ThrongClientDef *def, ThrongError *error)
-{
-    int socket = dial(def->address, deadline_after(def->connect_timeout_ms), error);
-    return socket < 0 ? NULL : wire_adopt(socket, def, error);
-}
-
-ThrongClient *throng_connect(const ThrongClientDef *given, ThrongError *error)
-{
-    ThrongClientDef def = throng_client_def();
-    if (!client_read_def(&def, given, 0, error))
-        return NULL;
-    if (!def.address)
-        def.address = PROTOCOL_ADDRESS;
-    ThrongClient *client = client_connect(&def, error);
-    return client && def.world ? client_follow(client, def, error) : client;
-}
-
-void throng_disconnect(ThrongClient *client)
-{
-    if (!client)
-        return;
-    while (client->views)
-        client_drop_view(client, client->views);
-    client_hold(client, NULL);
-    link_close(&client->link);
-    bytes_free(&client->own_ids);
-    bytes_free(&client->own_positions);
-    free(client);
-}
-
-int throng_socket(const ThrongClient *client)
-{
-    return client->link.socket;
 }

@@ -1,8 +1,8 @@
 /* The state of a client, shared by the files of the library. */
 #pragma once
 
+#include "client/channel.h"
 #include "client/error.h"
-#include "client/link.h"
 #include "client/mirror.h"
 #include "client/wire.h"
 
@@ -10,8 +10,8 @@ struct ThrongView {
     ThrongClient *client;
     ThrongView *next;
     uint32_t subscription;
-    bool ended;        /* its world has, so the daemon no longer knows it */
-    ThrongViewDef def; /* as it stands now; it points to the next two */
+    bool ended;        /* its world has ended, so the daemon has dropped it */
+    ThrongViewDef def; /* kept up to date; points to `box` and `follow` */
     ThrongBox box;
     uint32_t follow;
     Mirror mirror;
@@ -19,12 +19,12 @@ struct ThrongView {
 };
 
 struct ThrongClient {
-    Link link;
+    ClientChannel channel;
     int call_timeout_ms;
     bool pipelined;
     int heartbeat_ms;
     Deadline next_ping;
-    int pings_unheard; /* sent since anything came */
+    int unanswered_pings; /* pings sent since the last message came */
     uint32_t last_request;
     size_t request_limit; /* bytes */
     ThrongView *views;
@@ -42,13 +42,7 @@ struct ThrongClient {
     ThrongMessage message;
 };
 
-/* To the definition's address, which is not null. */
-ThrongClient *client_connect(const ThrongClientDef *def, ThrongError *error);
-
-/* Takes over a client. Gives it back, or one to the daemon that hosts the definition's world. */
-ThrongClient *client_follow(ThrongClient *client, ThrongClientDef def, ThrongError *error);
-
-/* Frees the message held before. Takes null. */
+/* Keeps a message, which may be null, and frees the message held before. */
 void client_hold(ThrongClient *client, Throng__V1__ServerMessage *message);
 
 /* Sends a request whose reply is Applied, and waits for that unless the client is pipelined. */
@@ -56,12 +50,14 @@ const ThrongApplied *client_command(ThrongClient *client, Throng__V1__Request *r
                                     ThrongError *error);
 
 /* Copies item `index` of a caller's array of definitions over `def`, which holds the defaults. The
- * caller's header may be older, and its items shorter. */
+ * caller may have been built with an older header, whose structs are shorter. */
 bool client_read_def(void *def, const void *given, size_t index, ThrongError *error);
 
-/* As link_next, while it keeps up the heartbeat. */
+/* channel_next, which also keeps up the heartbeat. */
 bool client_next(ThrongClient *client, Deadline deadline, Throng__V1__ServerMessage **message);
 
+/* Subscribes every view again, on a new connection. */
+bool client_resubscribe(ThrongClient *client, ThrongError *error);
 void client_drop_view(ThrongClient *client, ThrongView *view);
 
 ThrongError client_error_of(const Throng__V1__Error *sent);

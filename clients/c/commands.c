@@ -2,7 +2,7 @@
 #include <assert.h>
 
 #include "client/client.h"
-#include "client/draft.h"
+#include "client/request_arena.h"
 
 #define COMMAND(CASE, field, body)                                                                 \
     (Throng__V1__Command)                                                                          \
@@ -23,77 +23,71 @@ static const ThrongApplied *apply(ThrongClient *client, const char *world,
     return client_command(client, &request, error);
 }
 
-static bool draft_point(Draft *draft, ThrongVec2 point, Throng__V1__Point **field)
+/* For a command whose parts are in an arena, which it releases. */
+static const ThrongApplied *apply_if_built(ThrongClient *client, const char *world,
+                                           Throng__V1__Command command, bool built,
+                                           RequestArena *arena)
+{
+    const ThrongApplied *applied = built ? apply(client, world, command, arena->error) : NULL;
+    request_release(arena);
+    return applied;
+}
+
+static bool build_point(RequestArena *arena, ThrongVec2 point, Throng__V1__Point **field)
 {
     Throng__V1__Point sent = wire_point(point);
-    *field = draft_copy(draft, &sent, sizeof sent);
+    *field = request_copy(arena, &sent, sizeof sent);
     return *field;
 }
 
-static bool draft_goal(Draft *draft, const ThrongGoalDef *def, Throng__V1__Goal *goal)
+static bool build_goal(RequestArena *arena, const void *given, size_t index, void *message)
 {
-    goal->kind = (Throng__V1__GoalKind)def->kind;
-    goal->agent = def->agent;
-    goal->speed = def->speed;
-    goal->duration = def->duration;
-    if (def->kind != THRONG_GOAL_SEEK_BOX && def->kind != THRONG_GOAL_WANDER)
-        return draft_point(draft, def->point, &goal->point);
-    Throng__V1__Box box = wire_box(def->box);
-    goal->box = draft_copy(draft, &box, sizeof box);
+    ThrongGoalDef def = throng_goal_def();
+    if (!client_read_def(&def, given, index, arena->error))
+        return false;
+    Throng__V1__Goal *goal = message;
+    goal->kind = (Throng__V1__GoalKind)def.kind;
+    goal->agent = def.agent;
+    goal->speed = def.speed;
+    goal->duration = def.duration;
+    if (def.kind != THRONG_GOAL_SEEK_BOX && def.kind != THRONG_GOAL_WANDER)
+        return build_point(arena, def.point, &goal->point);
+    Throng__V1__Box box = wire_box(def.box);
+    goal->box = request_copy(arena, &box, sizeof box);
     return goal->box;
 }
 
-static Throng__V1__Goal **draft_goals(Draft *draft, const ThrongGoalDef *given, size_t count)
+static bool build_agent(RequestArena *arena, const void *given, size_t index, void *message)
 {
-    Throng__V1__Goal **goals = draft_list(draft, &throng__v1__goal__descriptor, count);
-    for (size_t i = 0; goals && i < count; i++) {
-        ThrongGoalDef def = throng_goal_def();
-        if (!client_read_def(&def, given, i, draft->error) || !draft_goal(draft, &def, goals[i]))
-            return NULL;
-    }
-    return goals;
-}
-
-static bool draft_agent(Draft *draft, const ThrongAgentDef *def, Throng__V1__AgentDef *agent)
-{
-    agent->radius = def->radius;
-    agent->speed = def->speed;
-    agent->spawn_time = def->spawn_time;
-    agent->despawn_time = def->despawn_time;
-    agent->priority = (int32_t)def->priority;
-    agent->holds = def->holds;
-    agent->scripted = def->scripted;
-    agent->emitter = def->emitter;
-    agent->steering = wire_text(def->steering);
-    agent->n_goals = def->goal_count;
-    agent->goals = draft_goals(draft, def->goals, def->goal_count);
-    return agent->goals && draft_point(draft, def->position, &agent->position) &&
-           draft_point(draft, def->direction, &agent->direction);
-}
-
-static bool draft_spawn(Draft *draft, const ThrongAgentDef *given, Throng__V1__Spawn *spawn)
-{
-    spawn->agents = draft_list(draft, &throng__v1__agent_def__descriptor, spawn->n_agents);
-    for (size_t i = 0; spawn->agents && i < spawn->n_agents; i++) {
-        ThrongAgentDef def = throng_agent_def();
-        if (!client_read_def(&def, given, i, draft->error) ||
-            !draft_agent(draft, &def, spawn->agents[i]))
-            return false;
-    }
-    return spawn->agents;
+    ThrongAgentDef def = throng_agent_def();
+    if (!client_read_def(&def, given, index, arena->error))
+        return false;
+    Throng__V1__AgentDef *agent = message;
+    agent->radius = def.radius;
+    agent->speed = def.speed;
+    agent->spawn_time = def.spawn_time;
+    agent->despawn_time = def.despawn_time;
+    agent->priority = (int32_t)def.priority;
+    agent->holds = def.holds;
+    agent->scripted = def.scripted;
+    agent->emitter = def.emitter;
+    agent->steering = wire_text(def.steering);
+    agent->n_goals = def.goal_count;
+    agent->goals =
+        request_list(arena, &throng__v1__goal__descriptor, build_goal, def.goals, def.goal_count);
+    return agent->goals && build_point(arena, def.position, &agent->position) &&
+           build_point(arena, def.direction, &agent->direction);
 }
 
 const ThrongApplied *throng_spawn(ThrongClient *client, const char *world,
                                   const ThrongAgentDef *agents, size_t count, ThrongError *error)
 {
-    Draft draft = {.error = error};
-    Throng__V1__Spawn spawn = THRONG__V1__SPAWN__INIT;
-    spawn.n_agents = count;
-    const ThrongApplied *applied = NULL;
-    if (draft_spawn(&draft, agents, &spawn))
-        applied = apply(client, world, COMMAND(SPAWN, spawn, &spawn), error);
-    draft_release(&draft);
-    return applied;
+    RequestArena arena = {.error = error};
+    Throng__V1__Spawn body = THRONG__V1__SPAWN__INIT;
+    body.n_agents = count;
+    body.agents =
+        request_list(&arena, &throng__v1__agent_def__descriptor, build_agent, agents, count);
+    return apply_if_built(client, world, COMMAND(SPAWN, spawn, &body), body.agents, &arena);
 }
 
 const ThrongApplied *throng_remove(ThrongClient *client, const char *world, const uint32_t *agents,
@@ -105,40 +99,30 @@ const ThrongApplied *throng_remove(ThrongClient *client, const char *world, cons
     return apply(client, world, COMMAND(REMOVE, remove, &body), error);
 }
 
-static bool draft_order(Draft *draft, const ThrongOrderDef *def, Throng__V1__Order *order)
+static bool build_order(RequestArena *arena, const void *given, size_t index, void *message)
 {
-    order->agents = (uint32_t *)def->agents;
-    order->n_agents = def->agent_count;
-    order->queue = def->queue;
-    order->spread = def->spread;
-    order->n_goals = def->goal_count;
-    order->goals = draft_goals(draft, def->goals, def->goal_count);
+    ThrongOrderDef def = throng_order_def();
+    if (!client_read_def(&def, given, index, arena->error))
+        return false;
+    Throng__V1__Order *order = message;
+    order->agents = (uint32_t *)def.agents;
+    order->n_agents = def.agent_count;
+    order->queue = def.queue;
+    order->spread = def.spread;
+    order->n_goals = def.goal_count;
+    order->goals =
+        request_list(arena, &throng__v1__goal__descriptor, build_goal, def.goals, def.goal_count);
     return order->goals;
-}
-
-static bool draft_orders(Draft *draft, const ThrongOrderDef *given, Throng__V1__Orders *body)
-{
-    body->orders = draft_list(draft, &throng__v1__order__descriptor, body->n_orders);
-    for (size_t i = 0; body->orders && i < body->n_orders; i++) {
-        ThrongOrderDef def = throng_order_def();
-        if (!client_read_def(&def, given, i, draft->error) ||
-            !draft_order(draft, &def, body->orders[i]))
-            return false;
-    }
-    return body->orders;
 }
 
 const ThrongApplied *throng_order(ThrongClient *client, const char *world,
                                   const ThrongOrderDef *orders, size_t count, ThrongError *error)
 {
-    Draft draft = {.error = error};
+    RequestArena arena = {.error = error};
     Throng__V1__Orders body = THRONG__V1__ORDERS__INIT;
     body.n_orders = count;
-    const ThrongApplied *applied = NULL;
-    if (draft_orders(&draft, orders, &body))
-        applied = apply(client, world, COMMAND(ORDER, order, &body), error);
-    draft_release(&draft);
-    return applied;
+    body.orders = request_list(&arena, &throng__v1__order__descriptor, build_order, orders, count);
+    return apply_if_built(client, world, COMMAND(ORDER, order, &body), body.orders, &arena);
 }
 
 ThrongShape wire_shape(const Throng__V1__Shape *shape)
@@ -186,32 +170,26 @@ const ThrongApplied *throng_assign(ThrongClient *client, const char *world, cons
     return apply(client, world, COMMAND(ASSIGN, assign, &body), error);
 }
 
-static bool draft_drive(Draft *draft, const ThrongInputDef *given, Throng__V1__Drive *body)
+static bool build_input(RequestArena *arena, const void *given, size_t index, void *message)
 {
-    body->inputs = draft_list(draft, &throng__v1__input__descriptor, body->n_inputs);
-    for (size_t i = 0; body->inputs && i < body->n_inputs; i++) {
-        ThrongInputDef def = throng_input_def();
-        if (!client_read_def(&def, given, i, draft->error))
-            return false;
-        Throng__V1__Input *input = body->inputs[i];
-        input->agent = def.agent;
-        input->sequence = def.sequence;
-        input->velocity_x = def.velocity.x;
-        input->velocity_y = def.velocity.y;
-        input->seconds = def.seconds;
-    }
-    return body->inputs;
+    ThrongInputDef def = throng_input_def();
+    if (!client_read_def(&def, given, index, arena->error))
+        return false;
+    Throng__V1__Input *input = message;
+    input->agent = def.agent;
+    input->sequence = def.sequence;
+    input->velocity_x = def.velocity.x;
+    input->velocity_y = def.velocity.y;
+    input->seconds = def.seconds;
+    return true;
 }
 
 const ThrongApplied *throng_drive(ThrongClient *client, const char *world,
                                   const ThrongInputDef *inputs, size_t count, ThrongError *error)
 {
-    Draft draft = {.error = error};
+    RequestArena arena = {.error = error};
     Throng__V1__Drive body = THRONG__V1__DRIVE__INIT;
     body.n_inputs = count;
-    const ThrongApplied *applied = NULL;
-    if (draft_drive(&draft, inputs, &body))
-        applied = apply(client, world, COMMAND(DRIVE, drive, &body), error);
-    draft_release(&draft);
-    return applied;
+    body.inputs = request_list(&arena, &throng__v1__input__descriptor, build_input, inputs, count);
+    return apply_if_built(client, world, COMMAND(DRIVE, drive, &body), body.inputs, &arena);
 }

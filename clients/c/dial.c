@@ -1,3 +1,4 @@
+/* Parses addresses, and connects to them without blocking past a deadline. */
 #include "client/dial.h"
 
 #include <errno.h>

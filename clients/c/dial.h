@@ -8,7 +8,7 @@
 /* Milliseconds on the monotonic clock. */
 typedef int64_t Deadline;
 
-/* A negative timeout gives one that never comes. */
+/* A negative timeout gives a deadline that never comes. */
 Deadline deadline_after(int timeout_ms);
 bool deadline_passed(Deadline deadline);
 

@@ -1,3 +1,4 @@
+/* Formats the library's errors. */
 #include "client/error.h"
 
 #include <stdarg.h>

@@ -1,4 +1,4 @@
-/* Fills in the caller's error, which may be null. Each returns false. */
+/* Each function fills in the caller's error, which may be null, and returns false. */
 #pragma once
 
 #include "throng.h"

@@ -72,14 +72,15 @@ static bool join(Game *game, ThrongError *error)
 static void read_keys(Game *game)
 {
     static const char keys[] = "wasd ";
-    static const ThrongVec2 ways[] = {{0, SPEED}, {-SPEED, 0}, {0, -SPEED}, {SPEED, 0}, {0, 0}};
+    static const ThrongVec2 velocities[] = {
+        {0, SPEED}, {-SPEED, 0}, {0, -SPEED}, {SPEED, 0}, {0, 0}};
     char key;
     if (poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, DRAW_MS) <= 0)
         return;
     game->quit = read(STDIN_FILENO, &key, 1) != 1 || key == 'q' || key == '\3';
     const char *known = game->quit || !key ? NULL : strchr(keys, key);
     if (known)
-        game->input.velocity = ways[known - keys];
+        game->input.velocity = velocities[known - keys];
 }
 
 static bool catch_up(Game *game, ThrongError *error)

@@ -1,3 +1,4 @@
+/* Decodes the daemon's frames into the arrays of a ThrongFrame. */
 #include "client/mirror.h"
 
 #include <string.h>
@@ -6,18 +7,18 @@
 
 #define BYTES_PER_AGENT (sizeof(uint32_t) + 2 * sizeof(ThrongVec2) + sizeof(float))
 
-/* From room that was reserved. Every item is a multiple of four bytes, which keeps them aligned. */
-static void *carve(Bytes *arrays, size_t count, size_t size)
+/* Takes an array from reserved room. Every item is a multiple of four bytes, which keeps later
+ * arrays aligned. */
+static void *take_array(Bytes *arrays, size_t count, size_t size)
 {
     void *items = arrays->data + arrays->size;
     arrays->size += count * size;
     return items;
 }
 
-/* First, since they need an alignment of eight. */
 static void copy_echoes(Mirror *mirror, Throng__V1__Echo *const *sent, size_t count)
 {
-    ThrongEcho *echoes = carve(&mirror->arrays, count, sizeof *echoes);
+    ThrongEcho *echoes = take_array(&mirror->arrays, count, sizeof *echoes);
     for (size_t i = 0; i < count; i++)
         echoes[i] = (ThrongEcho){.agent = sent[i]->agent,
                                  .sequence = sent[i]->sequence,
@@ -30,10 +31,10 @@ static void copy_echoes(Mirror *mirror, Throng__V1__Echo *const *sent, size_t co
 
 static void copy_agents(Mirror *mirror, const CodecAgent *agents, size_t count)
 {
-    uint32_t *ids = carve(&mirror->arrays, count, sizeof *ids);
-    ThrongVec2 *positions = carve(&mirror->arrays, count, sizeof *positions);
-    ThrongVec2 *headings = carve(&mirror->arrays, count, sizeof *headings);
-    float *radii = carve(&mirror->arrays, count, sizeof *radii);
+    uint32_t *ids = take_array(&mirror->arrays, count, sizeof *ids);
+    ThrongVec2 *positions = take_array(&mirror->arrays, count, sizeof *positions);
+    ThrongVec2 *headings = take_array(&mirror->arrays, count, sizeof *headings);
+    float *radii = take_array(&mirror->arrays, count, sizeof *radii);
     for (size_t i = 0; i < count; i++) {
         ids[i] = agents[i].id;
         positions[i] = (ThrongVec2){agents[i].x, agents[i].y};
@@ -49,7 +50,7 @@ static void copy_agents(Mirror *mirror, const CodecAgent *agents, size_t count)
 
 static void copy_events(Mirror *mirror, Throng__V1__Event *const *sent, size_t count)
 {
-    ThrongEvent *events = carve(&mirror->arrays, count, sizeof *events);
+    ThrongEvent *events = take_array(&mirror->arrays, count, sizeof *events);
     for (size_t i = 0; i < count; i++)
         events[i] = (ThrongEvent){.kind = (ThrongEventKind)sent[i]->kind,
                                   .agent = sent[i]->agent,
@@ -60,10 +61,9 @@ static void copy_events(Mirror *mirror, Throng__V1__Event *const *sent, size_t c
     mirror->frame.event_count = count;
 }
 
-/* These come first in the arrays, since they are aligned to eight bytes. */
 static void copy_footsteps(Mirror *mirror, Throng__V1__Footstep *const *sent, size_t count)
 {
-    ThrongFootstep *footsteps = carve(&mirror->arrays, count, sizeof *footsteps);
+    ThrongFootstep *footsteps = take_array(&mirror->arrays, count, sizeof *footsteps);
     for (size_t i = 0; i < count; i++)
         footsteps[i] = (ThrongFootstep){.lift_frame = sent[i]->lift_frame,
                                         .land_frame = sent[i]->land_frame,
@@ -78,7 +78,7 @@ static void copy_footsteps(Mirror *mirror, Throng__V1__Footstep *const *sent, si
 static void copy_density(Mirror *mirror, const Throng__V1__Density *sent)
 {
     const Throng__V1__Box *box = sent->box;
-    uint32_t *counts = carve(&mirror->arrays, sent->n_counts, sizeof *counts);
+    uint32_t *counts = take_array(&mirror->arrays, sent->n_counts, sizeof *counts);
     mirror->frame.density =
         (ThrongDensity){{{box->min_x, box->min_y}, {box->max_x, box->max_y}},
                         sent->columns,
@@ -86,7 +86,7 @@ static void copy_density(Mirror *mirror, const Throng__V1__Density *sent)
                         memcpy(counts, sent->counts, sent->n_counts * sizeof *counts)};
 }
 
-static bool is_whole(const Throng__V1__Density *density)
+static bool is_consistent(const Throng__V1__Density *density)
 {
     return density->box && density->n_counts > 0 &&
            density->n_counts == (uint64_t)density->columns * density->rows;
@@ -103,7 +103,7 @@ bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *e
         return client_out_of_memory(error);
     DecodedFrame decoded;
     if (!decoder_decode(mirror->decoder, frame->agents.data, frame->agents.len, &decoded) ||
-        (frame->density && !is_whole(frame->density)))
+        (frame->density && !is_consistent(frame->density)))
         return client_error(error, THRONG_ERROR_PROTOCOL, "the daemon sent a malformed frame");
 
     mirror->arrays.size = 0;
@@ -120,6 +120,7 @@ bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *e
                                   .left_count = decoded.left_count,
                                   .events_lost = frame->events_lost,
                                   .overloaded = frame->overloaded};
+    /* Echoes and footsteps come first, since they need an alignment of eight. */
     copy_echoes(mirror, frame->echoes, frame->n_echoes);
     copy_footsteps(mirror, frame->footsteps, frame->n_footsteps);
     copy_agents(mirror, decoded.agents, decoded.count);

@@ -7,9 +7,9 @@
 /* Empty when zeroed. */
 typedef struct Mirror {
     ThrongFrame frame;
-    ThrongFrame frame_before; /* its ids and positions are kept, for blending */
+    ThrongFrame frame_before; /* only its ids and positions stay valid, for blending */
     Decoder *decoder;
-    Bytes arrays, arrays_before; /* what they point to */
+    Bytes arrays, arrays_before; /* what the two frames point to */
 } Mirror;
 
 bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *error);

@@ -1,3 +1,4 @@
+/* TLS through OpenSSL's memory buffers. */
 #include "client/tls.h"
 
 #include <openssl/err.h>
@@ -69,11 +70,11 @@ bool tls_feed(Tls *tls, const void *data, size_t size, ThrongError *error)
     int status = SSL_do_handshake(tls);
     if (status == 1 || SSL_get_error(tls, status) == SSL_ERROR_WANT_READ)
         return true;
-    long verdict = SSL_get_verify_result(tls);
+    long verify_result = SSL_get_verify_result(tls);
     const char *reason = last_reason();
-    if (verdict != X509_V_OK)
+    if (verify_result != X509_V_OK)
         return client_error(error, THRONG_ERROR_TLS, "the daemon's certificate is not trusted: %s",
-                            X509_verify_cert_error_string(verdict));
+                            X509_verify_cert_error_string(verify_result));
     return client_error(error, THRONG_ERROR_TLS, "TLS failed (%s); does the daemon use it?",
                         reason);
 }
@@ -88,7 +89,7 @@ int tls_read(Tls *tls, void *plain, int size)
     return waits ? 0 : -1;
 }
 
-bool tls_seal(Tls *tls, Bytes *bytes)
+bool tls_encrypt(Tls *tls, Bytes *bytes)
 {
     size_t written;
     if (bytes->size > 0 && SSL_write_ex(tls, bytes->data, bytes->size, &written) != 1)

@@ -6,8 +6,8 @@
 
 typedef struct ssl_st Tls;
 
-/* The daemon's certificate must name `host`, and be signed by an authority in the PEM file, or by
- * one of the system's if that is null. */
+/* The daemon's certificate must name `host`, and be signed by an authority in the PEM file, or by a
+ * system authority if the path is null. */
 Tls *tls_open(const char *host, const char *authority_path, ThrongError *error);
 void tls_close(Tls *tls); /* takes null */
 
@@ -18,5 +18,5 @@ bool tls_is_established(const Tls *tls);
 /* Bytes decrypted into `plain`; 0 if more must be fed; -1 once the stream is over. */
 int tls_read(Tls *tls, void *plain, int size);
 
-/* Replaces the bytes, which may be none, by all that is to be sent. */
-bool tls_seal(Tls *tls, Bytes *bytes);
+/* Replaces the plain bytes, which may be none, by all that TLS has to send. */
+bool tls_encrypt(Tls *tls, Bytes *bytes);

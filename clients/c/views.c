@@ -1,9 +1,9 @@
-/* Subscriptions, and the poll that feeds their mirrors. */
+/* Views, and the poll that gives them their frames. */
 #include <stdlib.h>
 
 #include "client/client.h"
 
-static void remember_place(ThrongView *view, const ThrongBox *box, const uint32_t *follow)
+static void remember_box(ThrongView *view, const ThrongBox *box, const uint32_t *follow)
 {
     view->box = box ? *box : (ThrongBox){0};
     view->follow = follow ? *follow : 0;
@@ -52,7 +52,7 @@ ThrongView *throng_subscribe(ThrongClient *client, const char *world, const Thro
     memcpy(view->world, wire_text(world), name_size);
     view->client = client;
     view->def = def;
-    remember_place(view, def.box, def.follow);
+    remember_box(view, def.box, def.follow);
     if (!subscribe(view, error)) {
         free(view);
         return NULL;
@@ -73,8 +73,8 @@ static const ThrongApplied *move_view(ThrongView *view, ThrongBox box, Throng__V
     body.follow = follow;
     Throng__V1__Request request = WIRE_REQUEST(MOVE_VIEW, move_view, &body);
     const ThrongApplied *applied = client_command(view->client, &request, error);
-    if (applied || view->client->link.failure.code != THRONG_OK)
-        remember_place(view, &box, follow ? &follow->agent : NULL);
+    if (applied || view->client->channel.failure.code != THRONG_OK)
+        remember_box(view, &box, follow ? &follow->agent : NULL);
     return applied;
 }
 
@@ -91,18 +91,8 @@ const ThrongApplied *throng_follow(ThrongView *view, uint32_t agent, ThrongBox b
     return move_view(view, box, &follow, error);
 }
 
-bool throng_reconnect(ThrongClient *client, const ThrongClientDef *def, ThrongError *error)
+bool client_resubscribe(ThrongClient *client, ThrongError *error)
 {
-    ThrongClient *other = throng_connect(def, error);
-    if (!other)
-        return false;
-    ThrongClient fresh = *other;
-    fresh.views = client->views;
-    *other = *client;
-    other->views = NULL;
-    *client = fresh;
-    throng_disconnect(other);
-
     for (ThrongView *view = client->views; view; view = view->next) {
         view->subscription = 0;
         view->ended = true;
@@ -156,18 +146,18 @@ void throng_view_blend(const ThrongView *view, float share, ThrongVec2 *position
     }
 }
 
-/* Each take_ function sets the client's message, unless what it is given needs none. It returns
- * false if the connection cannot go on. */
+/* Each take_ function sets the message that throng_poll returns, unless there is nothing to report.
+ * It returns false if the connection cannot go on. */
 
 static bool take_frame(ThrongClient *client, const Throng__V1__Frame *frame)
 {
     ThrongView *view = client->views;
     while (view && view->subscription != frame->subscription)
         view = view->next;
-    if (!view) /* it was on its way when the view was dropped */
+    if (!view) /* the frame was on its way when its view was dropped */
         return true;
     if (!mirror_apply(&view->mirror, frame, &client->error))
-        return link_fail(&client->link, client->error.code, client->error.message);
+        return channel_fail(&client->channel, client->error.code, client->error.message);
     client->message =
         (ThrongMessage){.kind = THRONG_MESSAGE_FRAME, .view = view, .frame = &view->mirror.frame};
     return true;
@@ -185,18 +175,18 @@ static bool take_progress(ThrongClient *client, const Throng__V1__Progress *prog
     return true;
 }
 
-static bool take_ending(ThrongClient *client, const Throng__V1__WorldEnded *ending)
+static bool take_world_ended(ThrongClient *client, const Throng__V1__WorldEnded *ended)
 {
-    if (!ending->world)
+    if (!ended->world)
         return true;
-    client->world = wire_world(ending->world);
-    client->results = ending->results ? wire_results(ending->results) : (ThrongResults){0};
-    if (ending->error)
-        client->error = client_error_of(ending->error);
+    client->world = wire_world(ended->world);
+    client->results = ended->results ? wire_results(ended->results) : (ThrongResults){0};
+    if (ended->error)
+        client->error = client_error_of(ended->error);
     client->message = (ThrongMessage){.kind = THRONG_MESSAGE_WORLD_ENDED,
                                       .world = &client->world,
                                       .results = &client->results,
-                                      .error = ending->error ? &client->error : NULL};
+                                      .error = ended->error ? &client->error : NULL};
 
     /* A view that has had no frame yet is of a later world with the same name. */
     for (ThrongView *view = client->views; view; view = view->next)
@@ -210,7 +200,7 @@ static bool take_reply(ThrongClient *client, const Throng__V1__Reply *reply)
         return true;
     client->error = client_error_of(reply->error);
     if (reply->id == 0)
-        return link_fail(&client->link, client->error.code, client->error.message);
+        return channel_fail(&client->channel, client->error.code, client->error.message);
     client->message = (ThrongMessage){.kind = THRONG_MESSAGE_REFUSED, .error = &client->error};
     return true;
 }
@@ -223,7 +213,7 @@ static bool take(ThrongClient *client, const Throng__V1__ServerMessage *sent)
     case THRONG__V1__SERVER_MESSAGE__BODY_PROGRESS:
         return take_progress(client, sent->progress);
     case THRONG__V1__SERVER_MESSAGE__BODY_WORLD_ENDED:
-        return take_ending(client, sent->world_ended);
+        return take_world_ended(client, sent->world_ended);
     case THRONG__V1__SERVER_MESSAGE__BODY_REPLY:
         return take_reply(client, sent->reply);
     default: /* from a later daemon */
@@ -243,6 +233,6 @@ const ThrongMessage *throng_poll(ThrongClient *client, int timeout_ms, ThrongErr
         if (!sent || client->message.kind != THRONG_MESSAGE_NONE)
             return &client->message;
     }
-    link_report(&client->link, error);
+    channel_report(&client->channel, error);
     return NULL;
 }

@@ -1,7 +1,6 @@
 /* Creating, pacing and closing worlds. */
-
 #include "client/client.h"
-#include "client/draft.h"
+#include "client/request_arena.h"
 
 ThrongWorld wire_world(const Throng__V1__WorldInfo *info)
 {
@@ -115,21 +114,27 @@ static const ThrongWorld *create(ThrongClient *client, const ThrongWorldDef *def
     return call_for_world(client, WIRE_REQUEST(CREATE_WORLD, create_world, &body), error);
 }
 
+static bool build_setting(RequestArena *arena, const void *given, size_t index, void *message)
+{
+    (void)arena;
+    const ThrongSetting *settings = given;
+    Throng__V1__Setting *setting = message;
+    setting->name = wire_text(settings[index].name);
+    setting->value = wire_text(settings[index].value);
+    return true;
+}
+
 const ThrongWorld *throng_create_world(ThrongClient *client, const ThrongWorldDef *given,
                                        ThrongError *error)
 {
     ThrongWorldDef def = throng_world_def();
     if (!client_read_def(&def, given, 0, error))
         return NULL;
-    Draft draft = {.error = error};
-    Throng__V1__Setting **settings =
-        draft_list(&draft, &throng__v1__setting__descriptor, def.setting_count);
-    for (size_t i = 0; settings && i < def.setting_count; i++) {
-        settings[i]->name = wire_text(def.settings[i].name);
-        settings[i]->value = wire_text(def.settings[i].value);
-    }
+    RequestArena arena = {.error = error};
+    Throng__V1__Setting **settings = request_list(&arena, &throng__v1__setting__descriptor,
+                                                  build_setting, def.settings, def.setting_count);
     const ThrongWorld *world = settings ? create(client, &def, settings, error) : NULL;
-    draft_release(&draft);
+    request_release(&arena);
     return world;
 }
 

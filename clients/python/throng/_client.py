@@ -21,7 +21,7 @@ POLL_SECONDS = 0.1
 
 
 def _source(scenario: Scenario, map_file: Scenario | None = None) -> dict[str, Any]:
-    """A file if there is one by that name, or if the name looks like a file's; else a built-in."""
+    """A ScenarioSource: a file if it exists or the name has a suffix, else a built-in."""
     path = Path(scenario)
     if isinstance(scenario, str) and not path.suffix and not path.is_file():
         return {"builtin": scenario}
@@ -31,7 +31,7 @@ def _source(scenario: Scenario, map_file: Scenario | None = None) -> dict[str, A
     return source
 
 
-def _value(value: object) -> dict[str, object]:
+def _sql_value(value: object) -> dict[str, object]:
     if value is None:
         return {}
     if isinstance(value, numbers.Integral):
@@ -41,7 +41,7 @@ def _value(value: object) -> dict[str, object]:
     return {"blob": value} if isinstance(value, bytes) else {"text": str(value)}
 
 
-def _cell(value: Message) -> object:
+def _python_value(value: Message) -> object:
     kind = value.WhichOneof("kind")
     return getattr(value, kind) if kind else None
 
@@ -111,9 +111,9 @@ class Client:
         paused: bool = False,
         archive: bool = True,
     ) -> World:
-        """Hosts a file, a built-in scenario or an empty world, for at most `frames` if not 0.
+        """Hosts a file, a built-in scenario or an empty world, for `frames` steps (0: no limit).
 
-        A world without a name is closed when this client is.
+        A world without a name is closed together with this client.
         """
         definition = {
             "scenario": None if scenario is None else _source(scenario, map_file),
@@ -125,7 +125,7 @@ class Client:
             "frame_limit": frames,
         }
         request = {"paused": paused, "transient": not name, "no_archive": not archive}
-        self._connection.endings.pop(name, None)
+        self._connection.ended_worlds.pop(name, None)
         info = self._connection.call(create_world={"world": name, "def": definition, **request})
         return World(self._connection, info)
 
@@ -138,11 +138,11 @@ class Client:
 
     def query(self, sql: str, /, **parameters: object) -> pandas.DataFrame:
         """Runs one SELECT on the archive. Keywords are the values of its :parameters."""
-        values = [{"name": name, "value": _value(value)} for name, value in parameters.items()]
+        values = [{"name": name, "value": _sql_value(value)} for name, value in parameters.items()]
         page = self._connection.call(query={"sql": sql, "parameters": values})
         columns, rows = list(page.columns), []
         while True:
-            rows += [[_cell(value) for value in row.values] for row in page.rows]
+            rows += [[_python_value(value) for value in row.values] for row in page.rows]
             if not page.more:
                 return _table(rows, columns)
             page = self._connection.call(next_rows={})
@@ -171,7 +171,7 @@ class Client:
         return self.sweep(self._connection.call(submit_sweep=request).sweep)
 
     def sweep(self, number: int) -> Sweep:
-        """One that was submitted earlier."""
+        """A sweep that was submitted earlier."""
         return Sweep(self._connection, number)
 
     def close(self) -> None:

@@ -30,46 +30,46 @@ class Frame:
     ids: NDArray[np.uint32]
     positions: NDArray[np.float64]  # a row of x, y for each
     radii: NDArray[np.float32]
-    entered: NDArray[np.uint32]  # the view, since its frame before
+    entered: NDArray[np.uint32]  # the view, since its previous frame
     left: NDArray[np.uint32]
     events: list[Event]
 
 
 class _Reader:
     def __init__(self, data: bytes) -> None:
-        self.data, self.at = data, 0
+        self.data, self.offset = data, 0
 
     def number(self, layout: str) -> float:
-        value: float = struct.unpack_from(layout, self.data, self.at)[0]
-        self.at += struct.calcsize(layout)
+        value: float = struct.unpack_from(layout, self.data, self.offset)[0]
+        self.offset += struct.calcsize(layout)
         return value
 
     def varint(self) -> int:
         value = shift = 0
         while True:
-            byte = self.data[self.at]
-            self.at += 1
+            byte = self.data[self.offset]
+            self.offset += 1
             value |= (byte & 0x7F) << shift
             shift += 7
             if byte < 0x80:
                 return value
 
     def residuals(self, count: int) -> NDArray[np.uint32]:
-        """Zigzag codes. Runs of agents without an escape are taken whole."""
+        """The zigzag codes of `count` moves. Moves between escapes are copied in one slice."""
         data = np.frombuffer(self.data, np.uint8)
-        halves = np.stack([data & 15, data >> 4], axis=1)
+        nibbles = np.stack([data & 15, data >> 4], axis=1)
         codes = np.empty((count, 2), np.uint32)
         done = 0
-        for escape in np.flatnonzero((halves == ESCAPE).any(axis=1)).tolist():
-            if escape < self.at:
+        for escape in np.flatnonzero((nibbles == ESCAPE).any(axis=1)).tolist():
+            if escape < self.offset:
                 continue
-            run = escape + 1 - self.at
-            codes[done:done + run] = halves[self.at:escape + 1]
-            done, self.at = done + run, escape + 1
+            run = escape + 1 - self.offset
+            codes[done:done + run] = nibbles[self.offset:escape + 1]
+            done, self.offset = done + run, escape + 1
             for axis in (0, 1):
                 if codes[done - 1, axis] == ESCAPE:
                     codes[done - 1, axis] = self.varint()
-        codes[done:] = halves[self.at:]
+        codes[done:] = nibbles[self.offset:]
         return codes
 
 

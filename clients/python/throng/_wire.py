@@ -57,7 +57,7 @@ def enum_name(message: Message, field: str) -> str:
     return str(value.name.split("_", words)[-1]) if value else "UNKNOWN"
 
 
-def _dial(address: str, tls: ssl.SSLContext | None) -> socket.socket:
+def _open_socket(address: str, tls: ssl.SSLContext | None) -> socket.socket:
     if address.startswith("unix:"):
         stream = socket.socket(socket.AF_UNIX)
         try:
@@ -77,14 +77,14 @@ def _dial(address: str, tls: ssl.SSLContext | None) -> socket.socket:
 class Connection:
     def __init__(self, address: str, token: str, tls: ssl.SSLContext | None) -> None:
         try:
-            self._socket = _dial(address, tls)
+            self._socket = _open_socket(address, tls)
         except OSError as cause:
             advice = "" if isinstance(cause, ssl.SSLError) else "; is throngd running there?"
             raise Error("CONNECTION", f"cannot reach {address}: {cause}{advice}") from cause
         self._unread = bytearray()
         self._last_id = 0
         self.frames: dict[int, deque[Message]] = {}  # by subscription
-        self.endings: dict[str, Message] = {}  # by world
+        self.ended_worlds: dict[str, Message] = {}  # by world
         try:
             self.call(hello={"protocol": PROTOCOL, "client": "throng for Python", "token": token})
         except Error:
@@ -113,7 +113,7 @@ class Connection:
                 return getattr(reply, reply.WhichOneof("body"))
 
     def receive(self, deadline: float | None) -> Message:
-        """Reads one message, and files it if it came unasked. Raises TimeoutError."""
+        """Reads one message, and stores a frame or the end of a world. Raises TimeoutError."""
         self._fill(PREFIX.size, deadline)
         end = PREFIX.size + PREFIX.unpack_from(self._unread)[0]
         self._fill(end, deadline)
@@ -123,7 +123,7 @@ class Connection:
         if message.HasField("frame") and message.frame.subscription in self.frames:
             self.frames[message.frame.subscription].append(message.frame)
         elif message.HasField("world_ended"):
-            self.endings[message.world_ended.world.world] = message.world_ended
+            self.ended_worlds[message.world_ended.world.world] = message.world_ended
         return message
 
     def _fill(self, size: int, deadline: float | None) -> None:

@@ -58,37 +58,37 @@ class View:
 
     def __init__(self, connection: Connection, world: str, subscription: int) -> None:
         self._connection = connection
-        self._address = {"world": world, "subscription": subscription}
+        self._key = {"world": world, "subscription": subscription}
         self._world, self._subscription = world, subscription
         self._decoder = Decoder()
-        self._waiting = connection.frames[subscription] = deque()
+        self._unread = connection.frames[subscription] = deque()
         self._frame: Frame | None = None
 
     def next(self, timeout: float | None = None) -> Frame | None:
         """The next frame, or None once the world has ended. Raises TimeoutError."""
         deadline = None if timeout is None else time.monotonic() + timeout
-        while not self._waiting:
-            if self._world in self._connection.endings or not self._is_open():
+        while not self._unread:
+            if self._world in self._connection.ended_worlds or not self._is_open():
                 return None
             self._connection.receive(deadline)
-        self._frame = self._decoder.decode(self._waiting.popleft())
+        self._frame = self._decoder.decode(self._unread.popleft())
         return self._frame
 
     def latest(self) -> Frame:
-        """The newest frame that has come, which after World.step is the last one stepped."""
-        while self._waiting or self._frame is None:
+        """The newest frame received. After World.step, that is the last frame stepped."""
+        while self._unread or self._frame is None:
             if self.next() is None:
                 raise Error("STATE", "the view was closed before its first frame")
         return self._frame
 
     def move(self, box: Sequence[float]) -> None:
-        self._connection.call(move_view={**self._address, "view": _box(box)})
+        self._connection.call(move_view={**self._key, "view": _box(box)})
 
     def close(self) -> None:
         if self._is_open():
             del self._connection.frames[self._subscription]
-            if self._world not in self._connection.endings:
-                self._connection.call(unsubscribe=self._address)
+            if self._world not in self._connection.ended_worlds:
+                self._connection.call(unsubscribe=self._key)
 
     def _is_open(self) -> bool:
         return self._subscription in self._connection.frames
@@ -107,7 +107,7 @@ class World:
         self.frame_seconds: float = info.frame_seconds
         self.warnings: list[str] = list(info.warnings)
         if enum_name(info, "state") != "FINISHED":
-            connection.endings.pop(self.name, None)  # of an earlier world with this name
+            connection.ended_worlds.pop(self.name, None)  # of an earlier world with this name
 
     def _apply(self, **command: Any) -> int:
         return int(self._connection.call(apply={"world": self.name, "command": command}).first_id)
@@ -115,9 +115,9 @@ class World:
     def spawn(
         self, positions: ArrayLike, radius: float = 0.5, priority: int = 0, holds: bool = False
     ) -> NDArray[np.uint32]:
-        """Adds agents and returns their ids. One whose spot is taken appears once it is free."""
-        conduct: dict[str, Any] = {"radius": radius, "priority": priority, "holds": holds}
-        agents = [{"position": point, **conduct} for point in _points(positions)]
+        """Adds agents and returns their ids. An agent appears once its spot is free."""
+        parameters: dict[str, Any] = {"radius": radius, "priority": priority, "holds": holds}
+        agents = [{"position": point, **parameters} for point in _points(positions)]
         first = self._apply(spawn={"agents": agents})
         return np.arange(first, first + len(agents), dtype=np.uint32)
 
@@ -165,7 +165,7 @@ class World:
         return View(self._connection, self.name, reply.subscription)
 
     def step(self, frames: int = 1) -> int:
-        """Advances a lockstep or paused world, and returns the number of its frame."""
+        """Advances a lockstep or paused world, and returns its new frame number."""
         if frames < 1:
             raise ValueError("a step is at least one frame")
         return int(self._connection.call(step_world={"world": self.name, "frames": frames}).frame)
@@ -181,12 +181,12 @@ class World:
 
     def wait(self) -> Results:
         """Waits for the end of a world that this client created or watches."""
-        while self.name not in self._connection.endings:
+        while self.name not in self._connection.ended_worlds:
             self._connection.receive(None)
-        ending = self._connection.endings[self.name]
-        if ending.HasField("error"):
-            raise Error(enum_name(ending.error, "code"), ending.error.message)
-        return read_results(ending.results)
+        ended = self._connection.ended_worlds[self.name]
+        if ended.HasField("error"):
+            raise Error(enum_name(ended.error, "code"), ended.error.message)
+        return read_results(ended.results)
 
     def close(self) -> None:
         """Ends the world. Its run stays in the archive."""

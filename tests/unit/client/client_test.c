@@ -379,7 +379,7 @@ static void a_peer_that_speaks_another_protocol_is_an_error(void **state)
     close_pair(&pair);
 }
 
-static void a_malformed_address_is_refused_without_dialling(void **state)
+static void a_malformed_address_is_refused_without_connecting(void **state)
 {
     (void)state;
     const char *const addresses[] = {"", "7470", "127.0.0.1:", "127.0.0.1:65536", ":1", "unix:"};
@@ -410,7 +410,7 @@ int main(void)
         cmocka_unit_test(an_input_is_sent_and_its_echo_comes_with_a_frame),
         cmocka_unit_test(a_players_agents_are_gathered_over_pages),
         cmocka_unit_test(a_peer_that_speaks_another_protocol_is_an_error),
-        cmocka_unit_test(a_malformed_address_is_refused_without_dialling),
+        cmocka_unit_test(a_malformed_address_is_refused_without_connecting),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

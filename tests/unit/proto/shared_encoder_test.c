@@ -1,4 +1,4 @@
-/* The reel against the plain encoder. */
+/* The shared encoder against the plain encoder. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -33,7 +33,7 @@ static void walk(CodecAgent *agents, unsigned *seed)
 
 typedef struct Watcher {
     Encoder *encoder;
-    ViewStream cut;
+    ViewStream stream;
     bool sees[AGENTS];
 } Watcher;
 
@@ -51,7 +51,7 @@ static void compare_frame(SharedEncoder *shared, Watcher *watcher, const CodecAg
     }
     Bytes expected = {0}, got = {0};
     assert_true(encoder_encode(watcher->encoder, seen, count, &expected));
-    assert_true(shared_encoder_write(shared, &watcher->cut,
+    assert_true(shared_encoder_write(shared, &watcher->stream,
                                      &(ViewFrame){frame, agents, places, count}, &got));
     assert_int_equal(got.size, expected.size);
     assert_memory_equal(got.data, expected.data, got.size);
@@ -78,7 +78,7 @@ static void compare(CodecFormat format)
     }
     for (int i = 0; i < VIEWS; i++) {
         encoder_destroy(watchers[i].encoder);
-        view_stream_free(&watchers[i].cut);
+        view_stream_free(&watchers[i].stream);
     }
     shared_encoder_destroy(shared);
 }

@@ -1,5 +1,5 @@
-/* The parts of a frame in the codec, for the encoder and the reel. Room for the worst case is
- * reserved first, so no write is checked. */
+/* Writes the parts of a frame, for Encoder and SharedEncoder. Room for the worst case is reserved
+ * first, so no write is checked. */
 #pragma once
 
 #include <math.h>
@@ -9,25 +9,25 @@
 enum {
     VARINT_BYTES = 5,
     HEADER_BYTES = 1 + 8 + 2 * VARINT_BYTES,
-    AGENT_BYTES = 4 * VARINT_BYTES + 4, /* one that enters; one that moves takes less */
+    AGENT_BYTES = 4 * VARINT_BYTES + 4, /* for an agent that enters; a move takes less */
 };
 
 /* A list of rising ids, each written as the number skipped since the one before. */
-typedef struct IdList {
+typedef struct IdWriter {
     uint8_t *end;
     uint32_t count, next_id;
-} IdList;
+} IdWriter;
 
 /* The memory of a frame's three sections, which are written side by side. Empty when zeroed. */
-typedef struct Sections {
+typedef struct FrameSections {
     Bytes left, entered, moves;
-} Sections;
+} FrameSections;
 
-/* How far each of them has got. */
-typedef struct Draft {
-    IdList left, entered;
+/* How far each section has been written. */
+typedef struct FrameWriter {
+    IdWriter left, entered;
     uint8_t *moves;
-} Draft;
+} FrameWriter;
 
 static inline uint8_t *put_varint(uint8_t *out, uint32_t value)
 {
@@ -50,14 +50,14 @@ static inline uint8_t *put_bytes(uint8_t *out, const uint8_t *begin, const uint8
     return out + (end - begin);
 }
 
-static inline void put_id(IdList *list, uint32_t id)
+static inline void put_id(IdWriter *list, uint32_t id)
 {
     list->end = put_varint(list->end, id - list->next_id);
     list->next_id = id + 1;
     list->count++;
 }
 
-static inline uint32_t coordinate(float value, double precision)
+static inline uint32_t quantize(float value, double precision)
 {
     if (precision == 0)
         return float_bits(value);
@@ -67,11 +67,11 @@ static inline uint32_t coordinate(float value, double precision)
     return (uint32_t)(int32_t)(steps + copysign(0.5, steps));
 }
 
-static inline Track sample(const CodecAgent *agent, CodecFormat format)
+static inline CodecTrack track_of(const CodecAgent *agent, CodecFormat format)
 {
-    Track track = {
+    CodecTrack track = {
         .id = agent->id,
-        .at = {coordinate(agent->x, format.precision), coordinate(agent->y, format.precision)},
+        .at = {quantize(agent->x, format.precision), quantize(agent->y, format.precision)},
         .radius = agent->radius,
     };
     if (format.headings)
@@ -80,7 +80,7 @@ static inline Track sample(const CodecAgent *agent, CodecFormat format)
     return track;
 }
 
-static inline void put_entry(IdList *entered, const Track *track, bool headings)
+static inline void put_entry(IdWriter *entered, const CodecTrack *track, bool headings)
 {
     put_id(entered, track->id);
     uint8_t *out = put_fixed(entered->end, float_bits(track->radius), 4);
@@ -89,10 +89,11 @@ static inline void put_entry(IdList *entered, const Track *track, bool headings)
     entered->end = headings ? put_varint(out, track->heading) : out;
 }
 
-static inline uint8_t *put_move(uint8_t *out, const Track *before, Track *now, bool headings)
+static inline uint8_t *put_move(uint8_t *out, const CodecTrack *before, CodecTrack *now,
+                                bool headings)
 {
-    uint8_t *halves = out++;
-    *halves = 0;
+    uint8_t *nibbles = out++;
+    *nibbles = 0;
     for (int axis = 0; axis < 2; axis++) {
         now->move[axis] = now->at[axis] - before->at[axis];
         uint32_t code = zigzag(now->move[axis] - before->move[axis]);
@@ -100,36 +101,36 @@ static inline uint8_t *put_move(uint8_t *out, const Track *before, Track *now, b
             out = put_varint(out, code);
             code = RESIDUAL_ESCAPE;
         }
-        *halves |= (uint8_t)(code << (4 * axis));
+        *nibbles |= (uint8_t)(code << (4 * axis));
     }
     int16_t turn = (int16_t)(now->heading - before->heading);
     return headings ? put_varint(out, zigzag((uint32_t)turn)) : out;
 }
 
-static inline void sections_free(Sections *sections)
+static inline void sections_free(FrameSections *sections)
 {
     bytes_free(&sections->left);
     bytes_free(&sections->entered);
     bytes_free(&sections->moves);
 }
 
-/* For a frame of `count` agents after one of `known`. */
-static inline bool draft_begin(Draft *draft, Sections *sections, size_t known, size_t count,
-                               Bytes *out)
+/* Starts a frame of `count` agents, whose previous frame had `known`. */
+static inline bool frame_writer_begin(FrameWriter *writer, FrameSections *sections, size_t known,
+                                      size_t count, Bytes *out)
 {
     if (!bytes_reserve(&sections->left, known * VARINT_BYTES) ||
         !bytes_reserve(&sections->entered, count * AGENT_BYTES) ||
         !bytes_reserve(&sections->moves, count * AGENT_BYTES) ||
         !bytes_reserve(out, HEADER_BYTES + known * VARINT_BYTES + count * AGENT_BYTES))
         return false;
-    *draft = (Draft){
+    *writer = (FrameWriter){
         {.end = sections->left.data}, {.end = sections->entered.data}, sections->moves.data};
     return true;
 }
 
-/* `keyframe` is its format, or null for a delta. */
-static inline void draft_finish(const Draft *draft, const Sections *sections,
-                                const CodecFormat *keyframe, Bytes *out)
+/* Appends the frame to `out`. `keyframe` is the format of a keyframe, or null for a delta. */
+static inline void frame_writer_finish(const FrameWriter *writer, const FrameSections *sections,
+                                       const CodecFormat *keyframe, Bytes *out)
 {
     uint8_t *end = out->data + out->size;
     *end++ = keyframe ? FLAG_KEYFRAME | (keyframe->headings ? FLAG_HEADINGS : 0) : 0;
@@ -138,9 +139,9 @@ static inline void draft_finish(const Draft *draft, const Sections *sections,
         memcpy(&precision, &keyframe->precision, sizeof precision);
         end = put_fixed(end, precision, 8);
     }
-    end = put_bytes(put_varint(end, draft->left.count), sections->left.data, draft->left.end);
-    end = put_bytes(put_varint(end, draft->entered.count), sections->entered.data,
-                    draft->entered.end);
-    end = put_bytes(end, sections->moves.data, draft->moves);
+    end = put_bytes(put_varint(end, writer->left.count), sections->left.data, writer->left.end);
+    end = put_bytes(put_varint(end, writer->entered.count), sections->entered.data,
+                    writer->entered.end);
+    end = put_bytes(end, sections->moves.data, writer->moves);
     out->size = (size_t)(end - out->data);
 }
