@@ -97,7 +97,7 @@ export class Writer {
     this.data[this.size++] = Number(rest);
   }
 
-  /** Its length, then its bytes. */
+  /** Appends the content's length, then its bytes. */
   delimited(content: Uint8Array): void {
     this.varint(content.length);
     this.reserve(content.length);

@@ -1,9 +1,8 @@
-// One connection to a daemon: its requests, their replies, and what the daemon sends unasked.
+// A connection to a daemon, and handles on its worlds. The two refer to each other in the API.
 import * as pb from "./messages.js";
 import { Subscription, type SubscriptionHandlers } from "./subscription.js";
-import type { Dialer, Transport } from "./transport.js";
+import type { Connector, Transport } from "./transport.js";
 import { decode, encode, type Init } from "./wire.js";
-import { World } from "./world.js";
 
 const PROTOCOL_VERSION = 1;
 const PATIENCE_SECONDS = 30;
@@ -32,9 +31,9 @@ export interface ConnectOptions {
   name?: string;
   /** A daemon that is silent for this long, though pinged, counts as lost. 30 by default. */
   patienceSeconds?: number;
-  /** Of the batch runs and replays that this connection started. */
+  /** Called for the batch runs and replays that this connection started. */
   onProgress?: (progress: pb.Progress) => void;
-  /** Of the worlds that this connection created or subscribed to. */
+  /** Called for the worlds that this connection created or subscribed to. */
   onWorldEnded?: (ended: pb.WorldEnded) => void;
 }
 
@@ -56,17 +55,17 @@ export class Client {
   private readonly pending = new Map<number, Pending>();
   private readonly subscriptions = new Map<number, Subscription>();
   private readonly watchdog: ReturnType<typeof setInterval>;
-  private announceClosed!: (reason: Error) => void;
+  private resolveClosed!: (reason: Error) => void;
   private failure: Error | undefined;
   private silentChecks = 0;
   private lastId = 0;
 
   private constructor(
-    dial: Dialer,
+    connector: Connector,
     private readonly options: ConnectOptions,
   ) {
-    this.closed = new Promise((resolve) => (this.announceClosed = resolve));
-    this.transport = dial({
+    this.closed = new Promise((resolve) => (this.resolveClosed = resolve));
+    this.transport = connector({
       receive: (message) => this.receive(message),
       lost: (reason) => this.end(new ConnectionError(reason)),
     });
@@ -75,8 +74,8 @@ export class Client {
   }
 
   /** @internal */
-  static async open(dial: Dialer, options: ConnectOptions): Promise<Client> {
-    const client = new Client(dial, options);
+  static async open(connector: Connector, options: ConnectOptions): Promise<Client> {
+    const client = new Client(connector, options);
     const { token, name = "throng for TypeScript" } = options;
     try {
       const hello = { protocol: PROTOCOL_VERSION, client: name, token };
@@ -105,10 +104,10 @@ export class Client {
     return this.world((await this.request("createWorld", request)).world);
   }
 
-  /** Resolves once the first frame is there. */
+  /** Resolves once the first frame has come. */
   subscribe(request: Init<pb.Subscribe>, handlers: SubscriptionHandlers): Promise<Subscription> {
     return new Promise((resolve, reject) => {
-      // The keyframe may be handled before any promise settles, so this cannot wait for one.
+      // Not in a `then`: the keyframe may be handled before any promise's callback runs.
       const register = (reply: pb.Subscribed): void => {
         const subscription = new Subscription(this, request, reply, handlers, { resolve, reject });
         this.subscriptions.set(subscription.id, subscription);
@@ -180,6 +179,73 @@ export class Client {
     for (const pending of this.pending.values()) pending.reject(reason);
     this.pending.clear();
     for (const subscription of this.subscriptions.values()) subscription.end(reason);
-    this.announceClosed(reason);
+    this.resolveClosed(reason);
+  }
+}
+
+export type SubscribeOptions = Omit<Init<pb.Subscribe>, "world"> & SubscriptionHandlers;
+
+/** The usual requests to one hosted world. Client.request reaches the rest. */
+export class World {
+  /** @internal */
+  constructor(
+    readonly client: Client,
+    readonly name: string,
+  ) {}
+
+  info(): Promise<pb.WorldInfo> {
+    return this.client.request("getWorld", { world: this.name });
+  }
+
+  pause(): Promise<pb.WorldInfo> {
+    return this.client.request("pauseWorld", { world: this.name });
+  }
+
+  resume(): Promise<pb.WorldInfo> {
+    return this.client.request("resumeWorld", { world: this.name });
+  }
+
+  /**
+   * Steps a paused or lockstep world. Resolves after this client's subscriptions have the frames.
+   */
+  step(frames = 1): Promise<pb.WorldInfo> {
+    return this.client.request("stepWorld", { world: this.name, frames });
+  }
+
+  /** Resolves once the world's run is in the archive. */
+  close(): Promise<pb.WorldInfo> {
+    return this.client.request("closeWorld", { world: this.name });
+  }
+
+  /** Applies a command between two frames, all or nothing. */
+  apply(command: Init<pb.Command>): Promise<pb.Applied> {
+    return this.client.request("apply", { world: this.name, command });
+  }
+
+  /** Resolves to the new agents' ids. */
+  async spawn(agents: Init<pb.AgentDef[]>): Promise<number[]> {
+    const { firstId } = await this.apply({ spawn: { agents } });
+    return agents.map((_, i) => firstId + i);
+  }
+
+  order(...orders: Init<pb.Order>[]): Promise<pb.Applied> {
+    return this.apply({ order: { orders } });
+  }
+
+  /** Resolves once the first frame has come. */
+  subscribe({ onFrame, ...request }: SubscribeOptions = {}): Promise<Subscription> {
+    return this.client.subscribe({ ...request, world: this.name }, { onFrame });
+  }
+
+  /** Reads every obstacle, however many pages that takes. */
+  async obstacles(): Promise<pb.Obstacle[]> {
+    let obstacles: pb.Obstacle[] = [];
+    let first = 0;
+    do {
+      const page = await this.client.request("readObstacles", { world: this.name, first });
+      obstacles = obstacles.concat(page.obstacles);
+      first = page.next;
+    } while (first !== 0);
+    return obstacles;
   }
 }

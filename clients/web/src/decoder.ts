@@ -10,14 +10,14 @@ export interface AgentState {
   readonly heading: number;
 }
 
-/** Each list is by rising id. Across a keyframe too, `entered` and `left` are the change. */
+/** Each list is by rising id. `entered` and `left` are the change, even in a keyframe. */
 export interface DecodedFrame {
   readonly agents: readonly AgentState[];
   readonly entered: readonly number[];
   readonly left: readonly number[];
 }
 
-/** In the codec's whole units. */
+/** An agent in the codec's integer units. */
 interface Track {
   id: number;
   radius: number;
@@ -62,21 +62,14 @@ function readEntry(from: Reader, id: number, { headings }: Format): Track {
 }
 
 function readMove(from: Reader, before: Track, { headings }: Format): Track {
-  const halves = from.u8();
-  const residual = (half: number): number => (half === ESCAPE ? from.zigzag() : unzigzag(half));
-  const moveX = (before.moveX + residual(halves & ESCAPE)) | 0;
-  const moveY = (before.moveY + residual(halves >> 4)) | 0;
+  const nibbles = from.u8();
+  const residual = (nibble: number): number =>
+    nibble === ESCAPE ? from.zigzag() : unzigzag(nibble);
+  const moveX = (before.moveX + residual(nibbles & ESCAPE)) | 0;
+  const moveY = (before.moveY + residual(nibbles >> 4)) | 0;
   const heading = headings ? (before.heading + from.zigzag()) & (HEADING_STEPS - 1) : 0;
-  const { id, radius } = before;
-  return {
-    id,
-    radius,
-    x: (before.x + moveX) | 0,
-    y: (before.y + moveY) | 0,
-    moveX,
-    moveY,
-    heading,
-  };
+  const [x, y] = [(before.x + moveX) | 0, (before.y + moveY) | 0];
+  return { id: before.id, radius: before.radius, x, y, moveX, moveY, heading };
 }
 
 function idsMissingFrom(others: readonly Track[], tracks: readonly Track[]): number[] {
@@ -89,12 +82,12 @@ function idsMissingFrom(others: readonly Track[], tracks: readonly Track[]): num
   return missing;
 }
 
-/** One for each subscription, or for the pages of a stored run. */
+/** Use a decoder for each subscription, or for the pages of one stored run. */
 export class FrameDecoder {
   private format: Format | undefined;
   private tracks: Track[] = [];
 
-  /** Throws a RangeError for malformed bytes, and is then as it was. */
+  /** Throws a RangeError for malformed bytes, and leaves the decoder unchanged. */
   decode(data: Uint8Array): DecodedFrame {
     const from = new Reader(data);
     const flags = from.u8();

@@ -3,7 +3,7 @@ import * as net from "node:net";
 import * as tls from "node:tls";
 
 import { Client, type ConnectOptions } from "./client.js";
-import { type Dialer, isWebAddress, webSocketDialer } from "./transport.js";
+import { type Connector, isWebAddress, webSocketConnector } from "./transport.js";
 
 export * from "./index.js";
 
@@ -48,7 +48,7 @@ function splitter(receive: (message: Uint8Array) => void): (piece: Buffer) => vo
   };
 }
 
-function streamDialer(address: string, options: NodeConnectOptions): Dialer {
+function streamConnector(address: string, options: NodeConnectOptions): Connector {
   return (receiver) => {
     const socket = openSocket(address, options.tls);
     const split = splitter((message) => receiver.receive(message));
@@ -68,6 +68,8 @@ function streamDialer(address: string, options: NodeConnectOptions): Dialer {
 
 /** @param address HOST:PORT, unix:PATH, or from Node 22 on, ws://HOST:PORT */
 export async function connect(address: string, options: NodeConnectOptions = {}): Promise<Client> {
-  const dial = isWebAddress(address) ? webSocketDialer(address) : streamDialer(address, options);
-  return Client.open(dial, options);
+  const connector = isWebAddress(address)
+    ? webSocketConnector(address)
+    : streamConnector(address, options);
+  return Client.open(connector, options);
 }

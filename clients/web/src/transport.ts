@@ -1,4 +1,4 @@
-// Carries whole messages to and from a daemon. This one is WebSocket; node.ts has plain sockets.
+// Carries whole messages to and from a daemon, over WebSocket. node.ts has plain sockets.
 
 export interface Transport {
   send(message: Uint8Array): void;
@@ -7,18 +7,18 @@ export interface Transport {
 
 export interface Receiver {
   receive(message: Uint8Array): void;
-  /** Also when the connection could not be made. */
+  /** Also called when the connection could not be made. */
   lost(reason: string): void;
 }
 
-/** Returns at once. What is sent before the connection stands waits for it. */
-export type Dialer = (receiver: Receiver) => Transport;
+/** Returns at once. A message that is sent before the connection is open waits for it. */
+export type Connector = (receiver: Receiver) => Transport;
 
 export function isWebAddress(address: string): boolean {
   return /^(ws|http)s?:\/\//i.test(address);
 }
 
-export function webSocketDialer(address: string): Dialer {
+export function webSocketConnector(address: string): Connector {
   if (!isWebAddress(address))
     throw new TypeError(`a browser needs an address like ws://127.0.0.1:7471, not "${address}"`);
   if (typeof WebSocket === "undefined")

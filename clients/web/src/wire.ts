@@ -2,7 +2,7 @@
 import { Reader, Writer } from "./bytes.js";
 import { type Messages, SCHEMA } from "./messages.js";
 
-/** A message as one writes it: any field may be left out, and a number will do for a bigint. */
+/** A message to send: any field may be left out, and a number will do for a bigint. */
 export type Init<T> = T extends bigint
   ? bigint | number
   : T extends Uint8Array | string | number | boolean | undefined
@@ -140,8 +140,8 @@ function writeMessage(name: string, message: unknown, path: string): Uint8Array 
   if (typeof message !== "object" || message === null || Array.isArray(message))
     throw new TypeError(`${path} must be an object`);
   const fields = Object.entries(SCHEMA[name] ?? {});
-  const stray = Object.keys(message).find((key) => !fields.some(([, [known]]) => known === key));
-  if (stray !== undefined) throw new TypeError(`${path} has no field "${stray}"`);
+  const unknown = Object.keys(message).find((key) => !fields.some(([, [known]]) => known === key));
+  if (unknown !== undefined) throw new TypeError(`${path} has no field "${unknown}"`);
 
   const to = new Writer();
   for (const [number, [key, type, label]] of fields) {

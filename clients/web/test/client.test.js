@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import { after, before, test } from "node:test";
 
-import { Glide } from "../dist/glide.js";
+import { Interpolator } from "../dist/interpolator.js";
 import { connect, ConnectionError, decode, encode, FrameDecoder, pb } from "../dist/node.js";
 import { ROOT, scenario, startDaemon } from "./harness.js";
 
@@ -76,15 +76,15 @@ test("frames decode as documented, and a bad one changes nothing", () => {
 
 test("motion is interpolated, turns the short way, and stops at the latest frame", () => {
   const at = (x, heading) => [{ id: 1, x, y: 0, radius: 0.5, heading }];
-  const glide = new Glide(100);
-  glide.push(at(0, 0.1), 0);
-  glide.push(at(3, 2 * Math.PI - 0.1), 100);
-  const [halfway] = glide.sample(175);
+  const interpolator = new Interpolator(100);
+  interpolator.push(at(0, 0.1), 0);
+  interpolator.push(at(3, 2 * Math.PI - 0.1), 100);
+  const [halfway] = interpolator.sample(175);
   assert.equal(halfway.x, 1.5);
   assert.ok(Math.abs(halfway.heading) < 1e-9);
-  assert.equal(glide.sample(900)[0].x, 3);
-  glide.push(at(50, 0), 1000, true);
-  assert.equal(glide.sample(1000)[0].x, 50);
+  assert.equal(interpolator.sample(900)[0].x, 3);
+  interpolator.push(at(50, 0), 1000, true);
+  assert.equal(interpolator.sample(1000)[0].x, 50);
 });
 
 test("an exact subscription mirrors a world, over a unix socket too", async () => {

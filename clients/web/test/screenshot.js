@@ -37,7 +37,7 @@ for (let frame = 520; frame <= 620; frame += 20) {
 }
 
 const [{ x, y }] = await read([id]);
-await viewer.page.waitForTimeout(1500); // for the last glide
+await viewer.page.waitForTimeout(1500); // for the agents to stop moving
 await viewer.click([x, y]);
 await viewer.reads("#details-body", /steering/);
 await viewer.page.waitForTimeout(1500); // for the path

@@ -2,8 +2,8 @@
 import { type Box, boxAt, centre, clamp, height, type Point, width } from "./geometry.js";
 
 /** Pixels to the metre. */
-const SCALE = { least: 0.02, most: 400 };
-const REACH_METRES = 50_000;
+const SCALE = { min: 0.02, max: 400 };
+const MAX_METRES = 50_000;
 
 export interface Pose extends Point {
   scale: number;
@@ -39,9 +39,9 @@ export class Camera implements Pose {
   }
 
   set({ x = this.x, y = this.y, scale = this.scale }: Partial<Pose>): void {
-    this.x = clamp(x, -REACH_METRES, REACH_METRES);
-    this.y = clamp(y, -REACH_METRES, REACH_METRES);
-    this.scale = clamp(scale, SCALE.least, SCALE.most);
+    this.x = clamp(x, -MAX_METRES, MAX_METRES);
+    this.y = clamp(y, -MAX_METRES, MAX_METRES);
+    this.scale = clamp(scale, SCALE.min, SCALE.max);
     this.onMove();
   }
 
@@ -50,10 +50,10 @@ export class Camera implements Pose {
     this.set({ x: this.x - right / this.scale, y: this.y + down / this.scale });
   }
 
-  /** The ground under `pixel` stays there. */
+  /** Keeps the ground under `pixel` in place. */
   zoom(factor: number, pixel: Point = { x: this.width / 2, y: this.height / 2 }): void {
     const fixed = this.toWorld(pixel);
-    const scale = clamp(this.scale * factor, SCALE.least, SCALE.most);
+    const scale = clamp(this.scale * factor, SCALE.min, SCALE.max);
     const share = this.scale / scale;
     const [x, y] = [fixed.x + (this.x - fixed.x) * share, fixed.y + (this.y - fixed.y) * share];
     this.set({ x, y, scale });

@@ -1,7 +1,7 @@
-// The card at the side, which tells of one thing at a time.
+// The panel at the side, which shows one card at a time and keeps it up to date.
 import { byId, describeError, make, setText, sleep } from "./dom.js";
 
-export interface Subject {
+export interface Card {
   /** Equal for cards about the same thing. */
   readonly key: string;
   readonly title: string;
@@ -11,23 +11,23 @@ export interface Subject {
 }
 
 export class Details {
-  subject: Subject | undefined;
+  card: Card | undefined;
 
-  show(subject: Subject | undefined): void {
-    if (subject?.key === this.subject?.key) return;
-    this.subject = subject;
-    byId("details").hidden = !subject;
-    if (!subject) return;
+  show(card: Card | undefined): void {
+    if (card?.key === this.card?.key) return;
+    this.card = card;
+    byId("details").hidden = !card;
+    if (!card) return;
     const failure = make("p", { className: "error" });
-    setText(byId("details-title"), subject.title);
-    byId("details-body").replaceChildren(...subject.parts, failure);
-    void this.keepFresh(subject, failure);
+    setText(byId("details-title"), card.title);
+    byId("details-body").replaceChildren(...card.parts, failure);
+    void this.keepFresh(card, failure);
   }
 
-  private async keepFresh(subject: Subject, failure: HTMLElement): Promise<void> {
-    while (this.subject === subject) {
-      if (!document.hidden) setText(failure, await subject.refresh().then(() => "", describeError));
-      await sleep(subject.refreshMs);
+  private async keepFresh(card: Card, failure: HTMLElement): Promise<void> {
+    while (this.card === card) {
+      if (!document.hidden) setText(failure, await card.refresh().then(() => "", describeError));
+      await sleep(card.refreshMs);
     }
   }
 }

@@ -1,4 +1,4 @@
-// Small ways to build the page. Text only ever goes in as text.
+// Helpers that build the page. Text is only ever inserted as text, never as HTML.
 import { ConnectionError } from "throng";
 
 const TOAST_MS = 7000;
@@ -19,7 +19,7 @@ export function make<Tag extends keyof HTMLElementTagNameMap>(
   return element;
 }
 
-/** Leaves the element alone if it already says that, which spares a layout and a selection. */
+/** Skips an unchanged text, which spares a layout and keeps the user's selection. */
 export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;
 }
@@ -45,7 +45,7 @@ export interface Row {
   open: (() => void) | null;
 }
 
-/** Keeps each key's button, so that a refresh costs neither a click nor the focus. */
+/** Reuses each key's button, so that a refresh loses neither a click nor the focus. */
 export function showRows(list: HTMLElement, rows: readonly Row[]): void {
   const buttons = [...list.querySelectorAll("button")];
   const spare = new Map(buttons.map((button) => [button.name, button]));
@@ -82,8 +82,8 @@ export function describeError(error: unknown): string {
   return text.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase());
 }
 
-/** A lost connection has a banner of its own. */
-export function report(error: unknown): void {
+/** Shows an error as a toast, except a lost connection, which has a banner of its own. */
+export function showError(error: unknown): void {
   if (!(error instanceof ConnectionError)) toast(describeError(error), "error");
 }
 

@@ -5,10 +5,10 @@
 import { type AgentState, pb, type SubscribeOptions, ThrongError, type World } from "throng";
 
 import type { Camera } from "./camera.js";
-import { Channel } from "./channel.js";
-import { report } from "./dom.js";
+import { ManagedSubscription } from "./managed-subscription.js";
+import { showError } from "./dom.js";
 import { type Box, boxAt, clamp, grown, height, longestSide, width } from "./geometry.js";
-import { Heat } from "./heat.js";
+import { Heatmap } from "./heatmap.js";
 
 /** Pixels to the metre. */
 const STEERS_FROM = 6;
@@ -19,51 +19,52 @@ const VIEW_SIDE_METRES = 80;
 /** So that an agent is there before its disc reaches the screen. */
 const VIEW_MARGIN_METRES = 2;
 const FEW_AGENTS = 1000;
-const MOST_AGENTS = 30_000;
+const MAX_AGENTS = 30_000;
 const FAR_INTERVAL = 2;
-const DENSITY = { cellsAcross: 160, leastCellMetres: 3, leastInterval: 10, agentsAFrame: 10_000 };
+const DENSITY = { cellsAcross: 160, minCellMetres: 3, minInterval: 10, agentsPerFrame: 10_000 };
 
-export interface Sighting {
+export interface VisibleAgents {
   steered: readonly AgentState[];
   proxied: readonly AgentState[];
+  all: readonly AgentState[];
 }
 
-/** A world that has ended is told of once, by the page. */
+/** The page has a notice for a world that has ended, so that error needs no toast. */
 function reportUnlessEnded(error: unknown): void {
   const ended = [pb.ErrorCode.State, pb.ErrorCode.NotFound];
-  if (!(error instanceof ThrongError && ended.includes(error.code))) report(error);
+  if (!(error instanceof ThrongError && ended.includes(error.code))) showError(error);
 }
 
 export class Feed {
   /** The box in which this page keeps agents steered, if any. */
   view: Box | undefined;
-  /** The box in which it shows agents without that. */
+  /** The box in which this page shows agents without having them steered. */
   farView: Box | undefined;
-  heat: Heat | undefined;
+  heat: Heatmap | undefined;
   /** The number of the latest frame with agents. */
   frame: number | undefined;
 
   private steersAll = false;
-  private readonly near: Channel;
-  private readonly far: Channel;
-  private readonly density: Channel;
+  private readonly near: ManagedSubscription;
+  private readonly far: ManagedSubscription;
+  private readonly density: ManagedSubscription;
 
   constructor(
     private readonly world: World,
     private readonly camera: Camera,
     onChange: () => void,
   ) {
-    const noteAgents = ({ number }: { number: number }): void => {
+    const onAgents = ({ number }: { number: number }): void => {
       this.frame = number;
       onChange();
     };
-    const noteDensity = ({ density }: { density?: pb.Density }): void => {
-      if (density?.box) this.heat = new Heat(density, density.box);
+    const onDensity = ({ density }: { density?: pb.Density }): void => {
+      if (density?.box) this.heat = new Heatmap(density, density.box);
       onChange();
     };
-    this.near = new Channel(world, noteAgents, reportUnlessEnded);
-    this.far = new Channel(world, onChange, reportUnlessEnded);
-    this.density = new Channel(world, noteDensity, reportUnlessEnded);
+    this.near = new ManagedSubscription(world, onAgents, reportUnlessEnded);
+    this.far = new ManagedSubscription(world, onChange, reportUnlessEnded);
+    this.density = new ManagedSubscription(world, onDensity, reportUnlessEnded);
   }
 
   /** From 0, when zoomed in, to 1. */
@@ -73,16 +74,13 @@ export class Feed {
     return clamp((HEAT_FADES.to - this.camera.scale) / (HEAT_FADES.to - HEAT_FADES.from), 0, 1);
   }
 
-  aim(info: pb.WorldInfo, bounds: Box): void {
+  updateViews(info: pb.WorldInfo, bounds: Box): void {
     const { role, viewSize = 0 } = this.world.client.welcome.grant ?? {};
     const isPlayer = role === pb.Role.Player;
     const screen = grown(this.camera.box, VIEW_MARGIN_METRES);
     const side = Math.min(VIEW_SIDE_METRES, (isPlayer && viewSize) || Infinity) - 0.01;
-    const middle = boxAt(
-      this.camera,
-      Math.min(width(screen), side),
-      Math.min(height(screen), side),
-    );
+    const fit = (length: number): number => Math.min(length, side);
+    const middle = boxAt(this.camera, fit(width(screen)), fit(height(screen)));
 
     this.view = this.farView = undefined;
     if (isPlayer) {
@@ -91,17 +89,17 @@ export class Feed {
       if (this.camera.scale >= STEERS_FROM) this.view = middle;
       if (!this.view || longestSide(screen) > side) this.farView = screen;
     } else if (this.showsAgents(info, screen)) {
-      const mostArea = this.world.client.welcome.limits?.viewArea || Infinity;
-      if (width(screen) * height(screen) < mostArea) this.view = screen;
+      const maxArea = this.world.client.welcome.limits?.viewArea || Infinity;
+      if (width(screen) * height(screen) < maxArea) this.view = screen;
       else this.farView = screen;
     }
     this.steersAll = info.detail !== pb.Detail.Proxy;
 
-    const flows = info.state === pb.WorldState.Running;
-    const far = { view: this.farView, afar: true, interval: flows ? FAR_INTERVAL : 1 };
-    this.near.want(this.view && { view: this.view, headings: true }, flows);
-    this.far.want(this.farView && { ...far, headings: true }, flows);
-    this.density.want(isPlayer ? undefined : densityOf(info, bounds), flows);
+    const isRunning = info.state === pb.WorldState.Running;
+    const far = { view: this.farView, afar: true, interval: isRunning ? FAR_INTERVAL : 1 };
+    this.near.want(this.view && { view: this.view, headings: true }, isRunning);
+    this.far.want(this.farView && { ...far, headings: true }, isRunning);
+    this.density.want(isPlayer ? undefined : densityOf(info, bounds), isRunning);
     if (!this.view) this.frame = undefined;
   }
 
@@ -117,23 +115,22 @@ export class Feed {
     return [this.near, this.far].some(({ subscription }) => subscription?.isMoving(now));
   }
 
-  /** @param steeredAfar those whom the daemon steers beyond this page's own view */
-  sample(now: number, steeredAfar: ReadonlySet<number>): Sighting {
+  /** @param steeredAfar the agents that the daemon steers beyond this page's own view */
+  sample(now: number, steeredAfar: ReadonlySet<number>): VisibleAgents {
     const near = (this.view && this.near.subscription?.sample(now)) ?? [];
     const far = (this.farView && this.far.subscription?.sample(now)) ?? [];
     const isNear = new Set(far.length > 0 ? near.map(({ id }) => id) : []);
     const beyond = far.filter(({ id }) => !isNear.has(id));
     const isSteered = ({ id }: AgentState): boolean => this.steersAll || steeredAfar.has(id);
-    return {
-      steered: near.concat(beyond.filter(isSteered)),
-      proxied: beyond.filter((agent) => !isSteered(agent)),
-    };
+    const steered = near.concat(beyond.filter(isSteered));
+    const proxied = beyond.filter((agent) => !isSteered(agent));
+    return { steered, proxied, all: steered.concat(proxied) };
   }
 
   private showsAgents(info: pb.WorldInfo, screen: Box): boolean {
     if (info.present <= FEW_AGENTS) return true;
     if (this.camera.scale < SHOWS_AGENTS_FROM) return false;
-    return info.present <= MOST_AGENTS || (this.heat?.agentsIn(screen) ?? 0) <= MOST_AGENTS;
+    return info.present <= MAX_AGENTS || (this.heat?.agentsIn(screen) ?? 0) <= MAX_AGENTS;
   }
 }
 
@@ -141,7 +138,7 @@ export class Feed {
 function densityOf(info: pb.WorldInfo, bounds: Box): SubscribeOptions {
   return {
     view: bounds,
-    densityCell: Math.max(longestSide(bounds) / DENSITY.cellsAcross, DENSITY.leastCellMetres),
-    interval: Math.max(Math.round(info.agents / DENSITY.agentsAFrame), DENSITY.leastInterval),
+    densityCell: Math.max(longestSide(bounds) / DENSITY.cellsAcross, DENSITY.minCellMetres),
+    interval: Math.max(Math.round(info.agents / DENSITY.agentsPerFrame), DENSITY.minInterval),
   };
 }

@@ -62,7 +62,7 @@ export function overlap(a: Box, b: Box): boolean {
   return a.minX <= b.maxX && b.minX <= a.maxX && a.minY <= b.maxY && b.minY <= a.maxY;
 }
 
-/** From x, y, x, y, ... */
+/** Points from a flat list x, y, x, y, ... */
 export function pairs(numbers: readonly number[]): Point[] {
   return Array.from({ length: numbers.length >> 1 }, (_, i) => ({
     x: numbers[2 * i] ?? 0,

@@ -1,14 +1,14 @@
-// Makes taps, drags, pans and pinches of what the mouse and the fingers do.
+// Turns mouse and touch events into taps, drags, pans and pinches.
 import type { Camera } from "./camera.js";
 import { distance, type Point } from "./geometry.js";
 
 const TAP_PIXELS = { mouse: 4, finger: 10 };
-const WHEEL = { zoomAPixel: 0.002, pixelsALine: 30, pinchGain: 5 };
+const WHEEL = { zoomPerPixel: 0.002, pixelsPerLine: 30, pinchGain: 5 };
 
-/** Points are in the world. */
-export interface Hands {
+/** Points are in world coordinates. */
+export interface GestureHandler {
   tap(at: Point, withShift: boolean): void;
-  /** If not, the drag pans. */
+  /** False makes the drag pan the camera. */
   takesDrag(withShift: boolean): boolean;
   drag(from: Point, to: Point): void;
   drop(from: Point, to: Point, withShift: boolean): void;
@@ -23,13 +23,13 @@ export class Gestures {
   constructor(
     private readonly element: HTMLElement,
     private readonly camera: Camera,
-    private readonly hands: Hands,
+    private readonly handler: GestureHandler,
   ) {
     element.addEventListener("pointerdown", (event) => this.press(event));
     element.addEventListener("pointermove", (event) => this.move(event));
     element.addEventListener("pointerup", (event) => this.release(event));
     element.addEventListener("pointercancel", (event) => this.release(event));
-    element.addEventListener("wheel", (event) => this.roll(event), { passive: false });
+    element.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
     element.addEventListener("contextmenu", (event) => event.preventDefault());
   }
 
@@ -43,22 +43,22 @@ export class Gestures {
     this.start = this.pixel(event);
     this.pointers.set(event.pointerId, this.start);
     this.kind = this.pointers.size === 1 && event.button === 0 ? "tap" : "pan";
-    this.hands.cancel();
+    this.handler.cancel();
   }
 
   private move(event: PointerEvent): void {
-    const { camera, hands, pointers } = this;
+    const { camera, handler, pointers } = this;
     const [before, now] = [pointers.get(event.pointerId), this.pixel(event)];
     if (!before) return;
     if (this.kind === "tap") {
       const slack = event.pointerType === "mouse" ? TAP_PIXELS.mouse : TAP_PIXELS.finger;
       if (distance(this.start, now) < slack) return;
-      this.kind = hands.takesDrag(event.shiftKey) ? "drag" : "pan";
+      this.kind = handler.takesDrag(event.shiftKey) ? "drag" : "pan";
     }
     pointers.set(event.pointerId, now);
-    if (this.kind === "drag") return hands.drag(camera.toWorld(this.start), camera.toWorld(now));
+    if (this.kind === "drag") return handler.drag(camera.toWorld(this.start), camera.toWorld(now));
 
-    // Each finger keeps its ground: the pair's middle moves half as far as one of them.
+    // The ground stays under each finger, so the pair's middle moves half as far as one finger.
     const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
     const share = other ? 0.5 : 1;
     camera.pan(share * (now.x - before.x), share * (now.y - before.y));
@@ -68,21 +68,21 @@ export class Gestures {
   }
 
   private release(event: PointerEvent): void {
-    const { camera, hands } = this;
+    const { camera, handler } = this;
     if (!this.pointers.delete(event.pointerId)) return;
-    hands.cancel();
+    handler.cancel();
     if (event.type === "pointercancel") return;
     const [from, to] = [camera.toWorld(this.start), camera.toWorld(this.pixel(event))];
-    if (this.kind === "tap") hands.tap(from, event.shiftKey);
-    if (this.kind === "drag") hands.drop(from, to, event.shiftKey);
+    if (this.kind === "tap") handler.tap(from, event.shiftKey);
+    if (this.kind === "drag") handler.drop(from, to, event.shiftKey);
   }
 
-  /** A pinch on a touchpad comes as a small roll with Ctrl. */
-  private roll(event: WheelEvent): void {
+  /** A pinch on a touchpad comes as a small wheel event with Ctrl. */
+  private wheel(event: WheelEvent): void {
     event.preventDefault();
     const pixels =
-      event.deltaY * (event.deltaMode === event.DOM_DELTA_PIXEL ? 1 : WHEEL.pixelsALine);
+      event.deltaY * (event.deltaMode === event.DOM_DELTA_PIXEL ? 1 : WHEEL.pixelsPerLine);
     const gain = event.ctrlKey ? WHEEL.pinchGain : 1;
-    this.camera.zoom(Math.exp(-pixels * gain * WHEEL.zoomAPixel), this.pixel(event));
+    this.camera.zoom(Math.exp(-pixels * gain * WHEEL.zoomPerPixel), this.pixel(event));
   }
 }

@@ -1,12 +1,12 @@
 // The card of one agent: its state, its path, and its module's reasons for the next move.
 import { pb, ThrongError } from "throng";
 
-import type { Subject } from "./details.js";
+import type { Card } from "./details.js";
 import { describeError, type Fact, facts, make, setText } from "./dom.js";
 import { distance, pairs, type Point } from "./geometry.js";
 import { drawLayer } from "./sketch.js";
-import type { Watch } from "./watch.js";
-import { spaced, word } from "./words.js";
+import type { Session } from "./session.js";
+import { spaced, enumName } from "./format.js";
 
 const SAME_PLACE_METRES = 1;
 
@@ -14,7 +14,7 @@ function describe(agent: pb.Agent): Fact[] {
   const speed = Math.hypot(agent.velocityX, agent.velocityY);
   const hasArrived = agent.arrived && agent.status === pb.AgentStatus.Stopped;
   return [
-    ["status", hasArrived ? "arrived" : word(pb.AgentStatus, agent.status)],
+    ["status", hasArrived ? "arrived" : enumName(pb.AgentStatus, agent.status)],
     ["detail", agent.steered ? "steered" : "in the proxy"],
     ["speed", `${speed.toFixed(2)} m/s`],
     ["goals left", String(agent.goalsLeft)],
@@ -30,17 +30,17 @@ function describeStored(agent: pb.Agent): Fact[] {
   ];
 }
 
-/** A refusal is part of the picture here, as when the agent is in the proxy. */
+/** Returns a refusal as a value, since some are expected, as for an agent in the proxy. */
 function refusal(error: unknown): ThrongError {
   if (error instanceof ThrongError) return error;
   throw error;
 }
 
-export class Inspector implements Subject {
+export class Inspector implements Card {
   readonly key: string;
   readonly title: string;
   readonly refreshMs = 250;
-  /** From the agent on. */
+  /** The path ahead, from the agent's position. */
   route: Point[] = [];
 
   private readonly tabs = make("div", { className: "tabs", role: "tablist" });
@@ -50,21 +50,21 @@ export class Inspector implements Subject {
   readonly parts = [this.tabs, this.canvas, this.caption, this.state];
 
   private sketch: pb.Sketch | undefined;
-  /** Kept from one agent to the next. */
+  /** The chosen tab, kept from one agent to the next. */
   private static layerName = "";
 
   constructor(
-    private readonly watch: Watch,
+    private readonly session: Session,
     readonly id: number,
     private readonly onChange: () => void,
   ) {
-    this.key = `agent ${id} of ${watch.world.name}`;
+    this.key = `agent ${id} of ${session.world.name}`;
     this.title = `Agent ${id}`;
   }
 
   async refresh(): Promise<void> {
-    const { client, name: world } = this.watch.world;
-    if (this.watch.info.playback) {
+    const { client, name: world } = this.session.world;
+    if (this.session.info.playback) {
       const page = await client.request("readAgents", { world, first: this.id, limit: 1 });
       return this.state.replaceChildren(facts(page.agents.flatMap(describeStored)));
     }
@@ -83,7 +83,7 @@ export class Inspector implements Subject {
 
   /** A steered agent knows only its next few bends, so the rest is asked for. */
   private async findRoute(agent: pb.Agent | undefined): Promise<Point[]> {
-    const { client, name: world } = this.watch.world;
+    const { client, name: world } = this.session.world;
     const isRoute = ({ ink, shape }: pb.Mark): boolean =>
       ink === pb.Ink.Route && shape === pb.MarkShape.Line;
     const known = pairs(this.sketch?.layers[0]?.marks.find(isRoute)?.points ?? []);

@@ -1,7 +1,7 @@
 // The keyboard, and the help that lists it.
 import type { App } from "./app.js";
 import { byId, type Fact, facts } from "./dom.js";
-import { halt, removeSelected, selectWithin, TOOL_NAMES } from "./tools.js";
+import { stopSelected, removeSelected, selectWithin, TOOL_NAMES } from "./tools.js";
 
 const PAN_PIXELS = { coarse: 80, fine: 8 };
 const ZOOM_STEP = 1.4;
@@ -45,7 +45,7 @@ const BINDINGS: Binding[] = [
   {
     keys: ["0"],
     help: ["0", "show the whole world"],
-    run: ({ camera, watch }) => watch && camera.fit(watch.bounds, FIT_FILL),
+    run: ({ camera, session }) => session && camera.fit(session.bounds, FIT_FILL),
   },
   {
     keys: ["Enter"],
@@ -60,9 +60,9 @@ const BINDINGS: Binding[] = [
   {
     keys: ["a"],
     help: ["A", "select all on screen"],
-    run: ({ tools, camera }) => tools.act((watch) => selectWithin(watch, camera.box)),
+    run: ({ tools, camera }) => tools.act((session) => selectWithin(session, camera.box)),
   },
-  { keys: ["s"], help: ["S", "stop those selected"], run: ({ tools }) => tools.act(halt) },
+  { keys: ["s"], help: ["S", "stop those selected"], run: ({ tools }) => tools.act(stopSelected) },
   {
     keys: ["Delete"],
     help: ["Delete", "remove them"],
@@ -72,12 +72,12 @@ const BINDINGS: Binding[] = [
   {
     keys: [" "],
     help: ["Space", "pause or resume"],
-    run: ({ tools }) => tools.act((watch) => watch.togglePause()),
+    run: ({ tools }) => tools.act((session) => session.togglePause()),
   },
   {
     keys: [".", ","],
     help: [".  ,", "a frame on; in a stored run, back"],
-    run: ({ tools }, { key }) => tools.act((watch) => watch.step(key === "." ? 1 : -1)),
+    run: ({ tools }, { key }) => tools.act((session) => session.step(key === "." ? 1 : -1)),
   },
   { keys: ["?"], help: ["?", "this list"], run: showHelp },
 ];

@@ -1,4 +1,4 @@
-// The colours that are drawn. style.css has those of the page.
+// The colours of the canvases. style.css has the colours of the page around them.
 
 export const COLOURS = {
   ground: "#0b0f17",
@@ -16,7 +16,7 @@ export const COLOURS = {
 
 export type Rgb = readonly [number, number, number];
 
-/** From 0 to 1. */
+/** Each channel runs from 0 to 1. */
 export function rgb(hex: string): Rgb {
   const channel = (at: number): number => parseInt(hex.slice(at, at + 2), 16) / 255;
   return [channel(1), channel(3), channel(5)];
@@ -48,7 +48,7 @@ export const valueColour = ramp(["#22335f", "#5a4db0", "#c4568f", "#ffa05e", "#f
 
 const compass = ramp(["#5fd4e8", "#a79bff", "#ffb45e", "#f583b4", "#5fd4e8"]);
 
-/** Opposite ways get the most different colours, so that lanes stand out. */
+/** Opposite headings get the most different colours, so that lanes stand out. */
 export function headingColour(heading: number): Rgb {
   const turns = heading / (2 * Math.PI);
   return compass(turns - Math.floor(turns));

@@ -1,4 +1,4 @@
-// Draws things of the world on a 2D canvas, through a camera.
+// Draws shapes in world coordinates on a 2D canvas, through a camera.
 import type { Camera } from "./camera.js";
 import { freshContext } from "./dom.js";
 import { type Box, corners, distance, overlap, type Point } from "./geometry.js";
@@ -72,7 +72,7 @@ export class Pen {
     return this;
   }
 
-  /** Below and to the right of the point, and further down if an earlier label is there. */
+  /** Writes below and to the right of the point, and further down if an earlier label is there. */
   label(text: string, at: Point, colour: string): void {
     const { x, y } = this.camera.toScreen(at);
     const { width } = this.context.measureText(text);

@@ -1,11 +1,12 @@
 // The cards of a stored run and of a sweep of jobs.
 import { type Client, pb } from "throng";
 
-import type { Subject } from "./details.js";
-import { type Fact, facts, make, report, type Row, showRows } from "./dom.js";
-import { count, counted, figure, spaced, word } from "./words.js";
+import type { Card } from "./details.js";
+import { type Fact, facts, make, showError, type Row, showRows } from "./dom.js";
+import { count, counted, dotted, figure, spaced, enumName } from "./format.js";
 
-const JOBS_A_PAGE = 100;
+const JOBS_PER_PAGE = 100;
+const REFRESH_MS = 2000;
 
 function describeResults(results: pb.Results): Fact[] {
   const arrived: Fact = ["arrived", `${count(results.arrived)} of ${count(results.agents)}`];
@@ -27,7 +28,7 @@ function describeRun(run: pb.RunInfo): Fact[] {
     ["steering", run.steering],
     ["seed", String(run.seed)],
     ["started", new Date(run.started).toLocaleString()],
-    ["status", word(pb.RunStatus, run.status)],
+    ["status", enumName(pb.RunStatus, run.status)],
     ["failure", run.failure],
   ];
   return all.filter(([, value]) => value !== "");
@@ -40,7 +41,7 @@ function describeScore(score: pb.Score): Fact[] {
   ];
 }
 
-export function runReport(client: Client, run: number): Subject {
+export function runReport(client: Client, run: number): Card {
   const [summary, metrics] = [make("section"), make("section")];
   const button = make("button", { hidden: true }, "Replay it for every metric");
   button.onclick = () => {
@@ -50,7 +51,7 @@ export function runReport(client: Client, run: number): Subject {
       .then((score) =>
         metrics.replaceChildren(make("h3", {}, "Metrics"), facts(describeScore(score))),
       )
-      .catch(report)
+      .catch(showError)
       .finally(() => (button.disabled = false));
   };
   metrics.append(button);
@@ -65,17 +66,12 @@ export function runReport(client: Client, run: number): Subject {
     if (info.results)
       summary.append(make("h3", {}, "Means per agent"), facts(describeResults(info.results)));
   };
-  return {
-    key: `run ${run}`,
-    title: `Run ${run}`,
-    parts: [summary, metrics],
-    refreshMs: 2000,
-    refresh,
-  };
+  const parts = [summary, metrics];
+  return { key: `run ${run}`, title: `Run ${run}`, parts, refreshMs: REFRESH_MS, refresh };
 }
 
 function describeGroup(group: pb.JobGroup): HTMLElement[] {
-  const name = [group.scenario, group.steering, group.settings].filter(Boolean).join(" · ");
+  const name = dotted(group.scenario, group.steering, group.settings);
   const estimates = group.estimates.map(
     ({ name, mean, margin }): Fact => [
       spaced(name),
@@ -91,35 +87,29 @@ function jobRow(job: pb.JobInfo, openRun: (run: number) => void): Row {
   return {
     key: String(job.job),
     title: job.scenario,
-    detail: [job.steering, job.settings, `seed ${job.seed}`, outcome].filter(Boolean).join(" · "),
-    badge: word(pb.JobState, job.state),
+    detail: dotted(job.steering, job.settings, `seed ${job.seed}`, outcome),
+    badge: enumName(pb.JobState, job.state),
     open: job.run ? () => openRun(job.run) : null,
   };
 }
 
-export function sweepReport(
-  client: Client,
-  sweep: number,
-  openRun: (run: number) => void,
-): Subject {
+export function sweepReport(client: Client, sweep: number, openRun: (run: number) => void): Card {
   const [groups, jobs] = [make("section"), make("div")];
   const more = make("button", { hidden: true }, "Show more");
-  let limit = JOBS_A_PAGE;
+  let limit = JOBS_PER_PAGE;
   const refresh = async (): Promise<void> => {
     const summary = await client.request("summarizeSweep", { sweep });
     const page = await client.request("readJobs", { sweep, limit });
     groups.replaceChildren(...summary.groups.flatMap(describeGroup));
-    showRows(
-      jobs,
-      page.jobs.map((job) => jobRow(job, openRun)),
-    );
+    const rows = page.jobs.map((job) => jobRow(job, openRun));
+    showRows(jobs, rows);
     more.hidden = page.next === 0;
   };
   more.onclick = () => {
-    limit += JOBS_A_PAGE;
-    refresh().catch(report);
+    limit += JOBS_PER_PAGE;
+    refresh().catch(showError);
   };
   const heading = (text: string): HTMLElement => make("h3", {}, text);
   const parts = [heading("Means, with 95% intervals"), groups, heading("Jobs"), jobs, more];
-  return { key: `sweep ${sweep}`, title: `Sweep ${sweep}`, parts, refreshMs: 2000, refresh };
+  return { key: `sweep ${sweep}`, title: `Sweep ${sweep}`, parts, refreshMs: REFRESH_MS, refresh };
 }

@@ -1,4 +1,4 @@
-// The GLSL of the crowd. Places are in metres from the camera, so floats stay exact enough.
+// The crowd's GLSL. Positions are in metres from the camera, so floats stay exact enough.
 
 const VERTEX = `#version 300 es
 uniform vec2 toClip;

@@ -6,9 +6,9 @@ import { freshContext } from "./dom.js";
 import { clamp, pairs } from "./geometry.js";
 import { COLOURS, css, valueColour } from "./palette.js";
 import { Pen } from "./pen.js";
-import { figure } from "./words.js";
+import { figure } from "./format.js";
 
-const CHART = { marginPixels: 8, mostRowPixels: 22, labelShare: 0.38 };
+const CHART = { marginPixels: 8, maxRowPixels: 22, labelShare: 0.38 };
 
 const INKS: Partial<Record<pb.Ink, string>> = {
   [pb.Ink.Self]: COLOURS.chosen,
@@ -21,8 +21,8 @@ const INKS: Partial<Record<pb.Ink, string>> = {
 };
 
 /** Gives a value's place on the layer's scale, from 0 to 1. */
-function scaleOf({ low, high }: pb.Layer, values: readonly number[]): (value: number) => number {
-  const finite = values.filter(Number.isFinite);
+function scaleOf({ low, high }: pb.Layer, items: { value: number }[]): (value: number) => number {
+  const finite = items.map(({ value }) => value).filter(Number.isFinite);
   const from = low !== high ? low : finite.reduce((a, b) => Math.min(a, b), 0);
   const to = low !== high ? high : finite.reduce((a, b) => Math.max(a, b), from);
   return (value) => clamp((value - from) / (to - from) || 0, 0, 1);
@@ -47,10 +47,7 @@ function drawMarks(canvas: HTMLCanvasElement, sketch: pb.Sketch, layer: pb.Layer
   if (sketch.view) camera.fit(sketch.view);
   const pen = new Pen(canvas, camera);
   const shaded = layer.marks.filter(({ ink }) => ink === pb.Ink.Value);
-  const share = scaleOf(
-    layer,
-    shaded.map(({ value }) => value),
-  );
+  const share = scaleOf(layer, shaded);
   const scene = layer === sketch.layers[0] ? [] : (sketch.layers[0]?.marks ?? []);
   const isUnder = (mark: pb.Mark): boolean =>
     mark.ink === pb.Ink.Value && mark.shape === pb.MarkShape.Area;
@@ -65,12 +62,9 @@ function drawMarks(canvas: HTMLCanvasElement, sketch: pb.Sketch, layer: pb.Layer
 
 function drawChart(canvas: HTMLCanvasElement, layer: pb.Layer): void {
   const context = freshContext(canvas);
-  const { marginPixels: margin, mostRowPixels, labelShare } = CHART;
-  const share = scaleOf(
-    layer,
-    layer.bars.map(({ value }) => value),
-  );
-  const row = Math.min((canvas.clientHeight - 2 * margin) / layer.bars.length, mostRowPixels);
+  const { marginPixels: margin, maxRowPixels, labelShare } = CHART;
+  const share = scaleOf(layer, layer.bars);
+  const row = Math.min((canvas.clientHeight - 2 * margin) / layer.bars.length, maxRowPixels);
   const left = labelShare * canvas.clientWidth;
   const room = canvas.clientWidth - left - margin;
   context.textBaseline = "middle";

@@ -2,7 +2,7 @@
 import { pb } from "throng";
 
 import type { Camera } from "./camera.js";
-import { CrowdPainter } from "./crowd.js";
+import { CrowdRenderer } from "./crowd-renderer.js";
 import { byId, setText, toast } from "./dom.js";
 import {
   type Box,
@@ -11,12 +11,13 @@ import {
   longestSide,
   overlap,
   type Point,
+  pairs,
   roundLength,
 } from "./geometry.js";
 import { COLOURS, HEAT_STOPS } from "./palette.js";
 import { Pen } from "./pen.js";
-import type { Plan } from "./plan.js";
-import type { Watch } from "./watch.js";
+import type { Obstacles } from "./obstacles.js";
+import type { Session } from "./session.js";
 
 const RULER_PIXELS = 110;
 const LABELLED_PIXELS = 70;
@@ -24,16 +25,16 @@ const CROSSHAIR_PIXELS = 9;
 /** This page's own view lags a moving camera by up to about this share of its side. */
 const OWN_VIEW_SLACK = 0.25;
 
-/** What the user is doing, and what has been learnt of the agent that is being inspected. */
+/** What is drawn over the world: the user's gesture, and the inspected agent's route. */
 export interface Marks {
-  band?: Box | undefined;
+  dragBox?: Box | undefined;
   target?: Point | undefined;
   route?: readonly Point[] | undefined;
   showsCrosshair?: boolean;
 }
 
-/** Views have no owners, so this page's own is the one most like what it asked for. */
-export function otherViews({ survey, feed }: Watch): Box[] {
+/** The views of other clients. Views have no owners, so the closest to this page's is left out. */
+export function otherViews({ survey, feed }: Session): Box[] {
   const views = survey?.views.flatMap(({ box }) => box ?? []) ?? [];
   const own = feed.view;
   if (!own) return views;
@@ -45,8 +46,8 @@ export function otherViews({ survey, feed }: Watch): Box[] {
 
 export class Stage {
   readonly marks: Marks = {};
-  private painter: CrowdPainter | undefined;
-  private drawnPlan: Plan | undefined;
+  private renderer: CrowdRenderer | undefined;
+  private drawnObstacles: Obstacles | undefined;
   private drawnPose = "";
 
   constructor(
@@ -60,71 +61,72 @@ export class Stage {
       toast("This browser has no WebGL 2, so agents are drawn plainly.");
       return;
     }
-    this.painter = new CrowdPainter(gl, camera);
+    this.renderer = new CrowdRenderer(gl, camera);
     canvas.addEventListener("webglcontextlost", (event) => event.preventDefault());
     canvas.addEventListener("webglcontextrestored", () => {
-      this.painter = new CrowdPainter(gl, camera);
+      this.renderer = new CrowdRenderer(gl, camera);
       onRestored();
     });
   }
 
-  draw(watch: Watch | undefined, now: number): void {
-    const picture = watch && {
-      sighting: watch.sample(now),
-      trails: watch.trails,
-      heat: watch.feed.heat,
-      heatOpacity: watch.feed.heatOpacity,
+  draw(session: Session | undefined, now: number): void {
+    const picture = session && {
+      visible: session.sample(now),
+      trails: session.trails,
+      heat: session.feed.heat,
+      heatOpacity: session.feed.heatOpacity,
     };
-    this.painter?.draw(picture);
-    this.drawPlan(watch?.plan);
-    this.drawGauge(watch);
+    this.renderer?.draw(picture);
+    this.drawObstacles(session?.obstacles);
+    this.drawGauge(session);
 
     const pen = new Pen(byId("overlay"), this.camera);
-    if (!watch) return;
-    if (!this.painter) this.drawPlainAgents(pen, watch);
-    this.drawViews(pen, watch);
-    this.drawSelection(pen, watch);
+    if (!session) return;
+    if (!this.renderer) this.drawPlainAgents(pen, session);
+    this.drawViews(pen, session);
+    this.drawSelection(pen, session);
     this.drawGesture(pen);
   }
 
-  private drawPlan(plan: Plan | undefined): void {
+  private drawObstacles(obstacles: Obstacles | undefined): void {
     const pose = JSON.stringify([this.camera.box, devicePixelRatio]);
-    if (plan === this.drawnPlan && pose === this.drawnPose) return;
+    if (obstacles === this.drawnObstacles && pose === this.drawnPose) return;
     const pen = new Pen(byId("plan"), this.camera);
-    plan?.draw(pen);
-    this.drawnPlan = plan;
+    obstacles?.draw(pen);
+    this.drawnObstacles = obstacles;
     this.drawnPose = pose;
   }
 
-  private drawGauge(watch: Watch | undefined): void {
+  private drawGauge(session: Session | undefined): void {
     const metres = roundLength(RULER_PIXELS / this.camera.scale);
     byId("ruler").style.width = `${metres * this.camera.scale}px`;
-    setText(byId("ruler"), watch ? `${Number(metres.toPrecision(1))} m` : "");
-    byId("heat").hidden = !watch?.feed.heatOpacity;
-    setText(byId("heat-text"), `0 to ${watch?.feed.heat?.peak.toPrecision(2)} agents a m²`);
+    setText(byId("ruler"), session ? `${Number(metres.toPrecision(1))} m` : "");
+    byId("heat").hidden = !session?.feed.heatOpacity;
+    setText(byId("heat-text"), `0 to ${session?.feed.heat?.peak.toPrecision(2)} agents a m²`);
   }
 
-  private drawPlainAgents(pen: Pen, { sighting }: Watch): void {
-    for (const agent of sighting.proxied) pen.disc(agent, agent.radius).stroke(COLOURS.proxy);
-    for (const agent of sighting.steered) pen.disc(agent, agent.radius).fill(COLOURS.ownView);
+  private drawPlainAgents(pen: Pen, { visible }: Session): void {
+    for (const agent of visible.proxied) pen.disc(agent, agent.radius).stroke(COLOURS.proxy);
+    for (const agent of visible.steered) pen.disc(agent, agent.radius).fill(COLOURS.ownView);
   }
 
-  private drawViews(pen: Pen, watch: Watch): void {
+  private drawViews(pen: Pen, session: Session): void {
     const outline = (box: Box, name: string, colour: string): void => {
       if (!overlap(box, this.camera.box)) return;
       pen.box(box).stroke(`${colour}90`, 1, [5, 5]);
       if (longestSide(box) * this.camera.scale > LABELLED_PIXELS)
         pen.label(name, { x: box.minX, y: box.maxY }, colour);
     };
-    for (const box of otherViews(watch)) outline(box, "another view", COLOURS.otherView);
-    const { view } = watch.feed;
-    if (view && watch.info.detail === pb.Detail.Proxy) outline(view, "your view", COLOURS.ownView);
+    for (const box of otherViews(session)) outline(box, "another view", COLOURS.otherView);
+    const { view } = session.feed;
+    if (view && session.info.detail === pb.Detail.Proxy)
+      outline(view, "your view", COLOURS.ownView);
   }
 
-  private drawSelection(pen: Pen, { sighting, selection }: Watch): void {
+  private drawSelection(pen: Pen, { visible, selection }: Session): void {
     if (selection.size === 0) return;
     const { route, target } = this.marks;
-    const chosen = [...sighting.steered, ...sighting.proxied].filter(({ id }) => selection.has(id));
+    const chosen = visible.all.filter(({ id }) => selection.has(id));
     if (route && route.length > 1) {
       pen.line([chosen[0] ?? route[0] ?? this.camera, ...route.slice(1)]).stroke(COLOURS.route, 2);
       for (const end of route.slice(-1)) pen.disc(end, 0, 4).fill(COLOURS.route);
@@ -134,22 +136,12 @@ export class Stage {
   }
 
   private drawGesture(pen: Pen): void {
-    const { band, showsCrosshair } = this.marks;
-    if (band) pen.box(band).fill(COLOURS.ownView, 0.12).stroke(COLOURS.ownView);
+    const { dragBox, showsCrosshair } = this.marks;
+    if (dragBox) pen.box(dragBox).fill(COLOURS.ownView, 0.12).stroke(COLOURS.ownView);
     if (!showsCrosshair) return;
     const { x, y, scale } = this.camera;
     const arm = CROSSHAIR_PIXELS / scale;
-    pen
-      .line([
-        { x: x - arm, y },
-        { x: x + arm, y },
-      ])
-      .stroke(COLOURS.chosen);
-    pen
-      .line([
-        { x, y: y - arm },
-        { x, y: y + arm },
-      ])
-      .stroke(COLOURS.chosen);
+    pen.line(pairs([x - arm, y, x + arm, y])).stroke(COLOURS.chosen);
+    pen.line(pairs([x, y - arm, x, y + arm])).stroke(COLOURS.chosen);
   }
 }

@@ -1,17 +1,17 @@
-// Draws when asked, at most once a screen refresh, and leaves a slow machine time for the rest.
+// Draws on request, at most once a screen refresh. A slow machine gets a pause after each picture.
 
 /** Past this, drawing without a break would starve the connection and the controls. */
 const SLOW_MS = 40;
-const LONGEST_REST_MS = 1000;
+const MAX_PAUSE_MS = 1000;
 
-export class Pacer {
-  private isAsked = false;
+export class RenderLoop {
+  private isRequested = false;
   private isBusy = false;
 
   constructor(private readonly draw: (now: number) => void) {}
 
-  ask(): void {
-    this.isAsked = true;
+  request(): void {
+    this.isRequested = true;
     if (this.isBusy) return;
     this.isBusy = true;
     requestAnimationFrame(() => this.tick());
@@ -23,9 +23,9 @@ export class Pacer {
     const cost = now - (lastStart ?? now);
     if (cost > SLOW_MS) {
       const resume = (): number => requestAnimationFrame(() => this.tick());
-      setTimeout(resume, Math.min(cost, LONGEST_REST_MS));
-    } else if (this.isAsked) {
-      this.isAsked = false;
+      setTimeout(resume, Math.min(cost, MAX_PAUSE_MS));
+    } else if (this.isRequested) {
+      this.isRequested = false;
       requestAnimationFrame(() => this.tick(now));
       this.draw(now);
     } else {

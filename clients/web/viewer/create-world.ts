@@ -2,11 +2,11 @@
 import { type Client, type Init, pb, ThrongError } from "throng";
 
 import type { App } from "./app.js";
-import { byId, describeError, make, report, setText, toast } from "./dom.js";
+import { byId, describeError, make, showError, setText, toast } from "./dom.js";
 
 const NAME_TRIES = 50;
 const MEGABYTE = 1 << 20;
-/** Of two files, the one that names the other. */
+/** Of two files, the scenario, which names the map. */
 const MAIN_FILE = /\.(scen|json)$/i;
 /** The size that stands for N in a family of built-in scenarios, such as "open-N". */
 const SUGGESTED_AGENTS = "1000";
@@ -27,7 +27,7 @@ async function readFiles(client: Client, files: readonly File[]): Promise<Source
   return { content: await bytes(main), fileName: main.name, ...companion };
 }
 
-/** Without a name of the user's, the world takes its scenario's, numbered if that is taken. */
+/** Unless the user gave a name, the world takes its scenario's, numbered if that is taken. */
 async function create(app: App, client: Client, request: Init<pb.CreateWorld>): Promise<void> {
   const { builtin, fileName } = request.def?.scenario ?? {};
   const stem = builtin || fileName?.replace(/\..*/, "").slice(0, 30) || "world";
@@ -60,7 +60,7 @@ async function readForm(client: Client, form: FormData): Promise<Init<pb.CreateW
   };
 }
 
-async function offerBuiltins(client: Client): Promise<void> {
+async function listBuiltins(client: Client): Promise<void> {
   const { scenarios } = await client.request("listScenarios");
   const options = scenarios.map(({ name, description }) =>
     make("option", { value: name.replace(/N$/, SUGGESTED_AGENTS), label: description }),
@@ -68,7 +68,7 @@ async function offerBuiltins(client: Client): Promise<void> {
   byId("builtins").replaceChildren(...options);
 }
 
-export function offerForm(app: App): void {
+export function setUpCreateForm(app: App): void {
   const dialog = byId<HTMLDialogElement>("create-dialog");
   const form = byId<HTMLFormElement>("create-form");
   const [button, failure] = [byId<HTMLButtonElement>("create"), byId("create-error")];
@@ -77,7 +77,7 @@ export function offerForm(app: App): void {
     form.reset();
     setText(failure, "");
     dialog.showModal();
-    if (app.client) offerBuiltins(app.client).catch(report);
+    if (app.client) listBuiltins(app.client).catch(showError);
   };
   form.onsubmit = (event) => {
     event.preventDefault();
@@ -95,23 +95,23 @@ export function offerForm(app: App): void {
 }
 
 export function acceptDrops(app: App): void {
-  const veil = byId("drop");
+  const overlay = byId("drop");
   addEventListener("dragover", (event) => {
     if (!event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
-    veil.hidden = false;
+    overlay.hidden = false;
   });
-  addEventListener("dragleave", (event) => (veil.hidden ||= event.relatedTarget === null));
+  addEventListener("dragleave", (event) => (overlay.hidden ||= event.relatedTarget === null));
   addEventListener("drop", (event) => {
     const files = [...(event.dataTransfer?.files ?? [])];
     const { client } = app;
-    veil.hidden = true;
+    overlay.hidden = true;
     if (files.length === 0) return;
     event.preventDefault();
     if (!client) return;
     byId<HTMLDialogElement>("create-dialog").close();
     readFiles(client, files)
       .then((scenario) => create(app, client, { def: { scenario, seed: 1 } }))
-      .catch(report);
+      .catch(showError);
   });
 }

@@ -1,4 +1,4 @@
-// Stays connected to the daemon that served the page, and asks for a token when it wants one.
+// Stays connected to the daemon that served the page, and asks for a token if the daemon needs one.
 import { type Client, connect, pb, ThrongError } from "throng";
 
 import { byId, describeError, setText, sleep } from "./dom.js";
@@ -28,7 +28,7 @@ function showOffline(text: string): void {
   byId("offline").hidden = text === "";
 }
 
-/** Calls `onClient` with each new connection, and with nothing when one is lost. */
+/** Calls `onClient` with each new connection, and with undefined when that is lost. */
 export async function stayConnected(
   onClient: (client: Client | undefined) => void,
 ): Promise<never> {

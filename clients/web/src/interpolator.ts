@@ -1,7 +1,7 @@
-// Smooth motion between frames that come at their own pace.
+// Smooth motion between frames that arrive at an uneven pace.
 import type { AgentState } from "./decoder.js";
 
-/** A glide outlasts the usual wait for a frame, so that a late one does not show as a halt. */
+/** A move outlasts the usual wait for a frame, so that a late frame does not show as a halt. */
 const SLACK = 1.5;
 const LONGEST_WAIT_MS = 500;
 /** The weight of the latest wait in their running mean. */
@@ -19,8 +19,8 @@ function between(from: AgentState, to: AgentState, share: number): AgentState {
   };
 }
 
-/** Moves each agent from where it is shown to its latest place, and never beyond. */
-export class Glide {
+/** Moves each agent from where it is shown to its latest position, and never beyond. */
+export class Interpolator {
   private from = new Map<number, AgentState>();
   private to: readonly AgentState[] = [];
   private started = -Infinity;
@@ -28,7 +28,7 @@ export class Glide {
   /** @param waitMs the time that is expected between frames */
   constructor(private waitMs: number) {}
 
-  /** With `jump`, the agents are shown at their new places at once. */
+  /** With `jump`, the agents are shown at their new positions at once. */
   push(agents: readonly AgentState[], now: number, jump = false): void {
     this.from = new Map(jump ? [] : this.sample(now).map((agent) => [agent.id, agent]));
     const waited = now - this.started;

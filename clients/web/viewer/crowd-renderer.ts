@@ -3,9 +3,9 @@ import type { AgentState } from "throng";
 
 import type { Camera } from "./camera.js";
 import { fitCanvas } from "./dom.js";
-import type { Sighting } from "./feed.js";
+import type { VisibleAgents } from "./feed.js";
 import { distance, type Point, roundLength } from "./geometry.js";
-import type { Heat } from "./heat.js";
+import type { Heatmap } from "./heatmap.js";
 import { COLOURS, headingColour, type Rgb, rgb } from "./palette.js";
 import { AGENTS, HEAT, RIBBONS, type ShaderDef } from "./shaders.js";
 import type { Trails } from "./trails.js";
@@ -17,9 +17,9 @@ const PROXY = rgb(COLOURS.proxy);
 const GRID = rgb(COLOURS.grid);
 
 export interface Picture {
-  sighting: Sighting;
+  visible: VisibleAgents;
   trails: Trails;
-  heat: Heat | undefined;
+  heat: Heatmap | undefined;
   heatOpacity: number;
 }
 
@@ -53,11 +53,8 @@ class Batch {
     const count = this.numbers.length / this.stride;
     if (count === 0) return;
     gl.useProgram(program);
-    gl.uniform2f(
-      gl.getUniformLocation(program, "toClip"),
-      (2 * scale) / width,
-      (2 * scale) / height,
-    );
+    const toClip = [(2 * scale) / width, (2 * scale) / height];
+    gl.uniform2fv(gl.getUniformLocation(program, "toClip"), toClip);
     gl.uniform1f(gl.getUniformLocation(program, "pixel"), 1 / (scale * devicePixelRatio));
     gl.bindVertexArray(this.vertices);
     gl.bindBuffer(gl.ARRAY_BUFFER, this.buffer);
@@ -87,12 +84,12 @@ function link(gl: WebGL2RenderingContext, def: ShaderDef): WebGLProgram {
   return program;
 }
 
-/** Make a new one when the context is restored. */
-export class CrowdPainter {
+/** Make a new renderer when the WebGL context is restored. */
+export class CrowdRenderer {
   private readonly heat: Batch;
   private readonly ribbons: Batch;
   private readonly agents: Batch;
-  private uploaded: Heat | undefined;
+  private uploaded: Heatmap | undefined;
 
   constructor(
     private readonly gl: WebGL2RenderingContext,
@@ -118,10 +115,10 @@ export class CrowdPainter {
     if (!picture) return;
     this.addGrid();
 
-    const { sighting, trails, heat, heatOpacity } = picture;
+    const { visible, trails, heat, heatOpacity } = picture;
     if (heat && heatOpacity > 0) this.addHeat(heat, heatOpacity);
-    for (const agent of sighting.proxied) this.addAgent(agent, PROXY, false);
-    for (const agent of sighting.steered) {
+    for (const agent of visible.proxied) this.addAgent(agent, PROXY, false);
+    for (const agent of visible.steered) {
       const colour = headingColour(agent.heading);
       if (camera.scale >= TRAIL.fromScale) this.addTrail(agent, trails.of(agent.id), colour);
       this.addAgent(agent, colour, true);
@@ -134,21 +131,16 @@ export class CrowdPainter {
     this.agents.numbers.push(x - camera.x, y - camera.y, radius, heading, ...colour, +isFilled);
   }
 
-  private addHeat(heat: Heat, opacity: number): void {
-    const { gl, camera } = this;
+  private addHeat(heat: Heatmap, opacity: number): void {
+    const { gl } = this;
+    const { x, y } = this.camera;
     if (heat !== this.uploaded)
       gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, gl.RGBA, gl.UNSIGNED_BYTE, heat.image);
     this.uploaded = heat;
     const { minX, minY, maxX, maxY } = heat.box;
     for (const v of [0, 1])
       for (const u of [0, 1])
-        this.heat.numbers.push(
-          (u ? maxX : minX) - camera.x,
-          (v ? maxY : minY) - camera.y,
-          u,
-          v,
-          opacity,
-        );
+        this.heat.numbers.push((u ? maxX : minX) - x, (v ? maxY : minY) - y, u, v, opacity);
   }
 
   private addGrid(): void {
@@ -170,7 +162,7 @@ export class CrowdPainter {
     if (points.length > 1) this.addRibbon(points, agent.radius, colour, TRAIL.opacity, fade);
   }
 
-  /** Its end vertices are doubled, which parts it from the other ribbons of the strip. */
+  /** A ribbon's end vertices are doubled, which parts it from the other ribbons of the strip. */
   private addRibbon(
     points: readonly Point[],
     halfWidth: number,
@@ -185,14 +177,9 @@ export class CrowdPainter {
       const reach = (halfWidth * (0.4 + 0.6 * strength)) / (distance(before, after) || 1);
       const [acrossX, acrossY] = [(before.y - after.y) * reach, (after.x - before.x) * reach];
       const [x, y] = [point.x - this.camera.x, point.y - this.camera.y];
+      const tint = [...colour, opacity * strength];
       for (const side of i === 0 ? [-1, -1, 1] : i === last ? [-1, 1, 1] : [-1, 1])
-        this.ribbons.numbers.push(
-          x + side * acrossX,
-          y + side * acrossY,
-          ...colour,
-          opacity * strength,
-          side,
-        );
+        this.ribbons.numbers.push(x + side * acrossX, y + side * acrossY, ...tint, side);
     });
   }
 }

@@ -1,13 +1,13 @@
-// What the page shows, as it stands in the address after "#". So a link leads to the same sight.
+// What the page shows, as it stands in the URL after "#", so that a link shows the same.
 import type { Pose } from "./camera.js";
 
-export interface Place {
+export interface Address {
   world?: string | undefined;
   run?: number | undefined;
   pose?: Pose | undefined;
 }
 
-export function readPlace(hash: string): Place {
+export function readAddress(hash: string): Address {
   const fields = new URLSearchParams(hash.slice(1));
   const number = (name: string): number => parseFloat(fields.get(name) ?? "");
   const [run, pose] = [number("run"), { x: number("x"), y: number("y"), scale: number("scale") }];
@@ -18,7 +18,7 @@ export function readPlace(hash: string): Place {
   };
 }
 
-export function writePlace({ world, run, pose }: Place): string {
+export function writeAddress({ world, run, pose }: Address): string {
   const fields = new URLSearchParams(run ? { run: String(run) } : world ? { world } : {});
   if (pose) {
     fields.set("x", pose.x.toFixed(2));

@@ -1,13 +1,13 @@
-// A density, smoothed and coloured.
+// A heatmap: a density grid, smoothed and coloured.
 import type { pb } from "throng";
 
 import { type Box, overlap, width } from "./geometry.js";
 import { heatColour } from "./palette.js";
 
 /** The brightest colour never stands for fewer agents a square metre than this. */
-const LEAST_PEAK = 0.05;
+const MIN_PEAK = 0.05;
 
-/** Along one axis, whose neighbouring cells are `stride` apart and `length` in a line. */
+/** Blurs along one axis, whose neighbouring cells are `stride` apart and `length` in a line. */
 function blurred(values: Float32Array, stride: number, length: number): Float32Array {
   return values.map((value, i) => {
     const place = Math.floor(i / stride) % length;
@@ -17,8 +17,8 @@ function blurred(values: Float32Array, stride: number, length: number): Float32A
   });
 }
 
-export class Heat {
-  /** Its first row is the one of least y. */
+export class Heatmap {
+  /** The first row has the least y. */
   readonly image: ImageData;
   /** Agents a square metre, at the brightest colour. */
   readonly peak: number;
@@ -32,7 +32,7 @@ export class Heat {
     this.side = width(box) / columns;
     const smooth = blurred(blurred(Float32Array.from(counts), 1, columns), columns, rows);
     const area = this.side ** 2;
-    const most = smooth.reduce((a, b) => Math.max(a, b), LEAST_PEAK * area);
+    const most = smooth.reduce((a, b) => Math.max(a, b), MIN_PEAK * area);
     this.peak = most / area;
     this.image = new ImageData(columns, rows);
     smooth.forEach((value, i) => {
@@ -41,7 +41,7 @@ export class Heat {
     });
   }
 
-  /** In the cells that the box touches. */
+  /** Counts the agents in the cells that the box touches. */
   agentsIn(box: Box): number {
     const { columns, counts } = this.density;
     return counts.reduce((sum, count, i) => {

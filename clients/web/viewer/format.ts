@@ -1,4 +1,4 @@
-// Numbers and states, as the page words them.
+// Formats numbers and states as text.
 import { pb } from "throng";
 
 export function count(value: number): string {
@@ -19,12 +19,17 @@ export function clock(seconds: number): string {
   return `${Math.floor(tenths / 600)}:${((tenths % 600) / 10).toFixed(1).padStart(4, "0")}`;
 }
 
+/** Joins the parts that are not empty. */
+export function dotted(...parts: string[]): string {
+  return parts.filter(Boolean).join(" · ");
+}
+
 export function spaced(name: string): string {
   return name.replace(/_/g, " ");
 }
 
 /** The name of an enum's value, such as "running". */
-export function word(names: Record<number, string>, value: number): string {
+export function enumName(names: Record<number, string>, value: number): string {
   return names[value]?.toLowerCase() ?? "unknown";
 }
 
@@ -34,5 +39,5 @@ export function worldState(info: pb.WorldInfo): string {
   if (isRunning && info.overloaded) return "overloaded";
   if (info.state === pb.WorldState.Paused && info.mode === pb.Mode.Lockstep && !info.playback)
     return "lockstep";
-  return word(pb.WorldState, info.state);
+  return enumName(pb.WorldState, info.state);
 }

@@ -1,17 +1,17 @@
 // The lists at the side: hosted worlds, stored runs, and sweeps of jobs.
 import { type Client, pb } from "throng";
 
-import type { App } from "./app.js";
 import { byId, describeError, type Row, setText, showRows } from "./dom.js";
-import { clock, count, counted, word, worldState } from "./words.js";
+import type { Address } from "./address.js";
+import { clock, count, counted, dotted, enumName, worldState } from "./format.js";
 
 const REFRESH_MS = 1500;
-const ROWS_A_PAGE = 100;
+const ROWS_PER_PAGE = 100;
 const NARROW = matchMedia("(max-width: 760px)");
 
 /** The newest items of a list that the daemon pages through from the oldest. */
-class Tail<Item> {
-  size = ROWS_A_PAGE;
+class NewestItems<Item> {
+  size = ROWS_PER_PAGE;
   hasOlder = false;
   private first = 0;
 
@@ -21,7 +21,7 @@ class Tail<Item> {
   ) {}
 
   extend(): void {
-    this.size += ROWS_A_PAGE;
+    this.size += ROWS_PER_PAGE;
     this.first = 0;
   }
 
@@ -40,47 +40,53 @@ class Tail<Item> {
   }
 }
 
-interface Shelf {
-  whenEmpty: string;
-  tail?: Pick<Tail<unknown>, "hasOlder" | "extend">;
-  rows(app: App, client: Client): Promise<Row[]>;
+/** What the sidebar needs of the page. */
+interface Navigation {
+  readonly client: Client | undefined;
+  readonly address: Address;
+  go(address: Address): void;
+  showSweep(sweep: number): void;
 }
 
-const runs = new Tail<pb.RunInfo>(
+interface SidebarTab {
+  whenEmpty: string;
+  list?: Pick<NewestItems<unknown>, "hasOlder" | "extend">;
+  rows(host: Navigation, client: Client): Promise<Row[]>;
+}
+
+const runs = new NewestItems<pb.RunInfo>(
   ({ run }) => run,
   (client, first) => client.request("listRuns", { first }).then((page) => [page.runs, page.next]),
 );
-const sweeps = new Tail<pb.SweepInfo>(
+const sweeps = new NewestItems<pb.SweepInfo>(
   ({ sweep }) => sweep,
   (client, first) =>
     client.request("listSweeps", { first }).then((page) => [page.sweeps, page.next]),
 );
 
-function worldRow(app: App, info: pb.WorldInfo): Row {
+function worldRow(host: Navigation, info: pb.WorldInfo): Row {
   return {
     key: `world ${info.world}`,
     title: info.world,
-    detail: [counted(info.present, "agent"), info.steering].filter(Boolean).join(" · "),
+    detail: dotted(counted(info.present, "agent"), info.steering),
     badge: worldState(info),
-    isCurrent: info.world === app.place.world,
-    open: () => app.go({ world: info.world }),
+    isCurrent: info.world === host.address.world,
+    open: () => host.go({ world: info.world }),
   };
 }
 
-function runRow(app: App, info: pb.RunInfo): Row {
+function runRow(host: Navigation, info: pb.RunInfo): Row {
   return {
     key: `run ${info.run}`,
     title: `${info.run} · ${info.scenario || info.world}`,
-    detail: [info.world, info.steering, clock(info.frames * info.frameSeconds)]
-      .filter(Boolean)
-      .join(" · "),
-    badge: word(pb.RunStatus, info.status),
-    isCurrent: info.run === app.place.run,
-    open: () => app.go({ run: info.run }),
+    detail: dotted(info.world, info.steering, clock(info.frames * info.frameSeconds)),
+    badge: enumName(pb.RunStatus, info.status),
+    isCurrent: info.run === host.address.run,
+    open: () => host.go({ run: info.run }),
   };
 }
 
-function sweepRow(app: App, info: pb.SweepInfo): Row {
+function sweepRow(host: Navigation, info: pb.SweepInfo): Row {
   const open = info.queued + info.running + info.sent;
   const jobs = open + info.done + info.failed + info.cancelled;
   return {
@@ -89,7 +95,7 @@ function sweepRow(app: App, info: pb.SweepInfo): Row {
     detail: `${count(info.done)} of ${counted(jobs, "job")} done`,
     badge:
       open > 0 ? "running" : info.failed > 0 ? "failed" : info.cancelled > 0 ? "cancelled" : "done",
-    open: () => app.showSweep(info.sweep),
+    open: () => host.showSweep(info.sweep),
   };
 }
 
@@ -97,60 +103,60 @@ export async function liveWorlds(client: Client): Promise<pb.WorldInfo[]> {
   return (await client.request("listWorlds")).worlds.filter(({ playback }) => !playback);
 }
 
-const SHELVES = {
+const TABS = {
   worlds: {
     whenEmpty: "No world is hosted.",
-    rows: async (app, client) => (await liveWorlds(client)).map((info) => worldRow(app, info)),
+    rows: async (host, client) => (await liveWorlds(client)).map((info) => worldRow(host, info)),
   },
   runs: {
     whenEmpty: "No run is stored.",
-    tail: runs,
-    rows: async (app, client) => (await runs.read(client)).map((info) => runRow(app, info)),
+    list: runs,
+    rows: async (host, client) => (await runs.read(client)).map((info) => runRow(host, info)),
   },
   jobs: {
     whenEmpty: "No jobs. Send some with: throng submit",
-    tail: sweeps,
-    rows: async (app, client) => (await sweeps.read(client)).map((info) => sweepRow(app, info)),
+    list: sweeps,
+    rows: async (host, client) => (await sweeps.read(client)).map((info) => sweepRow(host, info)),
   },
-} satisfies Record<string, Shelf>;
+} satisfies Record<string, SidebarTab>;
 
-export class Library {
-  private shelf: Shelf = SHELVES.worlds;
-  private reading: Shelf | undefined;
+export class Sidebar {
+  private tab: SidebarTab = TABS.worlds;
+  private reading: SidebarTab | undefined;
 
-  constructor(private readonly app: App) {
+  constructor(private readonly host: Navigation) {
     const panel = byId("library");
     panel.hidden = NARROW.matches;
     byId("menu").onclick = () => (panel.hidden = !panel.hidden);
     byId("rows").addEventListener("click", () => (panel.hidden = NARROW.matches));
     byId("older").onclick = () => {
-      this.shelf.tail?.extend();
+      this.tab.list?.extend();
       void this.refresh();
     };
-    for (const [name, shelf] of Object.entries(SHELVES))
-      byId(`${name}-tab`).onclick = () => this.turnTo(shelf);
-    this.turnTo(app.place.run ? SHELVES.runs : SHELVES.worlds);
+    for (const [name, tab] of Object.entries(TABS))
+      byId(`${name}-tab`).onclick = () => this.selectTab(tab);
+    this.selectTab(host.address.run ? TABS.runs : TABS.worlds);
     setInterval(() => void (document.hidden || panel.hidden || this.refresh()), REFRESH_MS);
   }
 
   async refresh(): Promise<void> {
-    const { shelf } = this;
-    const { client } = this.app;
-    if (!client || this.reading === shelf) return;
-    this.reading = shelf;
-    const rows = await shelf.rows(this.app, client).catch(describeError);
-    if (this.reading === shelf) this.reading = undefined;
-    if (shelf !== this.shelf || client !== this.app.client) return;
+    const { tab } = this;
+    const { client } = this.host;
+    if (!client || this.reading === tab) return;
+    this.reading = tab;
+    const rows = await tab.rows(this.host, client).catch(describeError);
+    if (this.reading === tab) this.reading = undefined;
+    if (tab !== this.tab || client !== this.host.client) return;
     const hasFailed = typeof rows === "string";
     showRows(byId("rows"), hasFailed ? [] : rows);
-    setText(byId("no-rows"), hasFailed ? rows : rows.length > 0 ? "" : shelf.whenEmpty);
-    byId("older").hidden = !shelf.tail?.hasOlder;
+    setText(byId("no-rows"), hasFailed ? rows : rows.length > 0 ? "" : tab.whenEmpty);
+    byId("older").hidden = !tab.list?.hasOlder;
   }
 
-  private turnTo(chosen: Shelf): void {
-    this.shelf = chosen;
-    for (const [name, shelf] of Object.entries(SHELVES))
-      byId(`${name}-tab`).setAttribute("aria-selected", String(shelf === chosen));
+  private selectTab(chosen: SidebarTab): void {
+    this.tab = chosen;
+    for (const [name, tab] of Object.entries(TABS))
+      byId(`${name}-tab`).setAttribute("aria-selected", String(tab === chosen));
     showRows(byId("rows"), []);
     setText(byId("no-rows"), "");
     void this.refresh();

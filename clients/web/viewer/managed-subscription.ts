@@ -1,20 +1,20 @@
-// Keeps one subscription in step with what is wanted of it, a request at a time.
+// Keeps one subscription matching the latest options asked for, one request at a time.
 import type { SubscribeOptions, Subscription, ViewFrame, World } from "throng";
 
 import { sleep } from "./dom.js";
 
 /** Each move of a view is a command in the run's log, so a pan sends only a few. */
-const REST_MS = 80;
+const PAUSE_MS = 80;
 
 function same(a: unknown, b: unknown): boolean {
   return JSON.stringify(a) === JSON.stringify(b);
 }
 
-export class Channel {
+export class ManagedSubscription {
   subscription: Subscription | undefined;
   private wanted: SubscribeOptions | undefined;
   private granted: SubscribeOptions | undefined;
-  private framesFlow = false;
+  private isRunning = false;
   private isStale = false;
   private isBusy = false;
 
@@ -24,10 +24,12 @@ export class Channel {
     private readonly onError: (error: unknown) => void,
   ) {}
 
-  /** A moved view shows only in the next frame. So unless frames flow, it subscribes anew. */
-  want(options: SubscribeOptions | undefined, framesFlow: boolean): void {
+  /**
+   * A moved view shows only in the next frame. So a world that is not running is subscribed anew.
+   */
+  want(options: SubscribeOptions | undefined, isRunning: boolean): void {
     this.wanted = options;
-    this.framesFlow = framesFlow;
+    this.isRunning = isRunning;
     void this.catchUp();
   }
 
@@ -42,7 +44,7 @@ export class Channel {
     this.isBusy = true;
     while (this.isStale || !same(this.wanted, this.granted)) {
       await this.change().catch(this.onError);
-      await sleep(REST_MS);
+      await sleep(PAUSE_MS);
     }
     this.isBusy = false;
   }
@@ -52,16 +54,17 @@ export class Channel {
     this.granted = wanted;
     this.isStale = false;
     const onlyMoves = !isStale && same({ ...wanted, view: 0 }, { ...granted, view: 0 });
-    if (subscription?.isOpen && wanted?.view && onlyMoves && this.framesFlow) {
+    if (subscription?.isOpen && wanted?.view && onlyMoves && this.isRunning) {
       await subscription.move(wanted.view);
       return;
     }
-    this.subscription = wanted && (await this.world.subscribe({ ...wanted, onFrame: this.hear }));
+    this.subscription =
+      wanted && (await this.world.subscribe({ ...wanted, onFrame: this.receive }));
     if (this.subscription) this.onFrame(this.subscription.frame);
     await subscription?.close();
   }
 
-  private readonly hear = (frame: ViewFrame): void => {
+  private readonly receive = (frame: ViewFrame): void => {
     if (frame.subscription === this.subscription?.id) this.onFrame(frame);
   };
 }
