@@ -18,3 +18,10 @@ typedef struct Bytes {
 bool bytes_reserve(Bytes *bytes, size_t extra);
 bool bytes_append(Bytes *bytes, const void *data, size_t size);
 void bytes_free(Bytes *bytes);
+
+static inline void bytes_swap(Bytes *a, Bytes *b)
+{
+    Bytes kept = *a;
+    *a = *b;
+    *b = kept;
+}

@@ -235,7 +235,7 @@ bool decoder_decode(Decoder *decoder, const uint8_t *data, size_t size, DecodedF
         return false;
 
     frame->keyframe = keyframe;
-    tracks_swap(&decoder->tracks, &decoder->next_tracks);
+    bytes_swap(&decoder->tracks, &decoder->next_tracks);
     decoder->format = format;
     decoder->started = true;
     return true;

@@ -61,7 +61,7 @@ bool encoder_encode(Encoder *encoder, const CodecAgent *agents, size_t count, By
                         out);
 
     encoder->next_tracks.size = count * sizeof(CodecTrack);
-    tracks_swap(&encoder->tracks, &encoder->next_tracks);
+    bytes_swap(&encoder->tracks, &encoder->next_tracks);
     encoder->started = true;
     return true;
 }

@@ -141,7 +141,7 @@ bool shared_encoder_write(SharedEncoder *shared, ViewStream *stream, const ViewF
     frame_writer_finish(&writer, &shared->sections, keyframe ? &shared->format : NULL, out);
 
     stream->next_known.size = view->count * sizeof(uint32_t);
-    tracks_swap(&stream->known, &stream->next_known);
+    bytes_swap(&stream->known, &stream->next_known);
     stream->frame = view->frame;
     stream->started = true;
     return true;

@@ -4,8 +4,7 @@
 
 #include "proto/codec.h"
 
-/* Every agent's last move in one CodecFormat. It takes about 50 bytes for each id up to the
- * highest. */
+/* Every agent's last move in one format. Takes about 50 bytes for each id up to the highest. */
 typedef struct SharedEncoder SharedEncoder;
 
 /* What one view's decoder knows. Empty when zeroed. */
@@ -26,8 +25,7 @@ typedef struct ViewFrame {
 SharedEncoder *shared_encoder_create(CodecFormat format);
 void shared_encoder_destroy(SharedEncoder *shared);
 
-/* Appends a frame: a delta if the stream is `started` and had the previous frame, else a
- * keyframe. */
+/* Appends a keyframe, or a delta if the stream is `started` and had the previous frame. */
 bool shared_encoder_write(SharedEncoder *shared, ViewStream *stream, const ViewFrame *view,
                           Bytes *out);
 

@@ -37,13 +37,6 @@ static inline size_t tracks_count(const Bytes *bytes)
     return bytes->size / sizeof(CodecTrack);
 }
 
-static inline void tracks_swap(Bytes *a, Bytes *b)
-{
-    Bytes kept = *a;
-    *a = *b;
-    *b = kept;
-}
-
 static inline void track_advance(CodecTrack *track, int axis, uint32_t residual)
 {
     track->move[axis] += residual;

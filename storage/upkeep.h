@@ -1,5 +1,4 @@
-/* Deletes runs and sweeps, and copies a live archive. Any thread may call these; they wait for the
- * disk. */
+/* Deletes runs and sweeps, and copies a live archive. The rules of archive.h hold. */
 #pragma once
 
 #include "storage/archive.h"

@@ -16,8 +16,7 @@ typedef struct ClientChannel {
 
 void channel_close(ClientChannel *channel);
 
-/* Records the cause, unless an earlier cause is recorded, and ends the connection. Returns
- * false. */
+/* Ends the connection, and records the cause if it is the first. Returns false. */
 bool channel_fail(ClientChannel *channel, ThrongErrorCode code, const char *message);
 
 /* Copies the recorded cause to `error`. Returns false. */

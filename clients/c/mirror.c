@@ -94,9 +94,7 @@ static bool is_consistent(const Throng__V1__Density *density)
 
 bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *error)
 {
-    Bytes spare = mirror->arrays_before;
-    mirror->arrays_before = mirror->arrays;
-    mirror->arrays = spare;
+    bytes_swap(&mirror->arrays, &mirror->arrays_before);
     mirror->frame_before = mirror->frame;
     mirror->frame = (ThrongFrame){0};
     if (!mirror->decoder && !(mirror->decoder = decoder_create()))

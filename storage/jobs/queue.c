@@ -7,13 +7,25 @@
 #include "storage/schema/database.h"
 #include "storage/schema/locks.h"
 
+/* Deletes the scenarios of sweeps whose last job has ended. */
+#define DROP_SCENARIOS                                                                             \
+    "DELETE FROM sweep_scenarios WHERE sweep IN (SELECT id FROM sweeps s"                          \
+    " WHERE EXISTS (SELECT 1 FROM sweep_scenarios WHERE sweep = s.id) AND NOT EXISTS"              \
+    " (SELECT 1 FROM jobs INDEXED BY jobs_by_state WHERE sweep = s.id AND " JOB_HAS_NOT_ENDED "))"
+
+static const char CANCEL[] =
+    "UPDATE sweeps SET cancellation = (SELECT coalesce(max(cancellation), 0) + 1 FROM sweeps)"
+    " WHERE id = ?1;"
+    "UPDATE jobs SET state = 'cancelled', ended = CURRENT_TIMESTAMP"
+    " WHERE sweep = ?1 AND " JOB_HAS_NOT_ENDED ";" DROP_SCENARIOS;
+
 /* ?1 is the cause, ?2 the limit, and ?3 the job or else 0 for all. */
 static const char MARK_LOST[] =
     "UPDATE jobs SET losses = losses + 1,"
     " state = iif(losses + 1 < ?2, 'queued', 'failed'),"
     " ended = iif(losses + 1 < ?2, NULL, CURRENT_TIMESTAMP),"
     " failure = iif(losses + 1 < ?2, NULL, format('given up after %d tries: %s', ?2, ?1))"
-    " WHERE state = 'running' AND ?3 IN (id, 0)";
+    " WHERE state = 'running' AND ?3 IN (id, 0);" DROP_SCENARIOS;
 
 /* The first queued job of the sweep that has fewest jobs under way. The last column is whether the
  * job may run beside the running ones. */
@@ -67,30 +79,9 @@ bool queue_submit(Archive *archive, const SweepDef *def, SweepId *sweep, Error *
     return db_end(archive, ok, error);
 }
 
-/* Deletes the scenarios of sweeps whose last job has ended. */
-static bool drop_scenarios(sqlite3 *db, Error *error)
-{
-    return sql_script(db,
-                      "DELETE FROM sweep_scenarios WHERE sweep IN (SELECT id FROM sweeps s"
-                      " WHERE EXISTS (SELECT 1 FROM sweep_scenarios WHERE sweep = s.id)"
-                      " AND NOT EXISTS (SELECT 1 FROM jobs INDEXED BY jobs_by_state"
-                      "                 WHERE sweep = s.id AND " JOB_HAS_NOT_ENDED "))",
-                      error);
-}
-
 bool queue_cancel(Archive *archive, SweepId sweep, Error *error)
 {
-    bool ok = db_begin(archive, error) &&
-              sql_run_once(archive->db,
-                           "UPDATE sweeps SET cancellation ="
-                           " (SELECT coalesce(max(cancellation), 0) + 1 FROM sweeps) WHERE id = ?",
-                           SQL_ROW(SQL_INT(sweep)), error) &&
-              sql_run_once(archive->db,
-                           "UPDATE jobs SET state = 'cancelled', ended = CURRENT_TIMESTAMP"
-                           " WHERE sweep = ? AND " JOB_HAS_NOT_ENDED,
-                           SQL_ROW(SQL_INT(sweep)), error) &&
-              drop_scenarios(archive->db, error);
-    return db_end(archive, ok, error);
+    return db_write(archive, CANCEL, SQL_ROW(SQL_INT(sweep)), error);
 }
 
 bool queue_count(Archive *archive, JobState state, int64_t *count, Error *error)
@@ -180,9 +171,7 @@ bool queue_requeue(Archive *archive, JobId job, Error *error)
 bool queue_mark_lost(Archive *archive, JobId job, const char *cause, Error *error)
 {
     SqlRow values = SQL_ROW(SQL_TEXT(cause), SQL_INT(QUEUE_LOSS_LIMIT), SQL_INT(job));
-    bool ok = db_begin(archive, error) && sql_run_once(archive->db, MARK_LOST, values, error) &&
-              drop_scenarios(archive->db, error);
-    return db_end(archive, ok, error);
+    return db_write(archive, MARK_LOST, values, error);
 }
 
 bool queue_requeue_sent(Archive *archive, Error *error)
@@ -242,7 +231,7 @@ static bool store_outcome(sqlite3 *db, const JobOutcome *outcome, Error *error)
     RunId run = 0;
     return (!outcome->run_file || run_import_copy(db, &run, error)) &&
            (outcome->failure || store_result(db, outcome->job, &outcome->result, run, error)) &&
-           drop_scenarios(db, error);
+           sql_script(db, DROP_SCENARIOS, error);
 }
 
 bool queue_complete(Archive *archive, const JobOutcome *outcome, Error *error)

@@ -7,8 +7,7 @@
 
 #include "storage/schema/records.h"
 
-/* A job is lost when its process dies. After this many losses it is taken to be the cause, and
- * fails. */
+/* A job is lost when its process dies. After this many losses the job is blamed, and fails. */
 #define QUEUE_LOSS_LIMIT 3
 
 #define QUEUE_COUNT_LIMIT 1024
@@ -124,8 +123,7 @@ bool queue_scenario(Archive *archive, const JobAssignment *assignment, Arena *ar
 /* False once the job has ended, as by being cancelled. */
 bool queue_job_is_open(Archive *archive, JobId job);
 
-/* Both queue a taken job again. queue_mark_lost counts a loss against the job; 0 means all running
- * jobs. */
+/* Both queue a taken job again. queue_mark_lost also counts a loss, and takes 0 for all jobs. */
 bool queue_requeue(Archive *archive, JobId job, Error *error);
 bool queue_mark_lost(Archive *archive, JobId job, const char *cause, Error *error);
 

@@ -3,8 +3,7 @@
 
 #include "storage/schema/sql.h"
 
-/* Call outside a transaction, and detach whatever the result. A file of another format is
- * refused. */
+/* Call outside a transaction, and always detach. A file of another format is refused. */
 bool run_import_attach(sqlite3 *db, const char *path, Error *error);
 void run_import_detach(sqlite3 *db);
 

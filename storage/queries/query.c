@@ -75,8 +75,7 @@ static bool list_hidden_tables(RunningQuery *query, Error *error)
 
 static bool may_read(RunningQuery *query, const char *table)
 {
-    /* Once the user's statement is prepared, any other is from `positions`, which may read
-     * chunks. */
+    /* Once the user's statement is prepared, only `positions` prepares others, to read chunks. */
     for (size_t i = 0; !query->statement && i < query->hidden.count; i++)
         if (sqlite3_stricmp(query->hidden.items[i], table) == 0)
             return error_set(&query->refusal, ERROR_INVALID, "a query may not read the table %s",
@@ -109,8 +108,7 @@ static bool is_allowed(RunningQuery *query, int action, const char *first, const
     case SQLITE_SAVEPOINT:
         return refuse(query, "a transaction");
     case SQLITE_INSERT:
-    case SQLITE_UPDATE: /* SQLite asks for these as it declares a virtual table, but writes nothing
-                         */
+    case SQLITE_UPDATE: /* asked as a virtual table is declared, though nothing is written */
         return strcmp(first, "sqlite_master") == 0 || refuse(query, "writing");
     default:
         return refuse(query, "writing");

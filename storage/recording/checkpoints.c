@@ -45,16 +45,10 @@ static bool insert_header(sqlite3 *db, RunId run, Checkpoint *checkpoint, Error 
 /* Checkpoint n is kept until checkpoint n + 2p is complete, where p is the highest power of two
  * that divides n. So the two latest are always there, and a fork's first is never deleted.
  * Checkpoints that a dead process left unfinished are deleted too. */
-static bool complete(sqlite3 *db, RunId run, int64_t id, Error *error)
-{
-    return sql_run_once(db, "UPDATE checkpoints SET complete = 1 WHERE id = ?",
-                        SQL_ROW(SQL_INT(id)), error) &&
-           sql_run_once(db,
-                        "DELETE FROM checkpoints WHERE run = ? AND (NOT complete OR parent IS NULL"
-                        " AND number + 2 * (number & -number) <="
-                        " (SELECT number FROM checkpoints WHERE id = ?))",
-                        SQL_ROW(SQL_INT(run), SQL_INT(id)), error);
-}
+static const char COMPLETE[] =
+    "UPDATE checkpoints SET complete = 1 WHERE id = ?2;"
+    "DELETE FROM checkpoints WHERE run = ?1 AND (NOT complete OR parent IS NULL"
+    " AND number + 2 * (number & -number) <= (SELECT number FROM checkpoints WHERE id = ?2))";
 
 bool checkpoint_write_piece(Archive *archive, RunId run, PendingCheckpoint *pending, Error *error)
 {
@@ -74,7 +68,8 @@ bool checkpoint_write_piece(Archive *archive, RunId run, PendingCheckpoint *pend
                   db, "INSERT INTO checkpoint_data VALUES (?, ?, ?, ?)",
                   SQL_ROW(SQL_INT(checkpoint->id), SQL_INT(part), SQL_INT(offset), SQL_BLOB(piece)),
                   error) &&
-              (pending->part < CHECKPOINT_PART_COUNT || complete(db, run, checkpoint->id, error));
+              (pending->part < CHECKPOINT_PART_COUNT ||
+               sql_run_once(db, COMPLETE, SQL_ROW(SQL_INT(run), SQL_INT(checkpoint->id)), error));
     free((void *)piece.data);
     return db_end(archive, ok, error);
 }

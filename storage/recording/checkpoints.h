@@ -9,8 +9,7 @@ typedef struct PendingCheckpoint {
     size_t offset;
 } PendingCheckpoint;
 
-/* Writes the next piece in one short transaction. Readers see the checkpoint only after the
- * last. */
+/* Writes the next piece in a short transaction. Readers see nothing until the last piece. */
 bool checkpoint_write_piece(Archive *archive, RunId run, PendingCheckpoint *pending, Error *error);
 
 void pending_checkpoint_destroy(PendingCheckpoint *pending);

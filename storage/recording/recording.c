@@ -4,7 +4,6 @@
 #include <stdio.h>
 
 #include "base/clock.h"
-#include "storage/recording/hosted.h"
 #include "storage/recording/writer.h"
 #include "storage/schema/locks.h"
 

@@ -50,8 +50,7 @@ void recording_commit(Recording *recording, RunMark mark, CommitFunction *done, 
 void recording_checkpoint(Recording *recording, Checkpoint checkpoint);
 bool recording_is_checkpointing(Recording *recording);
 
-/* Lists a world as hosted, replacing any of that name, until its run ends without
- * RunResult.resumes. */
+/* Lists a world, replacing any of that name, until its run ends without RunResult.resumes. */
 bool archive_host(Archive *archive, const HostedWorld *world, Error *error);
 
 /* Resumes a run from a checkpoint, or from its start if `from` is zeroed. The caller then makes the

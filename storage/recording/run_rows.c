@@ -7,8 +7,6 @@
 #include "storage/schema/database.h"
 #include "storage/schema/locks.h"
 
-static const char DELETE_HOSTED[] = "DELETE FROM hosted WHERE run = ?";
-
 static SqlValue frame_or_null(uint64_t frame)
 {
     return frame == ARCHIVE_NEVER ? SQL_NULL : SQL_INT(frame);
@@ -23,18 +21,17 @@ static SqlValue rounded(float value, double parts)
 static bool insert_run(sqlite3 *db, const RunDef *def, const RunInputs *inputs, RunId *run,
                        Error *error)
 {
-    if (!sql_run_once(db,
-                      "INSERT INTO runs (world, scenario, steering, detail, build, seed,"
-                      " frame_seconds) VALUES (?, ?, ?, ?, ?, ?, ?)",
-                      SQL_ROW(SQL_TEXT(def->world), SQL_TEXT(def->scenario),
-                              SQL_TEXT(def->steering), SQL_TEXT(def->detail), SQL_TEXT(def->build),
-                              SQL_INT(def->seed), SQL_REAL(def->frame_seconds)),
-                      error))
-        return false;
-    *run = sqlite3_last_insert_rowid(db);
-    return sql_run_once(
-        db, "INSERT INTO inputs VALUES (?, ?, ?)",
-        SQL_ROW(SQL_INT(*run), SQL_BLOB(inputs->scenario), SQL_BLOB(inputs->request)), error);
+    return sql_integer(db,
+                       "INSERT INTO runs (world, scenario, steering, detail, build, seed,"
+                       " frame_seconds) VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING id",
+                       SQL_ROW(SQL_TEXT(def->world), SQL_TEXT(def->scenario),
+                               SQL_TEXT(def->steering), SQL_TEXT(def->detail), SQL_TEXT(def->build),
+                               SQL_INT(def->seed), SQL_REAL(def->frame_seconds)),
+                       run, error) &&
+           sql_run_once(
+               db, "INSERT INTO inputs VALUES (?, ?, ?)",
+               SQL_ROW(SQL_INT(*run), SQL_BLOB(inputs->scenario), SQL_BLOB(inputs->request)),
+               error);
 }
 
 bool write_start(Archive *archive, const RunDef *def, const RunInputs *inputs, RunId *run,
@@ -48,6 +45,46 @@ bool write_start(Archive *archive, const RunDef *def, const RunInputs *inputs, R
         return true;
     if (locked)
         lock_release(archive->file, *run);
+    return false;
+}
+
+static bool read_start(sqlite3 *db, RecordingStart *start, Error *error)
+{
+    static const char query[] =
+        "SELECT frames, frame_seconds, frames > 0 OR EXISTS (SELECT 1 FROM chunks WHERE run = ?1),"
+        " (SELECT max(sequence) + 1 FROM commands WHERE run = ?1), detail FROM runs WHERE id = ?1";
+    WriteProgress *progress = &start->progress;
+    sqlite3_stmt *row;
+    bool ok = sql_first(db, query, SQL_ROW(SQL_INT(progress->run)), &row, error) != NEXT_FAILED;
+    if (ok) {
+        progress->frame = column_unsigned(row, 0);
+        start->frame_seconds = column_real(row, 1);
+        start->next_frame = progress->frame + column_unsigned(row, 2);
+        start->has_proxy = run_has_proxy(&(RunDef){.detail = column_peek_text(row, 4)});
+        progress->commands = column_unsigned(row, 3);
+    }
+    sqlite3_finalize(row);
+    return ok;
+}
+
+bool write_resumption(Archive *archive, RunId run, const Checkpoint *from, RecordingStart *start,
+                      Error *error)
+{
+    static const char reopen[] =
+        "UPDATE runs SET status = 'running', agents = NULL, arrived = NULL, checksum = NULL,"
+        " ended = NULL, failure = NULL WHERE id = ?1;"
+        "DELETE FROM metrics WHERE run = ?1;"
+        "DELETE FROM legs WHERE run = ?1 AND last_frame > (SELECT frames FROM runs WHERE id = ?1);"
+        "DELETE FROM events WHERE run = ?1 AND sequence >= ?2";
+    if (!lock_try(archive->file, run))
+        return error_set(error, ERROR_STATE, "another process is using run %lld", (long long)run);
+    *start = (RecordingStart){.progress = {.run = run, .events = from->events}};
+    bool ok =
+        db_begin(archive, error) && read_start(archive->db, start, error) &&
+        sql_run_once(archive->db, reopen, SQL_ROW(SQL_INT(run), SQL_INT(from->events)), error);
+    if (db_end(archive, ok, error))
+        return true;
+    lock_release(archive->file, run);
     return false;
 }
 
@@ -187,24 +224,23 @@ static bool insert_metrics(sqlite3 *db, RunId run, const RunResult *result, Erro
 
 bool write_result(Archive *archive, RunId run, const RunResult *result, Error *error)
 {
-    bool ok =
-        db_begin(archive, error) && insert_metrics(archive->db, run, result, error) &&
-        (result->resumes ||
-         sql_run_once(archive->db, DELETE_HOSTED, SQL_ROW(SQL_INT(run)), error)) &&
-        sql_run_once(archive->db,
-                     "UPDATE runs SET status = ?, frames = ?, agents = ?, arrived = ?,"
-                     " checksum = format('%016x', ?), ended = CURRENT_TIMESTAMP WHERE id = ?",
-                     SQL_ROW(SQL_TEXT(run_status_name(result->status)), SQL_INT(result->frames),
-                             SQL_INT(result->agents), SQL_INT(result->arrived),
-                             SQL_INT(result->checksum), SQL_INT(run)),
-                     error);
+    static const char finish[] =
+        "UPDATE runs SET status = ?2, frames = ?3, agents = ?4, arrived = ?5,"
+        " checksum = format('%016x', ?6), ended = CURRENT_TIMESTAMP WHERE id = ?1;"
+        "DELETE FROM hosted WHERE run = ?1 AND NOT ?7";
+    SqlRow values =
+        SQL_ROW(SQL_INT(run), SQL_TEXT(run_status_name(result->status)), SQL_INT(result->frames),
+                SQL_INT(result->agents), SQL_INT(result->arrived), SQL_INT(result->checksum),
+                SQL_INT(result->resumes));
+    bool ok = db_begin(archive, error) && insert_metrics(archive->db, run, result, error) &&
+              sql_run_once(archive->db, finish, values, error);
     return db_end(archive, ok, error);
 }
 
 void write_unhosted(Archive *archive, RunId run)
 {
     Error ignored;
-    db_write(archive, DELETE_HOSTED, SQL_ROW(SQL_INT(run)), &ignored);
+    db_write(archive, "DELETE FROM hosted WHERE run = ?", SQL_ROW(SQL_INT(run)), &ignored);
 }
 
 void write_failure(Archive *archive, RunId run, const Error *cause)
@@ -221,8 +257,7 @@ static bool mark_if_abandoned(Archive *archive, RunId run, Error *error)
     if (!lock_try(archive->file, run))
         return true;
     lock_release(archive->file, run);
-    /* The status is tested again, since the run may have finished just before its lock was
-     * tried. */
+    /* The status is tested again: the run may have finished just before its lock was tried. */
     return sql_run_once(
         archive->db, "UPDATE runs SET status = 'interrupted' WHERE id = ? AND status = 'running'",
         SQL_ROW(SQL_INT(run)), error);

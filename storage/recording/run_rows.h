@@ -1,5 +1,4 @@
-/* Writes the rows of a run that is being recorded. Each function is one transaction, from any
- * thread. */
+/* Writes the rows of a run as it is recorded. Each function is one transaction, from any thread. */
 #pragma once
 
 #include "storage/recording/record_buffer.h"
@@ -14,9 +13,19 @@ typedef struct WriteProgress {
     const RunMark *mark; /* written too, unless null */
 } WriteProgress;
 
-/* Takes the new run's lock, which the caller releases after its last write. */
+/* Where a recording starts: at nothing for a new run, or after what a resumed run has stored. */
+typedef struct RecordingStart {
+    WriteProgress progress;
+    uint64_t next_frame;
+    double frame_seconds;
+    bool has_proxy;
+} RecordingStart;
+
+/* Both take the run's lock, which the caller releases after its last write. */
 bool write_start(Archive *archive, const RunDef *def, const RunInputs *inputs, RunId *run,
                  Error *error);
+bool write_resumption(Archive *archive, RunId run, const Checkpoint *from, RecordingStart *start,
+                      Error *error);
 
 /* Writes the buffer's commands, events and agents, the chunks, and progress->frame. Adds to the
  * counts in `progress`. */
@@ -28,8 +37,7 @@ bool write_result(Archive *archive, RunId run, const RunResult *result, Error *e
 /* Takes the run's world off the list of hosted worlds. */
 void write_unhosted(Archive *archive, RunId run);
 
-/* Marks the run as failed. If even that cannot be written, the next open finds the run
- * interrupted. */
+/* Marks the run as failed. If that write fails too, the next open finds the run interrupted. */
 void write_failure(Archive *archive, RunId run, const Error *cause);
 
 /* Marks the runs whose process died. Call before this process has any of its own. */

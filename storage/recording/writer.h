@@ -11,7 +11,7 @@
 #include "storage/trajectories/leg_builder.h"
 
 enum {
-    WAKE_BYTES = 512 << 10 /* in an inbox, which wake the writer */
+    WAKE_BYTES = 512 << 10 /* an inbox this large wakes the writer */
 };
 
 /* The thread that compresses and writes for every recording. */

@@ -1,4 +1,4 @@
-/* Reads a column of the present row. What takes an arena is copied into it. */
+/* Reads a column of the present row. A function that takes an arena copies the value into it. */
 #pragma once
 
 #include "storage/schema/sql.h"

@@ -23,7 +23,8 @@ struct Archive {
 bool db_begin(Archive *archive, Error *error);
 bool db_end(Archive *archive, bool ok, Error *error);
 
-/* Both run one statement as a transaction. db_change gives the number of rows changed, or -1. */
+/* sql_run_once as a transaction. db_change gives the rows that the last statement changed, or
+ * -1. */
 bool db_write(Archive *archive, const char *statement, SqlRow row, Error *error);
 int db_change(Archive *archive, const char *statement, SqlRow row, Error *error);
 

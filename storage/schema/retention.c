@@ -33,8 +33,7 @@ static const char *const RUN_DELETIONS[] = {
     NULL,
 };
 
-/* A cancelled sweep leaves a row without a world, since a cluster may not know of the
- * cancellation. */
+/* A cancelled sweep leaves a row without a world, since a cluster may not have been told yet. */
 static const char *const SWEEP_DELETIONS[] = {
     SLICE_OF("job_metrics", "job, name", "job IN (SELECT id FROM jobs WHERE sweep = ?1)", 20000),
     SLICE_OF("jobs", "id", "sweep = ?1", 2000),
@@ -58,12 +57,11 @@ static const char EXPIRED_RUN[] =
 static const char EXPIRED_SWEEP[] =
     "WITH over AS (SELECT id, submitted FROM sweeps s WHERE world != '' AND NOT EXISTS"
     " (SELECT 1 FROM jobs INDEXED BY jobs_by_state WHERE sweep = s.id AND " JOB_HAS_NOT_ENDED "))"
-    " SELECT id FROM over WHERE id != ?4 AND id < (SELECT max(id) FROM sweeps WHERE world != '') "
-    "AND ("
-    " ?1 AND ?1 < (SELECT count(*) FROM over) OR"
+    " SELECT id FROM over WHERE id != ?4 AND id < (SELECT max(id) FROM sweeps WHERE world != '')"
+    " AND (?1 AND ?1 < (SELECT count(*) FROM over) OR"
     " ?2 AND ?2 < julianday() - julianday(submitted) AND ?2 < julianday() -"
-    "  julianday(coalesce((SELECT max(ended) FROM jobs WHERE sweep = over.id), submitted)) "
-    "OR " IS_TOO_LARGE ") ORDER BY id LIMIT 1";
+    "  julianday(coalesce((SELECT max(ended) FROM jobs WHERE sweep = over.id), submitted))"
+    " OR " IS_TOO_LARGE ") ORDER BY id LIMIT 1";
 
 struct RowFamily {
     const char *name;

@@ -95,8 +95,17 @@ Next sql_first(sqlite3 *db, const char *text, SqlRow row, sqlite3_stmt **stateme
 
 bool sql_run_once(sqlite3 *db, const char *text, SqlRow row, Error *error)
 {
-    int64_t ignored;
-    return sql_integer(db, text, row, &ignored, error);
+    bool ok;
+    do {
+        sqlite3_stmt *statement;
+        if (sqlite3_prepare_v2(db, text, -1, &statement, &text) != SQLITE_OK)
+            return sql_fail(db, error);
+        size_t wanted = (size_t)sqlite3_bind_parameter_count(statement);
+        ok = sql_run(statement, (SqlRow){row.values, wanted < row.count ? wanted : row.count},
+                     error);
+        sqlite3_finalize(statement);
+    } while (ok && *text);
+    return ok;
 }
 
 bool sql_integer(sqlite3 *db, const char *text, SqlRow row, int64_t *value, Error *error)

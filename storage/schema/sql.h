@@ -61,12 +61,13 @@ sqlite3_stmt *sql_prepare(sqlite3 *db, const char *text, Error *error);
 bool sql_bind(sqlite3_stmt *statement, SqlRow row, Error *error);
 Next sql_next(sqlite3_stmt *statement, Error *error);
 
-/* Both run a statement as far as its first row, if it has any. */
+/* Runs a statement as far as its first row, if it has any. */
 bool sql_run(sqlite3_stmt *statement, SqlRow row, Error *error);
+
+/* sql_run for each statement of a text. Each takes as many of the values as it has parameters. */
 bool sql_run_once(sqlite3 *db, const char *text, SqlRow row, Error *error);
 
-/* Prepares, binds and steps to the first row. The caller finalizes `statement`, whatever happens.
- */
+/* Prepares, binds and steps to the first row. The caller always finalizes `statement`. */
 Next sql_first(sqlite3 *db, const char *text, SqlRow row, sqlite3_stmt **statement, Error *error);
 
 /* The first column of the first row; 0 if there is none. */

@@ -104,8 +104,7 @@ THRONG_API bool throng_reconnect(ThrongClient *client, const ThrongClientDef *de
 /* Frees the client and its views. Takes null. */
 THRONG_API void throng_disconnect(ThrongClient *client);
 
-/* The socket, for your own poll or select. Wait on it only after throng_poll has returned
- * THRONG_MESSAGE_NONE. */
+/* For your own poll or select. Wait on the socket only after THRONG_MESSAGE_NONE. */
 THRONG_API int throng_socket(const ThrongClient *client);
 
 /* ---- Worlds ---- */
@@ -391,8 +390,7 @@ THRONG_API const ThrongApplied *throng_drive(ThrongClient *client, const char *w
                                              const ThrongInputDef *inputs, size_t count,
                                              ThrongError *error);
 
-/* The last input that a step has used for an agent, and the agent's exact state. Its layout is
- * fixed. */
+/* The last input that a step used for an agent, and its exact state. The layout is fixed. */
 typedef struct ThrongEcho {
     uint32_t agent, sequence;
     uint64_t frame; /* the first frame that the input affected */

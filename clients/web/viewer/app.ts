@@ -1,19 +1,19 @@
 // Ties the parts of the page together: what is shown, and when it is drawn.
 import { type Client, pb } from "throng";
 
-import { StatusBars } from "./status-bars.js";
+import { type Address, readAddress, writeAddress } from "./address.js";
 import { Camera } from "./camera.js";
-import { Details, type Card } from "./details.js";
+import { type Card, Details } from "./details.js";
 import { byId, describeError, setText } from "./dom.js";
 import { Inspector } from "./inspector.js";
-import { Sidebar, liveWorlds } from "./sidebar.js";
 import { Minimap } from "./minimap.js";
 import { RenderLoop } from "./render-loop.js";
-import { type Address, readAddress, writeAddress } from "./address.js";
 import { runReport, sweepReport } from "./reports.js";
-import { type Marks, Stage } from "./stage.js";
-import { Tools } from "./tools.js";
 import { Session } from "./session.js";
+import { liveWorlds, Sidebar } from "./sidebar.js";
+import { type Marks, Stage } from "./stage.js";
+import { StatusBars } from "./status-bars.js";
+import { Tools } from "./tools.js";
 
 /** Browsers refuse to rewrite the address many times a second. */
 const ADDRESS_DELAY_MS = 300;
@@ -48,10 +48,7 @@ export class App {
     resize();
     new ResizeObserver(resize).observe(stage);
     this.camera.onMove = () => this.onCameraMoved();
-    addEventListener(
-      "hashchange",
-      ({ newURL }) => void this.open(readAddress(new URL(newURL).hash)),
-    );
+    window.onhashchange = ({ newURL }) => void this.open(readAddress(new URL(newURL).hash));
     byId("details-close").onclick = () => this.dismiss();
     byId("notice-action").onclick = () => this.go({ run: this.session?.info.run });
   }
@@ -125,9 +122,8 @@ export class App {
       const name = world ?? (await liveWorlds(client))[0]?.world;
       info = name ? await client.world(name).info() : undefined;
     }
-    return (
-      info && new Session(client.world(info.world), info, this.camera, () => this.invalidate())
-    );
+    if (!info) return undefined;
+    return new Session(client.world(info.world), info, this.camera, () => this.invalidate());
   }
 
   private begin(session: Session | undefined): void {

@@ -2,7 +2,7 @@
 import { type Client, type Init, pb, ThrongError } from "throng";
 
 import type { App } from "./app.js";
-import { byId, describeError, make, showError, setText, toast } from "./dom.js";
+import { byId, describeError, make, setText, showError, toast } from "./dom.js";
 
 const NAME_TRIES = 50;
 const MEGABYTE = 1 << 20;

@@ -5,10 +5,10 @@
 import { type AgentState, pb, type SubscribeOptions, ThrongError, type World } from "throng";
 
 import type { Camera } from "./camera.js";
-import { ManagedSubscription } from "./managed-subscription.js";
 import { showError } from "./dom.js";
 import { type Box, boxAt, clamp, grown, height, longestSide, width } from "./geometry.js";
 import { Heatmap } from "./heatmap.js";
+import { ManagedSubscription } from "./managed-subscription.js";
 
 /** Pixels to the metre. */
 const STEERS_FROM = 6;

@@ -3,10 +3,10 @@ import { pb, ThrongError } from "throng";
 
 import type { Card } from "./details.js";
 import { describeError, type Fact, facts, make, setText } from "./dom.js";
+import { enumName, spaced } from "./format.js";
 import { distance, pairs, type Point } from "./geometry.js";
-import { drawLayer } from "./sketch.js";
 import type { Session } from "./session.js";
-import { spaced, enumName } from "./format.js";
+import { drawLayer } from "./sketch.js";
 
 const SAME_PLACE_METRES = 1;
 

@@ -1,7 +1,7 @@
 // The keyboard, and the help that lists it.
 import type { App } from "./app.js";
 import { byId, type Fact, facts } from "./dom.js";
-import { stopSelected, removeSelected, selectWithin, TOOL_NAMES } from "./tools.js";
+import { removeSelected, selectWithin, stopSelected, TOOL_NAMES } from "./tools.js";
 
 const PAN_PIXELS = { coarse: 80, fine: 8 };
 const ZOOM_STEP = 1.4;

@@ -1,12 +1,12 @@
 // The whole world in a corner: its density, its views, and where the camera is.
 import { Camera } from "./camera.js";
 import { byId, make } from "./dom.js";
-import type { Heatmap } from "./heatmap.js";
 import { contains, corners, height, width } from "./geometry.js";
+import type { Heatmap } from "./heatmap.js";
 import { COLOURS } from "./palette.js";
 import { Pen } from "./pen.js";
-import { otherViews } from "./stage.js";
 import type { Session } from "./session.js";
+import { otherViews } from "./stage.js";
 
 /** More shapes than this are a blur at this size. */
 const MAX_OBSTACLES = 1500;

@@ -2,8 +2,8 @@
 import { type Client, pb } from "throng";
 
 import type { Card } from "./details.js";
-import { type Fact, facts, make, showError, type Row, showRows } from "./dom.js";
-import { count, counted, dotted, figure, spaced, enumName } from "./format.js";
+import { type Fact, facts, make, type Row, showError, showRows } from "./dom.js";
+import { count, counted, dotted, enumName, figure, spaced } from "./format.js";
 
 const JOBS_PER_PAGE = 100;
 const REFRESH_MS = 2000;

@@ -1,8 +1,8 @@
 // The lists at the side: hosted worlds, stored runs, and sweeps of jobs.
 import { type Client, pb } from "throng";
 
-import { byId, describeError, type Row, setText, showRows } from "./dom.js";
 import type { Address } from "./address.js";
+import { byId, describeError, type Row, setText, showRows } from "./dom.js";
 import { clock, count, counted, dotted, enumName, worldState } from "./format.js";
 
 const REFRESH_MS = 1500;

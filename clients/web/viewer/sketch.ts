@@ -3,10 +3,10 @@ import { pb } from "throng";
 
 import { Camera } from "./camera.js";
 import { freshContext } from "./dom.js";
+import { figure } from "./format.js";
 import { clamp, pairs } from "./geometry.js";
 import { COLOURS, css, valueColour } from "./palette.js";
 import { Pen } from "./pen.js";
-import { figure } from "./format.js";
 
 const CHART = { marginPixels: 8, maxRowPixels: 22, labelShare: 0.38 };
 

@@ -10,13 +10,13 @@ import {
   distance,
   longestSide,
   overlap,
-  type Point,
   pairs,
+  type Point,
   roundLength,
 } from "./geometry.js";
+import type { Obstacles } from "./obstacles.js";
 import { COLOURS, HEAT_STOPS } from "./palette.js";
 import { Pen } from "./pen.js";
-import type { Obstacles } from "./obstacles.js";
 import type { Session } from "./session.js";
 
 const RULER_PIXELS = 110;

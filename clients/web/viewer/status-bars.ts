@@ -3,10 +3,10 @@ import { pb } from "throng";
 
 import type { Camera } from "./camera.js";
 import { byId, setBadge, setText } from "./dom.js";
-import { contains } from "./geometry.js";
-import type { Tools } from "./tools.js";
-import type { Session } from "./session.js";
 import { clock, count, worldState } from "./format.js";
+import { contains } from "./geometry.js";
+import type { Session } from "./session.js";
+import type { Tools } from "./tools.js";
 
 const ICONS = { Pause: "M7 4v12M13 4v12", Play: "M6 4v12l10-6z" };
 const UNKNOWN = "–";

@@ -2,7 +2,8 @@
 import { type AgentState, pb } from "throng";
 
 import type { Camera } from "./camera.js";
-import { byId, showError, setText, toast } from "./dom.js";
+import { byId, setText, showError, toast } from "./dom.js";
+import { counted } from "./format.js";
 import {
   type Box,
   boxAround,
@@ -16,9 +17,8 @@ import {
   width,
 } from "./geometry.js";
 import type { GestureHandler } from "./gestures.js";
-import type { Marks } from "./stage.js";
 import type { Session } from "./session.js";
-import { counted } from "./format.js";
+import type { Marks } from "./stage.js";
 
 const PICK_PIXELS = 9;
 const PILLAR_RADIUS = 1;
