@@ -6,7 +6,6 @@ import json
 import os
 import shlex
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
@@ -66,7 +65,7 @@ class Checkout:
         return package
 
     @contextlib.contextmanager
-    def daemon(self, *flags, folder=None, stop=signal.SIGTERM):
+    def daemon(self, *flags, folder=None):
         """A throngd on free loopback ports. Its archive is throng.db in its folder."""
         folder = folder or self.new_folder()
         shutil.copytree(INPUTS, folder, dirs_exist_ok=True)
@@ -77,9 +76,10 @@ class Checkout:
             try:
                 lines = [process.stdout.readline() for _ in range(2)]
                 assert all(line.startswith("listening on ") for line in lines), "no throngd"
-                yield Daemon(self, folder, *(line.split()[-1] for line in lines))
-                process.send_signal(stop)
-                assert process.wait(PATIENCE) == (-stop if stop == signal.SIGKILL else 0)
+                yield Daemon(self, process, folder, *(line.split()[-1] for line in lines))
+                if process.returncode is None:  # unless Daemon.kill has ended it
+                    process.terminate()
+                    assert process.wait(PATIENCE) == 0, "throngd did not stop cleanly"
             finally:
                 process.kill()
 
@@ -87,8 +87,13 @@ class Checkout:
 class Daemon:
     """A running throngd, and the `throng` command talking to it from the daemon's folder."""
 
-    def __init__(self, checkout, folder, address, http):
-        self.checkout, self.folder, self.address, self.http = checkout, folder, address, http
+    def __init__(self, checkout, process, folder, address, http):
+        self.checkout, self.process, self.folder = checkout, process, folder
+        self.address, self.http = address, http
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
 
     def command(self, line):
         return [self.checkout.bin / "throng", *shlex.split(line), "--server", self.address]

@@ -15,3 +15,9 @@ def today(tmp_path_factory):
 def release(request):
     """The folder of each pinned release."""
     return request.param
+
+
+@pytest.fixture(scope="session")
+def descriptors(release):
+    """The protocol as the release's clients know it."""
+    return (release / "descriptors.bin").read_bytes()

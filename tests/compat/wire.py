@@ -10,16 +10,20 @@ from checkout import PATIENCE
 PREFIX = struct.Struct("<I")
 
 
+def message_class(descriptors, name):
+    pool = descriptor_pool.DescriptorPool()
+    for file in descriptor_pb2.FileDescriptorSet.FromString(descriptors).file:
+        pool.Add(file)
+    descriptor = pool.FindMessageTypeByName(f"throng.v1.{name}")
+    return message_factory.MessageFactory(pool).GetPrototype(descriptor)
+
+
 class Client:
     """Requests and replies are dicts, in protobuf's JSON form with the .proto files' names."""
 
     def __init__(self, descriptors, address, token=""):
-        pool = descriptor_pool.DescriptorPool()
-        for file in descriptor_pb2.FileDescriptorSet.FromString(descriptors).file:
-            pool.Add(file)
-        self.request_class, self.message_class = (
-            message_factory.MessageFactory(pool).GetPrototype(pool.FindMessageTypeByName(name))
-            for name in ("throng.v1.Request", "throng.v1.ServerMessage"))
+        self.request_class = message_class(descriptors, "Request")
+        self.message_class = message_class(descriptors, "ServerMessage")
         host, _, port = address.rpartition(":")
         self.socket = socket.create_connection((host, int(port)), PATIENCE)
         self.stream = self.socket.makefile("rb")
