@@ -5,21 +5,21 @@ find_package(GIF 5 REQUIRED)
 
 throng_layer(cli
   SOURCES
-    batch.c daemon.c flags.c input.c interrupt.c options.c progress.c report.c scene.c settings.c
-    stored.c subject.c suggest.c sweep.c variants.c
+    batch_world.c command_line.c daemon.c flags.c interrupt.c memory.c messages.c progress.c
+    run_reader.c scene.c scene_reader.c suggest.c sweep.c text.c world_input.c world_options.c
 
-    commands/bench.c commands/calibrate.c commands/catalogue.c commands/export.c commands/inspect.c
-    commands/jobs.c commands/order.c commands/path.c commands/play.c commands/query.c
-    commands/results.c commands/run.c commands/runs.c commands/score.c commands/show.c
-    commands/status.c commands/submit.c commands/tokens.c commands/upkeep.c commands/watch.c
-    commands/worlds.c
+    commands/backup.c commands/bench.c commands/calibrate.c commands/delete.c commands/export.c
+    commands/inspect.c commands/jobs.c commands/order.c commands/path.c commands/play.c
+    commands/plot.c commands/query.c commands/results.c commands/run.c commands/runs.c
+    commands/scenarios.c commands/score.c commands/show.c commands/status.c commands/submit.c
+    commands/token.c commands/watch.c commands/worlds.c
 
-    formats/csv.c formats/decimal.c formats/output.c formats/present.c formats/rec.c formats/rows.c
-    formats/table.c formats/trajectory.c formats/verdict.c
+    formats/csv.c formats/decimal.c formats/describe.c formats/files.c formats/json.c formats/rec.c
+    formats/row_writer.c formats/table.c formats/trajectory.c formats/verdict.c
 
-    pictures/axes.c pictures/figure.c pictures/film.c pictures/motion.c pictures/picture.c
-    pictures/plot.c pictures/study.c pictures/study_density.c pictures/study_flow.c
-    pictures/study_speed.c pictures/tracks.c
+    pictures/animation.c pictures/axes.c pictures/last_positions.c pictures/picture.c
+    pictures/plot_density.c pictures/plot_flow.c pictures/plot_grid.c pictures/plot_paths.c
+    pictures/plot_speed.c pictures/polylines.c pictures/sketch.c
   USES client
   LINKS PkgConfig::CAIRO PkgConfig::JANSSON GIF::GIF PkgConfig::POPT)
 

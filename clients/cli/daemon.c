@@ -9,8 +9,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "cli/report.h"
-
 #define DAEMON_PROGRAM  "throngd"
 #define DEFAULT_ARCHIVE "throng.db" /* as throngd's, so that both see the same runs */
 #define CLIENT_NAME     "throng " THRONG_VERSION
@@ -25,9 +23,9 @@ static const char *from_environment(const char *name)
     return value && *value ? value : NULL;
 }
 
-/* Not a flag's own value, which any user of the machine could read. A token is ASCII, so keeping
- * only its kind of character drops byte-order marks, the zeros of UTF-16 and line ends. */
-static bool read_token(const Options *options, char token[TOKEN_BYTES])
+/* The token is never a flag's value, which any user of the machine could read. A token is ASCII, so
+ * keeping only printable ASCII drops byte-order marks, the zeros of UTF-16 and line ends. */
+static bool read_token(const DaemonOptions *options, char token[TOKEN_BYTES])
 {
     const char *named = from_environment("THRONG_TOKEN");
     snprintf(token, TOKEN_BYTES, "%s", named ? named : "");
@@ -35,7 +33,7 @@ static bool read_token(const Options *options, char token[TOKEN_BYTES])
         return true;
     FILE *file = fopen(options->token_file, "rbe");
     if (!file)
-        return fail("cannot read %s: %s", options->token_file, strerror(errno));
+        return fail_on_file("read", options->token_file);
     size_t size = 0;
     for (int byte, count = 0; count < TOKEN_BYTES - 1 && (byte = fgetc(file)) != EOF; count++)
         if (byte > ' ' && byte < 0x7f)
@@ -45,9 +43,9 @@ static bool read_token(const Options *options, char token[TOKEN_BYTES])
     return size > 0 || fail("%s holds no token", options->token_file);
 }
 
-static bool connect_to(Daemon *daemon, const Options *options, const char *address,
-                       const char *world)
+static bool connect_to(Daemon *daemon, const char *address, const char *world)
 {
+    const DaemonOptions *options = daemon->options;
     char token[TOKEN_BYTES];
     if (!read_token(options, token))
         return false;
@@ -73,7 +71,7 @@ static bool connect_to(Daemon *daemon, const Options *options, const char *addre
     return false;
 }
 
-/* The one beside this program, so that a build or an install stays whole; else the one on PATH. */
+/* Prefers the throngd beside this program to the one on PATH, so that their versions match. */
 static char *find_program(void)
 {
     char self[PATH_MAX];
@@ -88,8 +86,8 @@ static char *find_program(void)
     return format_text("%s", DAEMON_PROGRAM);
 }
 
-/* It gets a session of its own: Ctrl-C is for the command, which may still need it to wind up.
- * Without a socket it gets none of the command's files, so that no pipe waits for it. */
+/* The daemon gets a session of its own, so that it survives Ctrl-C while the command saves results.
+ * Without a socket it inherits none of the command's files, so that no pipe waits for it. */
 static bool spawn(pid_t *process, const char *const *arguments, int socket)
 {
     posix_spawn_file_actions_t files;
@@ -118,8 +116,10 @@ static bool spawn(pid_t *process, const char *const *arguments, int socket)
     return !cause;
 }
 
-bool daemon_start_drain(const char *archive, Count jobs, pid_t *process)
+bool daemon_start_drain(const Daemon *daemon, pid_t *process)
 {
+    const char *archive = daemon->archive;
+    OptionalCount jobs = daemon->options->jobs;
     char job_count[24];
     snprintf(job_count, sizeof job_count, "%" PRIu64, jobs.value);
     const char *arguments[] = {
@@ -127,7 +127,7 @@ bool daemon_start_drain(const char *archive, Count jobs, pid_t *process)
     return spawn(process, arguments, -1);
 }
 
-static bool start_private(Daemon *daemon, Count threads)
+static bool start_private(Daemon *daemon, OptionalCount threads)
 {
     char thread_count[24];
     snprintf(thread_count, sizeof thread_count, "%" PRIu64, threads.value);
@@ -152,20 +152,20 @@ static bool start_private(Daemon *daemon, Count threads)
 
     ThrongClientDef def = throng_client_def();
     def.name = CLIENT_NAME;
-    def.connect_timeout_ms = -1; /* it may be migrating the archive */
+    def.connect_timeout_ms = -1; /* the daemon may be migrating the archive */
     daemon->client = wire_adopt(ends[0], &def, &daemon->error);
     if (daemon->client)
         return true;
     return daemon_close(daemon) && fail("%s", daemon->error.message);
 }
 
-const char *archive_path(const Options *options)
+const char *archive_path(const DaemonOptions *options)
 {
     const char *named = options->db ? options->db : from_environment("THRONG_DB");
     return named ? named : DEFAULT_ARCHIVE;
 }
 
-static bool choose_archive(Daemon *daemon, const Options *options, Need need)
+static bool choose_archive(Daemon *daemon, const DaemonOptions *options, DaemonNeed need)
 {
     if (options->no_archive || need == NEED_TO_COMPUTE)
         return true;
@@ -181,9 +181,9 @@ static bool choose_archive(Daemon *daemon, const Options *options, Need need)
     return true;
 }
 
-bool daemon_open(Daemon *daemon, const Options *options, Need need, const char *world)
+bool daemon_open(Daemon *daemon, const DaemonOptions *options, DaemonNeed need, const char *world)
 {
-    *daemon = (Daemon){0};
+    *daemon = (Daemon){.options = options};
     if (options->db && (options->server || options->no_archive))
         return fail("give --db or %s, not both", options->server ? "--server" : "--no-archive");
     const char *address = options->server;
@@ -192,7 +192,7 @@ bool daemon_open(Daemon *daemon, const Options *options, Need need, const char *
     if (!address && !options->db && need == NEED_HOSTED_WORLDS)
         address = PROTOCOL_ADDRESS;
     if (address)
-        return connect_to(daemon, options, address, world);
+        return connect_to(daemon, address, world);
     return choose_archive(daemon, options, need) && start_private(daemon, options->threads);
 }
 
@@ -204,7 +204,7 @@ bool daemon_close(Daemon *daemon)
         continue;
     if (WIFSIGNALED(status))
         return fail("%s died: %s", DAEMON_PROGRAM, strsignal(WTERMSIG(status)));
-    return WEXITSTATUS(status) == 0; /* or else it has said why */
+    return WEXITSTATUS(status) == 0; /* a daemon that fails reports the cause itself */
 }
 
 bool daemon_check(const Daemon *daemon, const void *result)

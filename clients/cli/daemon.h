@@ -6,32 +6,41 @@
 
 #include <sys/types.h>
 
-#include "cli/options.h"
+#include "cli/flags.h"
 #include "client/wire.h"
 
 /* What a command needs decides where it goes when the user names no daemon. */
-typedef enum Need {
+typedef enum DaemonNeed {
     NEED_HOSTED_WORLDS, /* the usual address */
     NEED_TO_STORE,      /* a private daemon, with an archive that is made if it is missing */
     NEED_STORED_RUNS,   /* a private daemon, with an archive that exists */
     NEED_TO_COMPUTE,    /* a private daemon, without an archive */
-} Need;
+} DaemonNeed;
+
+/* The flags that choose a daemon, or set up one that the command starts. */
+typedef struct DaemonOptions {
+    const char *server, *token_file, *ca, *db;
+    bool no_archive;
+    OptionalCount threads, jobs;
+} DaemonOptions;
 
 typedef struct Daemon {
+    const DaemonOptions *options;
     ThrongClient *client;
-    pid_t process;       /* of a private one, else 0 */
-    const char *archive; /* of a private one, if it has one */
+    pid_t process;       /* of a private daemon, else 0 */
+    const char *archive; /* of a private daemon that has an archive, else null */
     ThrongError error;   /* for calls to fill in */
 } Daemon;
 
 /* The file that a private daemon would use. */
-const char *archive_path(const Options *options);
+const char *archive_path(const DaemonOptions *options);
 
-/* `world` may be null. If another daemon of a cluster hosts it, that one is used. */
-bool daemon_open(Daemon *daemon, const Options *options, Need need, const char *world);
+/* `world` may be null. If another daemon of a cluster hosts the world, that daemon is used. */
+bool daemon_open(Daemon *daemon, const DaemonOptions *options, DaemonNeed need, const char *world);
 
-/* Starts a daemon that outlives the command: it runs the archive's jobs, and then exits. */
-bool daemon_start_drain(const char *archive, Count jobs, pid_t *process);
+/* Starts a daemon that outlives the command: it runs the jobs in a private daemon's archive, and
+ * then exits. */
+bool daemon_start_drain(const Daemon *daemon, pid_t *process);
 
 /* Waits for a private daemon to finish its archive. False if that daemon failed. */
 bool daemon_close(Daemon *daemon);
@@ -39,11 +48,11 @@ bool daemon_close(Daemon *daemon);
 /* Reports the daemon's `error` if the result of a call is null. */
 bool daemon_check(const Daemon *daemon, const void *result);
 
-/* The body of a request that has nothing to say. */
-#define NOTHING (&(Throng__V1__Empty)THRONG__V1__EMPTY__INIT)
+#define EMPTY_BODY (&(Throng__V1__Empty)THRONG__V1__EMPTY__INIT)
 
-/* As wire_call, but it reports a failure. */
-#define DAEMON_CALL(daemon, request, REPLY)                                                        \
-    daemon_call(daemon, request, THRONG__V1__REPLY__BODY_##REPLY)
+/* Sends a request, and reports a failure. The reply is valid until the next call.
+ * DAEMON_CALL(daemon, WIRE_REQUEST(GET_RUN, get_run, &id), RUN) */
+#define DAEMON_CALL(daemon, request, REPLY) daemon_call(daemon, request, REPLY_BODY(REPLY))
+#define REPLY_BODY(REPLY)                   THRONG__V1__REPLY__BODY_##REPLY
 const Throng__V1__Reply *daemon_call(Daemon *daemon, Throng__V1__Request request,
                                      Throng__V1__Reply__BodyCase expected);

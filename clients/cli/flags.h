@@ -1,24 +1,73 @@
-/* Every flag of every command: its name, its help, and how its value is read. */
+/* Flags, and how their values are read.
+ *
+ * A table of flags fills one struct, and ends with a zeroed row. A row is either a flag, or takes
+ * some flags by name from the table of a group that several commands share:
+ *
+ *     {"--to", "X,Y", "the goal", FIELD(OrderOptions, to)},
+ *     {"--seed --map", GROUP(WORLD_FLAGS, RunOptions, world)},
+ *
+ * The type of a flag's field decides how its value is read. A field stays zero if it is not given.
+ */
 #pragma once
 
-#include "cli/options.h"
+#include "cli/messages.h"
+#include "throng.h"
 
-/* One use of a flag on the command line. */
-typedef struct Reading {
-    const struct Flag *flag;
-    const char *name; /* with its dashes */
-    const char *text;
-    void *field;
-} Reading;
+typedef struct OptionalCount {
+    uint64_t value;
+    bool given;
+} OptionalCount;
 
-typedef struct Flag {
-    const char *key;   /* its name, then ":" and a variant where commands differ in its meaning */
+typedef struct OptionalBox {
+    ThrongBox box;
+    bool given;
+} OptionalBox;
+
+typedef struct PointList {
+    ThrongVec2 *items;
+    size_t count, capacity;
+} PointList;
+
+typedef enum FlagType {
+    FLAG_SWITCH, /* bool */
+    FLAG_TEXT,   /* const char *: not empty, and one of the choices if `value` is like "on|off" */
+    FLAG_TEXTS,  /* TextList: may be repeated; each is NAME=VALUE if `value` has an '=' */
+    FLAG_COUNT,  /* OptionalCount: from `least` to `most` */
+    FLAG_NUMBER, /* double: above 0 */
+    FLAG_POINTS, /* PointList: may be repeated */
+    FLAG_BOX,    /* OptionalBox */
+} FlagType;
+
+typedef struct Flag Flag;
+typedef bool FlagReader(const Flag *flag, const char *text, void *field);
+
+struct Flag {
+    const char *name;  /* in a row that takes from a group, names separated by spaces */
     const char *value; /* as help shows it; null for a switch */
     const char *help;  /* ends with the default, in brackets */
-    size_t offset;     /* of its field in Options */
-    bool (*read)(Reading reading);
-    uint64_t least, most; /* of a count */
-} Flag;
+    size_t offset;     /* of the field, or of the group's struct */
+    FlagType type;
+    uint64_t least, most; /* `most` is 0 for INT64_MAX */
+    FlagReader *read;     /* null for the type's own reader */
+    const Flag *group;
+};
 
-/* The key must exist. */
-const Flag *flag_find(const char *key, size_t length);
+#define FIELD(Struct, member)                                                                      \
+    .offset = offsetof(Struct, member),                                                            \
+    .type = _Generic(((Struct *)0)->member, bool: FLAG_SWITCH, const char *: FLAG_TEXT,            \
+        TextList: FLAG_TEXTS, OptionalCount: FLAG_COUNT, double: FLAG_NUMBER,                      \
+        PointList: FLAG_POINTS, OptionalBox: FLAG_BOX)
+
+#define GROUP(table, Struct, member) .group = (table), .offset = offsetof(Struct, member)
+
+/* `text` is null for a switch. The field keeps a copy of what it needs. */
+bool flag_read(const Flag *flag, const char *text, void *field);
+void flag_free(const Flag *flag, void *field);
+
+/* Exactly `count` finite numbers, separated by commas. It reports nothing. */
+bool parse_numbers(const char *text, double *numbers, int count);
+
+/* In these, `what` names the flag or argument in the error. An id is that of a run or a sweep.
+ * A range is "7" or "10-19", and its text is overwritten. */
+bool parse_id(const char *what, const char *text, uint64_t *id);
+bool parse_range(const char *what, char *text, uint64_t most, uint64_t *first, uint64_t *last);

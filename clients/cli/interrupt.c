@@ -27,7 +27,7 @@ bool interrupt_pending(void)
     return noted;
 }
 
-void interrupt_honour(void)
+void interrupt_reraise(void)
 {
     if (noted)
         raise(noted);

@@ -1,14 +1,8 @@
 #include "cli/progress.h"
 
-#include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/ioctl.h>
 #include <time.h>
 #include <unistd.h>
-
-#include "cli/report.h"
 
 #define REDRAW_SECONDS 0.2
 #define ERASE_LINE     "\r\033[K"
@@ -18,7 +12,7 @@ enum {
     ASSUMED_COLUMNS = 80,
 };
 
-static bool shown; /* there is one terminal */
+static bool shown; /* shared by all bars, since there is one terminal */
 
 static double now(void)
 {
@@ -34,22 +28,17 @@ static size_t terminal_columns(void)
                                                                        : ASSUMED_COLUMNS;
 }
 
-Progress progress_start(bool wanted)
+ProgressBar progress_start(bool wanted)
 {
     const char *terminal = getenv("TERM");
     bool dumb = terminal && strcmp(terminal, "dumb") == 0;
-    return (Progress){.enabled = wanted && !dumb && isatty(STDERR_FILENO),
-                      .next_draw = now() + REDRAW_SECONDS};
+    return (ProgressBar){.enabled = wanted && !dumb && isatty(STDERR_FILENO),
+                         .next_draw = now() + REDRAW_SECONDS};
 }
 
-bool progress_due(const Progress *progress)
+void progress_update(ProgressBar *progress, double fraction, const char *format, ...)
 {
-    return progress->enabled && now() >= progress->next_draw;
-}
-
-void progress_draw(Progress *progress, double fraction, const char *format, ...)
-{
-    if (!progress->enabled)
+    if (!progress->enabled || now() < progress->next_draw)
         return;
     char line[256] = "[";
     for (int column = 0; column < BAR_COLUMNS; column++)

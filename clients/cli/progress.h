@@ -1,22 +1,19 @@
-/* One line on standard error that is redrawn in place. It shows only on a terminal. */
+/* A progress bar on standard error, redrawn in place. It shows only on a terminal. */
 #pragma once
 
-#include <stdbool.h>
+#include "cli/text.h"
 
-typedef struct Progress {
+typedef struct ProgressBar {
     bool enabled;
     double next_draw; /* s */
-} Progress;
+} ProgressBar;
 
-/* Work that is over within a moment never shows a line. */
-Progress progress_start(bool wanted);
+/* The first draw is delayed, so that quick work shows no bar. */
+ProgressBar progress_start(bool wanted);
 
-/* True a few times a second, and never off a terminal. */
-bool progress_due(const Progress *progress);
+/* Draws at most a few times a second. `fraction` is from 0 to 1. */
+void progress_update(ProgressBar *progress, double fraction, const char *format, ...)
+    PRINTF_LIKE(3);
 
-/* `fraction` is from 0 to 1. */
-void progress_draw(Progress *progress, double fraction, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
-
-/* Before anything else is written to the terminal. */
+/* Call this before writing anything else to the terminal. */
 void progress_erase(void);

@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-#include "cli/report.h"
+#include "cli/text.h"
 
-void scene_free(Scene *scene)
+void scene_free(SceneInfo *scene)
 {
     for (size_t i = 0; i < scene->obstacle_count; i++) {
         free((void *)scene->obstacles[i].vertices);
@@ -20,7 +20,7 @@ static void *copy_of(const void *items, size_t count, size_t size)
     return count ? memcpy(grow(NULL, 0, count, size), items, count * size) : NULL;
 }
 
-void scene_add_obstacle(Scene *scene, ThrongShape shape)
+void scene_add_obstacle(SceneInfo *scene, ThrongShape shape)
 {
     MAKE_ROOM(scene->obstacles, scene->obstacle_capacity, scene->obstacle_count + 1);
     shape.vertices = copy_of(shape.vertices, shape.vertex_count, sizeof *shape.vertices);
@@ -28,7 +28,7 @@ void scene_add_obstacle(Scene *scene, ThrongShape shape)
     scene->obstacles[scene->obstacle_count++] = shape;
 }
 
-void scene_set_goal(Scene *scene, uint32_t agent, ThrongVec2 goal)
+void scene_set_goal(SceneInfo *scene, uint32_t agent, ThrongVec2 goal)
 {
     MAKE_ROOM(scene->goals, scene->goal_capacity, (size_t)agent + 1);
     while (scene->goal_count <= agent)
@@ -36,7 +36,7 @@ void scene_set_goal(Scene *scene, uint32_t agent, ThrongVec2 goal)
     scene->goals[agent] = goal;
 }
 
-bool scene_goal(const Scene *scene, size_t agent, ThrongVec2 *goal)
+bool scene_goal(const SceneInfo *scene, size_t agent, ThrongVec2 *goal)
 {
     if (agent >= scene->goal_count || isnan(scene->goals[agent].x))
         return false;

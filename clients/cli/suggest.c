@@ -42,8 +42,8 @@ void suggestion_consider(Suggestion *suggestion, const char *name)
     if (typed > LONGEST_WORD || length > LONGEST_WORD)
         return;
     size_t distance = edit_distance(suggestion->word, typed, name, length);
-    bool begins_it = typed >= 3 && strncasecmp(suggestion->word, name, typed) == 0;
-    bool close = begins_it || distance <= (typed + 1) / 3;
+    bool is_prefix = typed >= 3 && strncasecmp(suggestion->word, name, typed) == 0;
+    bool close = is_prefix || distance <= (typed + 1) / 3;
     if (close && (!suggestion->nearest || distance < suggestion->distance)) {
         suggestion->nearest = name;
         suggestion->distance = distance;

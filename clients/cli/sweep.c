@@ -1,23 +1,21 @@
 #include "cli/sweep.h"
 
-#include "cli/report.h"
-
-uint32_t sweep_jobs_left(const Sweep *sweep)
+uint32_t sweep_jobs_left(const WireSweep *sweep)
 {
     return sweep->queued + sweep->running + sweep->sent;
 }
 
-uint32_t sweep_jobs(const Sweep *sweep)
+uint32_t sweep_jobs(const WireSweep *sweep)
 {
     return sweep_jobs_left(sweep) + sweep->done + sweep->failed + sweep->cancelled;
 }
 
-json_t *sweep_json(const Sweep *sweep)
+json_t *sweep_json(const WireSweep *sweep)
 {
     json_t *object = json_object();
     json_put(object, "sweep", json_integer(sweep->sweep));
     json_put(object, "name", json_text(sweep->world));
-    json_put(object, "owner", *sweep->owner ? json_text(sweep->owner) : json_null());
+    json_put(object, "owner", json_text_or_null(sweep->owner));
     json_put(object, "submitted", json_text(sweep->submitted));
     json_put(object, "jobs", json_integer(sweep_jobs(sweep)));
     json_put(object, "queued", json_integer(sweep->queued));
@@ -29,7 +27,7 @@ json_t *sweep_json(const Sweep *sweep)
     return object;
 }
 
-bool sweep_visit_all(Daemon *daemon, SweepVisitor *visit, void *context)
+bool visit_sweeps(Daemon *daemon, SweepVisitor *visit, void *context)
 {
     Throng__V1__ListSweeps page = THRONG__V1__LIST_SWEEPS__INIT;
     const Throng__V1__Reply *reply;
@@ -41,34 +39,27 @@ bool sweep_visit_all(Daemon *daemon, SweepVisitor *visit, void *context)
     return reply;
 }
 
-static void note_id(void *id, const Sweep *sweep)
+static void keep_id(void *id, const WireSweep *sweep)
 {
     *(uint64_t *)id = sweep->sweep;
 }
 
-bool sweep_choose(Daemon *daemon, const Options *options, Throng__V1__SweepId *id)
+bool sweep_choose(Daemon *daemon, const char *typed, Throng__V1__SweepId *id)
 {
     throng__v1__sweep_id__init(id);
-    if (options->arguments.count > 0)
-        return parse_count("SWEEP", options->arguments.items[0], 1, INT64_MAX, &id->sweep);
-    return sweep_visit_all(daemon, note_id, &id->sweep) &&
+    if (typed)
+        return parse_id("SWEEP", typed, &id->sweep);
+    return visit_sweeps(daemon, keep_id, &id->sweep) &&
            (id->sweep > 0 || fail("there is no sweep yet: `throng submit` sends one"));
 }
 
-const Sweep *sweep_fetch(Daemon *daemon, Throng__V1__SweepId id)
-{
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(GET_SWEEP, get_sweep, &id), SWEEP);
-    return reply ? reply->sweep : NULL;
-}
-
-bool sweep_attend(const Daemon *daemon, const Options *options, const Sweep *sweep, pid_t *process)
+bool sweep_ensure_worker(const Daemon *daemon, const WireSweep *sweep, pid_t *process)
 {
     *process = 0;
     if (!sweep->unattended || sweep_jobs_left(sweep) == 0)
         return true;
     if (daemon->archive)
-        return daemon_start_drain(daemon->archive, options->jobs, process);
+        return daemon_start_drain(daemon, process);
     warning("this daemon runs no jobs, so they wait; restart it with --jobs N or --nats URL");
     return true;
 }

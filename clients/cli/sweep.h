@@ -1,31 +1,22 @@
-/* Sweeps of jobs: what the commands about them share. */
+/* What the commands about sweeps of jobs share. */
 #pragma once
 
 #include "cli/daemon.h"
-#include "cli/formats/present.h"
+#include "cli/formats/describe.h"
 
-typedef Throng__V1__SweepInfo Sweep;
+typedef Throng__V1__SweepInfo WireSweep;
 
-uint32_t sweep_jobs(const Sweep *sweep);
+uint32_t sweep_jobs(const WireSweep *sweep);
+uint32_t sweep_jobs_left(const WireSweep *sweep);
+json_t *sweep_json(const WireSweep *sweep);
 
-/* Those that have not ended. */
-uint32_t sweep_jobs_left(const Sweep *sweep);
+/* Oldest first. */
+typedef void SweepVisitor(void *context, const WireSweep *sweep);
+bool visit_sweeps(Daemon *daemon, SweepVisitor *visit, void *context);
 
-json_t *sweep_json(const Sweep *sweep);
+/* `typed` is the SWEEP argument, or null for the latest sweep. */
+bool sweep_choose(Daemon *daemon, const char *typed, Throng__V1__SweepId *id);
 
-/* Calls `visit` with each, oldest first. */
-typedef void SweepVisitor(void *context, const Sweep *sweep);
-bool sweep_visit_all(Daemon *daemon, SweepVisitor *visit, void *context);
-
-/* The one that the argument names, or else the latest. */
-bool sweep_choose(Daemon *daemon, const Options *options, Throng__V1__SweepId *id);
-
-/* Valid until the next call to the daemon. */
-const Sweep *sweep_fetch(Daemon *daemon, Throng__V1__SweepId id);
-
-/* If no daemon serves the queue: starts one in the background for a private daemon's archive, and
- * gives its process; or else warns, and gives 0. */
-bool sweep_attend(const Daemon *daemon, const Options *options, const Sweep *sweep, pid_t *process);
-
-/* Means and confidence intervals. */
-bool sweep_print_results(Daemon *daemon, const Options *options, Throng__V1__SweepId id);
+/* If no daemon runs the sweep's jobs, starts one in the background on a private daemon's archive,
+ * or else warns. `process` is 0 if none was started. */
+bool sweep_ensure_worker(const Daemon *daemon, const WireSweep *sweep, pid_t *process);

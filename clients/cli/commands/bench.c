@@ -1,41 +1,167 @@
-/* throng bench */
+/* throng bench: runs a set of cases under each variant of the steering, and scores them. */
+#include <dirent.h>
+#include <fnmatch.h>
 #include <math.h>
 
-#include "cli/batch.h"
-#include "cli/commands.h"
-#include "cli/commands/catalogue.h"
-#include "cli/formats/present.h"
+#include "cli/batch_world.h"
+#include "cli/formats/describe.h"
 #include "cli/formats/table.h"
 #include "cli/formats/verdict.h"
-#include "cli/input.h"
 #include "cli/interrupt.h"
-#include "cli/report.h"
-#include "cli/variants.h"
 
-/* Of one variant. The means are summed over the cases, as SteerBench does. */
-typedef struct Total {
+enum {
+    VARIANT_LIMIT = 256
+};
+
+typedef struct BenchOptions {
+    TextList only;
+    WorldOptions world;
+} BenchOptions;
+
+static const Flag FLAGS[] = {
+    {"--json", COMMON},
+    {"--only", "PATTERN", "only these names or categories; may be repeated",
+     FIELD(BenchOptions, only)},
+    {"--steering", GROUP(VARIANT_FLAGS, BenchOptions, world)},
+    {"--model", GROUP(WORLD_FLAGS, BenchOptions, world)},
+    {"--set", GROUP(VARIANT_FLAGS, BenchOptions, world)},
+    {"--guard --frames --seed --turn --mirror", GROUP(WORLD_FLAGS, BenchOptions, world)},
+    {"--threads", COMMON},
+    {0},
+};
+
+/* One combination of the values that --steering and --set list between commas. */
+typedef struct BenchVariant {
+    WorldOptions world; /* owns its steering and settings, and borrows the rest */
+    char *label;        /* the steering, and the settings that differ between variants */
+
+    /* The cases' means are summed, as SteerBench does. */
     ThrongResults sums;
     uint32_t cases, passed;
     double weighted_score, hybrid_score;
-} Total;
+} BenchVariant;
 
 typedef struct Bench {
     Daemon *daemon;
-    const Options *options;
-    Texts cases;
-    Variants variants;
-    Total *totals;
+    TextList cases;
+    BenchVariant *variants;
+    size_t variant_count;
     size_t errors; /* runs that failed to start or end */
-    Table table;
+    TextTable table;
     json_t *rows;
 } Bench;
 
-static void add_row(Bench *bench, const char *name, const Variant *variant,
+static size_t count_choices(const char *list)
+{
+    size_t count = 1;
+    for (; list && *list; list++)
+        count += *list == ',';
+    return count;
+}
+
+/* A variant's number has a digit for each list. This takes the lowest digit, and returns the value
+ * that it picks, for the caller to free. */
+static char *choose(const char *list, size_t *number)
+{
+    size_t count = count_choices(list);
+    for (size_t skipped = 0; skipped < *number % count; skipped++)
+        list = strchr(list, ',') + 1;
+    *number /= count;
+    return format_text("%.*s", (int)strcspn(list, ","), list);
+}
+
+static BenchVariant make_variant(const WorldOptions *lists, size_t number)
+{
+    BenchVariant variant = {.world = *lists};
+    variant.world.steering = lists->steering ? choose(lists->steering, &number) : NULL;
+    variant.world.settings = (TextList){0};
+    variant.label = format_text("%s", lists->steering ? variant.world.steering : "");
+    for (size_t i = 0; i < lists->settings.count; i++) {
+        const char *given = lists->settings.items[i], *values = strchr(given, '=') + 1;
+        char *value = choose(values, &number);
+        char *setting = format_text("%.*s%s", (int)(values - given), given, value);
+        free(value);
+        APPEND(&variant.world.settings, setting);
+        if (count_choices(values) > 1)
+            join_text(&variant.label, " ", "%s", setting);
+    }
+    return variant;
+}
+
+static bool list_variants(Bench *bench, const WorldOptions *lists)
+{
+    size_t count = count_choices(lists->steering);
+    for (size_t i = 0; i < lists->settings.count && count <= VARIANT_LIMIT; i++)
+        count *= count_choices(strchr(lists->settings.items[i], '='));
+    if (count > VARIANT_LIMIT)
+        return fail("--steering and --set make more than %d combinations", VARIANT_LIMIT);
+    bench->variants = NEW(BenchVariant, count);
+    for (; bench->variant_count < count; bench->variant_count++)
+        bench->variants[bench->variant_count] = make_variant(lists, bench->variant_count);
+    return true;
+}
+
+static bool matches(const TextList *patterns, const char *name)
+{
+    for (size_t i = 0; i < patterns->count; i++)
+        if (fnmatch(patterns->items[i], name, 0) == 0)
+            return true;
+    return patterns->count == 0;
+}
+
+static bool list_suite(Daemon *daemon, const TextList *only, TextList *cases)
+{
+    const Throng__V1__Reply *reply =
+        DAEMON_CALL(daemon, WIRE_REQUEST(LIST_SCENARIOS, list_scenarios, EMPTY_BODY), SCENARIOS);
+    for (size_t i = 0; reply && i < reply->scenarios->n_scenarios; i++) {
+        const Throng__V1__Builtin *builtin = reply->scenarios->scenarios[i];
+        const char *name = builtin->name, *category = builtin->category;
+        bool in_suite = strcmp(category, "small") == 0 || strcmp(category, "large") == 0;
+        bool is_template = fnmatch("*-N", name, 0) == 0;
+        bool wanted = only->count ? matches(only, name) || matches(only, category) : in_suite;
+        if (wanted && !is_template)
+            APPEND(cases, format_text("%s", name));
+    }
+    return reply;
+}
+
+static int is_case(const struct dirent *entry)
+{
+    return fnmatch("*.xml", entry->d_name, FNM_CASEFOLD | FNM_PERIOD) == 0 ||
+           fnmatch("*.json", entry->d_name, FNM_CASEFOLD | FNM_PERIOD) == 0;
+}
+
+static bool list_folder(const char *folder, const TextList *only, TextList *cases)
+{
+    struct dirent **entries;
+    int count = scandir(folder, &entries, is_case, versionsort);
+    if (count < 0)
+        return fail_on_file("list", folder);
+    for (int i = 0; i < count; i++) {
+        const char *name = entries[i]->d_name;
+        char *stem = format_text("%.*s", (int)(strrchr(name, '.') - name), name);
+        if (matches(only, name) || matches(only, stem))
+            APPEND(cases, format_text("%s/%s", folder, name));
+        free(stem);
+        free(entries[i]);
+    }
+    free(entries);
+    return count > 0 || fail("%s has no .xml or .json files", folder);
+}
+
+static bool list_cases(Bench *bench, const char *folder, const TextList *only)
+{
+    bool listed = folder ? list_folder(folder, only, &bench->cases)
+                         : list_suite(bench->daemon, only, &bench->cases);
+    return listed && (bench->cases.count > 0 || fail("no case matches --only"));
+}
+
+static void add_row(Bench *bench, const char *name, const BenchVariant *variant,
                     const ThrongResults *results, const char *verdict)
 {
-    Table *table = &bench->table;
+    TextTable *table = &bench->table;
     table_cell(table, "%s", name);
-    if (bench->variants.count > 1)
+    if (bench->variant_count > 1)
         table_cell(table, "%s", variant->label);
     table_cell(table, "%u/%u", results->arrived, results->agents);
     table_cell(table, "%.2f", results->collisions);
@@ -47,7 +173,7 @@ static void add_row(Bench *bench, const char *name, const Variant *variant,
     table_cell(table, "%s", verdict);
 }
 
-static void add_to_total(Total *total, const ThrongResults *results, const Verdict *verdict)
+static void add_to_total(BenchVariant *total, const ThrongResults *results, const Verdict *verdict)
 {
     ThrongResults *sums = &total->sums;
     sums->agents += results->agents;
@@ -68,15 +194,15 @@ static void add_to_total(Total *total, const ThrongResults *results, const Verdi
 }
 
 /* The means are the verdict's, which leave out scripted agents. */
-static bool record(Bench *bench, const Batch *batch, const char *name, size_t variant)
+static bool record(Bench *bench, const BatchWorld *batch, const char *name, size_t variant)
 {
     Daemon *daemon = bench->daemon;
     const ThrongResults *fetched =
-        throng_get_results(daemon->client, batch->world, false, &daemon->error);
+        throng_get_results(daemon->client, batch->name, false, &daemon->error);
     if (!daemon_check(daemon, fetched))
         return false;
     ThrongResults run = *fetched;
-    const Verdict *verdict = verdict_fetch(daemon, (Subject){.world = batch->world}, false);
+    const Verdict *verdict = verdict_fetch(daemon, (WorldOrRun){.world = batch->name}, false);
     if (!verdict)
         return false;
     ThrongResults results = verdict_results(verdict);
@@ -91,105 +217,92 @@ static bool record(Bench *bench, const Batch *batch, const char *name, size_t va
     results_json_means(row, &results);
     verdict_json(row, verdict);
     json_array_append_new(bench->rows, row);
-    add_row(bench, name, &bench->variants.items[variant], &results,
+    add_row(bench, name, &bench->variants[variant], &results,
             verdict->passed ? "pass" : verdict->failure);
-    add_to_total(&bench->totals[variant], &results, verdict);
+    add_to_total(&bench->variants[variant], &results, verdict);
     return true;
 }
 
-static Options options_for(const Bench *bench, size_t variant)
-{
-    Options options = *bench->options;
-    options.steering = bench->variants.items[variant].steering;
-    options.settings = bench->variants.items[variant].settings;
-    options.metrics = options.no_archive = true;
-    return options;
-}
-
-/* Tries each on an empty world, so that a mistyped one is reported once and not for every case. */
-static bool check_variants(const Bench *bench)
-{
-    bool ok = true;
-    for (size_t variant = 0; ok && variant < bench->variants.count; variant++) {
-        Options options = options_for(bench, variant);
-        Batch batch = {.daemon = bench->daemon};
-        ok = batch_run(&batch, &options, NULL);
-        batch_close(&batch);
-    }
-    return ok;
-}
-
+/* A null scenario is an empty world, which is not recorded. */
 static bool run_case(Bench *bench, const char *scenario, size_t variant)
 {
-    Options options = options_for(bench, variant);
-    Batch batch = {.daemon = bench->daemon};
-    bool ok = batch_run(&batch, &options, scenario) &&
-              (interrupt_pending() || record(bench, &batch, input_name(scenario), variant));
-    batch_close(&batch);
+    BatchWorld batch = {.daemon = bench->daemon, .scored = true};
+    bool ok =
+        batch_world_run(&batch, &bench->variants[variant].world, scenario) &&
+        (!scenario || interrupt_pending() || record(bench, &batch, input_name(scenario), variant));
+    batch_world_close(&batch);
     return ok;
+}
+
+/* Tries each variant on an empty world, so that a typing error is reported once, not per case. */
+static bool check_variants(Bench *bench)
+{
+    for (size_t variant = 0; variant < bench->variant_count; variant++)
+        if (!run_case(bench, NULL, variant))
+            return false;
+    return true;
 }
 
 /* A case that cannot be run is reported, and the rest go on. */
 static void run_cases(Bench *bench)
 {
-    size_t count = bench->cases.count * bench->variants.count;
-    Progress progress = progress_start(true);
+    size_t count = bench->cases.count * bench->variant_count;
+    ProgressBar progress = progress_start(true);
     for (size_t i = 0; i < count && !interrupt_pending(); i++) {
-        const char *scenario = bench->cases.items[i / bench->variants.count];
-        progress_draw(&progress, (double)i / count, "%zu of %zu: %s", i + 1, count,
-                      input_name(scenario));
-        bench->errors += !run_case(bench, scenario, i % bench->variants.count);
+        const char *scenario = bench->cases.items[i / bench->variant_count];
+        progress.next_draw = 0; /* at once, since nothing is drawn while a case runs */
+        progress_update(&progress, (double)i / count, "%zu of %zu: %s", i + 1, count,
+                        input_name(scenario));
+        bench->errors += !run_case(bench, scenario, i % bench->variant_count);
         if (bench->daemon->error.code == THRONG_ERROR_CONNECTION)
             break;
     }
     progress_erase();
 }
 
-static json_t *total_json(const Total *total, const Variant *variant)
+static json_t *total_json(const BenchVariant *total)
 {
-    json_t *object = json_object(), *settings = json_array();
-    for (size_t i = 0; i < variant->settings.count; i++)
-        json_array_append_new(settings, json_text(variant->settings.items[i]));
-    json_put(object, "steering", variant->steering ? json_text(variant->steering) : json_null());
-    json_put(object, "settings", settings);
+    const WorldOptions *world = &total->world;
+    json_t *object = json_object();
+    json_put(object, "steering", world->steering ? json_text(world->steering) : json_null());
+    json_put(object, "settings", json_texts(world->settings.items, world->settings.count));
     json_put(object, "cases", json_integer(total->cases));
     json_put(object, "passed", json_integer(total->passed));
     results_json_means(object, &total->sums);
     results_json_cost(object, &total->sums);
-    json_put(object, "weighted_score", json_figure(total->weighted_score));
-    json_put(object, "hybrid_score", json_figure(total->hybrid_score));
+    json_put(object, "weighted_score", json_number(total->weighted_score));
+    json_put(object, "hybrid_score", json_number(total->hybrid_score));
     return object;
 }
 
 static bool print_json(const Bench *bench)
 {
     json_t *totals = json_array();
-    for (size_t i = 0; i < bench->variants.count; i++)
-        json_array_append_new(totals, total_json(&bench->totals[i], &bench->variants.items[i]));
+    for (size_t i = 0; i < bench->variant_count; i++)
+        json_array_append_new(totals, total_json(&bench->variants[i]));
     return json_print(json_pack("{sOso}", "cases", bench->rows, "variants", totals));
 }
 
 static void print_table(Bench *bench)
 {
-    for (size_t i = 0; i < bench->variants.count; i++) {
-        const Total *total = &bench->totals[i];
+    for (size_t i = 0; i < bench->variant_count; i++) {
+        const BenchVariant *total = &bench->variants[i];
         char *verdict = format_text("%u of %u pass", total->passed, total->cases);
-        add_row(bench, "total", &bench->variants.items[i], &total->sums, verdict);
+        add_row(bench, "total", total, &total->sums, verdict);
         free(verdict);
     }
     table_print(&bench->table, stdout);
 }
 
-static bool run_bench(Bench *bench)
+static bool run_and_print(Bench *bench, bool as_json)
 {
 #define FIGURES "ARRIVED\tCOLLISIONS\tTIME\tEFFORT\t|DV|\tSCORE\tUS/STEP\tVERDICT"
-    bench->table = bench->variants.count > 1 ? table_new("llrrrrrrrl", "CASE\tVARIANT\t" FIGURES)
-                                             : table_new("lrrrrrrrl", "CASE\t" FIGURES);
-    bench->totals = NEW(Total, bench->variants.count);
+    bench->table = bench->variant_count > 1 ? table_new("llrrrrrrrl", "CASE\tVARIANT\t" FIGURES)
+                                            : table_new("lrrrrrrrl", "CASE\t" FIGURES);
     run_cases(bench);
     if (json_array_size(bench->rows) == 0)
         return false;
-    if (bench->options->json)
+    if (as_json)
         print_json(bench);
     else
         print_table(bench);
@@ -197,16 +310,27 @@ static bool run_bench(Bench *bench)
                                       bench->errors, plural(bench->errors));
 }
 
-bool command_bench(Daemon *daemon, const Options *options)
+static bool command_bench(Daemon *daemon, const CommandLine *line)
 {
-    Bench bench = {.daemon = daemon, .options = options, .rows = json_array()};
-    bool ok = variants_list(&bench.variants, options) &&
-              catalogue_list_cases(daemon, options, &bench.cases) && check_variants(&bench) &&
-              run_bench(&bench);
+    const BenchOptions *options = line->options;
+    Bench bench = {.daemon = daemon, .rows = json_array()};
+    bool ok = list_variants(&bench, &options->world) &&
+              list_cases(&bench, argument(line, 0), &options->only) && check_variants(&bench) &&
+              run_and_print(&bench, line->json);
+    for (size_t i = 0; i < bench.variant_count; i++) {
+        free(bench.variants[i].label);
+        free((char *)bench.variants[i].world.steering);
+        text_list_free(&bench.variants[i].world.settings);
+    }
+    free(bench.variants);
     json_decref(bench.rows);
-    table_free(&bench.table);
-    free(bench.totals);
-    variants_free(&bench.variants);
-    texts_free(&bench.cases);
+    text_list_free(&bench.table.cells);
+    text_list_free(&bench.cases);
     return ok;
 }
+
+DEFINE_COMMAND(bench, "[DIR]", "Run and score the built-in suite, or a folder of cases",
+               NEED_TO_COMPUTE, OPTIONS(BenchOptions, FLAGS),
+               .notes =
+                   "Each case runs once for every combination of the values between commas.\n\n"
+                   "  throng bench --only small --set steer.schedule=static,adaptive");

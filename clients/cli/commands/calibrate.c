@@ -1,68 +1,69 @@
-/* throng calibrate */
-#include "cli/commands.h"
-#include "cli/formats/output.h"
-#include "cli/formats/present.h"
-#include "cli/input.h"
-#include "cli/report.h"
+/* throng calibrate: has the daemon fit the proxy's delays to a scenario, and prints the settings.
+ */
+#include "cli/command_line.h"
+#include "cli/formats/files.h"
+#include "cli/formats/json.h"
+#include "cli/world_input.h"
 
-typedef Throng__V1__Calibration Calibration;
-typedef Throng__V1__Setting Setting;
+typedef Throng__V1__Calibration WireCalibration;
 
-static const Calibration *ask(WorldInput *input, const Options *options, Setting **settings)
-{
-    const Throng__V1__Reply *reply;
-    do {
-        Throng__V1__ScenarioSource source = wire_scenario(&input->def);
-        Throng__V1__WorldDef def = wire_world_def(&input->def, &source, settings);
-        def.frame_limit = options->frames.value;
-        Throng__V1__Calibrate body = THRONG__V1__CALIBRATE__INIT;
-        body.def = &def;
-        Throng__V1__Request request = WIRE_REQUEST(CALIBRATE, calibrate, &body);
-        reply = wire_call(input->daemon->client, &request, THRONG__V1__REPLY__BODY_CALIBRATION,
-                          &input->daemon->error);
-    } while (!reply && world_input_recover(input));
-    return reply ? reply->calibration : NULL;
-}
+typedef struct CalibrateOptions {
+    const char *out;
+    WorldOptions world;
+} CalibrateOptions;
 
-static const Calibration *calibrate(WorldInput *input, const Options *options)
+static const Flag FLAGS[] = {
+    {"--out", "FILE", "write the settings here (standard output)", FIELD(CalibrateOptions, out)},
+    {"--json", COMMON},
+    {STEERING_FLAG_NAMES, GROUP(WORLD_FLAGS, CalibrateOptions, world)},
+    {"--frames", "N", "end each run at full detail after N frames (12000)",
+     FIELD(CalibrateOptions, world.frames), .least = 1, .most = UINT32_MAX},
+    {SCENARIO_FLAG_NAMES, GROUP(WORLD_FLAGS, CalibrateOptions, world)},
+    {0},
+};
+
+static const WireCalibration *calibrate(WorldInput *input, uint64_t frame_limit)
 {
     size_t count = input->def.setting_count;
-    Setting *settings = NEW(Setting, count), **list = NEW(Setting *, count);
+    Throng__V1__Setting *settings = NEW(Throng__V1__Setting, count);
+    Throng__V1__Setting **list = NEW(Throng__V1__Setting *, count);
     for (size_t i = 0; i < count; i++) {
         throng__v1__setting__init(list[i] = &settings[i]);
         settings[i].name = wire_text(input->settings[i].name);
         settings[i].value = wire_text(input->settings[i].value);
     }
-    const Calibration *calibration = ask(input, options, list);
+    Throng__V1__WorldDef def = wire_world_def(&input->def, &input->source, list);
+    def.frame_limit = frame_limit;
+    Throng__V1__Calibrate body = THRONG__V1__CALIBRATE__INIT;
+    body.def = &def;
+    const Throng__V1__Reply *reply =
+        world_input_call(input, WIRE_REQUEST(CALIBRATE, calibrate, &body), REPLY_BODY(CALIBRATION));
     free(list);
     free(settings);
-    return calibration;
+    return reply ? reply->calibration : NULL;
 }
 
-static bool write_settings(Output *output, const Calibration *calibration)
+static bool write_settings(Output *output, const WireCalibration *calibration)
 {
     bool ok = true;
-    for (size_t i = 0; ok && i < calibration->n_settings; i++) {
-        const Setting *setting = calibration->settings[i];
-        char *line = format_text("%s=%s\n", setting->name, setting->value);
-        ok = output_write(output, line, strlen(line));
-        free(line);
-    }
+    for (size_t i = 0; ok && i < calibration->n_settings; i++)
+        ok = output_print(output, "%s=%s\n", calibration->settings[i]->name,
+                          calibration->settings[i]->value);
     return ok;
 }
 
 static json_t *times_json(const Throng__V1__TravelTimes *times)
 {
-    return json_pack("{soso}", "mean", json_figure(times->mean), "distance",
-                     json_figure(times->distance));
+    return json_pack("{soso}", "mean", json_number(times->mean), "distance",
+                     json_number(times->distance));
 }
 
-static bool print_json(const Calibration *calibration)
+static bool print_json(const WireCalibration *calibration)
 {
     json_t *object = json_object(), *settings = json_object();
     json_put(object, "journeys", json_integer(calibration->journeys));
     json_put(object, "samples", json_integer(calibration->samples));
-    json_put(object, "full_mean", json_figure(calibration->full_mean));
+    json_put(object, "full_mean", json_number(calibration->full_mean));
     json_put(object, "before", times_json(calibration->before));
     json_put(object, "after", times_json(calibration->after));
     for (size_t i = 0; i < calibration->n_settings; i++)
@@ -78,12 +79,13 @@ static void print_times(const char *label, const Throng__V1__TravelTimes *times,
             times->mean, 100 * (times->mean / full_mean - 1), times->distance);
 }
 
-static bool present(const Calibration *calibration, const Options *options, Output *output)
+static bool print_calibration(const WireCalibration *calibration, bool as_json, Output *output)
 {
     if (!calibration->before || !calibration->after)
         return fail("the daemon's reply lacks its travel times");
-    if (options->json)
-        return (!options->out || write_settings(output, calibration)) && print_json(calibration);
+    if (as_json)
+        return (is_standard_stream(output->path) || write_settings(output, calibration)) &&
+               print_json(calibration);
     fprintf(stderr, "%u journey%s took %.2f s on average at full detail\n", calibration->journeys,
             plural(calibration->journeys), calibration->full_mean);
     print_times("before:", calibration->before, calibration->full_mean);
@@ -91,16 +93,25 @@ static bool present(const Calibration *calibration, const Options *options, Outp
     return write_settings(output, calibration);
 }
 
-bool command_calibrate(Daemon *daemon, const Options *options)
+static bool command_calibrate(Daemon *daemon, const CommandLine *line)
 {
-    if (options->json && options->out && output_is_stdout(options->out))
+    const CalibrateOptions *options = line->options;
+    if (line->json && is_standard_stream(options->out))
         return fail("--json and --out - cannot share standard output");
     Output output = {0};
     WorldInput input = {0};
     bool ok = output_open(&output, options->out ? options->out : "-") &&
-              world_input_read(&input, daemon, options, options->arguments.items[0]);
-    const Calibration *calibration = ok ? calibrate(&input, options) : NULL;
-    ok = calibration && present(calibration, options, &output);
+              world_input_read(&input, daemon, &options->world, argument(line, 0));
+    const WireCalibration *calibration = ok ? calibrate(&input, options->world.frames.value) : NULL;
+    ok = calibration && print_calibration(calibration, line->json, &output);
     world_input_free(&input);
     return output_close(&output) && ok;
 }
+
+DEFINE_COMMAND(
+    calibrate, "SCENARIO", "Fit the delays of unseen agents to a scenario", NEED_TO_COMPUTE,
+    OPTIONS(CalibrateOptions, FLAGS),
+    .notes = "It runs the scenario at full detail, and prints the settings with which the proxy's\n"
+             "travel times match best.\n\n"
+             "  throng calibrate station.json --out station.txt\n"
+             "  throng create station station.json --settings station.txt");

@@ -1,85 +1,100 @@
-/* throng export */
+/* throng export: writes a stored run's frames to files. */
+#include "cli/commands/export.h"
+
 #include <unistd.h>
 
-#include "cli/commands.h"
 #include "cli/formats/csv.h"
-#include "cli/formats/trajectory.h"
-#include "cli/pictures/film.h"
-#include "cli/report.h"
-#include "cli/stored.h"
+#include "cli/pictures/animation.h"
+
+static const Flag FLAGS[] = {
+    {"--csv --rec --pedpy --gif --plot", GROUP(OUTPUT_FLAGS, ExportOptions, output)},
+    {"--start --end --proxy", GROUP(FRAME_FLAGS, ExportOptions, frames)},
+    {"--view", GROUP(OUTPUT_FLAGS, ExportOptions, output)},
+    {"--speed", "FACTOR", "of the animation (1, or so as to last 30 s)",
+     FIELD(ExportOptions, speed)},
+    {0},
+};
 
 typedef struct Export {
-    Stored stored;
+    RunReader reader;
     Trajectory trajectory;
     Output pedpy, gif;
-    Film *film;
+    Animation *animation;
 } Export;
 
-static bool open_outputs(Export *export, const Options *options)
+static bool begin(Export *export, const ExportOptions *options)
 {
-    return output_open(&export->pedpy, options->pedpy) && output_open(&export->gif, options->gif) &&
-           trajectory_open(&export->trajectory, options, ARCHIVE_PRECISION);
-}
-
-static bool begin(Export *export, const Options *options)
-{
-    Stored *stored = &export->stored;
-    Subject subject = {.run = stored->info->run};
-    Scene *scene = &export->trajectory.scene;
-    bool has_scene = options->rec || options->plot;
-    if (!trajectory_read_scene(&export->trajectory, stored->daemon, subject,
-                               stored->info->scenario) ||
-        (options->gif && !has_scene && !subject_read_obstacles(stored->daemon, subject, scene)))
+    const OutputOptions *files = &options->output;
+    RunReader *reader = &export->reader;
+    WorldOrRun source = {.run = reader->info->run};
+    SceneInfo *scene = &export->trajectory.scene;
+    bool has_scene = files->rec || files->plot;
+    if (!trajectory_read_scene(&export->trajectory, reader->daemon, source,
+                               reader->info->scenario) ||
+        (files->gif && !has_scene && !scene_read_obstacles(reader->daemon, source, scene)))
         return false;
-    if (options->gif) {
-        FilmDef def = {
+    if (files->gif) {
+        AnimationDef def = {
             .scene = scene,
-            .view = stored_view(stored, options),
-            .frame_seconds = stored->frame_seconds,
-            .frames = stored->last_frame - stored->first_frame,
+            .view = run_reader_view(reader, files->view),
+            .frame_seconds = reader->frame_seconds,
+            .frames = reader->last_frame - reader->first_frame,
             .speed = options->speed,
         };
-        if (!(export->film = film_open(&export->gif, &def)))
+        if (!(export->animation = animation_open(&export->gif, &def)))
             return false;
     }
     bool takes_stdout = trajectory_takes_stdout(&export->trajectory) ||
-                        output_is_stdout(options->pedpy) || output_is_stdout(options->gif);
-    stored_begin(stored, !takes_stdout || !isatty(STDOUT_FILENO));
+                        is_standard_stream(files->pedpy) || is_standard_stream(files->gif);
+    run_reader_begin(reader, !takes_stdout || !isatty(STDOUT_FILENO));
     return trajectory_begin(&export->trajectory) &&
-           (!options->pedpy || pedpy_write_header(&export->pedpy, stored->frame_seconds));
+           (!files->pedpy || pedpy_write_header(&export->pedpy, reader->frame_seconds));
 }
 
 static bool copy_frames(Export *export)
 {
-    for (const ThrongFrame *frame; (frame = stored_next(&export->stored));)
+    for (const ThrongFrame *frame; (frame = run_reader_next(&export->reader));)
         if (!trajectory_add(&export->trajectory, frame) ||
             (export->pedpy.path && !pedpy_write_frame(&export->pedpy, frame)) ||
-            (export->film && !film_add(export->film, frame)))
+            (export->animation && !animation_add(export->animation, frame)))
             return false;
-    return !export->stored.failed;
+    return !export->reader.failed;
 }
 
 static bool finish(Export *export)
 {
-    const Throng__V1__RunInfo *info = export->stored.info;
+    const Throng__V1__RunInfo *info = export->reader.info;
     ThrongResults results = info->results ? wire_results(info->results) : (ThrongResults){0};
-    bool ends = info->results && export->stored.last_frame == info->frames;
+    bool ends = info->results && export->reader.last_frame == info->frames;
     return trajectory_finish(&export->trajectory, info->frame_seconds, ends ? &results : NULL);
 }
 
-bool command_export(Daemon *daemon, const Options *options)
+bool export_run(Daemon *daemon, const CommandLine *line, const ExportOptions *options)
 {
-    if (!options->csv && !options->rec && !options->plot && !options->pedpy && !options->gif)
-        return fail("export needs --csv, --rec, --pedpy, --gif or --plot");
-    if ((options->view.given || options->speed) && !options->gif)
-        return fail("--view and --speed are for --gif");
+    const OutputOptions *files = &options->output;
     Export export = {0};
-    bool ok = stored_open(&export.stored, daemon, options->arguments.items[0], options) &&
-              open_outputs(&export, options) && begin(&export, options) && copy_frames(&export) &&
-              finish(&export);
-    ok &= film_close(export.film);
-    stored_close(&export.stored);
+    bool ok = run_reader_open(&export.reader, daemon, argument(line, 0), options->frames) &&
+              output_open(&export.pedpy, files->pedpy) && output_open(&export.gif, files->gif) &&
+              trajectory_open(&export.trajectory, files, line, ARCHIVE_PRECISION) &&
+              begin(&export, options) && copy_frames(&export) && finish(&export);
+    ok &= animation_close(export.animation);
+    run_reader_close(&export.reader);
     ok &= output_close(&export.gif);
     ok &= output_close(&export.pedpy);
     return trajectory_close(&export.trajectory) && ok;
 }
+
+static bool command_export(Daemon *daemon, const CommandLine *line)
+{
+    const ExportOptions *options = line->options;
+    const OutputOptions *files = &options->output;
+    if (!files->csv && !files->rec && !files->plot && !files->pedpy && !files->gif)
+        return fail("export needs --csv, --rec, --pedpy, --gif or --plot");
+    if ((files->view.given || options->speed) && !files->gif)
+        return fail("--view and --speed are for --gif");
+    return export_run(daemon, line, options);
+}
+
+DEFINE_COMMAND(export, "RUN", "Write or draw the trajectories of a stored run", NEED_STORED_RUNS,
+               OPTIONS(ExportOptions, FLAGS),
+               .notes = "RUN is a number from `throng runs`. Positions are stored to 1 mm.");

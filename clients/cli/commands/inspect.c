@@ -1,33 +1,46 @@
-/* throng inspect */
+/* throng inspect: fetches the sketch of why an agent moves as it does, and prints or draws it. */
 #include <inttypes.h>
 
-#include "cli/batch.h"
-#include "cli/commands.h"
-#include "cli/formats/present.h"
-#include "cli/pictures/figure.h"
-#include "cli/report.h"
-#include "cli/subject.h"
+#include "cli/batch_world.h"
+#include "cli/formats/describe.h"
+#include "cli/pictures/sketch.h"
+
+typedef struct InspectOptions {
+    OptionalCount agent;
+    const char *plot;
+    WorldOptions world;
+} InspectOptions;
+
+static const Flag FLAGS[] = {
+    {"--agent", "ID", "the agent to explain (0)", FIELD(InspectOptions, agent), .most = UINT32_MAX},
+    {"--frame", "N", "run the scenario to this frame first (0)",
+     FIELD(InspectOptions, world.frames)},
+    {"--world", COMMON},
+    {"--plot", "FILE", "draw its reasons, as .png or .svg", FIELD(InspectOptions, plot)},
+    {"--json", COMMON},
+    {"--steering --model --set --guard", GROUP(WORLD_FLAGS, InspectOptions, world)},
+    {SCENARIO_FLAG_NAMES, GROUP(WORLD_FLAGS, InspectOptions, world)},
+    {"--threads", COMMON},
+    {0},
+};
 
 static const char *const SHAPES[] = {"disc", "line", "arrow", "area"};
 static const char *const INKS[] = {"value", "self",  "other",  "threat",
                                    "wall",  "route", "choice", "guide"};
 
-static json_t *mark_json(const Mark *mark)
+static json_t *mark_json(const WireMark *mark)
 {
-    json_t *object = json_object(), *points = json_array();
-    json_put(object, "shape", json_text(name_in(SHAPES, COUNT_OF(SHAPES), mark->shape)));
-    json_put(object, "ink", json_text(name_in(INKS, COUNT_OF(INKS), mark->ink)));
-    for (size_t i = 0; i + 1 < mark->n_points; i += 2)
-        json_array_append_new(points, json_pack("[oo]", json_figure(mark->points[i]),
-                                                json_figure(mark->points[i + 1])));
-    json_put(object, "points", points);
-    json_put(object, "radius", json_figure(mark->radius));
-    json_put(object, "value", json_figure(mark->value));
+    json_t *object = json_object();
+    json_put(object, "shape", json_text(NAME_IN(SHAPES, mark->shape)));
+    json_put(object, "ink", json_text(NAME_IN(INKS, mark->ink)));
+    json_put(object, "points", json_points(mark->points, mark->n_points));
+    json_put(object, "radius", json_number(mark->radius));
+    json_put(object, "value", json_number(mark->value));
     json_put(object, "label", json_text(mark->label));
     return object;
 }
 
-static json_t *layer_json(const Layer *layer)
+static json_t *layer_json(const WireLayer *layer)
 {
     json_t *marks = json_array(), *bars = json_array();
     for (size_t i = 0; i < layer->n_marks; i++)
@@ -35,14 +48,14 @@ static json_t *layer_json(const Layer *layer)
     for (size_t i = 0; i < layer->n_bars; i++) {
         const Throng__V1__Bar *bar = layer->bars[i];
         json_array_append_new(bars, json_pack("{sososb}", "label", json_text(bar->label), "value",
-                                              json_figure(bar->value), "chosen", bar->chosen));
+                                              json_number(bar->value), "chosen", bar->chosen));
     }
     return json_pack("{sosososososo}", "name", json_text(layer->name), "caption",
-                     json_text(layer->caption), "low", json_figure(layer->low), "high",
-                     json_figure(layer->high), "marks", marks, "bars", bars);
+                     json_text(layer->caption), "low", json_number(layer->low), "high",
+                     json_number(layer->high), "marks", marks, "bars", bars);
 }
 
-static json_t *sketch_json(const Sketch *sketch)
+static json_t *sketch_json(const WireSketch *sketch)
 {
     json_t *notes = json_object(), *layers = json_array();
     for (size_t i = 0; i < sketch->n_notes; i++)
@@ -53,71 +66,72 @@ static json_t *sketch_json(const Sketch *sketch)
                      (json_int_t)sketch->agent, "notes", notes, "layers", layers);
 }
 
-static void print_notes(const Sketch *sketch, const char *title, FILE *file)
+static void print_notes(const WireSketch *sketch, const char *title, FILE *file)
 {
-    put_plain(title, file);
-    fprintf(file, ": agent %u at frame %" PRIu64 "\n", sketch->agent, sketch->frame);
-    for (size_t i = 0; i < sketch->n_notes; i++) {
-        char *line = format_text("  %-14s %s", sketch->notes[i]->name, sketch->notes[i]->text);
-        put_plain(line, file);
-        fputc('\n', file);
-        free(line);
-    }
+    print_line(file, "%s: agent %u at frame %" PRIu64, title, sketch->agent, sketch->frame);
+    for (size_t i = 0; i < sketch->n_notes; i++)
+        print_line(file, "  %-14s %s", sketch->notes[i]->name, sketch->notes[i]->text);
 }
 
-static bool inspect(Daemon *daemon, const Options *options, const char *world, const char *title,
+static bool inspect(Daemon *daemon, const CommandLine *line, const char *world, const char *title,
                     Output *plot)
 {
+    const InspectOptions *options = line->options;
     Throng__V1__Inspect request = THRONG__V1__INSPECT__INIT;
     request.world = wire_text(world);
     request.agent = options->agent.value;
-    Scene scene = {.name = format_text("%s", title)};
-    bool ok = !options->plot || subject_read_obstacles(daemon, (Subject){.world = world}, &scene);
+    SceneInfo scene = {.name = format_text("%s", title)};
+    bool ok = !plot->path || scene_read_obstacles(daemon, (WorldOrRun){.world = world}, &scene);
     const Throng__V1__Reply *reply =
         ok ? DAEMON_CALL(daemon, WIRE_REQUEST(INSPECT, inspect, &request), SKETCH) : NULL;
-    ok = reply && (!options->plot || figure_write(plot, &scene, reply->sketch));
+    ok = reply && (!plot->path || sketch_write(plot, &scene, reply->sketch));
     scene_free(&scene);
-    if (ok && options->json)
+    if (ok && line->json)
         return json_print(sketch_json(reply->sketch));
     if (ok)
-        print_notes(reply->sketch, title,
-                    options->plot && output_is_stdout(options->plot) ? stderr : stdout);
+        print_notes(reply->sketch, title, is_standard_stream(plot->path) ? stderr : stdout);
     return ok;
 }
 
-static bool inspect_scenario(Daemon *daemon, const Options *options, Output *plot)
+static bool inspect_scenario(Daemon *daemon, const CommandLine *line, WorldOptions world,
+                             Output *plot)
 {
-    Options run = *options;
-    run.frames.given = true;
-    run.no_archive = true;
-    Batch batch = {.daemon = daemon, .progress = progress_start(true)};
-    bool ok = batch_run(&batch, &run, options->arguments.items[0]) &&
-              inspect(daemon, options, batch.world, batch.scenario, plot);
-    batch_close(&batch);
+    world.frames.given = true; /* without --frame, it stops at frame 0 */
+    BatchWorld batch = {.daemon = daemon, .progress = progress_start(true)};
+    bool ok = batch_world_run(&batch, &world, argument(line, 0)) &&
+              inspect(daemon, line, batch.name, batch.scenario, plot);
+    batch_world_close(&batch);
     return ok;
 }
 
-static bool check_flags(const Options *options)
+static bool defines_a_world(const WorldOptions *world)
 {
-    bool describes_a_run = options->frames.given || options->steering || options->model ||
-                           options->settings.count || options->guard || options->seed.given ||
-                           options->map || options->cell > 0 || options->turn.given ||
-                           options->mirror;
-    if ((options->arguments.count > 0) == (options->world != NULL))
+    return world->frames.given || world->steering || world->model || world->settings.count ||
+           world->guard || world->seed.given || world->map || world->cell > 0 ||
+           world->turn.given || world->mirror;
+}
+
+static bool command_inspect(Daemon *daemon, const CommandLine *line)
+{
+    const InspectOptions *options = line->options;
+    if ((line->arguments.count > 0) == (line->world != NULL))
         return fail("inspect takes either a SCENARIO or a --world; see `throng inspect --help`");
-    if (options->world && describes_a_run)
+    if (line->world && defines_a_world(&options->world))
         return fail("--world shows a world as it is now; --frame, --steering and the like are for "
                     "a SCENARIO");
-    if (options->json && options->plot && output_is_stdout(options->plot))
+    if (line->json && is_standard_stream(options->plot))
         return fail("--json and --plot cannot both go to standard output");
-    return !options->plot || plot_check_name(options->plot);
-}
-
-bool command_inspect(Daemon *daemon, const Options *options)
-{
     Output plot = {0};
-    bool ok = check_flags(options) && output_open(&plot, options->plot) &&
-              (options->world ? inspect(daemon, options, options->world, options->world, &plot)
-                              : inspect_scenario(daemon, options, &plot));
+    bool ok = picture_check_name(options->plot) && output_open(&plot, options->plot) &&
+              (line->world ? inspect(daemon, line, line->world, line->world, &plot)
+                           : inspect_scenario(daemon, line, options->world, &plot));
     return output_close(&plot) && ok;
 }
+
+DEFINE_COMMAND(
+    inspect, "[SCENARIO]", "Show why an agent moves as it does", NEED_TO_COMPUTE,
+    OPTIONS(InspectOptions, FLAGS),
+    .notes = "It draws a fields agent's fields, and a hybrid agent's path, threats and feelers.\n"
+             "Looking changes nothing in a world.\n\n"
+             "  throng inspect crossing-1 --steering fields --frame 60 --plot why.png\n"
+             "  throng inspect --world plaza --agent 12 --plot why.svg");

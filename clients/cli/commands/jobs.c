@@ -1,55 +1,30 @@
-/* throng jobs, wait and cancel */
+/* throng jobs and cancel: list sweeps or their jobs, and stop a sweep. */
 #include <inttypes.h>
-#include <poll.h>
-#include <sys/wait.h>
 
-#include "cli/commands.h"
+#include "cli/command_line.h"
 #include "cli/formats/table.h"
-#include "cli/progress.h"
-#include "cli/report.h"
 #include "cli/sweep.h"
 
-enum {
-    POLL_MS = 100
-};
-
-/* A list as it is gathered, in the form that was asked for. */
-typedef struct Listing {
-    json_t *json; /* null for a table */
-    Table table;
-} Listing;
-
-static bool print_listing(Listing *listing, bool ok)
+static void add_sweep(void *context, const WireSweep *sweep)
 {
-    if (ok && listing->json)
-        json_print(json_incref(listing->json));
-    else if (ok)
-        table_print(&listing->table, stdout);
-    table_free(&listing->table);
-    json_decref(listing->json);
-    return ok;
-}
-
-static void add_sweep(void *context, const Sweep *sweep)
-{
-    Listing *listing = context;
-    if (listing->json) {
-        json_array_append_new(listing->json, sweep_json(sweep));
+    PrintedList *list = context;
+    if (list->json) {
+        json_array_append_new(list->json, sweep_json(sweep));
         return;
     }
-    table_cell(&listing->table, "%" PRIu64, sweep->sweep);
-    table_cell(&listing->table, "%s", sweep->submitted);
-    table_cell(&listing->table, "%s", sweep->world);
+    table_cell(&list->table, "%" PRIu64, sweep->sweep);
+    table_cell(&list->table, "%s", sweep->submitted);
+    table_cell(&list->table, "%s", sweep->world);
     const uint32_t counts[] = {sweep_jobs(sweep), sweep->queued, sweep->running,  sweep->sent,
                                sweep->done,       sweep->failed, sweep->cancelled};
     for (size_t i = 0; i < COUNT_OF(counts); i++)
-        table_cell(&listing->table, "%u", counts[i]);
+        table_cell(&list->table, "%u", counts[i]);
 }
 
 static const char *name_of_job_state(Throng__V1__JobState state)
 {
     static const char *const names[] = {"queued", "running", "sent", "done", "failed", "cancelled"};
-    return name_in(names, COUNT_OF(names), state);
+    return NAME_IN(names, state);
 }
 
 static json_t *job_json(const Throng__V1__JobInfo *job)
@@ -61,24 +36,19 @@ static json_t *job_json(const Throng__V1__JobInfo *job)
     json_put(object, "settings", json_text(job->settings));
     json_put(object, "seed", json_integer(job->seed));
     json_put(object, "state", json_text(name_of_job_state(job->state)));
-    json_put(object, "worker", *job->worker ? json_text(job->worker) : json_null());
+    json_put(object, "worker", json_text_or_null(job->worker));
     json_put(object, "run_id", json_run_id(job->run));
-    if (*job->failure)
-        json_put(object, "failure", json_text(job->failure));
-    if (job->results) {
-        ThrongResults results = wire_results(job->results);
-        results_json(object, &results);
-    }
+    outcome_json(object, job->failure, job->results);
     return object;
 }
 
-static void add_job(Listing *listing, const Throng__V1__JobInfo *job)
+static void add_job(PrintedList *list, const Throng__V1__JobInfo *job)
 {
-    if (listing->json) {
-        json_array_append_new(listing->json, job_json(job));
+    if (list->json) {
+        json_array_append_new(list->json, job_json(job));
         return;
     }
-    Table *table = &listing->table;
+    TextTable *table = &list->table;
     const Throng__V1__Results *results = job->results;
     table_cell(table, "%" PRIu64, job->job);
     table_cell(table, "%s", job->scenario);
@@ -93,10 +63,10 @@ static void add_job(Listing *listing, const Throng__V1__JobInfo *job)
         table_cell(table, "%s", *job->failure ? job->failure : "-");
 }
 
-static bool list_jobs(Daemon *daemon, const Options *options, Listing *listing)
+static bool list_jobs(Daemon *daemon, const char *sweep, PrintedList *list)
 {
     Throng__V1__SweepId id;
-    if (!sweep_choose(daemon, options, &id))
+    if (!sweep_choose(daemon, sweep, &id))
         return false;
     Throng__V1__ReadJobs page = THRONG__V1__READ_JOBS__INIT;
     page.sweep = id.sweep;
@@ -104,88 +74,39 @@ static bool list_jobs(Daemon *daemon, const Options *options, Listing *listing)
     do {
         reply = DAEMON_CALL(daemon, WIRE_REQUEST(READ_JOBS, read_jobs, &page), JOBS);
         for (size_t i = 0; reply && i < reply->jobs->n_jobs; i++)
-            add_job(listing, reply->jobs->jobs[i]);
+            add_job(list, reply->jobs->jobs[i]);
     } while (reply && (page.first = reply->jobs->next));
     return reply;
 }
 
-bool command_jobs(Daemon *daemon, const Options *options)
+static bool command_jobs(Daemon *daemon, const CommandLine *line)
 {
-    Listing listing = {.json = options->json ? json_array() : NULL};
-    if (options->arguments.count > 0) {
-        listing.table = table_new("rllrlrl", "JOB\tSCENARIO\tVARIANT\tSEED\tSTATE\tRUN\tOUTCOME");
-        return print_listing(&listing, list_jobs(daemon, options, &listing));
+    if (argument(line, 0)) {
+        PrintedList jobs =
+            list_new(line->json, "rllrlrl", "JOB\tSCENARIO\tVARIANT\tSEED\tSTATE\tRUN\tOUTCOME");
+        return list_finish(&jobs, list_jobs(daemon, argument(line, 0), &jobs));
     }
-    listing.table =
-        table_new("rllrrrrrrr",
-                  "SWEEP\tSUBMITTED\tNAME\tJOBS\tQUEUED\tRUNNING\tSENT\tDONE\tFAILED\tCANCELLED");
-    return print_listing(&listing, sweep_visit_all(daemon, add_sweep, &listing));
+    PrintedList sweeps =
+        list_new(line->json, "rllrrrrrrr",
+                 "SWEEP\tSUBMITTED\tNAME\tJOBS\tQUEUED\tRUNNING\tSENT\tDONE\tFAILED\tCANCELLED");
+    return list_finish(&sweeps, visit_sweeps(daemon, add_sweep, &sweeps));
 }
 
-/* A background daemon that a job has killed is replaced. One that gave up is not. */
-static bool check_background(const Daemon *daemon, pid_t *process)
-{
-    int status;
-    if (*process == 0 || waitpid(*process, &status, WNOHANG) <= 0)
-        return true;
-    *process = 0;
-    return WIFSIGNALED(status) || WEXITSTATUS(status) == 0 ||
-           fail("the jobs cannot be run; `throngd --drain --db %s` says why", daemon->archive);
-}
+DEFINE_COMMAND(jobs, "[SWEEP]", "List the sweeps, or the jobs of one", NEED_STORED_RUNS);
 
-static void show_progress(Progress *progress, const Sweep *sweep)
-{
-    uint32_t jobs = sweep_jobs(sweep), ended = jobs - sweep_jobs_left(sweep);
-    if (progress_due(progress))
-        progress_draw(progress, (double)ended / jobs,
-                      sweep->failed ? "%u of %u jobs, %u failed" : "%u of %u jobs", ended, jobs,
-                      sweep->failed);
-}
-
-static const Sweep *await_sweep(Daemon *daemon, const Options *options, Throng__V1__SweepId id)
-{
-    Progress progress = progress_start(true);
-    pid_t background = 0;
-    const Sweep *sweep;
-    for (bool is_first = true; (sweep = sweep_fetch(daemon, id)) && sweep_jobs_left(sweep) > 0;
-         is_first = false) {
-        bool may_attend = background == 0 && (is_first || daemon->archive);
-        if ((may_attend && !sweep_attend(daemon, options, sweep, &background)) ||
-            !check_background(daemon, &background))
-            return NULL;
-        show_progress(&progress, sweep);
-        poll(NULL, 0, POLL_MS);
-    }
-    progress_erase();
-    return sweep;
-}
-
-bool command_wait(Daemon *daemon, const Options *options)
+static bool command_cancel(Daemon *daemon, const CommandLine *line)
 {
     Throng__V1__SweepId id;
-    const Sweep *sweep =
-        sweep_choose(daemon, options, &id) ? await_sweep(daemon, options, id) : NULL;
-    if (!sweep)
-        return false;
-    uint32_t jobs = sweep_jobs(sweep), failed = sweep->failed, cancelled = sweep->cancelled;
-    if (!sweep_print_results(daemon, options, id))
-        return false;
-    return failed + cancelled == 0 ||
-           fail("of %u job%s, %u failed and %u were cancelled; see `throng jobs %" PRIu64 "`", jobs,
-                plural(jobs), failed, cancelled, id.sweep);
-}
-
-bool command_cancel(Daemon *daemon, const Options *options)
-{
-    Throng__V1__SweepId id;
-    if (!sweep_choose(daemon, options, &id))
+    if (!sweep_choose(daemon, argument(line, 0), &id))
         return false;
     const Throng__V1__Reply *reply =
         DAEMON_CALL(daemon, WIRE_REQUEST(CANCEL_SWEEP, cancel_sweep, &id), SWEEP);
-    if (reply && options->json)
+    if (reply && line->json)
         json_print(sweep_json(reply->sweep));
     else if (reply)
         printf("sweep %" PRIu64 ": %u job%s cancelled, %u done\n", id.sweep,
                reply->sweep->cancelled, plural(reply->sweep->cancelled), reply->sweep->done);
     return reply;
 }
+
+DEFINE_COMMAND(cancel, "SWEEP", "Stop a sweep, keeping the jobs that are done", NEED_STORED_RUNS);

@@ -1,45 +1,26 @@
-/* throng order and assign */
+/* throng order and assign: give goals, or an owner, to some agents of a hosted world. */
 #include <inttypes.h>
 
-#include "cli/commands.h"
-#include "cli/formats/present.h"
-#include "cli/report.h"
-#include "cli/subject.h"
+#include "cli/command_line.h"
+#include "cli/formats/json.h"
+#include "cli/scene_reader.h"
 
-typedef struct Ids {
+#define AGENTS_HELP "such as 0,4,10-19 (all that are present)"
+
+typedef struct AgentSelection {
     uint32_t *items;
     size_t count, capacity;
-} Ids;
+} AgentSelection;
 
-static void ids_append(Ids *ids, uint32_t id)
+static void select_if_present(void *context, const Throng__V1__Agent *agent)
 {
-    MAKE_ROOM(ids->items, ids->capacity, ids->count + 1);
-    ids->items[ids->count++] = id;
-}
-
-static void append_if_present(void *ids, const Throng__V1__Agent *agent)
-{
+    AgentSelection *ids = context;
     if (agent->status == THRONG__V1__AGENT_STATUS__AGENT_STATUS_WALKING ||
         agent->status == THRONG__V1__AGENT_STATUS__AGENT_STATUS_STOPPED)
-        ids_append(ids, agent->id);
+        APPEND(ids, agent->id);
 }
 
-/* "7" or "10-19" */
-static bool append_range(Ids *ids, char *range, uint32_t highest)
-{
-    char *dash = *range ? strchr(range + 1, '-') : NULL;
-    if (dash)
-        *dash = '\0';
-    uint64_t first, last;
-    if (!parse_count("--agents", range, 0, highest, &first) ||
-        !parse_count("--agents", dash ? dash + 1 : range, first, highest, &last))
-        return false;
-    for (uint64_t id = first; id <= last; id++)
-        ids_append(ids, id);
-    return true;
-}
-
-static bool choose_agents(Daemon *daemon, const char *name, const char *list, Ids *ids)
+static bool select_agents(Daemon *daemon, const char *name, const char *list, AgentSelection *ids)
 {
     const ThrongWorld *world = throng_get_world(daemon->client, name, &daemon->error);
     if (!daemon_check(daemon, world))
@@ -47,17 +28,52 @@ static bool choose_agents(Daemon *daemon, const char *name, const char *list, Id
     if (world->present == 0)
         return fail("%s has no agents", name);
     if (!list || strcmp(list, "all") == 0)
-        return subject_visit_agents(daemon, (Subject){.world = name}, append_if_present, ids);
+        return visit_agents(daemon, (WorldOrRun){.world = name}, select_if_present, ids);
 
     char *copy = format_text("%s", list), *rest = copy;
     bool ok = true;
-    while (ok && rest)
-        ok = append_range(ids, strsep(&rest, ","), world->agents - 1);
+    for (uint64_t id, last; ok && rest;) {
+        ok = parse_range("--agents", strsep(&rest, ","), world->agents - 1, &id, &last);
+        for (; ok && id <= last; id++)
+            APPEND(ids, id);
+    }
     free(copy);
     return ok;
 }
 
-static const ThrongApplied *send_order(Daemon *daemon, const Options *options, const Ids *ids)
+static bool print_applied(const Daemon *daemon, const ThrongApplied *applied, const char *verb,
+                          size_t agents, bool as_json)
+{
+    if (!daemon_check(daemon, applied))
+        return false;
+    if (as_json)
+        return json_print(
+            json_pack("{sIsI}", "agents", (json_int_t)agents, "frame", (json_int_t)applied->frame));
+    printf("%s %zu agent%s after frame %" PRIu64 "\n", verb, agents, plural(agents),
+           applied->frame);
+    return true;
+}
+
+typedef struct OrderOptions {
+    const char *agents;
+    PointList to;
+    double speed;
+    bool queue, spread, stop;
+} OrderOptions;
+
+static const Flag ORDER_FLAGS[] = {
+    {"--agents", "IDS", AGENTS_HELP, FIELD(OrderOptions, agents)},
+    {"--to", "X,Y", "the goal; repeat it for a route", FIELD(OrderOptions, to)},
+    {"--speed", "M/S", "the desired speed (1.3)", FIELD(OrderOptions, speed)},
+    {"--queue", NULL, "go there after their present goals", FIELD(OrderOptions, queue)},
+    {"--spread", NULL, "give each a spot of its own around the goal", FIELD(OrderOptions, spread)},
+    {"--stop", NULL, "drop their goals", FIELD(OrderOptions, stop)},
+    {"--json", COMMON},
+    {0},
+};
+
+static const ThrongApplied *send_order(Daemon *daemon, const char *world,
+                                       const OrderOptions *options, const AgentSelection *ids)
 {
     ThrongGoalDef *goals = NEW(ThrongGoalDef, options->to.count);
     for (size_t i = 0; i < options->to.count; i++) {
@@ -73,51 +89,58 @@ static const ThrongApplied *send_order(Daemon *daemon, const Options *options, c
     order.goal_count = options->to.count;
     order.queue = options->queue;
     order.spread = options->spread;
-    const ThrongApplied *applied =
-        throng_order(daemon->client, options->arguments.items[0], &order, 1, &daemon->error);
+    const ThrongApplied *applied = throng_order(daemon->client, world, &order, 1, &daemon->error);
     free(goals);
     return applied;
 }
 
-static bool print_applied(const Daemon *daemon, const Options *options,
-                          const ThrongApplied *applied, const char *verb, const Ids *ids)
+static bool command_order(Daemon *daemon, const CommandLine *line)
 {
-    if (!daemon_check(daemon, applied))
-        return false;
-    if (options->json)
-        return json_print(json_pack("{sIsI}", "agents", (json_int_t)ids->count, "frame",
-                                    (json_int_t)applied->frame));
-    printf("%s %zu agent%s after frame %" PRIu64 "\n", verb, ids->count, plural(ids->count),
-           applied->frame);
-    return true;
-}
-
-bool command_order(Daemon *daemon, const Options *options)
-{
+    const OrderOptions *options = line->options;
     if (options->stop == (options->to.count > 0))
         return fail("order needs either --to X,Y or --stop");
     if (options->stop && options->queue)
         return fail("--stop cannot be queued: agents stop after their last goal anyway");
-    Ids ids = {0};
-    bool ok = choose_agents(daemon, options->arguments.items[0], options->agents, &ids) &&
-              print_applied(daemon, options, send_order(daemon, options, &ids), "ordered", &ids);
+    const char *world = argument(line, 0);
+    AgentSelection ids = {0};
+    bool ok = select_agents(daemon, world, options->agents, &ids) &&
+              print_applied(daemon, send_order(daemon, world, options, &ids), "ordered", ids.count,
+                            line->json);
     free(ids.items);
     return ok;
 }
 
-static bool assign(Daemon *daemon, const Options *options, const Ids *ids)
-{
-    const char *player = options->arguments.count > 1 ? options->arguments.items[1] : NULL;
-    const ThrongApplied *applied = throng_assign(daemon->client, options->arguments.items[0],
-                                                 ids->items, ids->count, player, &daemon->error);
-    return print_applied(daemon, options, applied, player ? "assigned" : "took back", ids);
-}
+DEFINE_COMMAND(order, "WORLD", "Send agents somewhere, or stop them", NEED_HOSTED_WORLDS,
+               OPTIONS(OrderOptions, ORDER_FLAGS),
+               .notes = "  throng order plaza --agents 0-9 --to=-5,12 --spread");
 
-bool command_assign(Daemon *daemon, const Options *options)
+typedef struct AssignOptions {
+    const char *agents;
+} AssignOptions;
+
+static const Flag ASSIGN_FLAGS[] = {
+    {"--agents", "IDS", AGENTS_HELP, FIELD(AssignOptions, agents)},
+    {"--json", COMMON},
+    {0},
+};
+
+static bool command_assign(Daemon *daemon, const CommandLine *line)
 {
-    Ids ids = {0};
-    bool ok = choose_agents(daemon, options->arguments.items[0], options->agents, &ids) &&
-              assign(daemon, options, &ids);
+    const AssignOptions *options = line->options;
+    const char *world = argument(line, 0), *player = argument(line, 1);
+    AgentSelection ids = {0};
+    bool ok = select_agents(daemon, world, options->agents, &ids);
+    if (ok) {
+        const ThrongApplied *applied =
+            throng_assign(daemon->client, world, ids.items, ids.count, player, &daemon->error);
+        ok = print_applied(daemon, applied, player ? "assigned" : "took back", ids.count,
+                           line->json);
+    }
     free(ids.items);
     return ok;
 }
+
+DEFINE_COMMAND(assign, "WORLD [PLAYER]", "Give agents to a player, or take them back",
+               NEED_HOSTED_WORLDS, OPTIONS(AssignOptions, ASSIGN_FLAGS),
+               .notes = "PLAYER is the name of a token. Without it the agents belong to no one.\n\n"
+                        "  throng assign plaza ada --agents 0-9");

@@ -1,24 +1,38 @@
-/* throng query */
-#include <errno.h>
+/* throng query: sends one SELECT to the archive, and prints its rows. */
 #include <iconv.h>
-#include <string.h>
 
-#include "cli/commands.h"
-#include "cli/formats/present.h"
-#include "cli/formats/rows.h"
+#include "cli/formats/row_writer.h"
 #include "cli/formats/trajectory.h"
-#include "cli/report.h"
 
 enum {
     SQL_BYTES = 1 << 20
 };
 
-typedef struct Argument {
+typedef struct QueryOptions {
+    TextList parameters, texts;
+    OutputOptions output;
+    double seconds;
+    OptionalCount megabytes;
+} QueryOptions;
+
+static const Flag FLAGS[] = {
+    {"--param", "NAME=VALUE", "a number or text for :NAME; may be repeated",
+     FIELD(QueryOptions, parameters)},
+    {"--text", "NAME=VALUE", "the same, but always text", FIELD(QueryOptions, texts)},
+    {"--json", COMMON},
+    {"--csv", "FILE", "write CSV; - is standard output", FIELD(QueryOptions, output.csv)},
+    {"--timeout", "S", "stop the query after this long (10)", FIELD(QueryOptions, seconds)},
+    {"--memory", "MB", "or when it and its result take this much (256)",
+     FIELD(QueryOptions, megabytes), .least = 1, .most = UINT32_MAX},
+    {0},
+};
+
+typedef struct QueryArgument {
     Throng__V1__Parameter parameter;
     Throng__V1__Value value;
-} Argument;
+} QueryArgument;
 
-/* PowerShell and Notepad save that. SQLite itself passes over the mark at the start. */
+/* PowerShell and Notepad save text as UTF-16. SQLite itself skips a UTF-8 byte-order mark. */
 static char *from_utf16(char *bytes, size_t size)
 {
     size_t room = 2 * size;
@@ -35,15 +49,15 @@ static char *from_utf16(char *bytes, size_t size)
     return NULL;
 }
 
-/* The caller frees it. */
-static char *read_sql(const char *argument)
+/* The caller frees the result. */
+static char *read_sql(const char *typed)
 {
-    if (strcmp(argument, "-") != 0)
-        return format_text("%s", argument);
+    if (!is_standard_stream(typed))
+        return format_text("%s", typed);
     char *bytes = NEW(char, SQL_BYTES + 1), *sql = NULL;
     size_t size = fread(bytes, 1, SQL_BYTES, stdin);
     if (ferror(stdin))
-        fail("cannot read standard input: %s", strerror(errno));
+        fail_on_file("read", "standard input");
     else if (size == SQL_BYTES)
         fail("standard input is too long for a query");
     else if (memcmp(bytes, "\xFF\xFE", 2) == 0 || memcmp(bytes, "\xFE\xFF", 2) == 0)
@@ -56,7 +70,7 @@ static char *read_sql(const char *argument)
     return sql;
 }
 
-/* It is a number only as JSON would write one, so that 007 and 1st stay text. */
+/* A value is a number only if JSON would write it that way, so that 007 and 1st stay text. */
 static void read_value(Throng__V1__Value *value, const char *text, bool may_be_number)
 {
     json_t *number = may_be_number ? json_loads(text, JSON_DECODE_ANY, NULL) : NULL;
@@ -73,14 +87,14 @@ static void read_value(Throng__V1__Value *value, const char *text, bool may_be_n
     json_decref(number);
 }
 
-static void add_parameters(Throng__V1__Query *query, Argument *arguments, const Texts *given,
-                           bool may_be_numbers)
+static void add_parameters(Throng__V1__Query *query, QueryArgument *arguments,
+                           const TextList *given, bool may_be_numbers)
 {
     for (size_t i = 0; i < given->count; i++) {
         const char *name = given->items[i] + strspn(given->items[i], ":@$?");
         size_t length = strcspn(name, "=");
-        Argument *argument = &arguments[query->n_parameters];
-        *argument = (Argument){THRONG__V1__PARAMETER__INIT, THRONG__V1__VALUE__INIT};
+        QueryArgument *argument = &arguments[query->n_parameters];
+        *argument = (QueryArgument){THRONG__V1__PARAMETER__INIT, THRONG__V1__VALUE__INIT};
         argument->parameter.name = format_text("%.*s", (int)length, name);
         argument->parameter.value = &argument->value;
         read_value(&argument->value, name + length + 1, may_be_numbers);
@@ -88,13 +102,13 @@ static void add_parameters(Throng__V1__Query *query, Argument *arguments, const 
     }
 }
 
-static const Throng__V1__Reply *ask(Daemon *daemon, char *sql, const Options *options)
+static const Throng__V1__Reply *send_query(Daemon *daemon, char *sql, const QueryOptions *options)
 {
     size_t count = options->parameters.count + options->texts.count;
-    Argument *arguments = NEW(Argument, count);
+    QueryArgument *arguments = NEW(QueryArgument, count);
     Throng__V1__Query query = THRONG__V1__QUERY__INIT;
     query.sql = sql;
-    query.seconds = (float)options->query_seconds;
+    query.seconds = (float)options->seconds;
     query.megabytes = (uint32_t)options->megabytes.value;
     query.parameters = NEW(Throng__V1__Parameter *, count);
     add_parameters(&query, arguments, &options->parameters, true);
@@ -109,31 +123,37 @@ static const Throng__V1__Reply *ask(Daemon *daemon, char *sql, const Options *op
     return reply;
 }
 
-static bool copy_pages(Daemon *daemon, const Throng__V1__Reply *reply, Rows *rows)
+static bool copy_pages(Daemon *daemon, const Throng__V1__Reply *reply, RowWriter *rows)
 {
-    while (reply && rows_write(rows, reply->rows)) {
+    while (reply && row_writer_add(rows, reply->rows)) {
         if (!reply->rows->more)
             return true;
-        reply = DAEMON_CALL(daemon, WIRE_REQUEST(NEXT_ROWS, next_rows, NOTHING), ROWS);
+        reply = DAEMON_CALL(daemon, WIRE_REQUEST(NEXT_ROWS, next_rows, EMPTY_BODY), ROWS);
     }
     return false;
 }
 
-bool command_query(Daemon *daemon, const Options *options)
+static bool command_query(Daemon *daemon, const CommandLine *line)
 {
-    if (options->csv && options->json)
+    const QueryOptions *options = line->options;
+    const char *path = options->output.csv;
+    if (path && line->json)
         return fail("give --csv or --json, not both");
     Output csv = {0};
-    Rows rows = {
-        .format = options->csv    ? ROWS_AS_CSV
-                  : options->json ? ROWS_AS_JSON
-                                  : ROWS_AS_TABLE,
-        .csv = &csv,
-    };
-    char *sql = read_sql(options->arguments.items[0]);
-    bool ok = sql && output_open(&csv, options->csv) && outputs_are_distinct(options) &&
-              copy_pages(daemon, ask(daemon, sql, options), &rows);
+    RowWriter rows = {.format = line->json ? ROWS_AS_JSON : ROWS_AS_TABLE, .csv = &csv};
+    if (path)
+        rows.format = ROWS_AS_CSV;
+    char *sql = read_sql(argument(line, 0));
+    bool ok = sql && output_open(&csv, path) && outputs_are_distinct(&options->output, line) &&
+              copy_pages(daemon, send_query(daemon, sql, options), &rows);
     free(sql);
-    rows_free(&rows);
+    row_writer_free(&rows);
     return output_close(&csv) && ok;
 }
+
+DEFINE_COMMAND(
+    query, "SQL", "Ask the archive a question", NEED_STORED_RUNS, OPTIONS(QueryOptions, FLAGS),
+    .notes = "SQL is one SELECT, or - for standard input. The tables are runs, results, agents,\n"
+             "events, orders, arrivals, collisions, metrics and positions.\n\n"
+             "  throng query \"SELECT time, x, y FROM positions WHERE run = 1 AND agent = :a\" \\\n"
+             "               --param a=7");

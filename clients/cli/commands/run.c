@@ -1,15 +1,34 @@
-/* throng run */
+/* throng run: runs a scenario to its end, writes its files and prints its results. */
 #include <inttypes.h>
+#include <unistd.h>
 
-#include "cli/batch.h"
-#include "cli/commands.h"
-#include "cli/formats/present.h"
+#include "cli/batch_world.h"
+#include "cli/formats/describe.h"
 #include "cli/formats/verdict.h"
 #include "cli/interrupt.h"
-#include "cli/report.h"
 
 enum {
     LISTED_STRANDED = 5
+};
+
+typedef struct RunOptions {
+    bool metrics, per_agent;
+    OutputOptions output;
+    WorldOptions world;
+} RunOptions;
+
+static const Flag FLAGS[] = {
+    {"--json", COMMON},
+    {"--metrics", NULL, "add SteerBench's metrics and constraints", FIELD(RunOptions, metrics)},
+    {"--per-agent", NULL, PER_AGENT_HELP, FIELD(RunOptions, per_agent)},
+    {"--csv --rec --plot", GROUP(OUTPUT_FLAGS, RunOptions, output)},
+    {"--frames " STEERING_FLAG_NAMES, GROUP(WORLD_FLAGS, RunOptions, world)},
+    {"--detail", "full|proxy", "proxy steers only agents near a view (full)",
+     FIELD(RunOptions, world.detail)},
+    {"--view", GROUP(OUTPUT_FLAGS, RunOptions, output)},
+    {SCENARIO_FLAG_NAMES, GROUP(WORLD_FLAGS, RunOptions, world)},
+    {"--threads --no-archive", COMMON},
+    {0},
 };
 
 static void report_if_stranded(void *count, const Throng__V1__Agent *agent)
@@ -20,18 +39,18 @@ static void report_if_stranded(void *count, const Throng__V1__Agent *agent)
                 agent->id, agent->x, agent->y);
 }
 
-static bool report_unreachable_goals(const Batch *batch)
+static bool report_unreachable_goals(const BatchWorld *batch)
 {
     size_t count = 0;
-    if (!subject_visit_agents(batch->daemon, (Subject){.world = batch->world}, report_if_stranded,
-                              &count))
+    if (!visit_agents(batch->daemon, (WorldOrRun){.world = batch->name}, report_if_stranded,
+                      &count))
         return false;
     if (count > LISTED_STRANDED)
         warning("%zu agents in all have unreachable goals", count);
     return true;
 }
 
-static json_t *run_json(const Batch *batch, const ThrongResults *results)
+static json_t *summary_json(const BatchWorld *batch, const ThrongResults *results)
 {
     json_t *object = json_object(), *times = json_array();
     json_put(object, "run_id", json_run_id(batch->run));
@@ -41,16 +60,15 @@ static json_t *run_json(const Batch *batch, const ThrongResults *results)
     json_put(object, "seed", json_integer(batch->seed));
     results_json(object, results);
     for (size_t i = 0; i < results->arrival_time_count; i++)
-        json_array_append_new(times, json_figure(results->arrival_times[i]));
+        json_array_append_new(times, json_number(results->arrival_times[i]));
     json_put(object, "arrival_times", times);
     return object;
 }
 
-static void print_summary(const Batch *batch, const ThrongResults *results, FILE *file)
+static void print_summary(const BatchWorld *batch, const ThrongResults *results, FILE *file)
 {
     char *headline = results_headline(results, batch->frame_seconds);
-    put_plain(batch->scenario, file);
-    fprintf(file, ": %s\n", headline);
+    print_line(file, "%s: %s", batch->scenario, headline);
     free(headline);
     results_print_means(results, file);
     fprintf(file, "  %" PRIu64 " frame%s computed in %.3g s, checksum %016" PRIx64 "\n",
@@ -61,57 +79,74 @@ static void print_summary(const Batch *batch, const ThrongResults *results, FILE
                 archive ? archive : "the daemon's archive");
 }
 
-static bool print_outcome(const Batch *batch, const Options *options, const ThrongResults *results)
+static bool print_outcome(const BatchWorld *batch, const ThrongResults *results, bool per_agent,
+                          bool as_json)
 {
     FILE *file = trajectory_takes_stdout(batch->trajectory) ? stderr : stdout;
-    json_t *object = options->json ? run_json(batch, results) : NULL;
-    if (!options->json)
+    json_t *object = as_json ? summary_json(batch, results) : NULL;
+    if (!as_json)
         print_summary(batch, results, file);
 
-    if (options->metrics || options->per_agent) {
+    if (batch->scored) {
         const Verdict *verdict =
-            verdict_fetch(batch->daemon, (Subject){.world = batch->world}, options->per_agent);
+            verdict_fetch(batch->daemon, (WorldOrRun){.world = batch->name}, per_agent);
         if (!verdict) {
             json_decref(object);
             return false;
         }
-        if (options->json)
+        if (as_json)
             verdict_json(object, verdict);
         else
             verdict_print(verdict, file);
     }
-    return !options->json || json_print(object);
+    return !as_json || json_print(object);
 }
 
-static bool conclude(const Batch *batch, const Options *options)
+static bool finish(const BatchWorld *batch, const RunOptions *options, bool as_json)
 {
     Daemon *daemon = batch->daemon;
-    if (!trajectory_read_scene(batch->trajectory, daemon, (Subject){.world = batch->world},
+    if (!trajectory_read_scene(batch->trajectory, daemon, (WorldOrRun){.world = batch->name},
                                batch->scenario))
         return false;
     const ThrongResults *results =
-        throng_get_results(daemon->client, batch->world, options->json, &daemon->error);
+        throng_get_results(daemon->client, batch->name, as_json, &daemon->error);
     if (!daemon_check(daemon, results))
         return false;
     if (batch->unfinished && interrupt_pending())
         warning("interrupted at frame %" PRIu64, results->frames);
-    else if (batch->unfinished && !options->frames.given)
+    else if (batch->unfinished && !options->world.frames.given)
         warning(
             "stopped at the limit of %u frames with agents still walking; --frames sets another",
             DEFAULT_FRAME_LIMIT);
 
     bool stranded = results->goals_missed > 0;
     return trajectory_finish(batch->trajectory, batch->frame_seconds, results) &&
-           print_outcome(batch, options, results) && (!stranded || report_unreachable_goals(batch));
+           print_outcome(batch, results, options->per_agent, as_json) &&
+           (!stranded || report_unreachable_goals(batch));
 }
 
-bool command_run(Daemon *daemon, const Options *options)
+static bool command_run(Daemon *daemon, const CommandLine *line)
 {
+    const RunOptions *options = line->options;
     Trajectory trajectory;
-    Batch batch = {.daemon = daemon, .trajectory = &trajectory};
-    bool ok = trajectory_open(&trajectory, options, THRONG_EXACT);
-    batch.progress = progress_start(!trajectory_takes_terminal(&trajectory));
-    ok = ok && batch_run(&batch, options, options->arguments.items[0]) && conclude(&batch, options);
-    batch_close(&batch);
+    bool ok = trajectory_open(&trajectory, &options->output, line, THRONG_EXACT);
+    BatchWorld batch = {
+        .daemon = daemon,
+        .trajectory = &trajectory,
+        .view = options->output.view.given ? &options->output.view.box : NULL,
+        .progress = progress_start(!trajectory_takes_stdout(&trajectory) || !isatty(STDOUT_FILENO)),
+        .archived = !line->daemon.no_archive,
+        .scored = options->metrics || options->per_agent,
+    };
+    ok = ok && batch_world_run(&batch, &options->world, argument(line, 0)) &&
+         finish(&batch, options, line->json);
+    batch_world_close(&batch);
     return trajectory_close(&trajectory) && ok;
 }
+
+DEFINE_COMMAND(run, "SCENARIO", "Run a scenario to its end, as fast as it goes", NEED_TO_STORE,
+               OPTIONS(RunOptions, FLAGS),
+               .notes = SCENARIO_NOTE
+               "The run is stored in ./throng.db (or $THRONG_DB) unless a flag says otherwise.\n"
+               "Ctrl-C stops it and keeps what has been computed.\n\n"
+               "  throng run urban --plot urban.png");

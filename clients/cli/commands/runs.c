@@ -1,16 +1,19 @@
-/* throng runs and replay */
+/* throng runs and replay: list the stored runs, and check that one can be computed again. */
 #include <inttypes.h>
-#include <string.h>
 
-#include "cli/commands.h"
-#include "cli/formats/present.h"
+#include "cli/command_line.h"
+#include "cli/formats/describe.h"
 #include "cli/formats/table.h"
-#include "cli/progress.h"
-#include "cli/report.h"
-#include "cli/stored.h"
+#include "cli/run_reader.h"
 
-static void add_row(Table *table, const Throng__V1__RunInfo *run)
+static void add_run(void *context, const Throng__V1__RunInfo *run)
 {
+    PrintedList *list = context;
+    if (list->json) {
+        json_array_append_new(list->json, run_json(run));
+        return;
+    }
+    TextTable *table = &list->table;
     table_cell(table, "%" PRIu64, run->run);
     table_cell(table, "%s", run->started);
     table_cell(table, "%s", run->scenario);
@@ -27,45 +30,21 @@ static void add_row(Table *table, const Throng__V1__RunInfo *run)
     table_end_row(table, "-");
 }
 
-bool command_runs(Daemon *daemon, const Options *options)
+static bool command_runs(Daemon *daemon, const CommandLine *line)
 {
-    json_t *list = json_array();
-    Table table =
-        table_new("rlllrlrrrr",
-                  "RUN\tSTARTED\tSCENARIO\tSTEERING\tSEED\tSTATUS\tFRAMES\tARRIVED\tTIME\tSCORE");
-    Throng__V1__ListRuns page = THRONG__V1__LIST_RUNS__INIT;
-    const Throng__V1__Reply *reply;
-    do {
-        reply = DAEMON_CALL(daemon, WIRE_REQUEST(LIST_RUNS, list_runs, &page), RUNS);
-        for (size_t i = 0; reply && i < reply->runs->n_runs; i++) {
-            if (options->json)
-                json_array_append_new(list, run_json(reply->runs->runs[i]));
-            else
-                add_row(&table, reply->runs->runs[i]);
-        }
-    } while (reply && (page.first = reply->runs->next));
-
-    if (reply && options->json)
-        json_print(json_incref(list));
-    else if (reply)
-        table_print(&table, stdout);
-    table_free(&table);
-    json_decref(list);
-    return reply;
+    PrintedList list =
+        list_new(line->json, "rlllrlrrrr",
+                 "RUN\tSTARTED\tSCENARIO\tSTEERING\tSEED\tSTATUS\tFRAMES\tARRIVED\tTIME\tSCORE");
+    return list_finish(&list, visit_runs(daemon, add_run, &list));
 }
 
-static bool read_run_id(const Options *options, Throng__V1__RunId *id)
-{
-    throng__v1__run_id__init(id);
-    return parse_count("RUN", options->arguments.items[0], 1, INT64_MAX, &id->run);
-}
+DEFINE_COMMAND(runs, "", "List the stored runs", NEED_STORED_RUNS);
 
-static void show_replay_progress(void *line, const Throng__V1__Progress *progress)
+static void show_replay_progress(void *bar, const Throng__V1__Progress *progress)
 {
-    if (progress_due(line))
-        progress_draw(line,
-                      progress->frame_limit ? (double)progress->frame / progress->frame_limit : 0,
-                      "frame %" PRIu64 " of %" PRIu64, progress->frame, progress->frame_limit);
+    progress_update(bar,
+                    progress->frame_limit ? (double)progress->frame / progress->frame_limit : 0,
+                    "frame %" PRIu64 " of %" PRIu64, progress->frame, progress->frame_limit);
 }
 
 static json_t *replay_json(uint64_t run, const Throng__V1__Replayed *replay)
@@ -81,12 +60,12 @@ static json_t *replay_json(uint64_t run, const Throng__V1__Replayed *replay)
     return object;
 }
 
-bool command_replay(Daemon *daemon, const Options *options)
+static bool command_replay(Daemon *daemon, const CommandLine *line)
 {
-    Throng__V1__RunId id;
-    if (!read_run_id(options, &id))
+    Throng__V1__RunId id = THRONG__V1__RUN_ID__INIT;
+    if (!parse_id("RUN", argument(line, 0), &id.run))
         return false;
-    Progress progress = progress_start(true);
+    ProgressBar progress = progress_start(true);
     wire_on_progress(daemon->client, show_replay_progress, &progress);
     const Throng__V1__Reply *reply =
         DAEMON_CALL(daemon, WIRE_REQUEST(REPLAY_RUN, replay_run, &id), REPLAYED);
@@ -96,7 +75,7 @@ bool command_replay(Daemon *daemon, const Options *options)
         return false;
 
     const Throng__V1__Replayed *replay = reply->replayed;
-    if (options->json)
+    if (line->json)
         json_print(replay_json(id.run, replay));
     else if (replay->matches)
         printf("run %" PRIu64 " replays exactly: %" PRIu64 " frames, checksum %016" PRIx64 "\n",
@@ -111,3 +90,9 @@ bool command_replay(Daemon *daemon, const Options *options)
                 same_build ? "so the archive was altered, or throng has a fault"
                            : "only a build with the same fingerprint replays exactly");
 }
+
+static const Flag REPLAY_FLAGS[] = {{"--threads --json", COMMON}, {0}};
+
+DEFINE_COMMAND(replay, "RUN", "Compute a stored run again and compare the checksums",
+               NEED_STORED_RUNS, REPLAY_FLAGS,
+               .notes = "RUN is a number from `throng runs`. The exit status is 1 if they differ.");

@@ -1,18 +1,32 @@
-/* throng score and import */
-#include <errno.h>
+/* throng score and import: upload a file of trajectories, to be judged or stored as a run. */
 #include <inttypes.h>
 #include <sys/stat.h>
 
-#include "cli/commands.h"
-#include "cli/formats/present.h"
+#include "cli/command_line.h"
+#include "cli/formats/describe.h"
+#include "cli/formats/files.h"
 #include "cli/formats/verdict.h"
-#include "cli/input.h"
 #include "cli/progress.h"
-#include "cli/report.h"
-#include "cli/stored.h"
+#include "cli/world_input.h"
 
 enum {
     PIECE_BYTES = 1024 * 1024
+};
+
+/* The flags that supply what a file of trajectories does not say. */
+typedef struct UploadOptions {
+    const char *scenario;
+    WorldOptions world;
+    double radius, frame_seconds;
+} UploadOptions;
+
+static const Flag UPLOAD_FLAGS[] = {
+    {"--scenario", "SCENARIO", "judge by its obstacles, goals and constraints",
+     FIELD(UploadOptions, scenario)},
+    {"--radius", "METRES", "of agents that have none (0.5)", FIELD(UploadOptions, radius)},
+    {"--frame-seconds", "S", "between frames (the file's own, else 0.05)",
+     FIELD(UploadOptions, frame_seconds)},
+    {0},
 };
 
 static bool send_pieces(Daemon *daemon, FILE *file, const char *path,
@@ -20,16 +34,16 @@ static bool send_pieces(Daemon *daemon, FILE *file, const char *path,
 {
     struct stat status;
     double size = fstat(fileno(file), &status) == 0 ? status.st_size : 0;
-    Progress progress = progress_start(true);
+    ProgressBar progress = progress_start(true);
     bool ok;
     do {
         body->piece.len = fread(body->piece.data, 1, PIECE_BYTES, file);
-        ok = ferror(file) ? fail("cannot read %s: %s", path, strerror(errno))
+        ok = ferror(file) ? fail_on_file("read", path)
                           : DAEMON_CALL(daemon, WIRE_REQUEST(UPLOAD_TRACKS, upload_tracks, body),
                                         DONE) != NULL;
         body->offset += body->piece.len;
-        if (ok && progress_due(&progress))
-            progress_draw(&progress, size > 0 ? body->offset / size : 0, "reading %s", path);
+        if (ok)
+            progress_update(&progress, size > 0 ? body->offset / size : 0, "reading %s", path);
     } while (ok && !feof(file));
     progress_erase();
     return ok;
@@ -48,92 +62,136 @@ static bool upload(Daemon *daemon, const char *path, float frame_seconds)
     return ok;
 }
 
-static const Verdict *judge_file(WorldInput *input, const Options *options)
+/* As world_input_call. A request uses up the upload, so each attempt sends the file again. */
+static const Throng__V1__Reply *upload_and_call(WorldInput *input, const char *path,
+                                                float frame_seconds, Throng__V1__Request request,
+                                                Throng__V1__Reply__BodyCase expected)
 {
     Daemon *daemon = input->daemon;
-    while (upload(daemon, options->arguments.items[0], options->frame_seconds)) {
-        Throng__V1__ScenarioSource source = wire_scenario(&input->def);
-        Throng__V1__ScoreTracks body = THRONG__V1__SCORE_TRACKS__INIT;
-        body.scenario = options->scenario ? &source : NULL;
-        body.seed = input->def.seed;
-        body.radius = options->radius;
-        body.per_agent = options->per_agent;
-        Throng__V1__Request request = WIRE_REQUEST(SCORE_TRACKS, score_tracks, &body);
+    while (upload(daemon, path, frame_seconds)) {
         const Throng__V1__Reply *reply =
-            wire_call(daemon->client, &request, THRONG__V1__REPLY__BODY_SCORE, &daemon->error);
+            wire_call(daemon->client, &request, expected, &daemon->error);
         if (reply || !world_input_recover(input))
-            return reply ? reply->score : NULL;
+            return reply;
     }
     return NULL;
 }
 
-static bool print_verdict(const Verdict *verdict, const Options *options)
+typedef struct ScoreOptions {
+    bool per_agent;
+    UploadOptions upload;
+} ScoreOptions;
+
+static const Flag SCORE_FLAGS[] = {
+    {"--json", COMMON},
+    {"--per-agent", NULL, PER_AGENT_HELP, FIELD(ScoreOptions, per_agent)},
+    {"--run", COMMON},
+    {"--scenario", GROUP(UPLOAD_FLAGS, ScoreOptions, upload)},
+    {SCENARIO_FLAG_NAMES, GROUP(WORLD_FLAGS, ScoreOptions, upload.world)},
+    {"--radius --frame-seconds", GROUP(UPLOAD_FLAGS, ScoreOptions, upload)},
+    {0},
+};
+
+static const Verdict *judge_file(Daemon *daemon, const char *path, const ScoreOptions *options)
+{
+    const UploadOptions *file = &options->upload;
+    WorldInput input;
+    bool ok = world_input_read(&input, daemon, &file->world, file->scenario);
+    Throng__V1__ScoreTracks body = THRONG__V1__SCORE_TRACKS__INIT;
+    body.scenario = file->scenario ? &input.source : NULL;
+    body.seed = input.def.seed;
+    body.radius = file->radius;
+    body.per_agent = options->per_agent;
+    Throng__V1__Request request = WIRE_REQUEST(SCORE_TRACKS, score_tracks, &body);
+    const Throng__V1__Reply *reply =
+        ok ? upload_and_call(&input, path, file->frame_seconds, request, REPLY_BODY(SCORE)) : NULL;
+    world_input_free(&input);
+    return reply ? reply->score : NULL;
+}
+
+/* `path` is null for a stored run. */
+static bool print_verdict(const Verdict *verdict, const char *path, bool as_json)
 {
     ThrongResults results = verdict_results(verdict);
-    if (options->json) {
+    if (as_json) {
         json_t *object = json_object();
         json_put(object, "scenario", json_text(verdict->scenario));
         results_json_means(object, &results);
         verdict_json(object, verdict);
         return json_print(object);
     }
-    bool named = *verdict->scenario || options->run.given;
-    put_plain(named ? verdict->scenario : options->arguments.items[0], stdout);
-    printf(": %u of %u agent%s arrived\n", results.arrived, results.agents, plural(results.agents));
-    if (!verdict->had_proxy_time) /* else even its time is only that of the steered frames */
+    print_line(stdout, "%s: %u of %u agent%s arrived",
+               *verdict->scenario || !path ? verdict->scenario : path, results.arrived,
+               results.agents, plural(results.agents));
+    if (!verdict->had_proxy_time) /* or else even the time covers only the steered frames */
         results_print_means(&results, stdout);
     verdict_print(verdict, stdout);
     return true;
 }
 
-bool command_score(Daemon *daemon, const Options *options)
+static bool command_score(Daemon *daemon, const CommandLine *line)
 {
-    if (options->run.given == (options->arguments.count > 0))
+    const ScoreOptions *options = line->options;
+    const char *path = argument(line, 0);
+    if (line->run.given == (path != NULL))
         return fail("score needs either a FILE or --run");
-    if (options->run.given && options->scenario)
+    if (line->run.given && options->upload.scenario)
         return fail("a stored run is scored against its own scenario; leave out --scenario");
-    WorldInput input;
-    const Verdict *verdict = NULL;
-    if (world_input_read(&input, daemon, options, options->scenario))
-        verdict = options->run.given ? verdict_fetch(daemon, (Subject){.run = options->run.value},
-                                                     options->per_agent)
-                                     : judge_file(&input, options);
-    world_input_free(&input);
-    return verdict && print_verdict(verdict, options);
+    const Verdict *verdict =
+        path ? judge_file(daemon, path, options)
+             : verdict_fetch(daemon, (WorldOrRun){.run = line->run.value}, options->per_agent);
+    return verdict && print_verdict(verdict, path, line->json);
 }
 
-static const Throng__V1__RunInfo *import_file(WorldInput *input, const Options *options)
+DEFINE_COMMAND(
+    score, "[FILE]", "Judge a .rec or CSV from any simulator", NEED_TO_COMPUTE,
+    OPTIONS(ScoreOptions, SCORE_FLAGS),
+    .notes = "A CSV has the columns frame (or time), id, x and y. It holds no obstacles or goals,\n"
+             "so give its --scenario.\n\n"
+             "  throng score walk.csv --scenario hall.xml");
+
+typedef struct ImportOptions {
+    const char *name;
+    UploadOptions upload;
+} ImportOptions;
+
+static const Flag IMPORT_FLAGS[] = {
+    {"--json", COMMON},
+    {"--name", "NAME", "the run's world (the file's name)", FIELD(ImportOptions, name)},
+    {"--scenario", GROUP(UPLOAD_FLAGS, ImportOptions, upload)},
+    {SCENARIO_FLAG_NAMES, GROUP(WORLD_FLAGS, ImportOptions, upload.world)},
+    {"--radius --frame-seconds", GROUP(UPLOAD_FLAGS, ImportOptions, upload)},
+    {0},
+};
+
+static const Throng__V1__RunInfo *import_file(Daemon *daemon, const char *path,
+                                              const ImportOptions *options)
 {
-    Daemon *daemon = input->daemon;
-    const char *path = options->arguments.items[0];
-    while (upload(daemon, path, options->frame_seconds)) {
-        Throng__V1__ScenarioSource source = wire_scenario(&input->def);
-        Throng__V1__ImportTracks body = THRONG__V1__IMPORT_TRACKS__INIT;
-        body.name = wire_text(options->run_name ? options->run_name : basename(input_name(path)));
-        body.scenario = options->scenario ? &source : NULL;
-        body.seed = input->def.seed;
-        body.radius = options->radius;
-        Throng__V1__Request request = WIRE_REQUEST(IMPORT_TRACKS, import_tracks, &body);
-        const Throng__V1__Reply *reply =
-            wire_call(daemon->client, &request, THRONG__V1__REPLY__BODY_RUN, &daemon->error);
-        if (reply || !world_input_recover(input))
-            return reply ? reply->run : NULL;
-    }
-    return NULL;
+    const UploadOptions *file = &options->upload;
+    WorldInput input;
+    bool ok = world_input_read(&input, daemon, &file->world, file->scenario);
+    Throng__V1__ImportTracks body = THRONG__V1__IMPORT_TRACKS__INIT;
+    body.name = wire_text(options->name ? options->name : input_name(path));
+    body.scenario = file->scenario ? &input.source : NULL;
+    body.seed = input.def.seed;
+    body.radius = file->radius;
+    Throng__V1__Request request = WIRE_REQUEST(IMPORT_TRACKS, import_tracks, &body);
+    const Throng__V1__Reply *reply =
+        ok ? upload_and_call(&input, path, file->frame_seconds, request, REPLY_BODY(RUN)) : NULL;
+    world_input_free(&input);
+    return reply ? reply->run : NULL;
 }
 
-bool command_import(Daemon *daemon, const Options *options)
+static bool command_import(Daemon *daemon, const CommandLine *line)
 {
-    WorldInput input;
-    const Throng__V1__RunInfo *run = NULL;
-    if (world_input_read(&input, daemon, options, options->scenario))
-        run = import_file(&input, options);
-    world_input_free(&input);
-    if (!run || options->json)
+    const Throng__V1__RunInfo *run = import_file(daemon, argument(line, 0), line->options);
+    if (!run || line->json)
         return run && json_print(run_json(run));
     uint32_t agents = run->results ? run->results->agents : 0;
-    put_plain(run->scenario, stdout);
-    printf(": %u agent%s over %.1f s, stored as run %" PRIu64 "\n", agents, plural(agents),
-           (double)run->frames * run->frame_seconds, run->run);
+    print_line(stdout, "%s: %u agent%s over %.1f s, stored as run %" PRIu64, run->scenario, agents,
+               plural(agents), (double)run->frames * run->frame_seconds, run->run);
     return true;
 }
+
+DEFINE_COMMAND(import, "FILE", "Store a .rec or CSV from any simulator as a run", NEED_TO_STORE,
+               OPTIONS(ImportOptions, IMPORT_FLAGS), .notes = "FILE is read as by `throng score`.");

@@ -1,20 +1,18 @@
-/* throng show and compare */
+/* throng show and compare: describe a stored run, or two side by side. */
 #include <inttypes.h>
 #include <math.h>
-#include <string.h>
 
-#include "cli/commands.h"
-#include "cli/formats/present.h"
+#include "cli/command_line.h"
+#include "cli/formats/describe.h"
 #include "cli/formats/table.h"
-#include "cli/report.h"
-#include "cli/stored.h"
+#include "cli/run_reader.h"
 
 #define EVENT_COUNTS "SELECT kind, count(*) FROM events WHERE run = ? GROUP BY kind"
 
 /* The keys of a run's JSON that people are shown, in order. */
 static const struct {
     const char *key, *unit;
-    bool has_change; /* worth working out between two runs */
+    bool has_change; /* compare prints the difference */
 } FACTS[] = {
     {"world", "", false},       {"scenario", "", false},  {"status", "", false},
     {"failure", "", false},     {"started", "", false},   {"build", "", false},
@@ -26,11 +24,11 @@ static const struct {
     {"score", "", true},        {"events", "", false},
 };
 
-static bool count_events(const Stored *stored, json_t *object)
+static bool count_events(const RunReader *reader, json_t *object)
 {
     Throng__V1__Value run = THRONG__V1__VALUE__INIT;
     run.kind_case = THRONG__V1__VALUE__KIND_INTEGER;
-    run.integer = (int64_t)stored->info->run;
+    run.integer = (int64_t)reader->info->run;
     Throng__V1__Parameter parameter = THRONG__V1__PARAMETER__INIT, *list = &parameter;
     parameter.name = wire_text("1");
     parameter.value = &run;
@@ -39,7 +37,7 @@ static bool count_events(const Stored *stored, json_t *object)
     query.parameters = &list;
     query.n_parameters = 1;
     const Throng__V1__Reply *reply =
-        DAEMON_CALL(stored->daemon, WIRE_REQUEST(QUERY, query, &query), ROWS);
+        DAEMON_CALL(reader->daemon, WIRE_REQUEST(QUERY, query, &query), ROWS);
     if (!reply)
         return false;
     json_t *counts = json_object();
@@ -52,24 +50,24 @@ static bool count_events(const Stored *stored, json_t *object)
     return true;
 }
 
-static json_t *describe(const Stored *stored)
+static json_t *describe(const RunReader *reader)
 {
-    const Throng__V1__RunInfo *run = stored->info;
+    const Throng__V1__RunInfo *run = reader->info;
     json_t *object = run_json(run), *settings = json_object();
-    json_put(object, "frame_seconds", json_figure(stored->frame_seconds));
-    json_put(object, "seconds", json_figure((double)run->frames * stored->frame_seconds));
+    json_put(object, "frame_seconds", json_number(reader->frame_seconds));
+    json_put(object, "seconds", json_number((double)run->frames * reader->frame_seconds));
     for (size_t i = 0; run->def && i < run->def->n_settings; i++)
         json_put(settings, run->def->settings[i]->name, json_text(run->def->settings[i]->value));
     json_put(object, "settings", settings);
     if (run->def && !run->imported)
         json_put(object, "guard", json_text(run->def->guard_off ? "off" : "on"));
-    if (count_events(stored, object))
+    if (count_events(reader, object))
         return object;
     json_decref(object);
     return NULL;
 }
 
-/* The caller frees it. Empty for what is unknown. */
+/* The caller frees the text, which is empty for a missing value. */
 static char *fact_text(json_t *value)
 {
     if (json_is_integer(value))
@@ -81,54 +79,58 @@ static char *fact_text(json_t *value)
     json_t *member;
     json_object_foreach(value, key, member)
     {
-        char *before = text;
-        text = json_is_string(member) ? format_text("%s%s%s=%s", before, *before ? ", " : "", key,
-                                                    json_string_value(member))
-                                      : format_text("%s%s%lld %s", before, *before ? ", " : "",
-                                                    json_integer_value(member), key);
-        free(before);
+        if (json_is_string(member))
+            join_text(&text, ", ", "%s=%s", key, json_string_value(member));
+        else
+            join_text(&text, ", ", "%lld %s", json_integer_value(member), key);
     }
     return text;
 }
 
-bool command_show(Daemon *daemon, const Options *options)
+static void print_facts(uint64_t id, const json_t *run)
 {
-    Stored stored;
-    json_t *run = stored_open(&stored, daemon, options->arguments.items[0], options)
-                      ? describe(&stored)
-                      : NULL;
-    if (run && !options->json) {
-        Table table = {.alignment = "ll"};
-        table_cell(&table, "run");
-        table_cell(&table, "%" PRIu64, stored.info->run);
-        for (size_t i = 0; i < COUNT_OF(FACTS); i++) {
-            char *text = fact_text(json_object_get(run, FACTS[i].key));
-            if (*text) {
-                table_cell(&table, "%s%s", FACTS[i].key, FACTS[i].unit);
-                table_cell(&table, "%s", text);
-            }
-            free(text);
+    TextTable table = {.alignment = "ll"};
+    table_cell(&table, "run");
+    table_cell(&table, "%" PRIu64, id);
+    for (size_t i = 0; i < COUNT_OF(FACTS); i++) {
+        char *text = fact_text(json_object_get(run, FACTS[i].key));
+        if (*text) {
+            table_cell(&table, "%s%s", FACTS[i].key, FACTS[i].unit);
+            table_cell(&table, "%s", text);
         }
-        table_print(&table, stdout);
-        table_free(&table);
+        free(text);
     }
-    stored_close(&stored);
-    if (run && options->json)
-        return json_print(run);
-    json_decref(run);
-    return run != NULL;
+    table_print(&table, stdout);
 }
 
+static bool command_show(Daemon *daemon, const CommandLine *line)
+{
+    RunReader reader;
+    bool opened = run_reader_open(&reader, daemon, argument(line, 0), (FrameOptions){0});
+    json_t *run = opened ? describe(&reader) : NULL;
+    if (run && !line->json)
+        print_facts(reader.info->run, run);
+    bool ok = run && (!line->json || json_print(json_incref(run)));
+    json_decref(run);
+    run_reader_close(&reader);
+    return ok;
+}
+
+DEFINE_COMMAND(show, "RUN", "Describe a stored run", NEED_STORED_RUNS);
+
+static const Flag COMPARE_FLAGS[] = {
+    {"--json", COMMON}, {"--start --end --proxy", .group = FRAME_FLAGS}, {0}};
+
 /* How far apart the agents of two runs are, id by id and frame by frame. */
-typedef struct Drift {
-    uint64_t shared, unshared; /* agent-frames that both have, and that one has */
+typedef struct PathDifference {
+    uint64_t shared, unshared; /* agent-frames in both runs, and in only one */
     double sum, most;          /* m */
     bool differs;
     uint64_t first_difference; /* a frame */
-} Drift;
+} PathDifference;
 
 /* Either may be null, for a frame that only the other run has. */
-static void add_drift(Drift *drift, const ThrongFrame *a, const ThrongFrame *b)
+static void add_difference(PathDifference *difference, const ThrongFrame *a, const ThrongFrame *b)
 {
     size_t shared = 0, total = (a ? a->count : 0) + (b ? b->count : 0);
     for (size_t i = 0, k = 0; a && b && i < a->count && k < b->count;) {
@@ -136,52 +138,53 @@ static void add_drift(Drift *drift, const ThrongFrame *a, const ThrongFrame *b)
         if (first == second) {
             double distance = hypotf(a->positions[i].x - b->positions[k].x,
                                      a->positions[i].y - b->positions[k].y);
-            drift->sum += distance;
-            drift->most = fmax(drift->most, distance);
+            difference->sum += distance;
+            difference->most = fmax(difference->most, distance);
             shared++;
         }
         i += first <= second;
         k += second <= first;
     }
-    drift->shared += shared;
-    drift->unshared += total - 2 * shared;
-    if (!drift->differs && (drift->most > 0 || drift->unshared > 0)) {
-        drift->differs = true;
-        drift->first_difference = a ? a->number : b->number;
+    difference->shared += shared;
+    difference->unshared += total - 2 * shared;
+    if (!difference->differs && (difference->most > 0 || difference->unshared > 0)) {
+        difference->differs = true;
+        difference->first_difference = a ? a->number : b->number;
     }
 }
 
-static bool measure_drift(Stored *runs, Drift *drift)
+static bool measure_difference(RunReader *runs, PathDifference *difference)
 {
-    stored_begin(&runs[0], true);
-    stored_begin(&runs[1], false);
-    const ThrongFrame *a = stored_next(&runs[0]), *b = stored_next(&runs[1]);
+    run_reader_begin(&runs[0], true);
+    run_reader_begin(&runs[1], false);
+    const ThrongFrame *a = run_reader_next(&runs[0]), *b = run_reader_next(&runs[1]);
     while ((a || b) && !runs[0].failed && !runs[1].failed) {
         bool takes_a = a && (!b || a->number <= b->number);
         bool takes_b = b && (!a || b->number <= a->number);
-        add_drift(drift, takes_a ? a : NULL, takes_b ? b : NULL);
-        a = takes_a ? stored_next(&runs[0]) : a;
-        b = takes_b ? stored_next(&runs[1]) : b;
+        add_difference(difference, takes_a ? a : NULL, takes_b ? b : NULL);
+        a = takes_a ? run_reader_next(&runs[0]) : a;
+        b = takes_b ? run_reader_next(&runs[1]) : b;
     }
     progress_erase();
     return !runs[0].failed && !runs[1].failed;
 }
 
-static json_t *drift_json(const Drift *drift)
+static json_t *difference_json(const PathDifference *difference)
 {
     json_t *object = json_object();
-    json_put(object, "identical", json_boolean(!drift->differs));
+    json_put(object, "identical", json_boolean(!difference->differs));
     json_put(object, "first_difference",
-             drift->differs ? json_integer((json_int_t)drift->first_difference) : json_null());
+             difference->differs ? json_integer((json_int_t)difference->first_difference)
+                                 : json_null());
     json_put(object, "mean_distance",
-             json_figure(drift->shared ? drift->sum / (double)drift->shared : NAN));
-    json_put(object, "max_distance", json_figure(drift->shared ? drift->most : NAN));
-    json_put(object, "shared", json_integer((json_int_t)drift->shared));
-    json_put(object, "unshared", json_integer((json_int_t)drift->unshared));
+             json_number(difference->shared ? difference->sum / (double)difference->shared : NAN));
+    json_put(object, "max_distance", json_number(difference->shared ? difference->most : NAN));
+    json_put(object, "shared", json_integer((json_int_t)difference->shared));
+    json_put(object, "unshared", json_integer((json_int_t)difference->unshared));
     return object;
 }
 
-static void add_change(Table *table, const json_t *from, const json_t *to)
+static void add_change(TextTable *table, const json_t *from, const json_t *to)
 {
     double before = json_number_value(from), change = json_number_value(to) - before;
     if (!json_is_number(from) || !json_is_number(to) || change == 0)
@@ -191,12 +194,12 @@ static void add_change(Table *table, const json_t *from, const json_t *to)
         table_cell(table, "%+.1f%%", 100 * change / before);
 }
 
-static void print_sides(json_t *const *sides, const Options *options)
+static void print_sides(json_t *const *sides, char *const *names)
 {
-    Table table = {.alignment = "lrrrr"};
+    TextTable table = {.alignment = "lrrrr"};
     table_cell(&table, "run");
     for (int side = 0; side < 2; side++)
-        table_cell(&table, "%s", options->arguments.items[side]);
+        table_cell(&table, "%s", names[side]);
     table_cell(&table, "change");
     table_end_row(&table, "");
     for (size_t i = 0; strcmp(FACTS[i].key, "events") != 0; i++) {
@@ -215,46 +218,51 @@ static void print_sides(json_t *const *sides, const Options *options)
         free(texts[1]);
     }
     table_print(&table, stdout);
-    table_free(&table);
 }
 
-static void print_drift(const Drift *drift)
+static void print_difference(const PathDifference *difference)
 {
-    if (!drift)
+    if (!difference)
         puts("\nTheir frames differ in length, so the paths are not compared.");
-    else if (!drift->differs)
+    else if (!difference->differs)
         puts("\nThe stored paths are identical.");
-    else if (drift->shared == 0)
+    else if (difference->shared == 0)
         puts("\nThey have no agent in the same frame.");
     else
         printf("\nThe paths part at frame %" PRIu64
                ". An agent's two places are %.2f m apart on average, and %.2f m at most.\n",
-               drift->first_difference, drift->sum / (double)drift->shared, drift->most);
+               difference->first_difference, difference->sum / (double)difference->shared,
+               difference->most);
 }
 
-bool command_compare(Daemon *daemon, const Options *options)
+static bool command_compare(Daemon *daemon, const CommandLine *line)
 {
-    Stored runs[2] = {0};
+    const FrameOptions *options = line->options;
+    RunReader runs[2] = {0};
     json_t *sides[2] = {0};
     bool ok = true;
     for (int side = 0; ok && side < 2; side++)
-        ok = stored_open(&runs[side], daemon, options->arguments.items[side], options) &&
+        ok = run_reader_open(&runs[side], daemon, argument(line, side), *options) &&
              (sides[side] = describe(&runs[side]));
 
-    Drift drift = {0};
+    PathDifference difference = {0};
     const double tolerance = 1e-4; /* a file's frame time is worked out from rounded times */
     bool in_step = ok && fabs(runs[0].frame_seconds / runs[1].frame_seconds - 1) < tolerance;
-    ok = ok && (!in_step || measure_drift(runs, &drift));
-    if (ok && options->json) {
+    ok = ok && (!in_step || measure_difference(runs, &difference));
+    if (ok && line->json) {
         json_print(json_pack("{s:[OO], s:o}", "runs", sides[0], sides[1], "paths",
-                             in_step ? drift_json(&drift) : json_null()));
+                             in_step ? difference_json(&difference) : json_null()));
     } else if (ok) {
-        print_sides(sides, options);
-        print_drift(in_step ? &drift : NULL);
+        print_sides(sides, line->arguments.items);
+        print_difference(in_step ? &difference : NULL);
     }
     for (int side = 0; side < 2; side++) {
         json_decref(sides[side]);
-        stored_close(&runs[side]);
+        run_reader_close(&runs[side]);
     }
     return ok;
 }
+
+DEFINE_COMMAND(compare, "RUN RUN",
+               "Set two stored runs side by side, and find where their paths part",
+               NEED_STORED_RUNS, OPTIONS(FrameOptions, COMPARE_FLAGS));

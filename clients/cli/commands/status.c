@@ -1,10 +1,9 @@
-/* throng status */
+/* throng status: prints a daemon's traffic, and how each of its worlds is keeping up. */
 #include <inttypes.h>
 
-#include "cli/commands.h"
-#include "cli/formats/present.h"
+#include "cli/command_line.h"
+#include "cli/formats/describe.h"
 #include "cli/formats/table.h"
-#include "cli/report.h"
 
 #define MEGABYTE 1e6
 
@@ -13,8 +12,8 @@ static json_t *world_status_json(const Throng__V1__WorldStatus *status)
     ThrongWorld world = wire_world(status->world);
     json_t *object = world_json(&world);
     json_put(object, "overloaded", json_boolean(world.overloaded));
-    json_put(object, "step_seconds", json_figure(status->step_seconds));
-    json_put(object, "late_seconds", json_figure(status->late_seconds));
+    json_put(object, "step_seconds", json_number(status->step_seconds));
+    json_put(object, "late_seconds", json_number(status->late_seconds));
     json_put(object, "subscriptions", json_integer(status->subscriptions));
     json_put(object, "frames_sent", json_integer(status->frames_sent));
     json_put(object, "frames_dropped", json_integer(status->frames_dropped));
@@ -27,7 +26,7 @@ static json_t *status_json(const Throng__V1__Status *status)
     for (size_t i = 0; i < status->n_worlds && status->worlds[i]->world; i++)
         json_array_append_new(worlds, world_status_json(status->worlds[i]));
     json_put(object, "version", json_text(status->version));
-    json_put(object, "uptime_seconds", json_figure(status->uptime_seconds));
+    json_put(object, "uptime_seconds", json_number(status->uptime_seconds));
     json_put(object, "memory_bytes", json_integer(status->memory_bytes));
     json_put(object, "connections", json_integer(status->connections));
     json_put(object, "connections_refused", json_integer(status->connections_refused));
@@ -43,10 +42,9 @@ static json_t *status_json(const Throng__V1__Status *status)
 static void print_daemon(const Throng__V1__Status *status)
 {
     uint64_t seconds = (uint64_t)status->uptime_seconds;
-    fputs("throngd ", stdout);
-    put_plain(status->version, stdout);
-    printf(", up %" PRIu64 ":%02" PRIu64 ":%02" PRIu64 ", %.0f MB in memory\n", seconds / 3600,
-           seconds / 60 % 60, seconds % 60, status->memory_bytes / MEGABYTE);
+    print_line(stdout, "throngd %s, up %" PRIu64 ":%02" PRIu64 ":%02" PRIu64 ", %.0f MB in memory",
+               status->version, seconds / 3600, seconds / 60 % 60, seconds % 60,
+               status->memory_bytes / MEGABYTE);
     printf("connections  %" PRIu64 " open, %" PRIu64 " refused\n", status->connections,
            status->connections_refused);
     printf("requests     %" PRIu64 ", of which %" PRIu64 " denied and %" PRIu64 " too fast\n",
@@ -57,8 +55,8 @@ static void print_daemon(const Throng__V1__Status *status)
 
 static void print_worlds(const Throng__V1__Status *status)
 {
-    Table table = table_new("llrrrrrr",
-                            "WORLD\tSTATE\tFRAME\tSTEERED\tPROXY\tSTEP MS\tSUBSCRIPTIONS\tDROPPED");
+    TextTable table = table_new(
+        "llrrrrrr", "WORLD\tSTATE\tFRAME\tSTEERED\tPROXY\tSTEP MS\tSUBSCRIPTIONS\tDROPPED");
     for (size_t i = 0; i < status->n_worlds && status->worlds[i]->world; i++) {
         const Throng__V1__WorldStatus *health = status->worlds[i];
         ThrongWorld world = wire_world(health->world);
@@ -73,19 +71,20 @@ static void print_worlds(const Throng__V1__Status *status)
     }
     putchar('\n');
     table_print(&table, stdout);
-    table_free(&table);
 }
 
-bool command_status(Daemon *daemon, const Options *options)
+static bool command_status(Daemon *daemon, const CommandLine *line)
 {
     const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(GET_STATUS, get_status, NOTHING), STATUS);
+        DAEMON_CALL(daemon, WIRE_REQUEST(GET_STATUS, get_status, EMPTY_BODY), STATUS);
     if (!reply)
         return false;
-    if (options->json)
+    if (line->json)
         return json_print(status_json(reply->status));
     print_daemon(reply->status);
     if (reply->status->n_worlds > 0)
         print_worlds(reply->status);
     return true;
 }
+
+DEFINE_COMMAND(status, "", "Show how a daemon and its worlds are doing", NEED_HOSTED_WORLDS);

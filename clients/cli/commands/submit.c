@@ -1,28 +1,49 @@
-/* throng submit */
+/* throng submit: queues a job for each scenario, seed and variant of the steering. */
 #include <inttypes.h>
 
-#include "cli/commands.h"
-#include "cli/input.h"
-#include "cli/report.h"
+#include "cli/command_line.h"
 #include "cli/sweep.h"
+#include "cli/world_input.h"
 
 enum {
-    SEEDS_MOST = 100000 /* as many as a sweep has jobs */
+    SEED_LIMIT = 100000 /* the most jobs that a sweep can have */
+};
+
+typedef struct SubmitOptions {
+    const char *seeds, *name;
+    bool results_only;
+    WorldOptions world;
+} SubmitOptions;
+
+static const Flag FLAGS[] = {
+    {"--json", COMMON},
+    {"--seeds", "SEEDS", "such as 1-20,35 (1)", FIELD(SubmitOptions, seeds)},
+    {"--steering", GROUP(VARIANT_FLAGS, SubmitOptions, world)},
+    {"--model", GROUP(WORLD_FLAGS, SubmitOptions, world)},
+    {"--set", GROUP(VARIANT_FLAGS, SubmitOptions, world)},
+    {"--settings --guard", GROUP(WORLD_FLAGS, SubmitOptions, world)},
+    {"--frames", "N", "stop each job after N frames (72000: an hour)",
+     FIELD(SubmitOptions, world.frames), .least = 1},
+    {"--map --cell --turn --mirror", GROUP(WORLD_FLAGS, SubmitOptions, world)},
+    {"--name", "NAME", "of the sweep, and of its runs' world (sweep)", FIELD(SubmitOptions, name)},
+    {"--results-only", NULL, "keep each job's results, but store no run",
+     FIELD(SubmitOptions, results_only)},
+    {"--jobs", COMMON},
+    {0},
 };
 
 /* A request, and what it points to. */
-typedef struct Submission {
+typedef struct SweepRequest {
     Throng__V1__SubmitSweep request;
     WorldInput *inputs;
-    Throng__V1__ScenarioSource *sources;
     Throng__V1__SweptParameter *parameters;
-    Texts words;
-} Submission;
+    TextList words;
+} SweepRequest;
 
-/* A value given twice counts once. The caller frees the list, and `words` gets the texts. */
-static char **split(const char *text, Texts *words, size_t *count)
+/* The distinct values between commas. The caller frees the array, and `words` owns the texts. */
+static char **split(const char *text, TextList *words, size_t *count)
 {
-    Texts list = {0};
+    TextList list = {0};
     for (bool has_more = true; has_more;) {
         text += strspn(text, " ");
         int span = (int)strcspn(text, ","), length = span;
@@ -32,35 +53,31 @@ static char **split(const char *text, Texts *words, size_t *count)
         size_t known = 0;
         while (known < list.count && strcmp(list.items[known], word) != 0)
             known++;
-        texts_append(words, word);
+        APPEND(words, word);
         if (known == list.count)
-            texts_append(&list, word);
+            APPEND(&list, word);
         has_more = text[span] == ',';
         text += span + has_more;
     }
     *count = list.count;
-    return (char **)list.items;
+    return list.items;
 }
 
 static bool add_seeds(Throng__V1__SubmitSweep *request, char *range)
 {
-    char *dash = *range ? strchr(range + 1, '-') : NULL;
-    if (dash)
-        *dash = '\0';
     uint64_t first, last;
-    if (!parse_count("--seeds", range, 0, INT64_MAX, &first) ||
-        !parse_count("--seeds", dash ? dash + 1 : range, first, INT64_MAX, &last))
+    if (!parse_range("--seeds", range, INT64_MAX, &first, &last))
         return false;
     size_t count = request->n_seeds + (last - first) + 1;
-    if (count > SEEDS_MOST)
-        return fail("--seeds: the limit is %d jobs in a sweep", SEEDS_MOST);
+    if (count > SEED_LIMIT)
+        return fail("--seeds: the limit is %d jobs in a sweep", SEED_LIMIT);
     request->seeds = grow(request->seeds, request->n_seeds, count, sizeof *request->seeds);
     while (request->n_seeds < count)
         request->seeds[request->n_seeds++] = first++;
     return true;
 }
 
-static bool read_seeds(Submission *submission, const char *text)
+static bool read_seeds(SweepRequest *submission, const char *text)
 {
     size_t count = 0;
     char **ranges = text ? split(text, &submission->words, &count) : NULL;
@@ -71,7 +88,7 @@ static bool read_seeds(Submission *submission, const char *text)
     return ok;
 }
 
-static void read_parameters(Submission *submission, const Texts *settings)
+static void read_parameters(SweepRequest *submission, const TextList *settings)
 {
     Throng__V1__SubmitSweep *request = &submission->request;
     submission->parameters = NEW(Throng__V1__SweptParameter, settings->count);
@@ -82,25 +99,22 @@ static void read_parameters(Submission *submission, const Texts *settings)
         Throng__V1__SweptParameter *parameter = request->parameters[i] = &submission->parameters[i];
         throng__v1__swept_parameter__init(parameter);
         parameter->name = format_text("%.*s", (int)(equals - given), given);
-        texts_append(&submission->words, parameter->name);
+        APPEND(&submission->words, parameter->name);
         parameter->values = split(equals + 1, &submission->words, &parameter->n_values);
     }
 }
 
-static bool read_scenarios(Submission *submission, Daemon *daemon, const Options *options)
+static bool read_scenarios(SweepRequest *submission, Daemon *daemon, const TextList *scenarios,
+                           WorldOptions options)
 {
     Throng__V1__SubmitSweep *request = &submission->request;
-    size_t count = options->arguments.count;
-    submission->inputs = NEW(WorldInput, count);
-    submission->sources = NEW(Throng__V1__ScenarioSource, count);
-    request->scenarios = NEW(Throng__V1__ScenarioSource *, count);
-    Options rest = *options;
-    rest.model = NULL; /* it is read once, with the first */
-    for (size_t i = 0; i < count; i++) {
-        request->scenarios[request->n_scenarios++] = &submission->sources[i];
-        if (!world_input_read(&submission->inputs[i], daemon, i == 0 ? options : &rest,
-                              options->arguments.items[i]))
+    submission->inputs = NEW(WorldInput, scenarios->count);
+    request->scenarios = NEW(Throng__V1__ScenarioSource *, scenarios->count);
+    for (size_t i = 0; i < scenarios->count; i++) {
+        request->scenarios[request->n_scenarios++] = &submission->inputs[i].source;
+        if (!world_input_read(&submission->inputs[i], daemon, &options, scenarios->items[i]))
             return false;
+        options.model = NULL; /* it is read once, with the first scenario */
     }
     const WorldInput *first = &submission->inputs[0];
     request->model = (ProtobufCBinaryData){first->model.size, first->model.data};
@@ -108,36 +122,36 @@ static bool read_scenarios(Submission *submission, Daemon *daemon, const Options
     return true;
 }
 
-static bool prepare(Submission *submission, Daemon *daemon, const Options *options)
+static bool read_options(SweepRequest *submission, const SubmitOptions *options)
 {
+    const WorldOptions *world = &options->world;
     Throng__V1__SubmitSweep *request = &submission->request;
-    request->world = wire_text(options->sweep_name);
-    request->guard_off = options->guard && strcmp(options->guard, "off") == 0;
-    request->frame_limit = options->frames.value;
+    request->world = wire_text(options->name);
+    request->guard_off = world->guard && strcmp(world->guard, "off") == 0;
+    request->frame_limit = world->frames.value;
     request->results_only = options->results_only;
-    if (options->steering)
-        request->steerings = split(options->steering, &submission->words, &request->n_steerings);
-    read_parameters(submission, &options->settings);
-    return read_seeds(submission, options->seeds) && read_scenarios(submission, daemon, options);
+    if (world->steering)
+        request->steerings = split(world->steering, &submission->words, &request->n_steerings);
+    read_parameters(submission, &world->settings);
+    return read_seeds(submission, options->seeds);
 }
 
-static void free_submission(Submission *submission)
+static void free_submission(SweepRequest *submission)
 {
     Throng__V1__SubmitSweep *request = &submission->request;
     for (size_t i = 0; i < request->n_scenarios; i++)
         world_input_free(&submission->inputs[i]);
     for (size_t i = 0; i < request->n_parameters; i++)
         free(submission->parameters[i].values);
-    void *arrays[] = {request->scenarios,    request->steerings, request->parameters,
-                      request->seeds,        submission->inputs, submission->sources,
-                      submission->parameters};
+    void *arrays[] = {request->scenarios, request->steerings, request->parameters,
+                      request->seeds,     submission->inputs, submission->parameters};
     for (size_t i = 0; i < COUNT_OF(arrays); i++)
         free(arrays[i]);
-    texts_free(&submission->words);
+    text_list_free(&submission->words);
 }
 
-/* The scenario that an error is about may only lack its map. */
-static bool recover(Submission *submission, const Daemon *daemon)
+/* As world_input_recover, for the scenario whose number the daemon's error gives. */
+static bool recover(SweepRequest *submission, const Daemon *daemon)
 {
     static const char prefix[] = "scenario ";
     const char *message = daemon->error.message;
@@ -148,36 +162,41 @@ static bool recover(Submission *submission, const Daemon *daemon)
     return world_input_recover(&submission->inputs[number - 1]);
 }
 
-static const Sweep *send_sweep(Submission *submission, Daemon *daemon)
+static const WireSweep *send_sweep(SweepRequest *submission, Daemon *daemon)
 {
     Throng__V1__Request request = WIRE_REQUEST(SUBMIT_SWEEP, submit_sweep, &submission->request);
     const Throng__V1__Reply *reply;
-    do {
-        for (size_t i = 0; i < submission->request.n_scenarios; i++)
-            submission->sources[i] = wire_scenario(&submission->inputs[i].def);
-        reply = wire_call(daemon->client, &request, THRONG__V1__REPLY__BODY_SWEEP, &daemon->error);
-    } while (!reply && recover(submission, daemon));
+    do
+        reply = wire_call(daemon->client, &request, REPLY_BODY(SWEEP), &daemon->error);
+    while (!reply && recover(submission, daemon));
     return reply ? reply->sweep : NULL;
 }
 
-static bool announce(const Daemon *daemon, const Options *options, const Sweep *sweep)
+static bool command_submit(Daemon *daemon, const CommandLine *line)
 {
+    const SubmitOptions *options = line->options;
+    SweepRequest submission = {.request = THRONG__V1__SUBMIT_SWEEP__INIT};
+    bool ok = read_options(&submission, options) &&
+              read_scenarios(&submission, daemon, &line->arguments, options->world);
+    const WireSweep *sweep = ok ? send_sweep(&submission, daemon) : NULL;
+    free_submission(&submission);
+    if (!sweep)
+        return false;
     for (size_t i = 0; i < sweep->n_warnings; i++)
         warning("%s", sweep->warnings[i]);
-    if (options->json)
+    if (line->json)
         json_print(sweep_json(sweep));
     else
         printf("sweep %" PRIu64 ": %u job%s queued; `throng wait %" PRIu64 "` follows it\n",
                sweep->sweep, sweep_jobs(sweep), plural(sweep_jobs(sweep)), sweep->sweep);
     pid_t process;
-    return sweep_attend(daemon, options, sweep, &process);
+    return sweep_ensure_worker(daemon, sweep, &process);
 }
 
-bool command_submit(Daemon *daemon, const Options *options)
-{
-    Submission submission = {.request = THRONG__V1__SUBMIT_SWEEP__INIT};
-    const Sweep *sweep =
-        prepare(&submission, daemon, options) ? send_sweep(&submission, daemon) : NULL;
-    free_submission(&submission);
-    return sweep && announce(daemon, options, sweep);
-}
+DEFINE_COMMAND(
+    submit, "SCENARIO...", "Queue a sweep of jobs, and return at once", NEED_TO_STORE,
+    OPTIONS(SubmitOptions, FLAGS),
+    .notes = "There is a job for each scenario, seed and combination of the values between\n"
+             "commas. Without a server, a daemon in the background runs them and then exits.\n\n"
+             "  throng submit crowded-door --steering hybrid,fields --seeds 1-20\n"
+             "  throng wait");

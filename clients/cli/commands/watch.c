@@ -1,27 +1,36 @@
-/* throng watch */
+/* throng watch: subscribes to a view of a hosted world, and prints its frames. */
 #include <inttypes.h>
 
-#include "cli/commands.h"
 #include "cli/formats/trajectory.h"
 #include "cli/interrupt.h"
-#include "cli/report.h"
 
 enum {
     LISTED_IDS = 8
 };
 
-typedef struct IdList {
-    uint32_t first[LISTED_IDS];
-    size_t count;
-} IdList;
+typedef struct WatchOptions {
+    OutputOptions output;
+    OptionalCount follow, frames, every;
+    double precision, density;
+    bool afar;
+} WatchOptions;
 
-static void list_add(IdList *list, uint32_t id)
-{
-    if (list->count < LISTED_IDS)
-        list->first[list->count] = id;
-    list->count++;
-}
+static const Flag FLAGS[] = {
+    {"--view", GROUP(OUTPUT_FLAGS, WatchOptions, output)},
+    {"--follow", "ID", "measure --view from this agent, and move with it",
+     FIELD(WatchOptions, follow), .most = UINT32_MAX},
+    {"--frames", "N", "stop after receiving N frames", FIELD(WatchOptions, frames), .least = 1},
+    {"--every", "N", "receive every Nth frame (1)", FIELD(WatchOptions, every), .least = 1,
+     .most = UINT32_MAX},
+    {"--precision", "METRES", "round positions to this (0.01)", FIELD(WatchOptions, precision)},
+    {"--afar", NULL, "take no one out of the proxy", FIELD(WatchOptions, afar)},
+    {"--density", "METRES", "from afar, count the agents in cells this wide",
+     FIELD(WatchOptions, density)},
+    {"--csv", GROUP(OUTPUT_FLAGS, WatchOptions, output)},
+    {0},
+};
 
+/* Reads only the first LISTED_IDS of the ids. */
 static void print_ids(const char *label, const uint32_t *ids, size_t count)
 {
     if (count > 0)
@@ -34,11 +43,12 @@ static void print_ids(const char *label, const uint32_t *ids, size_t count)
 
 static void print_events(const char *label, const ThrongFrame *frame, ThrongEventKind kind)
 {
-    IdList list = {.count = 0};
+    uint32_t ids[LISTED_IDS];
+    size_t count = 0;
     for (size_t i = 0; i < frame->event_count; i++)
-        if (frame->events[i].kind == kind)
-            list_add(&list, frame->events[i].agent);
-    print_ids(label, list.first, list.count);
+        if (frame->events[i].kind == kind && ++count <= LISTED_IDS)
+            ids[count - 1] = frame->events[i].agent;
+    print_ids(label, ids, count);
 }
 
 static bool write_density(Output *csv, const ThrongFrame *frame)
@@ -47,15 +57,11 @@ static bool write_density(Output *csv, const ThrongFrame *frame)
     double side = ((double)density->box.max.x - density->box.min.x) / density->columns;
     bool ok = true;
     for (uint32_t row = 0, cell = 0; row < density->rows; row++)
-        for (uint32_t column = 0; ok && column < density->columns; column++, cell++) {
-            if (density->counts[cell] == 0)
-                continue;
-            char line[96];
-            int size = snprintf(line, sizeof line, "%" PRIu64 ",%.7g,%.7g,%u\n", frame->number,
-                                density->box.min.x + (column + 0.5) * side,
-                                density->box.min.y + (row + 0.5) * side, density->counts[cell]);
-            ok = output_write(csv, line, size);
-        }
+        for (uint32_t column = 0; ok && column < density->columns; column++, cell++)
+            if (density->counts[cell] > 0)
+                ok = output_print(csv, "%" PRIu64 ",%.7g,%.7g,%u\n", frame->number,
+                                  density->box.min.x + (column + 0.5) * side,
+                                  density->box.min.y + (row + 0.5) * side, density->counts[cell]);
     return ok && output_flush(csv);
 }
 
@@ -72,12 +78,10 @@ static bool print_density(const ThrongFrame *frame)
     return fflush(stdout) == 0;
 }
 
-static bool begin(Trajectory *trajectory, const Options *options)
+static bool write_heading(Trajectory *trajectory, bool of_density)
 {
-    static const char heading[] = "frame,x,y,count\n";
-    return options->density > 0 && options->csv
-               ? output_write(&trajectory->csv, heading, sizeof heading - 1)
-               : trajectory_begin(trajectory);
+    return of_density && trajectory->csv.path ? output_print(&trajectory->csv, "frame,x,y,count\n")
+                                              : trajectory_begin(trajectory);
 }
 
 static bool show_frame(Trajectory *trajectory, const ThrongFrame *frame)
@@ -97,7 +101,7 @@ static bool show_frame(Trajectory *trajectory, const ThrongFrame *frame)
     return fflush(stdout) == 0;
 }
 
-static bool follow(Daemon *daemon, Trajectory *trajectory, Count limit)
+static bool follow(Daemon *daemon, Trajectory *trajectory, OptionalCount limit)
 {
     interrupt_defer();
     for (uint64_t seen = 0; !interrupt_pending() && !(limit.given && seen == limit.value);) {
@@ -116,11 +120,12 @@ static bool follow(Daemon *daemon, Trajectory *trajectory, Count limit)
     return true;
 }
 
-bool command_watch(Daemon *daemon, const Options *options)
+static bool command_watch(Daemon *daemon, const CommandLine *line)
 {
-    const char *world = options->arguments.items[0];
+    const WatchOptions *options = line->options;
+    const char *world = argument(line, 0);
     ThrongViewDef view = throng_view_def();
-    view.box = options->view.given ? &options->view.box : NULL;
+    view.box = options->output.view.given ? &options->output.view.box : NULL;
     uint32_t followed = options->follow.value;
     view.follow = options->follow.given ? &followed : NULL;
     view.afar = options->afar;
@@ -132,8 +137,16 @@ bool command_watch(Daemon *daemon, const Options *options)
 
     Trajectory trajectory;
     bool ok =
-        trajectory_open(&trajectory, options, view.precision) &&
+        trajectory_open(&trajectory, &options->output, line, view.precision) &&
         daemon_check(daemon, throng_subscribe(daemon->client, world, &view, &daemon->error)) &&
-        begin(&trajectory, options) && follow(daemon, &trajectory, options->frames);
+        write_heading(&trajectory, options->density > 0) &&
+        follow(daemon, &trajectory, options->frames);
     return trajectory_close(&trajectory) && ok;
 }
+
+DEFINE_COMMAND(
+    watch, "WORLD", "Follow the agents in a view of a hosted world", NEED_HOSTED_WORLDS,
+    OPTIONS(WatchOptions, FLAGS),
+    .notes = "Without --view it shows every agent. That, --afar and --density take none out of\n"
+             "the proxy.\n\n"
+             "  throng watch plaza --view=-10,-10,10,10 --frames 100 --csv -");

@@ -1,19 +1,18 @@
-/* throng create, worlds, pause, resume, step and close */
+/* throng create, fork, worlds, pause, resume, step and close: start, list and pace hosted worlds.
+ */
 #include <inttypes.h>
 
-#include "cli/commands.h"
-#include "cli/daemon.h"
-#include "cli/formats/present.h"
+#include "cli/command_line.h"
+#include "cli/formats/describe.h"
 #include "cli/formats/table.h"
-#include "cli/input.h"
-#include "cli/report.h"
+#include "cli/world_input.h"
 
-/* Takes the result of a call. */
-static bool print_world(const Daemon *daemon, const Options *options, const ThrongWorld *world)
+/* `world` is the result of a call, and null if the call failed. */
+static bool print_world(const Daemon *daemon, const ThrongWorld *world, bool as_json)
 {
     if (!daemon_check(daemon, world))
         return false;
-    if (options->json)
+    if (as_json)
         return json_print(world_json(world));
     put_plain(world->name, stdout);
     printf(": %s at frame %" PRIu64 ", %u agent%s", name_of_state(world->state), world->frame,
@@ -24,20 +23,46 @@ static bool print_world(const Daemon *daemon, const Options *options, const Thro
     return true;
 }
 
-bool command_create(Daemon *daemon, const Options *options)
+typedef struct PaceOptions {
+    bool paused, lockstep;
+} PaceOptions;
+
+static const Flag PACE_FLAGS[] = {
+    {"--paused", NULL, "wait for `throng resume` or `throng step`", FIELD(PaceOptions, paused)},
+    {"--lockstep", NULL, "move only on `throng step`", FIELD(PaceOptions, lockstep)},
+    {0},
+};
+
+typedef struct CreateOptions {
+    PaceOptions pace;
+    WorldOptions world;
+} CreateOptions;
+
+static const Flag CREATE_FLAGS[] = {
+    {"--json", COMMON},
+    {"--paused --lockstep", GROUP(PACE_FLAGS, CreateOptions, pace)},
+    {STEERING_FLAG_NAMES, GROUP(WORLD_FLAGS, CreateOptions, world)},
+    {"--detail", "full|proxy", "full steers unseen agents too (proxy)",
+     FIELD(CreateOptions, world.detail)},
+    {SCENARIO_FLAG_NAMES, GROUP(WORLD_FLAGS, CreateOptions, world)},
+    {"--threads --no-archive", COMMON},
+    {0},
+};
+
+static bool command_create(Daemon *daemon, const CommandLine *line)
 {
+    const CreateOptions *options = line->options;
     WorldInput input;
-    bool ok = world_input_read(&input, daemon, options, options->arguments.items[1]);
-    if (ok) {
-        input.def.name = options->arguments.items[0];
-        input.def.mode = options->lockstep ? THRONG_MODE_LOCKSTEP : THRONG_MODE_REAL_TIME;
-        input.def.paused = options->paused;
-        input.def.threads = options->threads.value;
-        if (!options->detail)
-            input.def.detail = THRONG_DETAIL_PROXY;
-        const ThrongWorld *world = world_input_create(&input);
-        ok = world && print_world(daemon, options, world);
-    }
+    bool ok = world_input_read(&input, daemon, &options->world, argument(line, 1));
+    input.def.name = argument(line, 0);
+    input.def.mode = options->pace.lockstep ? THRONG_MODE_LOCKSTEP : THRONG_MODE_REAL_TIME;
+    input.def.paused = options->pace.paused;
+    input.def.threads = line->daemon.threads.value;
+    input.def.archived = !line->daemon.no_archive;
+    if (!options->world.detail)
+        input.def.detail = THRONG_DETAIL_PROXY;
+    const ThrongWorld *world = ok ? world_input_create(&input) : NULL;
+    ok = world && print_world(daemon, world, line->json);
     if (ok && daemon->process)
         warning("the world ends now, with its private daemon; to keep one, start throngd and use "
                 "--server");
@@ -45,17 +70,35 @@ bool command_create(Daemon *daemon, const Options *options)
     return ok;
 }
 
-bool command_fork(Daemon *daemon, const Options *options)
+DEFINE_COMMAND(create, "WORLD SCENARIO", "Host a real-time world in a running daemon",
+               NEED_HOSTED_WORLDS, OPTIONS(CreateOptions, CREATE_FLAGS),
+               .notes = SCENARIO_NOTE "\n  throngd &\n"
+                                      "  throng create plaza demo");
+
+typedef struct ForkOptions {
+    OptionalCount frame;
+    PaceOptions pace;
+} ForkOptions;
+
+static const Flag FORK_FLAGS[] = {
+    {"--json", COMMON},
+    {"--frame", "N", "where it branches off (the last stored)", FIELD(ForkOptions, frame)},
+    {"--paused --lockstep", GROUP(PACE_FLAGS, ForkOptions, pace)},
+    {0},
+};
+
+static bool command_fork(Daemon *daemon, const CommandLine *line)
 {
+    const ForkOptions *options = line->options;
     Throng__V1__ForkRun request = THRONG__V1__FORK_RUN__INIT;
-    if (!parse_count("RUN", options->arguments.items[0], 1, INT64_MAX, &request.run))
+    if (!parse_id("RUN", argument(line, 0), &request.run))
         return false;
-    request.world = (char *)options->arguments.items[1];
+    request.world = wire_text(argument(line, 1));
     request.frame = options->frame.value;
     request.at_end = !options->frame.given;
     request.mode =
-        options->lockstep ? THRONG__V1__MODE__MODE_LOCKSTEP : THRONG__V1__MODE__MODE_REAL_TIME;
-    request.paused = options->paused;
+        options->pace.lockstep ? THRONG__V1__MODE__MODE_LOCKSTEP : THRONG__V1__MODE__MODE_REAL_TIME;
+    request.paused = options->pace.paused;
     const Throng__V1__Reply *reply =
         DAEMON_CALL(daemon, WIRE_REQUEST(FORK_RUN, fork_run, &request), WORLD);
     if (!reply)
@@ -63,69 +106,91 @@ bool command_fork(Daemon *daemon, const Options *options)
     for (size_t i = 0; i < reply->world->n_warnings; i++)
         warning("%s", reply->world->warnings[i]);
     ThrongWorld world = wire_world(reply->world);
-    return print_world(daemon, options, &world);
+    return print_world(daemon, &world, line->json);
 }
 
-static void print_worlds(const Throng__V1__WorldList *list)
+DEFINE_COMMAND(fork, "RUN WORLD", "Host a world that goes on from a frame of a stored run",
+               NEED_HOSTED_WORLDS, OPTIONS(ForkOptions, FORK_FLAGS),
+               .notes = "  throng fork 12 what-if --frame 400 --paused");
+
+static void add_world(PrintedList *list, ThrongWorld world)
 {
-    Table table =
-        table_new("lllllrrrr", "WORLD\tSCENARIO\tMODE\tDETAIL\tSTATE\tFRAME\tAGENTS\tSTEERED\tRUN");
-    for (size_t i = 0; i < list->n_worlds; i++) {
-        ThrongWorld world = wire_world(list->worlds[i]);
-        table_cell(&table, "%s", world.name);
-        table_cell(&table, "%s", world.scenario);
-        table_cell(&table, "%s", name_of_mode(world.mode));
-        table_cell(&table, "%s", name_of_detail(world.detail));
-        table_cell(&table, "%s", name_of_state(world.state));
-        table_cell(&table, "%" PRIu64, world.frame);
-        table_cell(&table, "%u", world.present);
-        table_cell(&table, "%u", world.steered);
-        table_cell(&table, world.run ? "%" PRIu64 : "-", world.run);
+    if (list->json) {
+        json_array_append_new(list->json, world_json(&world));
+        return;
     }
-    table_print(&table, stdout);
-    table_free(&table);
+    TextTable *table = &list->table;
+    table_cell(table, "%s", world.name);
+    table_cell(table, "%s", world.scenario);
+    table_cell(table, "%s", name_of_mode(world.mode));
+    table_cell(table, "%s", name_of_detail(world.detail));
+    table_cell(table, "%s", name_of_state(world.state));
+    table_cell(table, "%" PRIu64, world.frame);
+    table_cell(table, "%u", world.present);
+    table_cell(table, "%u", world.steered);
+    table_cell(table, world.run ? "%" PRIu64 : "-", world.run);
 }
 
-bool command_worlds(Daemon *daemon, const Options *options)
+static bool command_worlds(Daemon *daemon, const CommandLine *line)
 {
     const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(LIST_WORLDS, list_worlds, NOTHING), WORLDS);
-    if (!reply)
-        return false;
-    if (!options->json) {
-        print_worlds(reply->worlds);
-        return true;
-    }
-    json_t *list = json_array();
-    for (size_t i = 0; i < reply->worlds->n_worlds; i++) {
-        ThrongWorld world = wire_world(reply->worlds->worlds[i]);
-        json_array_append_new(list, world_json(&world));
-    }
-    return json_print(list);
+        DAEMON_CALL(daemon, WIRE_REQUEST(LIST_WORLDS, list_worlds, EMPTY_BODY), WORLDS);
+    PrintedList list =
+        list_new(line->json, "lllllrrrr",
+                 "WORLD\tSCENARIO\tMODE\tDETAIL\tSTATE\tFRAME\tAGENTS\tSTEERED\tRUN");
+    for (size_t i = 0; reply && i < reply->worlds->n_worlds; i++)
+        add_world(&list, wire_world(reply->worlds->worlds[i]));
+    return list_finish(&list, reply);
 }
 
-bool command_pause(Daemon *daemon, const Options *options)
+DEFINE_COMMAND(worlds, "", "List the hosted worlds", NEED_HOSTED_WORLDS);
+
+static bool command_pause(Daemon *daemon, const CommandLine *line)
 {
-    const char *name = options->arguments.items[0];
-    return print_world(daemon, options, throng_pause_world(daemon->client, name, &daemon->error));
+    const char *name = argument(line, 0);
+    return print_world(daemon, throng_pause_world(daemon->client, name, &daemon->error),
+                       line->json);
 }
 
-bool command_resume(Daemon *daemon, const Options *options)
+DEFINE_COMMAND(pause, "WORLD", "Hold a world still", NEED_HOSTED_WORLDS);
+
+static bool command_resume(Daemon *daemon, const CommandLine *line)
 {
-    const char *name = options->arguments.items[0];
-    return print_world(daemon, options, throng_resume_world(daemon->client, name, &daemon->error));
+    const char *name = argument(line, 0);
+    return print_world(daemon, throng_resume_world(daemon->client, name, &daemon->error),
+                       line->json);
 }
 
-bool command_step(Daemon *daemon, const Options *options)
+DEFINE_COMMAND(resume, "WORLD", "Let a paused world go on", NEED_HOSTED_WORLDS);
+
+typedef struct StepOptions {
+    OptionalCount frames;
+} StepOptions;
+
+static const Flag STEP_FLAGS[] = {
+    {"--frames", "N", "take N steps (1)", FIELD(StepOptions, frames), .least = 1,
+     .most = UINT32_MAX},
+    {"--json", COMMON},
+    {0},
+};
+
+static bool command_step(Daemon *daemon, const CommandLine *line)
 {
-    const char *name = options->arguments.items[0];
+    const StepOptions *options = line->options;
     uint32_t frames = options->frames.given ? options->frames.value : 1;
-    return print_world(daemon, options,
-                       throng_step_world(daemon->client, name, frames, &daemon->error));
+    const ThrongWorld *world =
+        throng_step_world(daemon->client, argument(line, 0), frames, &daemon->error);
+    return print_world(daemon, world, line->json);
 }
 
-bool command_close(Daemon *daemon, const Options *options)
+DEFINE_COMMAND(step, "WORLD", "Advance a paused or lockstep world", NEED_HOSTED_WORLDS,
+               OPTIONS(StepOptions, STEP_FLAGS));
+
+static bool command_close(Daemon *daemon, const CommandLine *line)
 {
-    const char *name = options->arguments.items[0];
-    return print_world(daemon, options, throng_close_world(daemon->client, name, &daemon->error));
+    const char *name = argument(line, 0);
+    return print_world(daemon, throng_close_world(daemon->client, name, &daemon->error),
+                       line->json);
 }
+
+DEFINE_COMMAND(close, "WORLD", "End a world, keeping its run in the archive", NEED_HOSTED_WORLDS);

@@ -1,7 +1,6 @@
 #include "cli/formats/csv.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "cli/formats/decimal.h"
 
@@ -23,21 +22,21 @@ static int places_for(double precision)
     return EXACT;
 }
 
-typedef struct Layout {
+typedef struct RowLayout {
     char separator;
     bool id_first;
     int places;
     const char *ending;
-} Layout;
+} RowLayout;
 
-static char *write_coordinate(char *text, float value, const Layout *layout)
+static char *write_coordinate(char *text, float value, const RowLayout *layout)
 {
     *text++ = layout->separator;
     return layout->places == EXACT ? decimal_float(text, value)
                                    : decimal_rounded(text, value, layout->places);
 }
 
-static bool write_frame(Output *output, const ThrongFrame *frame, const Layout *layout)
+static bool write_frame(Output *output, const ThrongFrame *frame, const RowLayout *layout)
 {
     char block[BLOCK_SIZE], *end = block;
     for (size_t i = 0; i < frame->count; i++) {
@@ -59,25 +58,22 @@ static bool write_frame(Output *output, const ThrongFrame *frame, const Layout *
 
 bool csv_write_header(Output *output)
 {
-    static const char header[] = "frame,id,x,y\n";
-    return output_write(output, header, strlen(header));
+    return output_print(output, "frame,id,x,y\n");
 }
 
 bool csv_write_frame(Output *output, const ThrongFrame *frame, double precision)
 {
-    return write_frame(output, frame, &(Layout){',', false, places_for(precision), "\n"});
+    return write_frame(output, frame, &(RowLayout){',', false, places_for(precision), "\n"});
 }
 
 /* PedPy looks for words in the comments, so no name of the user's goes into them. */
 bool pedpy_write_header(Output *output, double frame_seconds)
 {
-    char header[96];
-    snprintf(header, sizeof header, "# framerate: %.7g fps\n# id frame x/m y/m z/m\n",
-             1 / frame_seconds);
-    return output_write(output, header, strlen(header));
+    return output_print(output, "# framerate: %.7g fps\n# id frame x/m y/m z/m\n",
+                        1 / frame_seconds);
 }
 
 bool pedpy_write_frame(Output *output, const ThrongFrame *frame)
 {
-    return write_frame(output, frame, &(Layout){'\t', true, 3, "\t0\n"});
+    return write_frame(output, frame, &(RowLayout){'\t', true, 3, "\t0\n"});
 }

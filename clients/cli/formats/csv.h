@@ -1,7 +1,7 @@
 /* Trajectories as CSV or in PedPy's text format: a row for each agent in each frame. */
 #pragma once
 
-#include "cli/formats/output.h"
+#include "cli/formats/files.h"
 #include "throng.h"
 
 bool csv_write_header(Output *output);

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Between these, a float times a power of ten below is exact in a double. */
+/* Between these, a float times one of POWERS_OF_TEN is exact in a double. */
 #define SMALLEST_PLAIN 0x1p-13f
 #define LARGEST_PLAIN  0x1p23f
 

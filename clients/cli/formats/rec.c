@@ -4,14 +4,11 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
-#include <string.h>
 #include <unistd.h>
-
-#include "cli/report.h"
 
 #define REC_MAGIC       0x0f8c2951u
 #define REC_VERSION     2
-#define USUAL_RADIUS    0.5f /* m */
+#define DEFAULT_RADIUS  0.5f /* m */
 #define OBSTACLE_HEIGHT 1.0f /* m */
 
 /* The structs below are the file's layout. SteerSuite's ground is x, z. */
@@ -41,14 +38,14 @@ typedef struct RecFrameEntry {
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the format is little-endian");
 static_assert(sizeof(RecHeader) == 68 && sizeof(RecAgent) == 44, "the format has no padding");
 
-/* In the spool a frame is a count and that many of these. */
-typedef struct Row {
+/* In the temporary file, a frame is a count and that many BufferedAgents. */
+typedef struct BufferedAgent {
     uint32_t id;
     ThrongVec2 position, heading;
     float radius;
-} Row;
+} BufferedAgent;
 
-static bool fail_on_spool(void)
+static bool fail_on_buffer(void)
 {
     return fail("--rec: cannot use a temporary file (see TMPDIR): %s", strerror(errno));
 }
@@ -64,20 +61,21 @@ static bool check_size(uint64_t size, const Rec *rec)
 bool rec_open(Rec *rec)
 {
     *rec = (Rec){0};
-    char *path = format_text("%s/throng-rec-XXXXXX", temporary_folder());
+    const char *folder = getenv("TMPDIR");
+    char *path = format_text("%s/throng-rec-XXXXXX", folder && *folder ? folder : "/tmp");
     int descriptor = mkostemp(path, O_CLOEXEC);
     if (descriptor >= 0) {
         unlink(path);
-        rec->spool = fdopen(descriptor, "w+");
+        rec->buffer = fdopen(descriptor, "w+");
     }
     free(path);
-    return rec->spool || fail_on_spool();
+    return rec->buffer || fail_on_buffer();
 }
 
 void rec_close(Rec *rec)
 {
-    if (rec->spool)
-        fclose(rec->spool);
+    if (rec->buffer)
+        fclose(rec->buffer);
 }
 
 bool rec_add_frame(Rec *rec, const ThrongFrame *frame)
@@ -93,15 +91,16 @@ bool rec_add_frame(Rec *rec, const ThrongFrame *frame)
         return false;
 
     for (const uint32_t nobody = 0; skipped > 0; skipped--)
-        fwrite_unlocked(&nobody, sizeof nobody, 1, rec->spool);
-    fwrite_unlocked(&count, sizeof count, 1, rec->spool);
+        fwrite_unlocked(&nobody, sizeof nobody, 1, rec->buffer);
+    fwrite_unlocked(&count, sizeof count, 1, rec->buffer);
     for (size_t i = 0; i < count; i++) {
-        Row row = {frame->ids[i], frame->positions[i], frame->headings[i], frame->radii[i]};
+        BufferedAgent row = {frame->ids[i], frame->positions[i], frame->headings[i],
+                             frame->radii[i]};
         if (isnan(row.radius)) /* unknown in a run that was cut off */
-            row.radius = USUAL_RADIUS;
-        fwrite_unlocked(&row, sizeof row, 1, rec->spool);
+            row.radius = DEFAULT_RADIUS;
+        fwrite_unlocked(&row, sizeof row, 1, rec->buffer);
     }
-    return !ferror(rec->spool) || fail_on_spool();
+    return !ferror(rec->buffer) || fail_on_buffer();
 }
 
 bool rec_add_empty_frame(Rec *rec)
@@ -109,7 +108,7 @@ bool rec_add_empty_frame(Rec *rec)
     return rec_add_frame(rec, &(ThrongFrame){.number = rec->frame_count});
 }
 
-static bool lay_out(RecHeader *header, const Rec *rec, const Scene *scene, float frame_seconds)
+static bool lay_out(RecHeader *header, const Rec *rec, const SceneInfo *scene, float frame_seconds)
 {
     uint64_t first_frame = sizeof *header + (strlen(scene->name) / 4 + 1) * 4;
     uint64_t frame_size = (uint64_t)rec->agent_count * sizeof(RecAgent);
@@ -143,7 +142,7 @@ static bool write_name(Output *output, const char *name)
     return output_write(output, name, length) && output_write(output, padding, 4 - length % 4);
 }
 
-/* For frames without headings: the way it moves, or at first the way to its goal. */
+/* For frames without headings: the direction of the agent's move, or at first of its goal. */
 static ThrongVec2 heading_of_move(const RecAgent *before, ThrongVec2 position, ThrongVec2 goal)
 {
     bool seen = before->radius > 0;
@@ -156,16 +155,16 @@ static ThrongVec2 heading_of_move(const RecAgent *before, ThrongVec2 position, T
 }
 
 /* An agent that has gone keeps its last state, disabled. */
-static bool read_frame(Rec *rec, const Scene *scene, RecAgent *agents)
+static bool read_frame(Rec *rec, const SceneInfo *scene, RecAgent *agents)
 {
     for (size_t id = 0; id < rec->agent_count; id++)
         agents[id].enabled = false;
     uint32_t count;
-    if (fread_unlocked(&count, sizeof count, 1, rec->spool) != 1)
-        return fail_on_spool();
-    for (Row row; count > 0; count--) {
-        if (fread_unlocked(&row, sizeof row, 1, rec->spool) != 1)
-            return fail_on_spool();
+    if (fread_unlocked(&count, sizeof count, 1, rec->buffer) != 1)
+        return fail_on_buffer();
+    for (BufferedAgent row; count > 0; count--) {
+        if (fread_unlocked(&row, sizeof row, 1, rec->buffer) != 1)
+            return fail_on_buffer();
         ThrongVec2 goal = row.position;
         scene_goal(scene, row.id, &goal);
         if (row.heading.x == 0 && row.heading.y == 0)
@@ -179,10 +178,10 @@ static bool read_frame(Rec *rec, const Scene *scene, RecAgent *agents)
     return true;
 }
 
-static bool write_frames(Rec *rec, Output *output, const Scene *scene)
+static bool write_frames(Rec *rec, Output *output, const SceneInfo *scene)
 {
     RecAgent *agents = NEW(RecAgent, rec->agent_count);
-    bool ok = fseek(rec->spool, 0, SEEK_SET) == 0 || fail_on_spool();
+    bool ok = fseek(rec->buffer, 0, SEEK_SET) == 0 || fail_on_buffer();
     for (uint32_t frame = 0; ok && frame < rec->frame_count; frame++)
         ok = read_frame(rec, scene, agents) &&
              output_write(output, agents, rec->agent_count * sizeof *agents);
@@ -200,7 +199,7 @@ static bool is_upright_box(const ThrongShape *shape)
     return shape->vertex_count == 4;
 }
 
-static bool write_obstacles(Output *output, const Scene *scene)
+static bool write_obstacles(Output *output, const SceneInfo *scene)
 {
     size_t misshapen = 0;
     for (size_t i = 0; i < scene->obstacle_count; i++) {
@@ -229,7 +228,7 @@ static bool write_frame_table(Output *output, const RecHeader *header, float fra
     return true;
 }
 
-bool rec_write(Rec *rec, Output *output, const Scene *scene, float frame_seconds)
+bool rec_write(Rec *rec, Output *output, const SceneInfo *scene, float frame_seconds)
 {
     RecHeader header;
     return lay_out(&header, rec, scene, frame_seconds) &&

@@ -4,22 +4,22 @@
  * exists. Neither is known until the run ends, so frames wait in a temporary file till then. */
 #pragma once
 
-#include "cli/formats/output.h"
+#include "cli/formats/files.h"
 #include "cli/scene.h"
 
 typedef struct Rec {
-    FILE *spool;
+    FILE *buffer; /* the temporary file */
     uint32_t agent_count, frame_count;
 } Rec;
 
 bool rec_open(Rec *rec);
 void rec_close(Rec *rec);
 
-/* Frames come in order, and those left out are empty. Fails once the file would pass the 4 GiB that
- * the format can address. */
+/* Frames come in order, and a frame that is skipped is written empty. Fails once the file would
+ * pass the 4 GiB that the format can address. */
 bool rec_add_frame(Rec *rec, const ThrongFrame *frame);
 
 /* SteerSuite ends a recording in which all have arrived with a frame that has nobody. */
 bool rec_add_empty_frame(Rec *rec);
 
-bool rec_write(Rec *rec, Output *output, const Scene *scene, float frame_seconds);
+bool rec_write(Rec *rec, Output *output, const SceneInfo *scene, float frame_seconds);

@@ -1,17 +1,12 @@
 #include "cli/formats/table.h"
 
-#include <stdarg.h>
-#include <string.h>
-
-#include "cli/report.h"
-
 enum {
     COLUMN_GAP = 2
 };
 
-Table table_new(const char *alignment, const char *headings)
+TextTable table_new(const char *alignment, const char *headings)
 {
-    Table table = {.alignment = alignment};
+    TextTable table = {.alignment = alignment};
     for (size_t column = 0; alignment[column]; column++) {
         size_t length = strcspn(headings, "\t");
         table_cell(&table, "%.*s", (int)length, headings);
@@ -20,20 +15,14 @@ Table table_new(const char *alignment, const char *headings)
     return table;
 }
 
-void table_cell(Table *table, const char *format, ...)
+void table_cell(TextTable *table, const char *format, ...)
 {
-    char *text;
-    va_list arguments;
-    va_start(arguments, format);
-    int length = vasprintf(&text, format, arguments);
-    va_end(arguments);
-    MAKE_ROOM(table->cells, table->capacity, table->count + 1);
-    table->cells[table->count++] = length < 0 ? format_text("?") : text;
+    APPEND(&table->cells, FORMAT_ARGUMENTS(format));
 }
 
-void table_end_row(Table *table, const char *filler)
+void table_end_row(TextTable *table, const char *filler)
 {
-    while (table->count % strlen(table->alignment) != 0)
+    while (table->cells.count % strlen(table->alignment) != 0)
         table_cell(table, "%s", filler);
 }
 
@@ -45,7 +34,7 @@ static int character_count(const char *text)
     return count;
 }
 
-static void print_row(const Table *table, char *const *cells, const int *widths, FILE *file)
+static void print_row(const TextTable *table, char *const *cells, const int *widths, FILE *file)
 {
     int owed = 0; /* spaces, written only before more text */
     for (size_t column = 0; table->alignment[column]; column++) {
@@ -62,23 +51,33 @@ static void print_row(const Table *table, char *const *cells, const int *widths,
     fputc('\n', file);
 }
 
-void table_print(const Table *table, FILE *file)
+void table_print(TextTable *table, FILE *file)
 {
     size_t columns = strlen(table->alignment);
     int *widths = NEW(int, columns);
-    for (size_t i = 0; i < table->count; i++) {
-        int width = character_count(table->cells[i]);
+    for (size_t i = 0; i < table->cells.count; i++) {
+        int width = character_count(table->cells.items[i]);
         if (width > widths[i % columns])
             widths[i % columns] = width;
     }
-    for (size_t first = 0; first + columns <= table->count; first += columns)
-        print_row(table, table->cells + first, widths, file);
+    for (size_t first = 0; first + columns <= table->cells.count; first += columns)
+        print_row(table, table->cells.items + first, widths, file);
     free(widths);
+    text_list_free(&table->cells);
 }
 
-void table_free(Table *table)
+PrintedList list_new(bool as_json, const char *alignment, const char *headings)
 {
-    for (size_t i = 0; i < table->count; i++)
-        free(table->cells[i]);
-    free(table->cells);
+    return (PrintedList){as_json ? json_array() : NULL, table_new(alignment, headings)};
+}
+
+bool list_finish(PrintedList *list, bool ok)
+{
+    if (ok && list->json)
+        json_print(json_incref(list->json));
+    else if (ok)
+        table_print(&list->table, stdout);
+    text_list_free(&list->table.cells);
+    json_decref(list->json);
+    return ok;
 }

@@ -1,21 +1,30 @@
 /* A table for people, its columns as wide as their content. */
 #pragma once
 
-#include <stdio.h>
+#include "cli/formats/json.h"
 
-typedef struct Table {
+typedef struct TextTable {
     const char *alignment; /* a letter for each column: 'l' for left or 'r' for right */
-    char **cells;          /* row by row */
-    size_t count, capacity;
-} Table;
+    TextList cells;        /* row by row */
+} TextTable;
 
 /* `headings` are separated by tabs. */
-Table table_new(const char *alignment, const char *headings);
-
-void table_cell(Table *table, const char *format, ...) __attribute__((format(printf, 2, 3)));
+TextTable table_new(const char *alignment, const char *headings);
+void table_cell(TextTable *table, const char *format, ...) PRINTF_LIKE(2);
 
 /* Fills the rest of a row that has been begun. */
-void table_end_row(Table *table, const char *filler);
+void table_end_row(TextTable *table, const char *filler);
 
-void table_print(const Table *table, FILE *file);
-void table_free(Table *table);
+/* Frees the cells too. */
+void table_print(TextTable *table, FILE *file);
+
+/* A list that a command collects and then prints, as a JSON array or as a table. */
+typedef struct PrintedList {
+    json_t *json; /* null for a table */
+    TextTable table;
+} PrintedList;
+
+PrintedList list_new(bool as_json, const char *alignment, const char *headings);
+
+/* Prints the list if `ok`, and frees it either way. Returns `ok`. */
+bool list_finish(PrintedList *list, bool ok);

@@ -1,12 +1,20 @@
 #include "cli/formats/trajectory.h"
 
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "cli/formats/csv.h"
-#include "cli/formats/present.h"
-#include "cli/pictures/plot.h"
-#include "cli/report.h"
+#include "cli/formats/describe.h"
+#include "cli/pictures/plot_paths.h"
+
+const Flag OUTPUT_FLAGS[] = {
+    {"--csv", "FILE", "write frame,id,x,y; - is standard output", FIELD(OutputOptions, csv)},
+    {"--rec", "FILE", "write a SteerSuite recording", FIELD(OutputOptions, rec)},
+    {"--plot", "FILE", "draw obstacles and paths, as .png or .svg", FIELD(OutputOptions, plot)},
+    {"--pedpy", "FILE", "write PedPy's text format", FIELD(OutputOptions, pedpy)},
+    {"--gif", "FILE", "write an animation", FIELD(OutputOptions, gif)},
+    {"--view", "X0,Y0,X1,Y1", "look at this box only (everywhere)", FIELD(OutputOptions, view)},
+    {0},
+};
 
 static bool is_same_file(const char *a, const char *b)
 {
@@ -15,15 +23,15 @@ static bool is_same_file(const char *a, const char *b)
            first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 
-bool outputs_are_distinct(const Options *options)
+bool outputs_are_distinct(const OutputOptions *files, const CommandLine *line)
 {
-    const char *input = options->arguments.count ? options->arguments.items[0] : NULL;
-    const char *paths[] = {options->csv, options->rec, options->plot,        options->pedpy,
-                           options->gif, input,        archive_path(options)};
+    const char *input = argument(line, 0), *archive = archive_path(&line->daemon);
+    const char *paths[] = {files->csv, files->rec, files->plot, files->pedpy,
+                           files->gif, input,      archive};
     const size_t inputs = 2;
-    int on_stdout = options->json;
+    int on_stdout = line->json;
     for (size_t output = 0; output < COUNT_OF(paths) - inputs; output++) {
-        on_stdout += output_is_stdout(paths[output]);
+        on_stdout += is_standard_stream(paths[output]);
         for (size_t other = output + 1; other < COUNT_OF(paths); other++)
             if (is_same_file(paths[output], paths[other]))
                 return fail("cannot write %s: this command already uses that file", paths[output]);
@@ -32,22 +40,22 @@ bool outputs_are_distinct(const Options *options)
            fail("only one of --json and the output files can go to standard output");
 }
 
-bool trajectory_open(Trajectory *trajectory, const Options *options, double precision)
+bool trajectory_open(Trajectory *trajectory, const OutputOptions *files, const CommandLine *line,
+                     double precision)
 {
     *trajectory = (Trajectory){.precision = precision};
-    if (options->plot)
-        plot_init_tracks(&trajectory->tracks);
-    return (!options->plot || plot_check_name(options->plot)) &&
-           output_open(&trajectory->csv, options->csv) &&
-           output_open(&trajectory->rec, options->rec) &&
-           output_open(&trajectory->plot, options->plot) && outputs_are_distinct(options) &&
-           (!options->rec || rec_open(&trajectory->recording));
+    if (files->plot)
+        plot_init_polylines(&trajectory->polylines);
+    return picture_check_name(files->plot) && output_open(&trajectory->csv, files->csv) &&
+           output_open(&trajectory->rec, files->rec) &&
+           output_open(&trajectory->plot, files->plot) && outputs_are_distinct(files, line) &&
+           (!files->rec || rec_open(&trajectory->recording));
 }
 
 bool trajectory_close(Trajectory *trajectory)
 {
     rec_close(&trajectory->recording);
-    tracks_free(&trajectory->tracks);
+    polylines_free(&trajectory->polylines);
     scene_free(&trajectory->scene);
     bool csv = output_close(&trajectory->csv), rec = output_close(&trajectory->rec);
     return output_close(&trajectory->plot) && csv && rec;
@@ -65,13 +73,8 @@ bool trajectory_is_wanted(const Trajectory *trajectory)
 
 bool trajectory_takes_stdout(const Trajectory *trajectory)
 {
-    return output_is_stdout(trajectory->csv.path) || output_is_stdout(trajectory->rec.path) ||
-           output_is_stdout(trajectory->plot.path);
-}
-
-bool trajectory_takes_terminal(const Trajectory *trajectory)
-{
-    return trajectory_takes_stdout(trajectory) && isatty(STDOUT_FILENO);
+    return is_standard_stream(trajectory->csv.path) || is_standard_stream(trajectory->rec.path) ||
+           is_standard_stream(trajectory->plot.path);
 }
 
 bool trajectory_begin(Trajectory *trajectory)
@@ -79,29 +82,30 @@ bool trajectory_begin(Trajectory *trajectory)
     return !trajectory->csv.path || csv_write_header(&trajectory->csv);
 }
 
-bool trajectory_read_scene(Trajectory *trajectory, Daemon *daemon, Subject subject,
+bool trajectory_read_scene(Trajectory *trajectory, Daemon *daemon, WorldOrRun source,
                            const char *title)
 {
     trajectory->scene.name = format_text("%s", title);
-    return !needs_scene(trajectory) || subject_read_scene(daemon, subject, &trajectory->scene);
+    return !needs_scene(trajectory) || (scene_read_obstacles(daemon, source, &trajectory->scene) &&
+                                        scene_read_goals(daemon, source, &trajectory->scene));
 }
 
-static void trace(Trajectory *trajectory, const ThrongFrame *frame)
+static void extend_polylines(Trajectory *trajectory, const ThrongFrame *frame)
 {
     /* Stored runs leave out the frames in which nobody was steered. */
     bool skipped = frame->number != trajectory->next_frame;
     const uint32_t *returning = skipped ? frame->ids : frame->entered;
     for (size_t i = 0; i < (skipped ? frame->count : frame->entered_count); i++)
-        tracks_break(&trajectory->tracks, returning[i]);
+        polylines_break(&trajectory->polylines, returning[i]);
     for (size_t i = 0; i < frame->count; i++)
-        tracks_add(&trajectory->tracks, frame->ids[i], frame->positions[i], frame->radii[i]);
+        polylines_add(&trajectory->polylines, frame->ids[i], frame->positions[i], frame->radii[i]);
     trajectory->next_frame = frame->number + 1;
 }
 
 bool trajectory_add(Trajectory *trajectory, const ThrongFrame *frame)
 {
     if (trajectory->plot.path)
-        trace(trajectory, frame);
+        extend_polylines(trajectory, frame);
     return (!trajectory->rec.path || rec_add_frame(&trajectory->recording, frame)) &&
            (!trajectory->csv.path ||
             csv_write_frame(&trajectory->csv, frame, trajectory->precision));
@@ -118,7 +122,7 @@ static bool finish_rec(Trajectory *trajectory, float frame_seconds, const Throng
 static bool finish_plot(Trajectory *trajectory, float frame_seconds, const ThrongResults *results)
 {
     char *caption = results ? results_headline(results, frame_seconds) : format_text("unfinished");
-    bool ok = plot_write(&trajectory->plot, &trajectory->scene, &trajectory->tracks, caption);
+    bool ok = plot_write(&trajectory->plot, &trajectory->scene, &trajectory->polylines, caption);
     free(caption);
     return ok && output_flush(&trajectory->plot);
 }

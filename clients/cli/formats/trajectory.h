@@ -1,37 +1,46 @@
 /* Sends the frames of a world or a stored run to the files that --csv, --rec and --plot name. */
 #pragma once
 
-#include "cli/formats/output.h"
+#include "cli/command_line.h"
 #include "cli/formats/rec.h"
-#include "cli/pictures/tracks.h"
-#include "cli/subject.h"
+#include "cli/pictures/polylines.h"
+#include "cli/scene_reader.h"
+
+/* The flags that name the files to write, and the part of the world that they show. */
+typedef struct OutputOptions {
+    const char *csv, *rec, *plot, *pedpy, *gif;
+    OptionalBox view;
+} OutputOptions;
+
+extern const Flag OUTPUT_FLAGS[];
+
+/* Call this once the outputs exist. No two may be the same file or standard output, and none may be
+ * the archive or the command's first argument. */
+bool outputs_are_distinct(const OutputOptions *files, const CommandLine *line);
 
 typedef struct Trajectory {
     Output csv, rec, plot; /* each has a path only if it was asked for */
-    double precision;      /* of the positions that come, m */
+    double precision;      /* of the incoming positions, m */
     Rec recording;
-    Tracks tracks;
-    uint64_t next_frame; /* that would continue the tracks */
-    Scene scene;
+    Polylines polylines;
+    uint64_t next_frame; /* the frame that would continue the polylines without a gap */
+    SceneInfo scene;
 } Trajectory;
 
-/* Once the outputs exist: none may be another, or a file that the command reads. */
-bool outputs_are_distinct(const Options *options);
-
 /* Checks that the files can be written, and changes none. Close it whatever this returns. */
-bool trajectory_open(Trajectory *trajectory, const Options *options, double precision);
+bool trajectory_open(Trajectory *trajectory, const OutputOptions *files, const CommandLine *line,
+                     double precision);
 bool trajectory_close(Trajectory *trajectory);
 
 bool trajectory_is_wanted(const Trajectory *trajectory);
 bool trajectory_takes_stdout(const Trajectory *trajectory);
-bool trajectory_takes_terminal(const Trajectory *trajectory);
 
-/* Once frames are sure to come. */
+/* Call this only once frames are sure to come, since it empties the CSV file. */
 bool trajectory_begin(Trajectory *trajectory);
 bool trajectory_add(Trajectory *trajectory, const ThrongFrame *frame);
 
-/* Before finishing, and once every agent has come. */
-bool trajectory_read_scene(Trajectory *trajectory, Daemon *daemon, Subject subject,
+/* Call this before finishing, and after the last agent has been spawned. */
+bool trajectory_read_scene(Trajectory *trajectory, Daemon *daemon, WorldOrRun source,
                            const char *title);
 
 /* `results` is null for a run that has no end. */

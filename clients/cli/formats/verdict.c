@@ -2,18 +2,16 @@
 
 #include <math.h>
 
-#include "cli/formats/present.h"
 #include "cli/formats/table.h"
-#include "cli/report.h"
 
 /* Every agent's other metrics are in the JSON. */
 static const char *const AGENT_COLUMNS[] = {"collisions", "seconds", "effort", "velocity_change"};
 
-const Verdict *verdict_fetch(Daemon *daemon, Subject subject, bool per_agent)
+const Verdict *verdict_fetch(Daemon *daemon, WorldOrRun source, bool per_agent)
 {
     Throng__V1__GetScore body = THRONG__V1__GET_SCORE__INIT;
-    body.world = wire_text(subject.world);
-    body.run = subject.run;
+    body.world = wire_text(source.world);
+    body.run = source.run;
     body.per_agent = per_agent;
     const Throng__V1__Reply *reply =
         DAEMON_CALL(daemon, WIRE_REQUEST(GET_SCORE, get_score, &body), SCORE);
@@ -57,9 +55,9 @@ static void put_outcome(json_t *object, bool passed, const char *failure, double
                         double hybrid_score)
 {
     json_put(object, "passed", json_boolean(passed));
-    json_put(object, "failure", *failure ? json_text(failure) : json_null());
-    json_put(object, "weighted_score", json_figure(score));
-    json_put(object, "hybrid_score", json_figure(hybrid_score));
+    json_put(object, "failure", json_text_or_null(failure));
+    json_put(object, "weighted_score", json_number(score));
+    json_put(object, "hybrid_score", json_number(hybrid_score));
 }
 
 static json_t *agent_json(const Verdict *verdict, const Throng__V1__AgentScore *agent)
@@ -70,7 +68,7 @@ static json_t *agent_json(const Verdict *verdict, const Throng__V1__AgentScore *
     json_put(object, "arrived", json_boolean(agent->arrived));
     put_outcome(object, agent->passed, agent->failure, agent->score, agent->hybrid_score);
     for (size_t i = 0; i < verdict->n_metrics; i++)
-        json_put(metrics, verdict->metrics[i]->name, json_figure(value_of(agent, i)));
+        json_put(metrics, verdict->metrics[i]->name, json_number(value_of(agent, i)));
     json_put(object, "metrics", metrics);
     return object;
 }
@@ -83,7 +81,7 @@ void verdict_json(json_t *object, const Verdict *verdict)
         const Throng__V1__Metric *metric = verdict->metrics[i];
         json_put(metrics, metric->name,
                  json_pack("{sososo}", "unit", json_text(metric->unit), "mean",
-                           json_figure(metric->mean), "max", json_figure(metric->max)));
+                           json_number(metric->mean), "max", json_number(metric->max)));
     }
     json_put(object, "metrics", metrics);
     if (verdict->n_per_agent == 0)
@@ -96,7 +94,7 @@ void verdict_json(json_t *object, const Verdict *verdict)
 
 static void print_metrics(const Verdict *verdict, FILE *file)
 {
-    Table table = table_new("lrrl", "METRIC\tMEAN\tMAX\tUNIT");
+    TextTable table = table_new("lrrl", "METRIC\tMEAN\tMAX\tUNIT");
     for (size_t i = 0; i < verdict->n_metrics; i++) {
         const Throng__V1__Metric *metric = verdict->metrics[i];
         table_cell(&table, "%s", metric->name);
@@ -106,12 +104,11 @@ static void print_metrics(const Verdict *verdict, FILE *file)
     }
     fputc('\n', file);
     table_print(&table, file);
-    table_free(&table);
 }
 
 static void print_agents(const Verdict *verdict, FILE *file)
 {
-    Table table = table_new("rrrrrrl", "AGENT\tCOLLISIONS\tTIME\tEFFORT\t|DV|\tSCORE\tVERDICT");
+    TextTable table = table_new("rrrrrrl", "AGENT\tCOLLISIONS\tTIME\tEFFORT\t|DV|\tSCORE\tVERDICT");
     for (size_t i = 0; i < verdict->n_per_agent; i++) {
         const Throng__V1__AgentScore *agent = verdict->per_agent[i];
         table_cell(&table, "%u", agent->id);
@@ -125,18 +122,15 @@ static void print_agents(const Verdict *verdict, FILE *file)
     }
     fputc('\n', file);
     table_print(&table, file);
-    table_free(&table);
 }
 
 void verdict_print(const Verdict *verdict, FILE *file)
 {
     if (verdict->had_proxy_time)
         warning("only the frames in which agents were steered are judged");
-    fprintf(file, "  weighted score %.1f, hybrid score %.1f\n  ", verdict->score,
+    fprintf(file, "  weighted score %.1f, hybrid score %.1f\n", verdict->score,
             verdict->hybrid_score);
-    fputs(verdict->passed ? "passed" : "failed: ", file);
-    put_plain(verdict->failure, file);
-    fputc('\n', file);
+    print_line(file, "  %s%s", verdict->passed ? "passed" : "failed: ", verdict->failure);
     print_metrics(verdict, file);
     if (verdict->n_per_agent > 0)
         print_agents(verdict, file);

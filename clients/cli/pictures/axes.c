@@ -2,11 +2,10 @@
 
 #include <math.h>
 
-/* 1, 2 or 5 times a power of ten, such that about six of them span a range. */
+/* About six such steps span the range. */
 static double tick_step(double range)
 {
-    double most = range / 4, power = pow(10, floor(log10(most)));
-    return power * (most >= 5 * power ? 5 : most >= 2 * power ? 2 : 1);
+    return round_step(range / 4);
 }
 
 double round_up_to_tick(double value)
@@ -35,12 +34,9 @@ static void draw_ticks(const Axes *axes, const Axis *axis)
             cairo_rectangle(cairo, floor(at.x), axes->corner.y, 1, axes->height);
         else
             cairo_rectangle(cairo, axes->corner.x, floor(at.y), axes->width, 1);
-        set_colour(cairo, GRID, 1);
-        cairo_fill(cairo);
-        char label[32];
-        snprintf(label, sizeof label, "%.8g", value);
-        draw_text(cairo, label, is_x ? (Pixel){at.x, at.y + 20} : (Pixel){at.x - 8, at.y + 5},
-                  is_x ? 0.5 : 1, 13, NOTE);
+        fill(cairo, GRID, 1);
+        draw_text(cairo, is_x ? (Pixel){at.x, at.y + 20} : (Pixel){at.x - 8, at.y + 5},
+                  is_x ? 0.5 : 1, 13, NOTE, "%.8g", value);
     }
 }
 
@@ -48,25 +44,22 @@ void axes_draw(const Axes *axes)
 {
     cairo_t *cairo = axes->cairo;
     cairo_rectangle(cairo, axes->corner.x, axes->corner.y, axes->width, axes->height);
-    set_colour(cairo, GROUND, 1);
-    cairo_fill(cairo);
+    fill(cairo, GROUND, 1);
     draw_ticks(axes, &axes->x);
     draw_ticks(axes, &axes->y);
-    draw_text(cairo, axes->x.label,
-              (Pixel){axes->corner.x + axes->width / 2, axes->corner.y + axes->height + 44}, 0.5,
-              14, INK);
+    draw_text(cairo, (Pixel){axes->corner.x + axes->width / 2, axes->corner.y + axes->height + 44},
+              0.5, 14, INK, "%s", axes->x.label);
     cairo_save(cairo);
     cairo_translate(cairo, axes->corner.x - AXES_LEFT + 10, axes->corner.y + axes->height / 2);
     cairo_rotate(cairo, -M_PI / 2);
-    draw_text(cairo, axes->y.label, (Pixel){0, 0}, 0.5, 14, INK);
+    draw_text(cairo, (Pixel){0, 0}, 0.5, 14, INK, "%s", axes->y.label);
     cairo_restore(cairo);
 }
 
-void axes_explain(const Axes *axes, int place, Colour colour, const char *text)
+void axes_draw_legend(const Axes *axes, int place, Colour colour, const char *text)
 {
     Pixel at = {axes->corner.x + 16, axes->corner.y + 26 + 22 * place};
     cairo_rectangle(axes->cairo, at.x, at.y - 7, 22, 4);
-    set_colour(axes->cairo, colour, 1);
-    cairo_fill(axes->cairo);
-    draw_text(axes->cairo, text, (Pixel){at.x + 30, at.y}, 0, 14, INK);
+    fill(axes->cairo, colour, 1);
+    draw_text(axes->cairo, (Pixel){at.x + 30, at.y}, 0, 14, INK, "%s", text);
 }

@@ -25,5 +25,5 @@ double round_up_to_tick(double value);
 void axes_draw(const Axes *axes);
 Pixel axes_pixel(const Axes *axes, double x, double y);
 
-/* The `place`th line of a legend in the top left corner. */
-void axes_explain(const Axes *axes, int place, Colour colour, const char *text);
+/* Draws one line of a legend in the top left corner. `place` counts lines from the top. */
+void axes_draw_legend(const Axes *axes, int place, Colour colour, const char *text);

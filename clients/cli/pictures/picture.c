@@ -2,12 +2,10 @@
 
 #include <cairo-svg.h>
 #include <math.h>
-#include <string.h>
 #include <strings.h>
 
-#include "cli/report.h"
-
-#define FARTHEST 1e6 /* pixels; cairo's fixed-point coordinates wrap not far beyond */
+#define WIDEST_GRID 130 /* pixels between grid lines */
+#define FARTHEST    1e6 /* pixels; cairo's fixed-point coordinates wrap not far beyond */
 
 const Colour PAPER = {1, 1, 1}, GROUND = {0.975, 0.975, 0.965}, GRID = {0.91, 0.91, 0.90},
              WALL = {0.72, 0.74, 0.77}, INK = {0.12, 0.14, 0.17}, NOTE = {0.42, 0.45, 0.49},
@@ -19,15 +17,28 @@ static bool has_suffix(const char *path, const char *suffix)
     return dot && strcasecmp(dot, suffix) == 0;
 }
 
-bool plot_check_name(const char *path)
+bool picture_check_name(const char *path)
 {
-    return output_is_stdout(path) || has_suffix(path, ".png") || has_suffix(path, ".svg") ||
-           fail("--plot: the name %s must end in .png or .svg", path);
+    return !path || is_standard_stream(path) || has_suffix(path, ".png") ||
+           has_suffix(path, ".svg") || fail("--plot: the name %s must end in .png or .svg", path);
 }
 
 void set_colour(cairo_t *cairo, Colour colour, double opacity)
 {
     cairo_set_source_rgba(cairo, colour.red, colour.green, colour.blue, opacity);
+}
+
+void fill(cairo_t *cairo, Colour colour, double opacity)
+{
+    set_colour(cairo, colour, opacity);
+    cairo_fill(cairo);
+}
+
+void stroke(cairo_t *cairo, Colour colour, double opacity, double width)
+{
+    set_colour(cairo, colour, opacity);
+    cairo_set_line_width(cairo, width);
+    cairo_stroke(cairo);
 }
 
 Colour colour_of_direction(double angle)
@@ -44,9 +55,17 @@ Colour colour_between(Colour from, Colour to, double share)
                     from.blue + (to.blue - from.blue) * share};
 }
 
-void draw_text(cairo_t *cairo, const char *text, Pixel at, double anchor, double size,
-               Colour colour)
+Colour colour_on_ramp(const Colour *stops, size_t count, double share)
 {
+    double last = (double)count - 1, place = share * last;
+    size_t stop = (size_t)fmin(place, last - 1);
+    return colour_between(stops[stop], stops[stop + 1], place - (double)stop);
+}
+
+void draw_text(cairo_t *cairo, Pixel at, double anchor, double size, Colour colour,
+               const char *format, ...)
+{
+    char *text = FORMAT_ARGUMENTS(format);
     cairo_text_extents_t extents;
     cairo_set_font_size(cairo, size);
     cairo_text_extents(cairo, text, &extents);
@@ -54,6 +73,7 @@ void draw_text(cairo_t *cairo, const char *text, Pixel at, double anchor, double
     cairo_move_to(cairo, at.x - anchor * extents.x_advance, at.y);
     cairo_show_text(cairo, text);
     cairo_new_path(cairo);
+    free(text);
 }
 
 void trace_circle(cairo_t *cairo, Pixel centre, double radius)
@@ -62,17 +82,19 @@ void trace_circle(cairo_t *cairo, Pixel centre, double radius)
     cairo_arc(cairo, centre.x, centre.y, radius, 0, 2 * M_PI);
 }
 
-void draw_header(cairo_t *cairo, const char *title, const char *caption)
+void draw_header(cairo_t *cairo, const char *title, const char *format, ...)
 {
+    char *caption = FORMAT_ARGUMENTS(format);
     cairo_select_font_face(cairo, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_BOLD);
-    draw_text(cairo, title, (Pixel){MARGIN, 38}, 0, 21, INK);
+    draw_text(cairo, (Pixel){MARGIN, 38}, 0, 21, INK, "%s", title);
     cairo_select_font_face(cairo, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
-    draw_text(cairo, caption, (Pixel){MARGIN, 61}, 0, 14, NOTE);
+    draw_text(cairo, (Pixel){MARGIN, 61}, 0, 14, NOTE, "%s", caption);
+    free(caption);
 }
 
-Map map_fit(ThrongBox view, double longest, double least_width, double least_height)
+MapPanel map_fit(ThrongBox view, double longest, double least_width, double least_height)
 {
-    Map map = {.corner = {MARGIN, HEADER_HEIGHT}, .scale = longest / box_longest_side(view)};
+    MapPanel map = {.corner = {MARGIN, HEADER_HEIGHT}, .scale = longest / box_longest_side(view)};
     double width = (view.max.x - view.min.x) * map.scale;
     double height = (view.max.y - view.min.y) * map.scale;
     map.width = round(fmax(width, least_width));
@@ -82,14 +104,14 @@ Map map_fit(ThrongBox view, double longest, double least_width, double least_hei
     return map;
 }
 
-Pixel to_pixel(const Map *map, ThrongVec2 point)
+Pixel to_pixel(const MapPanel *map, ThrongVec2 point)
 {
     double x = map->corner.x + ((double)point.x - map->view.min.x) * map->scale;
     double y = map->corner.y + ((double)map->view.max.y - point.y) * map->scale;
     return (Pixel){fmax(-FARTHEST, fmin(x, FARTHEST)), fmax(-FARTHEST, fmin(y, FARTHEST))};
 }
 
-void trace_line(const Map *map, const ThrongVec2 *points, size_t count)
+void trace_line(const MapPanel *map, const ThrongVec2 *points, size_t count)
 {
     cairo_new_sub_path(map->cairo);
     for (size_t i = 0; i < count; i++) {
@@ -101,14 +123,19 @@ void trace_line(const Map *map, const ThrongVec2 *points, size_t count)
     }
 }
 
-/* The largest of 1, 2 or 5 times a power of ten that is at most 130 pixels long, in metres. */
-static double grid_step(const Map *map)
+double round_step(double most)
 {
-    double most = 130 / map->scale, power = pow(10, floor(log10(most)));
+    double power = pow(10, floor(log10(most)));
     return power * (most >= 5 * power ? 5 : most >= 2 * power ? 2 : 1);
 }
 
-static void draw_ground(const Map *map)
+/* Metres between the lines of the grid. */
+static double grid_step(const MapPanel *map)
+{
+    return round_step(WIDEST_GRID / map->scale);
+}
+
+static void draw_ground(const MapPanel *map)
 {
     cairo_t *cairo = map->cairo;
     set_colour(cairo, GROUND, 1);
@@ -120,11 +147,10 @@ static void draw_ground(const Map *map)
         cairo_rectangle(cairo, floor(first.x + line * spacing), map->corner.y, 1, map->height);
         cairo_rectangle(cairo, map->corner.x, floor(first.y + line * spacing), map->width, 1);
     }
-    set_colour(cairo, GRID, 1);
-    cairo_fill(cairo);
+    fill(cairo, GRID, 1);
 }
 
-static void draw_obstacle(const Map *map, const ThrongShape *shape)
+static void draw_obstacle(const MapPanel *map, const ThrongShape *shape)
 {
     cairo_t *cairo = map->cairo;
     if (shape->vertex_count == 0)
@@ -142,13 +168,13 @@ static void draw_obstacle(const Map *map, const ThrongShape *shape)
     cairo_stroke(cairo);
 }
 
-void draw_obstacles(const Map *map, const Scene *scene)
+void draw_obstacles(const MapPanel *map, const SceneInfo *scene)
 {
     for (size_t i = 0; i < scene->obstacle_count; i++)
         draw_obstacle(map, &scene->obstacles[i]);
 }
 
-void map_begin(const Map *map, const Scene *scene)
+void map_begin(const MapPanel *map, const SceneInfo *scene)
 {
     cairo_save(map->cairo);
     cairo_rectangle(map->cairo, map->corner.x, map->corner.y, map->width, map->height);
@@ -157,12 +183,12 @@ void map_begin(const Map *map, const Scene *scene)
     draw_obstacles(map, scene);
 }
 
-void map_end(const Map *map)
+void map_end(const MapPanel *map)
 {
     cairo_restore(map->cairo);
 }
 
-void draw_scale_bar(const Map *map, double y)
+void draw_scale_bar(const MapPanel *map, double y)
 {
     cairo_t *cairo = map->cairo;
     double metres = grid_step(map), right = map->corner.x + map->width;
@@ -171,12 +197,8 @@ void draw_scale_bar(const Map *map, double y)
     cairo_line_to(cairo, left, y - 2);
     cairo_line_to(cairo, right, y - 2);
     cairo_line_to(cairo, right, y - 9);
-    set_colour(cairo, INK, 1);
-    cairo_set_line_width(cairo, 1.5);
-    cairo_stroke(cairo);
-    char label[32];
-    snprintf(label, sizeof label, "%g m", metres);
-    draw_text(cairo, label, (Pixel){left - 10, y}, 1, 14, INK);
+    stroke(cairo, INK, 1, 1.5);
+    draw_text(cairo, (Pixel){left - 10, y}, 1, 14, INK, "%g m", metres);
 }
 
 cairo_t *picture_begin(cairo_surface_t *surface)

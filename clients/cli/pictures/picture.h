@@ -4,7 +4,7 @@
 
 #include <cairo.h>
 
-#include "cli/formats/output.h"
+#include "cli/formats/files.h"
 #include "cli/scene.h"
 
 #define MARGIN        28.0
@@ -19,49 +19,62 @@ extern const Colour PAPER, GROUND, GRID, WALL, INK, NOTE, BLUE, ORANGE;
 Colour colour_of_direction(double angle); /* radians */
 Colour colour_between(Colour from, Colour to, double share);
 
+/* The colour at `share`, from 0 to 1, of a gradient through evenly spaced stops. */
+Colour colour_on_ramp(const Colour *stops, size_t count, double share);
+
 typedef struct Pixel {
     double x, y;
 } Pixel;
 
 /* A part of the page that shows a part of the ground. */
-typedef struct Map {
+typedef struct MapPanel {
     cairo_t *cairo;
     Pixel corner; /* top left */
     double width, height;
     ThrongBox view; /* m */
     double scale;   /* pixels to the metre */
-} Map;
+} MapPanel;
 
 typedef void Painter(cairo_t *cairo, void *context);
 
-/* Refuses a name that ends in neither .png nor .svg. Standard output gets PNG. */
-bool plot_check_name(const char *path);
+/* Refuses a name that ends in neither .png nor .svg. Standard output gets PNG. Null is fine. */
+bool picture_check_name(const char *path);
 
 bool picture_write(Output *output, int width, int height, Painter *painter, void *context);
 
 /* A blank page, for a caller that has a surface of its own. */
 cairo_t *picture_begin(cairo_surface_t *surface);
 
+/* The largest of 1, 2 or 5 times a power of ten that is at most `most`. */
+double round_step(double most);
+
 void set_colour(cairo_t *cairo, Colour colour, double opacity);
+
+/* A trace_ function adds to the current path, which these then draw. */
+void fill(cairo_t *cairo, Colour colour, double opacity);
+void stroke(cairo_t *cairo, Colour colour, double opacity, double width);
+
 void trace_circle(cairo_t *cairo, Pixel centre, double radius);
-void draw_header(cairo_t *cairo, const char *title, const char *caption);
+
+/* The format is that of the caption under the title. */
+void draw_header(cairo_t *cairo, const char *title, const char *format, ...) PRINTF_LIKE(3);
 
 /* `anchor` is 0 to put the text's left end at x, 0.5 for its middle, 1 for its right end. */
-void draw_text(cairo_t *cairo, const char *text, Pixel at, double anchor, double size,
-               Colour colour);
+void draw_text(cairo_t *cairo, Pixel at, double anchor, double size, Colour colour,
+               const char *format, ...) PRINTF_LIKE(6);
 
-/* Below the header. It shows more than the view where that is needed to fill the least size. */
-Map map_fit(ThrongBox view, double longest, double least_width, double least_height);
+/* A map below the header. It shows more than the view if the least size calls for that. */
+MapPanel map_fit(ThrongBox view, double longest, double least_width, double least_height);
 
-/* Draws the ground and the obstacles. What is drawn until the end stays inside the map. */
-void map_begin(const Map *map, const Scene *scene);
-void map_end(const Map *map);
-void draw_obstacles(const Map *map, const Scene *scene);
+/* Draws the ground and the obstacles. Drawing is clipped to the map until map_end. */
+void map_begin(const MapPanel *map, const SceneInfo *scene);
+void map_end(const MapPanel *map);
+void draw_obstacles(const MapPanel *map, const SceneInfo *scene);
 
-Pixel to_pixel(const Map *map, ThrongVec2 point);
+Pixel to_pixel(const MapPanel *map, ThrongVec2 point);
 
 /* A point that is NaN breaks the line. */
-void trace_line(const Map *map, const ThrongVec2 *points, size_t count);
+void trace_line(const MapPanel *map, const ThrongVec2 *points, size_t count);
 
-/* It ends at the map's right edge. */
-void draw_scale_bar(const Map *map, double y);
+/* The bar ends at the map's right edge. */
+void draw_scale_bar(const MapPanel *map, double y);
