@@ -12,7 +12,7 @@ throng_layer(daemon
     transport/listener.c transport/peer.c transport/site.c transport/stream.c transport/tls.c
     transport/websocket.c
 
-    access/grant.c access/keyring.c access/players.c
+    access/grant.c access/keyring.c access/limits.c access/players.c access/quotas.c
 
     requests/calibrate.c requests/call.c requests/handlers.c requests/import.c requests/inspect.c
     requests/paths.c requests/query.c requests/replay.c requests/run_frames.c requests/runs.c

@@ -4,7 +4,7 @@
 
 #include <popt.h>
 
-#include "run/limits.h"
+#include "daemon/access/limits.h"
 
 /* Sets what the options point to, but for those that the command line has `given`. */
 bool config_parse(const void *content, size_t size, const struct poptOption *options,

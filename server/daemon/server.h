@@ -3,8 +3,8 @@
 
 #include <stddef.h>
 
+#include "daemon/access/limits.h"
 #include "daemon/batch/batch.h"
-#include "run/limits.h"
 
 typedef struct Server Server;
 

@@ -5,8 +5,8 @@
 
 #include "base/jobs.h"
 #include "daemon/access/keyring.h"
+#include "daemon/access/limits.h"
 #include "daemon/post.h"
-#include "run/limits.h"
 #include "storage/archive.h"
 
 /* These cannot be set; those in limits.h can. */

@@ -1,4 +1,4 @@
 throng_layer(run
-  SOURCES checkpoint.c chronicle.c destinations.c judge.c limits.c messages.c owners.c quotas.c
+  SOURCES agent_codec.c checkpoint.c chronicle.c command_codec.c destinations.c judge.c messages.c
     replay.c report.c simulation.c stored.c translate.c
   USES world scenario storage proto)

@@ -1,29 +1,16 @@
 /* A simulation's checkpoints. The portable part starts with what is kept here, and the world's own
- * follows. Its layout is a promise, as that of world/portable.c is. */
+ * follows. Its layout is a promise, as that of world/checkpoint_portable.c is. */
 #include "run/checkpoint.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 
 #include "run/translate.h"
 #include "world/checkpoint.h"
 
 enum {
-    FORMAT = 1
+    FORMAT_WITH_OWNERS = 1, /* later, the world's part has them */
+    FORMAT = 2,
 };
-
-const char *checkpoint_build(Arena *arena)
-{
-    char build[64];
-    snprintf(build, sizeof build, "%s+%s", THRONG_VERSION, WORLD_FINGERPRINT);
-    return arena_copy_text(arena, build);
-}
-
-bool checkpoint_build_matches(const char *build)
-{
-    const char *plus = strrchr(build, '+');
-    return plus && strcmp(plus + 1, WORLD_FINGERPRINT) == 0;
-}
 
 static void serialize_destinations(Destinations *destinations, Serializer *serializer)
 {
@@ -33,35 +20,8 @@ static void serialize_destinations(Destinations *destinations, Serializer *seria
         serialize_vec(serializer, &destinations->items[i]);
 }
 
-static void serialize_player(Player *player, Serializer *serializer, Arena *arena)
-{
-    const char *name = player->name;
-    serialize_text(serializer, &name, arena);
-    if (serializer->reading)
-        player->name = memory_copy_text(message_text(arena, name));
-    player->agents.count = serialize_count(serializer, player->agents.count, sizeof(AgentId));
-    ARRAY_RESERVE(&player->agents, player->agents.count);
-    for (size_t i = 0; i < player->agents.count; i++)
-        serialize_u32(serializer, &player->agents.items[i]);
-}
-
-static void serialize_owners(Owners *owners, Serializer *serializer, Arena *arena)
-{
-    for (size_t i = 0, count = serialize_count(serializer, owners->players.count, 8); i < count;
-         i++) {
-        if (serializer->reading)
-            ARRAY_PUSH(&owners->players, (Player){0});
-        serialize_player(&owners->players.items[i], serializer, arena);
-    }
-    owners->of_agent.count = serialize_count(serializer, owners->of_agent.count, sizeof(PlayerId));
-    ARRAY_RESERVE(&owners->of_agent, owners->of_agent.count);
-    for (size_t i = 0; i < owners->of_agent.count; i++) {
-        serialize_u32(serializer, &owners->of_agent.items[i]);
-        serializer->broken |= owners->of_agent.items[i] > owners->players.count;
-    }
-}
-
-static bool keep(Simulation *simulation, Serializer *serializer, Error *error)
+static bool serialize_run(Simulation *simulation, Serializer *serializer, Owners *owners,
+                          Error *error)
 {
     uint32_t format = FORMAT;
     serialize_u32(serializer, &format);
@@ -73,7 +33,8 @@ static bool keep(Simulation *simulation, Serializer *serializer, Error *error)
         simulation->scenario = message_text(&simulation->arena, scenario);
     serialize_box(serializer, &simulation->bounds);
     serialize_destinations(&simulation->destinations, serializer);
-    serialize_owners(&simulation->owners, serializer, &simulation->arena);
+    if (format == FORMAT_WITH_OWNERS)
+        owners_serialize(owners, serializer);
     return !serializer->broken || error_set(error, ERROR_INVALID, "it is cut short or damaged");
 }
 
@@ -81,7 +42,7 @@ void checkpoint_take(Simulation *simulation, RunId parent)
 {
     Serializer portable = {0}, exact = {0};
     Error unused;
-    keep(simulation, &portable, &unused);
+    serialize_run(simulation, &portable, NULL, &unused);
     world_save_portable(simulation->world, &portable);
     world_save_exact(simulation->world, &exact);
     Checkpoint checkpoint = {
@@ -90,17 +51,6 @@ void checkpoint_take(Simulation *simulation, RunId parent)
         .parts = {{portable.bytes, portable.size}, {exact.bytes, exact.size}},
     };
     recording_checkpoint(simulation->recording, checkpoint);
-}
-
-static bool check_owners(const Simulation *simulation, Error *error)
-{
-    const Owners *owners = &simulation->owners;
-    AgentId agents = world_stats(simulation->world).agents;
-    for (size_t i = 0; i < owners->players.count; i++)
-        for (size_t k = 0; k < owners->players.items[i].agents.count; k++)
-            if (owners->players.items[i].agents.items[k] >= agents)
-                return error_set(error, ERROR_INVALID, "a player owns an agent that it lacks");
-    return true;
 }
 
 bool checkpoint_open(Simulation *simulation, const PbWorldDef *def, const Checkpoint *checkpoint,
@@ -114,7 +64,7 @@ bool checkpoint_open(Simulation *simulation, const PbWorldDef *def, const Checkp
     *simulation = (Simulation){0};
     WorldDef world_def;
     if (!translate_world_def(def, &simulation->arena, &world_def, error) ||
-        !keep(simulation, &portable, error))
+        !serialize_run(simulation, &portable, &simulation->spare_owners, error))
         return false;
     world_def.jobs = jobs;
     simulation->world = exact.size > 0 ? world_restore_exact(&world_def, &exact, error)
@@ -126,5 +76,11 @@ bool checkpoint_open(Simulation *simulation, const PbWorldDef *def, const Checkp
         return error_set(error, ERROR_IO, "it is damaged: it holds frame %" PRIu64,
                          simulation->frame);
     simulation_describe(simulation, &world_def);
-    return check_owners(simulation, error);
+    Owners *owners = world_owners(simulation->world);
+    if (owners->players.count == 0) {
+        owners_free(owners);
+        *owners = simulation->spare_owners;
+        simulation->spare_owners = (Owners){0};
+    }
+    return owners_check(owners, world_stats(simulation->world).agents, error);
 }

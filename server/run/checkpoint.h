@@ -4,12 +4,6 @@
 #include "run/simulation.h"
 #include "storage/recovery.h"
 
-/* What a run records as its build: the version, "+", and the simulation's fingerprint. */
-const char *checkpoint_build(Arena *arena);
-
-/* Whether this build simulates bit for bit as that one did. */
-bool checkpoint_build_matches(const char *build);
-
 /* Copies the state and hands it to the archive's thread. `parent` is as in Checkpoint. */
 void checkpoint_take(Simulation *simulation, RunId parent);
 

@@ -13,11 +13,10 @@ static void hand_over(Recording *recording, RunEvents *events)
 
 void chronicle_orders(Recording *recording, const Command *command, uint64_t frame)
 {
-    if (!recording || command->kind != COMMAND_ORDER)
-        return;
     RunEvents events = {0};
-    for (size_t n = 0; n < command->order.count; n++) {
-        const Order *order = &command->order.orders[n];
+    CommandPart part;
+    for (size_t n = 0; command_part(command, n, &part); n++) {
+        const Order *order = &part.order;
         Vec2 place = vec(NAN, NAN);
         for (uint32_t i = 0; i < order->goal_count; i++)
             goal_place(&order->goals[i], &place);

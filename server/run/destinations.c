@@ -27,27 +27,21 @@ static void note_goals(Destinations *destinations, AgentId id, const Goal *goals
         count--;
 }
 
-static void note_agents(Destinations *destinations, AgentId first, const AgentDef *defs,
-                        size_t count)
-{
-    for (uint32_t i = 0; i < count; i++)
-        note_goals(destinations, first + i, defs[i].goals, defs[i].goal_count, false);
-}
-
 void destinations_note_scenario(Destinations *destinations, const Scenario *scenario)
 {
-    note_agents(destinations, 0, scenario->agents.items, scenario->agents.count);
+    for (AgentId id = 0; id < scenario->agents.count; id++)
+        note_goals(destinations, id, scenario->agents.items[id].goals,
+                   scenario->agents.items[id].goal_count, false);
 }
 
 void destinations_note_command(Destinations *destinations, const Command *command, AgentId first_id)
 {
-    if (command->kind == COMMAND_SPAWN && first_id != AGENT_NONE)
-        note_agents(destinations, first_id, command->spawn.defs, command->spawn.count);
-    if (command->kind != COMMAND_ORDER)
-        return;
-    for (size_t n = 0; n < command->order.count; n++) {
-        const Order *order = &command->order.orders[n];
-        for (size_t i = 0; i < order->agent_count; i++)
+    CommandPart part;
+    for (AgentId n = 0; command_part(command, n, &part); n++) {
+        const Order *order = &part.order;
+        if (part.def && first_id != AGENT_NONE)
+            note_goals(destinations, first_id + n, order->goals, order->goal_count, false);
+        for (size_t i = 0; part.is_order && i < order->agent_count; i++)
             note_goals(destinations, order->agents[i], order->goals, order->goal_count,
                        order->queue);
     }
@@ -57,8 +51,5 @@ PbPoint *destinations_report(const Destinations *destinations, AgentId id, Arena
 {
     if (id >= destinations->count || isnan(destinations->items[id].x))
         return NULL;
-    PbPoint *point = PB_NEW(arena, point);
-    point->x = destinations->items[id].x;
-    point->y = destinations->items[id].y;
-    return point;
+    return point_encode(destinations->items[id], arena);
 }

@@ -24,9 +24,10 @@ static void define_agents(Scorer *scorer, AgentId first, const AgentDef *defs, s
         places.count = 0;
         for (uint32_t goal = 0; goal < def->goal_count; goal++)
             if (goal_has_arrival(def->goals[goal].kind))
-                ARRAY_PUSH(&places, destination_of(&def->goals[goal], def->radius, count));
+                ARRAY_PUSH(&places, destination_of(&def->goals[goal], def->params.radius, count));
         scorer_define(scorer, first + i,
-                      &(Walker){def->radius, places.items, (uint32_t)places.count, def->scripted});
+                      &(Walker){def->params.radius, places.items, (uint32_t)places.count,
+                                def->params.scripted});
     }
     ARRAY_FREE(&places);
 }
@@ -62,8 +63,10 @@ void judge_command(Scorer *scorer, const Command *command, AgentId first_id)
 {
     if (command->kind == COMMAND_SPAWN)
         define_agents(scorer, first_id, command->spawn.defs, command->spawn.count);
-    for (size_t i = 0; command->kind == COMMAND_ORDER && i < command->order.count; i++)
-        judge_order(scorer, &command->order.orders[i]);
+    CommandPart part;
+    for (size_t i = 0; command_part(command, i, &part); i++)
+        if (part.is_order)
+            judge_order(scorer, &part.order);
 }
 
 void judge_frame(Scorer *scorer, const World *world)

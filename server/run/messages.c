@@ -104,3 +104,21 @@ void message_run_out_of_memory(void)
     log_write(LOG_ERROR, "out of memory");
     abort();
 }
+
+PbPoint *point_encode(Vec2 point, Arena *arena)
+{
+    PbPoint *message = PB_NEW(arena, point);
+    message->x = point.x;
+    message->y = point.y;
+    return message;
+}
+
+PbBox *box_encode(Box box, Arena *arena)
+{
+    PbBox *message = PB_NEW(arena, box);
+    message->min_x = box.min.x;
+    message->min_y = box.min.y;
+    message->max_x = box.max.x;
+    message->max_y = box.max.y;
+    return message;
+}

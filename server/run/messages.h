@@ -91,3 +91,28 @@ static inline void message_check_memory(bool allocated)
     if (!allocated)
         message_run_out_of_memory();
 }
+
+/* In the protocol a number that is left out reads as 0, and often stands for a default. */
+static inline float or_default(float value, float usual)
+{
+    return value == 0 ? usual : value;
+}
+
+static inline float unless_default(float value, float usual)
+{
+    return value == usual ? 0 : value;
+}
+
+/* A point that is left out is the origin. */
+static inline Vec2 point_decode(const PbPoint *point)
+{
+    return point ? vec(point->x, point->y) : vec(0, 0);
+}
+
+static inline Box box_decode(const PbBox *box)
+{
+    return (Box){{box->min_x, box->min_y}, {box->max_x, box->max_y}};
+}
+
+PbPoint *point_encode(Vec2 point, Arena *arena);
+PbBox *box_encode(Box box, Arena *arena);

@@ -4,11 +4,17 @@
 #include <inttypes.h>
 
 #include "base/log.h"
+#include "run/build.h"
+#include "run/command_codec.h"
 #include "run/stored.h"
 
 enum {
     COMMANDS_AT_ONCE = 1024
 };
+
+/* A run whose steps took less than this is played from its start, sooner than restored inexactly.
+ */
+#define SHORT_RUN_SECONDS 30.0
 
 bool replay_find(Replay *replay, Error *error)
 {
@@ -16,7 +22,7 @@ bool replay_find(Replay *replay, Error *error)
         return error_set(error, ERROR_STATE,
                          "run %" PRId64 " was imported, so it cannot be computed again",
                          replay->run.id);
-    replay->is_exact = checkpoint_build_matches(replay->run.def.build);
+    replay->is_exact = build_simulates_alike(replay->run.def.build);
     replay->def = stored_read_def(replay->archive, replay->run.id, replay->arena, error);
     if (!replay->def || !archive_checkpoints(replay->archive, replay->run.id, replay->arena,
                                              &replay->checkpoints, error))
@@ -26,7 +32,7 @@ bool replay_find(Replay *replay, Error *error)
     return true;
 }
 
-static bool open_checkpoint(Replay *replay, const Checkpoint *listed, Error *error)
+static bool open_parts(Replay *replay, const Checkpoint *listed, Error *error)
 {
     Checkpoint whole = *listed;
     CheckpointPart last = replay->is_exact ? CHECKPOINT_EXACT : CHECKPOINT_PORTABLE;
@@ -46,11 +52,47 @@ static bool open_checkpoint(Replay *replay, const Checkpoint *listed, Error *err
     return true;
 }
 
+/* The exact part may be of another layout of memory, though this build simulates alike. */
+static bool open_checkpoint(Replay *replay, const Checkpoint *listed, Error *error)
+{
+    if (open_parts(replay, listed, error))
+        return true;
+    if (!replay->is_exact || error->code != ERROR_STATE)
+        return false;
+    replay->is_exact = false;
+    if (open_parts(replay, listed, error))
+        return true;
+    replay->is_exact = true;
+    return false;
+}
+
+static bool open_scenario(Replay *replay, bool scored, Error *error)
+{
+    simulation_close(replay->simulation);
+    replay->start = (Checkpoint){0};
+    replay->commands = 0;
+    return simulation_open(replay->simulation, replay->def, (ScenarioQuota){0}, replay->jobs,
+                           scored, error);
+}
+
 bool replay_open_start(Replay *replay, bool scored, Error *error)
 {
-    if (replay->origin && !scored)
-        return open_checkpoint(replay, replay->origin, error);
-    return simulation_open(replay->simulation, replay->def, NULL, replay->jobs, scored, error);
+    bool was_exact = replay->is_exact;
+    if (!replay->origin || scored)
+        return open_scenario(replay, scored, error);
+    return open_checkpoint(replay, replay->origin, error) &&
+           (replay->is_exact == was_exact || open_scenario(replay, false, error));
+}
+
+/* Goes back to the scenario if the checkpoint cost the replay its exactness, and the run is short.
+ */
+static bool regain_exactness(Replay *replay, Error *error)
+{
+    if (replay->is_exact || replay->origin || !build_simulates_alike(replay->run.def.build) ||
+        world_stats(replay->simulation->world).step_seconds >= SHORT_RUN_SECONDS)
+        return true;
+    replay->is_exact = true;
+    return open_scenario(replay, false, error);
 }
 
 bool replay_open_near(Replay *replay, uint64_t frame, Error *error)
@@ -64,10 +106,11 @@ bool replay_open_near(Replay *replay, uint64_t frame, Error *error)
         if (checkpoint->frame > frame || checkpoint == replay->origin)
             continue;
         if (open_checkpoint(replay, checkpoint, error))
-            return true;
+            return regain_exactness(replay, error);
         log_event(LOG_WARNING, "checkpoint passed over", LOG_TEXT("reason", error->message));
     }
-    return replay_open_start(replay, false, error);
+    return replay->origin ? open_checkpoint(replay, replay->origin, error)
+                          : open_scenario(replay, false, error);
 }
 
 static bool step_to(Replay *replay, uint64_t frame, Error *error)
@@ -82,14 +125,12 @@ static bool step_to(Replay *replay, uint64_t frame, Error *error)
 
 static bool play_command(Replay *replay, const RunCommand *row, Arena *arena, Error *error)
 {
-    const PbCommand *command =
-        PB_UNPACK(arena, command, row->request.data, row->request.size, error);
-    if (!command)
-        return error_prefix(error, "the command log is damaged");
-    if (!step_to(replay, row->frame, error))
+    Command command;
+    if (!command_unpack(row->request, arena, &command, error) ||
+        !step_to(replay, row->frame, error))
         return false;
     replay->commands++;
-    if (simulation_redo(replay->simulation, command, error))
+    if (simulation_redo(replay->simulation, &command, &(uint32_t){0}, error))
         return true;
     /* In another build, an agent may have left before the order that it was given. */
     replay->refused++;

@@ -21,7 +21,7 @@ typedef struct Replay {
     PbWorldDef *def;
     CheckpointList checkpoints;
     const Checkpoint *origin; /* where it begins, if it is a fork; else null */
-    bool is_exact;            /* this build simulates as the run's did */
+    bool is_exact;            /* it goes on bit for bit; opening a checkpoint may end that */
 
     Checkpoint start;  /* what it was opened from; zeroed for the scenario */
     uint64_t commands; /* of the log, how many are behind it */
@@ -33,8 +33,8 @@ bool replay_find(Replay *replay, Error *error);
 /* Opens the simulation at the latest checkpoint that is sound and no later than the frame. */
 bool replay_open_near(Replay *replay, uint64_t frame, Error *error);
 
-/* Opens it where the run begins. Scoring needs every frame, so it takes a fork back to the
- * scenario. */
+/* Opens it where the run begins. A fork is taken back to the scenario if it is to be scored, which
+ * needs every frame, or if its first checkpoint cannot be restored exactly. */
 bool replay_open_start(Replay *replay, bool scored, Error *error);
 
 /* Applies the commands up to and including those of `last_command_frame`, and steps until at least

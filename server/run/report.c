@@ -1,6 +1,8 @@
 /* From a world's state to the protocol's messages. */
 #include "run/report.h"
 
+#include "run/agent_codec.h"
+
 #include <stdio.h>
 #include <string.h>
 
@@ -40,7 +42,7 @@ void report_agent(const World *world, AgentId id, double frame_seconds, PbAgent 
     agent->y = report.position.y;
     agent->velocity_x = report.velocity.x;
     agent->velocity_y = report.velocity.y;
-    agent->radius = report.radius;
+    agent_encode_reported(report.params, agent);
     agent->goals_left = report.goals_left;
     agent->goals_missed = report.goals_missed;
     agent->spawn_frame = report.spawn_frame == FRAME_NEVER ? 0 : report.spawn_frame;
@@ -130,23 +132,11 @@ PbObstacle *report_obstacle(ObstacleId id, const Shape *shape, Arena *arena)
     message->n_ring_ends = shape->ring_ends ? shape->ring_count : 0;
     message->ring_ends = copy(arena, shape->ring_ends, message->n_ring_ends, sizeof(uint32_t));
     if (shape->vertex_count == 0) {
-        message->centre = PB_NEW(arena, point);
-        message->centre->x = shape->centre.x;
-        message->centre->y = shape->centre.y;
+        message->centre = point_encode(shape->centre, arena);
         message->radius = shape->radius;
     }
     PbObstacle *obstacle = PB_NEW(arena, obstacle);
     obstacle->id = id;
     obstacle->shape = message;
     return obstacle;
-}
-
-PbBox *report_box(Box box, Arena *arena)
-{
-    PbBox *message = PB_NEW(arena, box);
-    message->min_x = box.min.x;
-    message->min_y = box.min.y;
-    message->max_x = box.max.x;
-    message->max_y = box.max.y;
-    return message;
 }

@@ -13,4 +13,3 @@ double report_arrival_time(uint64_t arrival_frame, double frame_seconds);
 
 PbEvent report_event(const Event *event, uint64_t frame);
 PbObstacle *report_obstacle(ObstacleId id, const Shape *shape, Arena *arena);
-PbBox *report_box(Box box, Arena *arena);

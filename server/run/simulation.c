@@ -4,10 +4,10 @@
 #include <inttypes.h>
 
 #include "base/log.h"
-#include "run/checkpoint.h"
+#include "run/build.h"
 #include "run/chronicle.h"
+#include "run/command_codec.h"
 #include "run/judge.h"
-#include "run/quotas.h"
 #include "run/report.h"
 #include "run/stored.h"
 #include "run/translate.h"
@@ -49,14 +49,14 @@ static bool start_scoring(Simulation *simulation, const Scenario *scenario, Erro
     return true;
 }
 
-bool simulation_open(Simulation *simulation, const PbWorldDef *def, const Limits *limits,
-                     Jobs *jobs, bool scored, Error *error)
+bool simulation_open(Simulation *simulation, const PbWorldDef *def, ScenarioQuota quota, Jobs *jobs,
+                     bool scored, Error *error)
 {
     *simulation = (Simulation){0};
     WorldDef world_def;
     Scenario scenario;
     if (!translate_world_def(def, &simulation->arena, &world_def, error) ||
-        !translate_scenario(def->scenario, def->seed, limits, &scenario, error))
+        !translate_scenario(def->scenario, def->seed, quota, &scenario, error))
         return false;
     world_def.scenario = def->scenario ? &scenario : NULL;
     world_def.jobs = jobs;
@@ -73,7 +73,7 @@ void simulation_close(Simulation *simulation)
         scorer_destroy(simulation->scorer);
     world_destroy(simulation->world);
     ARRAY_FREE(&simulation->destinations);
-    owners_free(&simulation->owners);
+    owners_free(&simulation->spare_owners);
     arena_free(&simulation->arena);
     *simulation = (Simulation){0};
 }
@@ -106,7 +106,7 @@ static RunAgent newcomer(const Simulation *simulation, AgentId id)
     AgentReport report = world_agent(simulation->world, id);
     return (RunAgent){
         .id = id,
-        .radius = report.radius,
+        .radius = report.params.radius,
         .spawn_frame = report.spawn_frame,
         .arrival_frame = ARCHIVE_NEVER,
         .time = NAN,
@@ -159,7 +159,7 @@ bool simulation_record(Simulation *simulation, Archive *archive, const char *wor
         .scenario = simulation->scenario,
         .steering = simulation->steering,
         .detail = simulation->detail == DETAIL_PROXY ? RUN_DETAIL_PROXY : "full",
-        .build = checkpoint_build(&simulation->arena),
+        .build = BUILD_NAME,
         .seed = simulation->seed,
         .frame_seconds = simulation->frame_seconds,
     };
@@ -195,58 +195,36 @@ bool simulation_resume(Simulation *simulation, Archive *archive, RunId run, cons
     return true;
 }
 
-static void record_command(Simulation *simulation, const PbCommand *command, Arena *arena)
+bool simulation_redo(Simulation *simulation, const Command *command, uint32_t *id, Error *error)
 {
-    if (!simulation->recording)
-        return;
-    ProtobufCBinaryData packed = message_pack(arena, command);
-    recording_command(simulation->recording,
-                      (RunCommand){simulation->frame, {packed.data, packed.len}});
-}
-
-static bool carry_out(Simulation *simulation, const Command *command, uint32_t *first_id,
-                      Error *error)
-{
-    if (command->kind == COMMAND_REMOVE)
-        record_frame(simulation); /* subscribers have seen them in this frame */
-    if (!world_apply(simulation->world, command, first_id, error))
+    CommandLog log = COMMAND_TYPES[command->kind].log;
+    if (log == LOG_FRAME_AND_COMMAND)
+        record_frame(simulation);
+    if (!world_apply(simulation->world, command, id, error))
         return false;
-    chronicle_orders(simulation->recording, command, simulation->frame);
-    destinations_note_command(&simulation->destinations, command, *first_id);
+    if (log == LOG_COMMAND_AND_EVENTS && simulation->recording)
+        chronicle_orders(simulation->recording, command, simulation->frame);
+    destinations_note_command(&simulation->destinations, command, *id);
     if (simulation->scorer)
-        judge_command(simulation->scorer, command, *first_id);
+        judge_command(simulation->scorer, command, *id);
     return true;
 }
 
-static bool apply(Simulation *simulation, const PbCommand *command, bool is_new, uint32_t *first_id,
-                  Error *error)
+bool simulation_apply(Simulation *simulation, const Command *command, uint32_t *id, Error *error)
 {
+    if (!simulation_redo(simulation, command, id ? id : &(uint32_t){0}, error))
+        return false;
     Arena arena = {0};
-    Command translated;
-    uint32_t id = 0;
-    bool ok = translate_command(command, &arena, &translated, error) &&
-              quotas_check_command(simulation->limits, simulation->world, &translated, error) &&
-              owners_check_command(command, simulation->world, error) &&
-              carry_out(simulation, &translated, &id, error);
-    if (ok)
-        owners_note_command(&simulation->owners, command, id);
-    if (ok && is_new)
-        record_command(simulation, command, &arena);
-    if (first_id)
-        *first_id = id;
+    if (simulation->recording)
+        recording_command(simulation->recording,
+                          (RunCommand){simulation->frame, command_pack(command, &arena)});
     arena_free(&arena);
-    return ok;
+    return true;
 }
 
-bool simulation_apply(Simulation *simulation, const PbCommand *command, uint32_t *first_id,
-                      Error *error)
+Owners *simulation_owners(Simulation *simulation)
 {
-    return apply(simulation, command, true, first_id, error);
-}
-
-bool simulation_redo(Simulation *simulation, const PbCommand *command, Error *error)
-{
-    return apply(simulation, command, false, NULL, error);
+    return simulation->world ? world_owners(simulation->world) : &simulation->spare_owners;
 }
 
 void simulation_step(Simulation *simulation)

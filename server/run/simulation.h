@@ -1,12 +1,12 @@
-/* A world that is driven by the protocol's messages and writes its run to the archive.
+/* A world that is driven by commands and writes its run to the archive.
  *
  * Hosted worlds and replays both go through here, which is why they agree. */
 #pragma once
 
 #include "metrics/scorer.h"
 #include "run/destinations.h"
-#include "run/limits.h"
-#include "run/owners.h"
+
+#include "scenario/scenario.h"
 #include "storage/recovery.h"
 #include "world/world.h"
 
@@ -27,10 +27,9 @@ typedef struct Simulation {
     double frame_seconds;
     RunId run; /* 0 unless it is recorded */
 
-    const Limits *limits; /* on commands; null for none */
     Destinations destinations;
-    Owners owners;
-    Scorer *scorer; /* null unless it is scored */
+    Owners spare_owners; /* while there is no world: in a playback, or as a checkpoint is read */
+    Scorer *scorer;      /* null unless it is scored */
     Recording *recording;
     uint64_t seam; /* of a resumed run, the first frame that was not stored; else 0 */
     bool resumes;  /* the next daemon carries its run on */
@@ -38,9 +37,9 @@ typedef struct Simulation {
     Arena arena;
 } Simulation;
 
-/* The scenario is held to the limits, unless they are null. Close it after a failure too. */
-bool simulation_open(Simulation *simulation, const PbWorldDef *def, const Limits *limits,
-                     Jobs *jobs, bool scored, Error *error);
+/* Close it after a failure too. */
+bool simulation_open(Simulation *simulation, const PbWorldDef *def, ScenarioQuota quota, Jobs *jobs,
+                     bool scored, Error *error);
 void simulation_close(Simulation *simulation);
 
 /* Notes what follows from the definition alone. */
@@ -58,12 +57,13 @@ bool simulation_resume(Simulation *simulation, Archive *archive, RunId run, cons
 void simulation_record_agents(Simulation *simulation);
 
 /* Applies a command that is in the log already. */
-bool simulation_redo(Simulation *simulation, const PbCommand *command, Error *error);
+bool simulation_redo(Simulation *simulation, const Command *command, uint32_t *id, Error *error);
 
-bool simulation_apply(Simulation *simulation, const PbCommand *command, uint32_t *first_id,
+bool simulation_apply(Simulation *simulation, const Command *command, uint32_t *first_id,
                       Error *error);
 void simulation_step(Simulation *simulation);
 
+Owners *simulation_owners(Simulation *simulation);
 Frame simulation_frame(const Simulation *simulation);
 
 /* The caller adds whose it is, and the limit. */

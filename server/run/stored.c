@@ -1,6 +1,8 @@
 /* How the protocol's messages lie in the archive. */
 #include "run/stored.h"
 
+#include "run/command_codec.h"
+
 #include <string.h>
 
 enum {
@@ -183,11 +185,9 @@ static bool visit_commands(RunCommandList list, Arena *arena, CommandVisitor *vi
                            Error *error)
 {
     for (size_t i = 0; i < list.count; i++) {
-        Blob packed = list.items[i].request;
-        const PbCommand *command = PB_UNPACK(arena, command, packed.data, packed.size, error);
-        if (!command)
-            return error_prefix(error, "the command log is damaged");
-        if (!visit(context, list.items[i].frame, command, error))
+        Command command;
+        if (!command_unpack(list.items[i].request, arena, &command, error) ||
+            !visit(context, list.items[i].frame, &command, error))
             return false;
     }
     return true;

@@ -3,6 +3,7 @@
 
 #include "run/messages.h"
 #include "storage/archive.h"
+#include "world/command.h"
 
 /* The archive gets the scenario file as a blob of its own, and the rest as a packed WorldDef. */
 RunInputs stored_inputs(const PbWorldDef *def, Arena *arena);
@@ -18,6 +19,6 @@ RunEvent stored_event(const PbEvent *event);
 PbEvent *stored_read_event(const RunEvent *row, Arena *arena);
 
 /* Calls `visit` with each command of a run's log, in order, until it returns false. */
-typedef bool CommandVisitor(void *context, uint64_t frame, const PbCommand *command, Error *error);
+typedef bool CommandVisitor(void *context, uint64_t frame, const Command *command, Error *error);
 bool stored_read_commands(Archive *archive, RunId run, CommandVisitor *visit, void *context,
                           Error *error);

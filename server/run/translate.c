@@ -1,41 +1,10 @@
 /* From the protocol's messages to the world's types. */
 #include "run/translate.h"
 
-#include "run/quotas.h"
 #include "steer/learned/model.h"
 
 #define DEFAULT_FRAME_SECONDS 0.05f
-#define DEFAULT_SPEED         1.3f /* m/s */
-#define DEFAULT_INPUT_SECONDS 0.5f
 #define DEFAULT_STEERING      "hybrid"
-
-static const GoalKind goal_kinds[] = {
-    [PB(GOAL_KIND, SEEK_POINT)] = GOAL_SEEK_POINT,
-    [PB(GOAL_KIND, SEEK_BOX)] = GOAL_SEEK_BOX,
-    [PB(GOAL_KIND, SEEK_AGENT)] = GOAL_SEEK_AGENT,
-    [PB(GOAL_KIND, SEEK_GROUP)] = GOAL_SEEK_GROUP,
-    [PB(GOAL_KIND, FLEE_POINT)] = GOAL_FLEE_POINT,
-    [PB(GOAL_KIND, FLEE_AGENT)] = GOAL_FLEE_AGENT,
-    [PB(GOAL_KIND, FLOW)] = GOAL_FLOW,
-    [PB(GOAL_KIND, FOLLOW_CROWD)] = GOAL_FOLLOW_CROWD,
-    [PB(GOAL_KIND, WANDER)] = GOAL_WANDER,
-    [PB(GOAL_KIND, IDLE)] = GOAL_IDLE,
-};
-
-static float or_default(float value, float fallback)
-{
-    return value == 0 ? fallback : value;
-}
-
-static Vec2 point_of(const PbPoint *point)
-{
-    return point ? vec(point->x, point->y) : vec(0, 0);
-}
-
-static Box box_of(const PbBox *box)
-{
-    return (Box){{box->min_x, box->min_y}, {box->max_x, box->max_y}};
-}
 
 static bool check_enum(const ProtobufCEnumDescriptor *type, int value, Error *error)
 {
@@ -100,15 +69,15 @@ static bool read_scenario(const PbScenarioSource *message, uint64_t seed, Scenar
     return scenario_read_source(scenario, &source, error);
 }
 
-bool translate_scenario(const PbScenarioSource *source, uint64_t seed, const Limits *limits,
+bool translate_scenario(const PbScenarioSource *source, uint64_t seed, ScenarioQuota quota,
                         Scenario *scenario, Error *error)
 {
     *scenario = (Scenario){0};
     if (!source)
         return true;
     size_t size = source->content.len + source->companion.len;
-    if ((limits && !limits_check(limits, LIMIT(scenario_bytes), (double)size, error)) ||
-        !read_scenario(source, seed, quotas_of_scenario(limits), scenario, error))
+    if (!scenario_quota_allows(quota, MEASURE_BYTES, (double)size, error) ||
+        !read_scenario(source, seed, quota, scenario, error))
         return false;
     if (source->quarter_turns % 4 != 0 || source->mirror)
         scenario_transform(scenario, (int)(source->quarter_turns % 4), source->mirror);
@@ -126,7 +95,7 @@ bool translate_view(const PbBox *message, Box *box, Error *error)
 {
     if (!message)
         return error_set(error, ERROR_INVALID, "the view is missing");
-    *box = box_of(message);
+    *box = box_decode(message);
     if (!isfinite(box->min.x) || !isfinite(box->min.y) || !isfinite(box->max.x) ||
         !isfinite(box->max.y))
         return error_set(error, ERROR_INVALID, "the view's corners must be finite");
@@ -156,172 +125,8 @@ bool translate_shape(const PbShape *message, Arena *arena, Shape *shape, Error *
         .vertex_count = (uint32_t)count,
         .ring_ends = rings > 0 ? message->ring_ends : NULL,
         .ring_count = (uint32_t)rings,
-        .centre = point_of(message->centre),
+        .centre = point_decode(message->centre),
         .radius = message->radius,
     };
     return true;
-}
-
-static bool translate_goal(const PbGoal *message, Goal *goal, Error *error)
-{
-    if ((size_t)message->kind >= COUNT_OF(goal_kinds))
-        return error_set(error, ERROR_INVALID, "%d is not a known GoalKind", message->kind);
-    *goal = (Goal){
-        .kind = goal_kinds[message->kind],
-        .speed = or_default(message->speed, DEFAULT_SPEED),
-        .duration = or_default(message->duration, INFINITY),
-    };
-    switch (goal_target(goal->kind)) {
-    case TARGET_POINT:
-    case TARGET_DIRECTION:
-        if (!message->point)
-            return error_set(error, ERROR_INVALID, "its point is missing");
-        goal->point = point_of(message->point);
-        break;
-    case TARGET_BOX:
-        if (!message->box)
-            return error_set(error, ERROR_INVALID, "its box is missing");
-        goal->box = box_of(message->box);
-        break;
-    case TARGET_AGENT:
-        goal->agent = message->agent;
-        break;
-    case TARGET_NONE:
-        break;
-    }
-    return true;
-}
-
-static const Goal *translate_goals(PbGoal *const *messages, size_t count, Arena *arena,
-                                   Error *error)
-{
-    Goal *goals = ARENA_NEW(arena, Goal, count);
-    for (size_t i = 0; i < count; i++) {
-        if (!translate_goal(messages[i], &goals[i], error)) {
-            error_prefix(error, "goal %zu", i);
-            return NULL;
-        }
-    }
-    return goals;
-}
-
-static bool check_priority(int32_t priority, Error *error)
-{
-    return (priority >= INT8_MIN && priority <= INT8_MAX) ||
-           error_set(error, ERROR_INVALID, "priority must be from %d to %d, not %d", INT8_MIN,
-                     INT8_MAX, priority);
-}
-
-static bool translate_agent(const PbAgentDef *message, Arena *arena, AgentDef *def, Error *error)
-{
-    *def = (AgentDef){
-        .position = point_of(message->position),
-        .direction = point_of(message->direction),
-        .radius = or_default(message->radius, DEFAULT_RADIUS),
-        .speed = message->speed,
-        .spawn_time = message->spawn_time,
-        .despawn_time = or_default(message->despawn_time, INFINITY),
-        .priority = (int8_t)message->priority,
-        .holds = message->holds,
-        .scripted = message->scripted,
-        .emitter = message->emitter,
-        .steering = *message->steering ? message->steering : NULL,
-        .goals = translate_goals(message->goals, message->n_goals, arena, error),
-        .goal_count = (uint32_t)message->n_goals,
-    };
-    return def->goals && check_priority(message->priority, error);
-}
-
-static bool translate_spawn(const PbCommand *message, Arena *arena, Command *command, Error *error)
-{
-    size_t count = message->spawn->n_agents;
-    AgentDef *defs = ARENA_NEW(arena, AgentDef, count);
-    for (size_t i = 0; i < count; i++)
-        if (!translate_agent(message->spawn->agents[i], arena, &defs[i], error))
-            return error_prefix(error, "agent %zu", i);
-    *command = (Command){.kind = COMMAND_SPAWN, .spawn = {defs, count}};
-    return true;
-}
-
-static bool translate_orders(const PbCommand *message, Arena *arena, Command *command, Error *error)
-{
-    size_t count = message->order->n_orders;
-    Order *orders = ARENA_NEW(arena, Order, count);
-    for (size_t i = 0; i < count; i++) {
-        const PbOrder *order = message->order->orders[i];
-        orders[i] = (Order){
-            .agents = order->agents,
-            .agent_count = order->n_agents,
-            .goals = translate_goals(order->goals, order->n_goals, arena, error),
-            .goal_count = (uint32_t)order->n_goals,
-            .queue = order->queue,
-            .spread = order->spread,
-        };
-        if (!orders[i].goals)
-            return error_prefix(error, "order %zu", i);
-    }
-    *command = (Command){.kind = COMMAND_ORDER, .order = {orders, count}};
-    return true;
-}
-
-static void translate_drive(const Throng__V1__Drive *drive, Arena *arena, Command *command)
-{
-    Order *orders = ARENA_NEW(arena, Order, drive->n_inputs);
-    Goal *goals = ARENA_NEW(arena, Goal, drive->n_inputs);
-    for (size_t i = 0; i < drive->n_inputs; i++) {
-        const Throng__V1__Input *input = drive->inputs[i];
-        Vec2 velocity = vec(input->velocity_x, input->velocity_y);
-        goals[i] = (Goal){
-            .kind = GOAL_FLOW,
-            .point = velocity,
-            .speed = vec_length(velocity),
-            .duration = or_default(input->seconds, DEFAULT_INPUT_SECONDS),
-            .driven = true,
-        };
-        bool stops = goals[i].speed < GOAL_SPEED_MIN;
-        orders[i] = (Order){&input->agent, 1, .goals = &goals[i], .goal_count = stops ? 0 : 1};
-    }
-    *command = (Command){.kind = COMMAND_ORDER, .order = {orders, drive->n_inputs}};
-}
-
-bool translate_command(const PbCommand *message, Arena *arena, Command *command, Error *error)
-{
-    switch (message ? message->kind_case : THRONG__V1__COMMAND__KIND__NOT_SET) {
-    case THRONG__V1__COMMAND__KIND_SPAWN:
-        return translate_spawn(message, arena, command, error);
-    case THRONG__V1__COMMAND__KIND_REMOVE:
-        *command = (Command){.kind = COMMAND_REMOVE,
-                             .remove = {message->remove->agents, message->remove->n_agents}};
-        return true;
-    case THRONG__V1__COMMAND__KIND_ORDER:
-        return translate_orders(message, arena, command, error);
-    case THRONG__V1__COMMAND__KIND_DRIVE:
-        translate_drive(message->drive, arena, command);
-        return true;
-    case THRONG__V1__COMMAND__KIND_ASSIGN:
-        *command = (Command){.kind = COMMAND_ORDER, .order.orders = ARENA_NEW(arena, Order, 0)};
-        return true;
-    case THRONG__V1__COMMAND__KIND_SET_CONDUCT: {
-        const Throng__V1__SetConduct *conduct = message->set_conduct;
-        *command = (Command){.kind = COMMAND_SET_CONDUCT,
-                             .conduct = {conduct->agents, conduct->n_agents,
-                                         (int8_t)conduct->priority, conduct->holds}};
-        return check_priority(conduct->priority, error);
-    }
-    case THRONG__V1__COMMAND__KIND_SET_VIEW:
-        *command = (Command){.kind = COMMAND_SET_VIEW, .view.id = message->set_view->id};
-        return translate_view(message->set_view->box, &command->view.box, error);
-    case THRONG__V1__COMMAND__KIND_DROP_VIEW:
-        *command = (Command){.kind = COMMAND_DROP_VIEW, .view.id = message->drop_view->id};
-        return true;
-    case THRONG__V1__COMMAND__KIND_ADD_OBSTACLE:
-        *command = (Command){.kind = COMMAND_ADD_OBSTACLE};
-        return translate_shape(message->add_obstacle, arena, &command->add_obstacle, error);
-    case THRONG__V1__COMMAND__KIND_REMOVE_OBSTACLE:
-        *command = (Command){.kind = COMMAND_REMOVE_OBSTACLE,
-                             .remove_obstacle = message->remove_obstacle->id};
-        return true;
-    default:
-        return error_set(error, ERROR_INVALID, "the command is missing, or of an unknown kind");
-    }
 }

@@ -1,25 +1,20 @@
 /* From the protocol's messages to the world's types, with the protocol's defaults filled in.
  *
- * Stored command logs pass through here again in a replay, so a default can never change. Results
+ * Stored definitions pass through here again in a replay, so a default can never change. Results
  * point into the arena and into the message. Values are left for the world to check. */
 #pragma once
 
-#include "run/limits.h"
 #include "run/messages.h"
+#include "scenario/scenario.h"
 #include "world/world.h"
-
-#define DEFAULT_RADIUS 0.5f /* m */
 
 /* Leaves the scenario and the pool null. */
 bool translate_world_def(const PbWorldDef *message, Arena *arena, WorldDef *def, Error *error);
 
-/* A null source gives an empty scenario, and null limits let anything through. The caller frees
- * it. */
-bool translate_scenario(const PbScenarioSource *source, uint64_t seed, const Limits *limits,
+/* A null source gives an empty scenario. The caller frees it. */
+bool translate_scenario(const PbScenarioSource *source, uint64_t seed, ScenarioQuota quota,
                         Scenario *scenario, Error *error);
 
-/* An assignment, which the world knows nothing of, comes out as an order to no one. */
-bool translate_command(const PbCommand *message, Arena *arena, Command *command, Error *error);
 bool translate_shape(const PbShape *message, Arena *arena, Shape *shape, Error *error);
 
 /* Takes 0, which stands for a default. */

@@ -29,8 +29,8 @@ endfunction()
 embed_suite(${CMAKE_CURRENT_BINARY_DIR}/suite.c)
 
 throng_layer(scenario
-  SOURCES agent_def.c builtin.c demo.c draft.c draw.c json.c json_obstacles.c json_scenario.c
+  SOURCES builtin.c demo.c draft.c draw.c json.c json_obstacles.c json_scenario.c
     loads.c movingai.c node.c outline.c placer.c scenario.c steerbench.c text.c transform.c wkt.c
     xml.c ${CMAKE_CURRENT_BINARY_DIR}/suite.c
-  USES space
+  USES world
   LINKS PkgConfig::SCENARIO_LIBRARIES)

@@ -138,7 +138,7 @@ static bool add_wanderers(Draft *draft, uint32_t count, Box area, float radius, 
     group.layout = LAYOUT_RANDOM;
     group.has_region = true;
     group.region = area;
-    group.def.radius = radius;
+    group.def.params.radius = radius;
     group.goals[0].goal = (Goal){GOAL_WANDER, speed, INFINITY, .box = area};
     group.goals[0].speed_spread = 0.4f;
     return draft_add_group(draft, group, error);

@@ -53,7 +53,7 @@ Group draft_new_group(Draft *draft, size_t goal_count)
     group.def.goal_count = (uint32_t)goal_count;
     group.goals = ARENA_NEW(&draft->arena, GoalDraft, goal_count);
     for (size_t i = 0; i < goal_count; i++)
-        group.goals[i].goal = (Goal){.speed = DEFAULT_SPEED, .duration = INFINITY};
+        group.goals[i].goal = (Goal){.speed = GOAL_SPEED_DEFAULT, .duration = INFINITY};
     return group;
 }
 
@@ -115,7 +115,7 @@ static bool check_group(const Group *group, Error *error)
     AgentDef first = group->def;
     first.goal_count = 0;
     AgentDef last = first;
-    last.radius += group->radius_spread;
+    last.params.radius += group->radius_spread;
     last.spawn_time += group->spawn_interval * maxf(group->count - 1.0f, 0);
     if (!agent_def_check(&first, error) || !agent_def_check(&last, error) ||
         (group->has_region && !check_area("the region", group->region, error)))

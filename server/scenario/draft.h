@@ -6,8 +6,6 @@
 #include "scenario/outline.h"
 #include "scenario/scenario.h"
 
-#define DEFAULT_SPEED 1.3f /* m/s, SteerBench's pedestrian */
-
 typedef struct GoalDraft {
     Goal goal;
     float speed_spread;     /* each agent's speed is up to this much more, m/s */
@@ -59,7 +57,7 @@ typedef struct Draft {
     Arena arena; /* for goal drafts and names */
 } Draft;
 
-/* One agent of radius 0.5 m at the origin, with room for its goals, each at DEFAULT_SPEED. */
+/* One agent of radius 0.5 m at the origin, with room for its goals, each at GOAL_SPEED_DEFAULT. */
 Group draft_new_group(Draft *draft, size_t goal_count);
 
 /* These check what they are given and the limits. Their messages leave the place to the reader. */

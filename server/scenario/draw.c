@@ -88,7 +88,7 @@ static Placer *create_placer(const Draft *draft)
     }
     for (size_t i = 0; i < draft->groups.count; i++) {
         const Group *group = &draft->groups.items[i];
-        double diameter = 2 * (group->def.radius + group->radius_spread);
+        double diameter = 2 * (group->def.params.radius + group->radius_spread);
         census_add(&agents, group->count, diameter, diameter);
     }
     Box enclosure = draft->enclosed ? draft->enclosure : box_grow((Box){0}, INFINITY);
@@ -132,7 +132,7 @@ static bool define_agents(Drawing *drawing, Group *group)
     for (uint32_t i = 0; i < group->count; i++) {
         Random random = stream_of(drawing, group->first + i, false);
         AgentDef def = group->def;
-        def.radius += group->radius_spread * random_unit(&random);
+        def.params.radius += group->radius_spread * random_unit(&random);
         def.spawn_time += group->spawn_interval * i;
         if (group->random_direction)
             def.direction = vec_from_angle(TAU * random_unit(&random));
@@ -164,7 +164,7 @@ static bool lay_out_grid(Drawing *drawing, const Group *group)
     float pitch;
     uint32_t columns = grid_columns(size, group->count, &pitch);
     uint32_t rows = (group->count + columns - 1) / columns;
-    if (pitch < 2 * (group->def.radius + group->radius_spread))
+    if (pitch < 2 * (group->def.params.radius + group->radius_spread))
         return error_set(drawing->error, ERROR_INVALID, "the region is too small for %u agents",
                          group->count);
     for (uint32_t i = 0; i < group->count; i++) {
@@ -183,12 +183,12 @@ static bool place_fixed_agents(Drawing *drawing, Group *group)
         return false;
     for (AgentId id = group->first; id < group->first + group->count; id++) {
         const AgentDef *def = &drawing->scenario->agents.items[id];
-        if (!def->scripted && !placer_is_clear(drawing->placer, def->position, 0))
+        if (!def->params.scripted && !placer_is_clear(drawing->placer, def->position, 0))
             return error_set(drawing->error, ERROR_INVALID,
                              "agent %u starts inside an obstacle, at (%g, %g)", id, def->position.x,
                              def->position.y);
         if (group->layout == LAYOUT_GRID || id == group->first)
-            placer_add_agent(drawing->placer, def->position, def->radius);
+            placer_add_agent(drawing->placer, def->position, def->params.radius);
     }
     return true;
 }
@@ -221,9 +221,9 @@ static bool place_random_agents(Drawing *drawing, Group *group)
         return true;
     Box region = region_of(drawing, group);
     Vec2 size = vec_sub(region.max, region.min);
-    float diameter = 2 * group->def.radius;
+    float diameter = 2 * group->def.params.radius;
     float ground = maxf(size.x, diameter) * maxf(size.y, diameter);
-    float covered = group->count * (float)(TAU / 2) * squaref(group->def.radius);
+    float covered = group->count * (float)(TAU / 2) * squaref(group->def.params.radius);
     /* Those who come one after another wait for their spots, and so may share them. */
     bool together = group->spawn_interval == 0;
     if (together && group->count > FEW_AGENTS && covered > JAMMED_SHARE * ground)
@@ -231,12 +231,12 @@ static bool place_random_agents(Drawing *drawing, Group *group)
                          group->count);
     for (uint32_t i = 0; i < group->count; i++) {
         AgentDef *def = &drawing->scenario->agents.items[group->first + i];
-        if (!placer_draw(drawing->placer, &drawing->starts, box_inset(region, def->radius),
-                         def->radius, together, &def->position))
+        if (!placer_draw(drawing->placer, &drawing->starts, box_inset(region, def->params.radius),
+                         def->params.radius, together, &def->position))
             return error_set(drawing->error, ERROR_INVALID,
                              "the region is full after %u of %u agents", i, group->count);
         if (together)
-            placer_add_agent(drawing->placer, def->position, def->radius);
+            placer_add_agent(drawing->placer, def->position, def->params.radius);
     }
     return true;
 }
@@ -244,7 +244,7 @@ static bool place_random_agents(Drawing *drawing, Group *group)
 static bool draw_point(Drawing *drawing, const GoalDraft *draft, AgentId id, Random *random,
                        Vec2 *point)
 {
-    float radius = drawing->scenario->agents.items[id].radius;
+    float radius = drawing->scenario->agents.items[id].params.radius;
     float clearance = draft->has_area ? radius : maxf(GOAL_CLEARANCE, radius);
     Box area = box_inset(draft->has_area ? draft->goal.box : drawing->scenario->bounds, clearance);
     return placer_draw(drawing->placer, random, area, clearance, false, point) ||

@@ -1,5 +1,6 @@
 /* throng's own scenario form, for people to write. A key that it does not know is a fault, since
  * it is most likely a slip. */
+#include "agent/fields.h"
 #include "scenario/json.h"
 #include "scenario/readers.h"
 
@@ -13,6 +14,7 @@ typedef struct Reader {
     Draft *draft;
     Scenario *scenario;
     Node *defaults; /* for every agent; may be null */
+    const char *agent_keys[UINT8_MAX];
 } Reader;
 
 static const char *const SCENARIO_KEYS[] = {
@@ -20,12 +22,11 @@ static const char *const SCENARIO_KEYS[] = {
     "obstacles", "defaults", "agents",      "constraints", "weights", NULL,
 };
 
-/* From `radius` on, they may be defaults too. */
-static const char *const AGENT_KEYS[] = {
-    "name",           "at",           "count",    "region", "constraints", "weights",
-    "radius",         "layout",       "facing",   "speed",  "start_speed", "spawn_time",
-    "spawn_interval", "despawn_time", "priority", "holds",  "scripted",    "emitter",
-    "steering",       "goals",        NULL,
+/* An agent's keys are these and those of AGENT_FIELDS. From `layout` on, they may be defaults too.
+ */
+static const char *const GROUP_KEYS[] = {
+    "name",    "at",     "count", "region",         "constraints",
+    "weights", "layout", "speed", "spawn_interval", "goals",
 };
 
 enum {
@@ -49,11 +50,6 @@ static Node *setting(const Reader *reader, Node *agent, const char *key)
 {
     Node *own = node_find(agent, key);
     return own ? own : node_find(reader->defaults, key);
-}
-
-static float number_setting(Reader *reader, Node *agent, const char *key, float fallback)
-{
-    return (float)node_number(&reader->document, setting(reader, agent, key), fallback);
 }
 
 static const char *kept_text(Reader *reader, Node *node, const char *fallback)
@@ -153,6 +149,33 @@ static void read_place(Reader *reader, Node *agent, Group *group)
         node_fail(document, count, "several agents at one spot need a spawn_interval");
 }
 
+static void list_agent_keys(Reader *reader)
+{
+    const char **next = reader->agent_keys;
+    for (size_t i = 0; i < COUNT_OF(GROUP_KEYS); i++)
+        *next++ = GROUP_KEYS[i];
+    for (const AgentField *field = AGENT_FIELDS; field->name; field++)
+        if (field->member.offset != offsetof(AgentDef, position))
+            *next++ = field->key;
+}
+
+static void read_field(Reader *reader, const AgentField *field, Node *node, AgentDef *def)
+{
+    Document *document = &reader->document;
+    void *member = record_member(&field->member, def);
+    ValueType type = field->member.type;
+    if (type == VALUE_TEXT)
+        *(const char **)member = kept_text(reader, node, NULL);
+    else if (type == VALUE_POINT)
+        *(Vec2 *)member = json_point(document, node);
+    else
+        record_set_number(&field->member, def,
+                          type == VALUE_BOOL ? node_flag(document, node)
+                          : type == VALUE_F32
+                              ? node_number(document, node, field->usual)
+                              : node_whole(document, node, field->low, field->high, field->usual));
+}
+
 static void read_traits(Reader *reader, Node *agent, Group *group)
 {
     Document *document = &reader->document;
@@ -161,23 +184,17 @@ static void read_traits(Reader *reader, Node *agent, Group *group)
     group->random_direction = json_is_word(facing, "random");
     if (!group->random_direction)
         def->direction = json_point(document, facing);
-    json_range(document, radius, &def->radius, &group->radius_spread);
-    def->speed = number_setting(reader, agent, "start_speed", 0);
-    def->spawn_time = number_setting(reader, agent, "spawn_time", 0);
-    def->despawn_time = number_setting(reader, agent, "despawn_time", INFINITY);
+    json_range(document, radius, &def->params.radius, &group->radius_spread);
     group->spawn_interval = node_positive(document, setting(reader, agent, "spawn_interval"), 0);
-    def->priority =
-        (int8_t)node_whole(document, setting(reader, agent, "priority"), INT8_MIN, INT8_MAX, 0);
-    def->holds = node_flag(document, setting(reader, agent, "holds"));
-    def->scripted = node_flag(document, setting(reader, agent, "scripted"));
-    def->emitter = node_flag(document, setting(reader, agent, "emitter"));
-    def->steering = kept_text(reader, setting(reader, agent, "steering"), NULL);
+    for (const AgentField *field = AGENT_FIELDS; field->name; field++)
+        if (!(field->flags & FIELD_DRAWN) && setting(reader, agent, field->key))
+            read_field(reader, field, setting(reader, agent, field->key), def);
 }
 
 static void read_agent(Reader *reader, Node *node)
 {
     Document *document = &reader->document;
-    Node *agent = json_object_of(document, node, AGENT_KEYS);
+    Node *agent = json_object_of(document, node, reader->agent_keys);
     if (!agent || document->failed)
         return;
     Node *goals = json_list(document, setting(reader, agent, "goals"));
@@ -244,8 +261,9 @@ static void read_agents(Reader *reader, Node *root)
 {
     Document *document = &reader->document;
     Node *agents = json_list(document, node_find(root, "agents"));
-    reader->defaults =
-        json_object_of(document, node_find(root, "defaults"), AGENT_KEYS + FIRST_DEFAULT_KEY);
+    list_agent_keys(reader);
+    reader->defaults = json_object_of(document, node_find(root, "defaults"),
+                                      reader->agent_keys + FIRST_DEFAULT_KEY);
     EACH_CHILD (agent, agents)
         read_agent(reader, agent);
     if (document->failed)
@@ -287,8 +305,9 @@ static void read_ground(Reader *reader, Node *root, const Reading *reading)
 bool read_json(Reading *reading)
 {
     Scenario *scenario = reading->draft->scenario;
-    Reader reader = {
-        {.error = reading->error, .quota = reading->source->quota}, reading->draft, scenario, NULL};
+    Reader reader = {{.error = reading->error, .quota = reading->source->quota},
+                     reading->draft,
+                     .scenario = scenario};
     Document *document = &reader.document;
     Arena nodes = {0};
     Node *root = json_parse(document, &reading->text, &nodes);

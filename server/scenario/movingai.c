@@ -192,7 +192,8 @@ static bool add_query(const Reading *reading, const Query *query, int line)
         return false;
     Group group = draft_new_group(reading->draft, 1);
     group.line = line;
-    group.def.radius = clampf(QUERY_RADIUS_CELLS * cell_size, AGENT_RADIUS_MIN, group.def.radius);
+    group.def.params.radius =
+        clampf(QUERY_RADIUS_CELLS * cell_size, AGENT_RADIUS_MIN, group.def.params.radius);
     group.def.position = cell_centre(&query->fields[QUERY_START_X], cell_size);
     group.goals[0].goal.point = cell_centre(&query->fields[QUERY_GOAL_X], cell_size);
     ARRAY_PUSH(&scenario->query_lengths, query->fields[QUERY_LENGTH] * cell_size);

@@ -109,15 +109,3 @@ bool scenario_read(Scenario *scenario, const char *file_name, const void *conten
     ScenarioSource source = {.main = {file_name, content, size}, .seed = seed};
     return scenario_read_source(scenario, &source, error);
 }
-
-void scenario_free(Scenario *scenario)
-{
-    ARRAY_FREE(&scenario->obstacles);
-    ARRAY_FREE(&scenario->agents);
-    ARRAY_FREE(&scenario->constraints);
-    ARRAY_FREE(&scenario->weights);
-    ARRAY_FREE(&scenario->query_lengths);
-    ARRAY_FREE(&scenario->warnings);
-    arena_free(&scenario->arena);
-    *scenario = (Scenario){0};
-}

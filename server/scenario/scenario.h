@@ -1,9 +1,7 @@
-/* A scenario with every region and random value drawn: what a world starts from. */
+/* Reads scenarios from files, and makes the built-in ones. A failure leaves nothing to free. */
 #pragma once
 
-#include "base/memory.h"
-#include "scenario/agent_def.h"
-#include "space/shape.h"
+#include "world/scenario.h"
 
 #define SCENARIO_BYTE_LIMIT     (256u << 20) /* for each file */
 #define SCENARIO_AGENT_LIMIT    4000000u
@@ -12,37 +10,6 @@
 #define SCENARIO_VERTEX_LIMIT   4000000u /* summed over the obstacles */
 #define SCENARIO_NESTING_LIMIT  64       /* of XML elements, or JSON objects and arrays */
 
-/* What passing asks of each agent from `first` on. The scorer resolves the metric's name. */
-typedef struct ScenarioConstraint {
-    AgentId first;
-    uint32_t count;
-    const char *metric;
-    double min, max; /* infinite where open */
-    AgentId below;   /* unless AGENT_NONE, the metric must also be less than this agent's */
-} ScenarioConstraint;
-
-/* A metric's weight in the score of each agent from `first` on; with a count of 0, in the case's.
- */
-typedef struct ScenarioWeight {
-    AgentId first;
-    uint32_t count;
-    const char *metric;
-    double weight;
-} ScenarioWeight;
-
-typedef struct Scenario {
-    const char *name;
-    const char *description; /* may be empty */
-    Box bounds;              /* where random values are drawn; not a wall */
-    ARRAY(Shape) obstacles;
-    ARRAY(AgentDef) agents;
-    ARRAY(ScenarioConstraint) constraints;
-    ARRAY(ScenarioWeight) weights;
-    ARRAY(double) query_lengths;  /* of a MovingAI .scen: each agent's 8-connected length, m */
-    ARRAY(const char *) warnings; /* about what was ignored */
-    Arena arena;                  /* holds the texts, vertices and goals */
-} Scenario;
-
 typedef struct ScenarioFile {
     const char *name;
     const void *content;
@@ -50,6 +17,7 @@ typedef struct ScenarioFile {
 } ScenarioFile;
 
 typedef enum ScenarioMeasure {
+    MEASURE_BYTES, /* of its files */
     MEASURE_AGENTS,
     MEASURE_VERTICES,
     MEASURE_COORDINATE, /* m from the origin, on either axis */
@@ -102,6 +70,3 @@ bool scenario_builtin_info(size_t index, BuiltinInfo *info);
 
 /* Mirrors x if asked, then makes quarter turns anticlockwise about the origin. Exact. */
 void scenario_transform(Scenario *scenario, int quarter_turns, bool mirror);
-
-/* Takes a zeroed scenario too. A failed read leaves nothing to free. */
-void scenario_free(Scenario *scenario);

@@ -227,7 +227,7 @@ static bool read_goal(Reader *reader, Node *node, GoalDraft *draft)
         node->read = true;
         Goal *goal = &draft->goal;
         goal->kind = GOALS[i].kind;
-        goal->speed = optional(reader, node, "desiredSpeed", DEFAULT_SPEED);
+        goal->speed = optional(reader, node, "desiredSpeed", GOAL_SPEED_DEFAULT);
         float duration = optional(reader, node, "timeDuration", INFINITY);
         goal->duration = goal_has_arrival(goal->kind) ? INFINITY : duration;
         read_target(reader, node, draft);
@@ -246,7 +246,8 @@ static Group read_group(Reader *reader, Node *node, Node *start)
     group.name = node_text(&reader->document, node_find(node, "name"), NULL);
 
     AgentDef *def = &group.def;
-    def->radius = node_positive(&reader->document, node_find(start, "radius"), def->radius);
+    def->params.radius =
+        node_positive(&reader->document, node_find(start, "radius"), def->params.radius);
     def->speed = optional(reader, start, "speed", 0);
     def->spawn_time = optional(reader, start, "spawn_time", 0);
     def->despawn_time = optional(reader, start, "despawn_time", INFINITY);

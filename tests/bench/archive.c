@@ -80,7 +80,7 @@ static void finish_recording(Bench *bench, Recording *recording, const World *wo
     for (AgentId id = 0; id < result.agents; id++) {
         AgentReport report = world_agent(world, id);
         RunAgent row = {.id = id,
-                        .radius = report.radius,
+                        .radius = report.params.radius,
                         .spawn_frame = report.spawn_frame,
                         .arrival_frame = report.arrival_frame,
                         .time = (double)report.tally.frames * frame_seconds,

@@ -71,8 +71,8 @@ static void gather_queries(Bench *bench, size_t limit)
     for (size_t i = 0; i < bench->scenario.agents.count && bench->queries.count < limit; i++) {
         const AgentDef *agent = &bench->scenario.agents.items[i];
         if (agent->goal_count && agent->goals[0].kind == GOAL_SEEK_POINT)
-            ARRAY_PUSH(&bench->queries,
-                       (RouteRequest){agent->position, agent->goals[0].point, agent->radius});
+            ARRAY_PUSH(&bench->queries, (RouteRequest){agent->position, agent->goals[0].point,
+                                                       agent->params.radius});
     }
     if (!bench->queries.count)
         bench_fail("no agent of %s walks to a point", bench->scenario.name);

@@ -16,7 +16,7 @@
 
 /* What a neighbour reads of an agent, and all that there is of it but its route and goals. */
 #define HALO_BYTES  (sizeof(Body) + sizeof(Vec2))
-#define AGENT_BYTES (HALO_BYTES + sizeof(Vec2) + sizeof(Walker) + hybrid_module.mind_size)
+#define AGENT_BYTES (HALO_BYTES + sizeof(Vec2) + sizeof(SteeredAgent) + hybrid_module.mind_size)
 
 typedef struct Seam {
     double halo, crossings; /* a frame: on one side, and in one direction */

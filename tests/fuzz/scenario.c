@@ -20,7 +20,8 @@ static void check(const Scenario *scenario)
     REQUIRE(scenario->name && scenario->description);
     for (size_t i = 0; i < scenario->agents.count; i++) {
         const AgentDef *agent = &scenario->agents.items[i];
-        REQUIRE(isfinite(agent->position.x) && isfinite(agent->position.y) && agent->radius > 0);
+        REQUIRE(isfinite(agent->position.x) && isfinite(agent->position.y) &&
+                agent->params.radius > 0);
         for (uint32_t k = 0; k < agent->goal_count; k++)
             REQUIRE(agent->goals[k].kind < GOAL_KIND_COUNT && isfinite(agent->goals[k].speed));
     }

@@ -5,7 +5,7 @@
 
 #include "base/utf8.h"
 #include "daemon/services.h"
-#include "run/owners.h"
+#include "world/owners.h"
 
 #define DEFAULT_VIEW_SIZE 100.0 /* m */
 

@@ -3,14 +3,17 @@
 #pragma once
 
 #include "daemon/access/grant.h"
-#include "run/limits.h"
-#include "run/simulation.h"
+#include "daemon/access/limits.h"
+#include "world/world.h"
 
-bool players_check_agents(const Simulation *simulation, const Grant *grant, const AgentId *agents,
+bool players_check_agents(const Owners *owners, const Grant *grant, const AgentId *agents,
                           size_t count, Error *error);
 
+/* Can come before decoding, which a command that is closed to players does not deserve. */
+bool players_check_kind(const Grant *grant, CommandKind kind, Error *error);
+
 /* Also marks what a player spawns as its own. */
-bool players_check_command(Simulation *simulation, const Grant *grant, PbCommand *command,
+bool players_check_command(World *world, const Limits *limits, const Grant *grant, Command *command,
                            Error *error);
 
 /* Viewers are held to the area too. */

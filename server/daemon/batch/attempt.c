@@ -1,6 +1,7 @@
 /* Runs a job on a thread of its own. That thread may lower its priority, which it can never raise
  * again, while the caller stays prompt: it renews leases, and takes locks that worlds need. */
 #include "daemon/batch/attempt.h"
+#include "daemon/access/quotas.h"
 
 #include <sys/resource.h>
 #include <unistd.h>
@@ -71,7 +72,8 @@ static void work(void *context)
     Attempt *attempt = task->attempt;
     yield_to_real_time(task);
     Simulation simulation;
-    if (!simulation_open(&simulation, attempt->def, &task->batch->services->limits, NULL, false,
+    if (!simulation_open(&simulation, attempt->def,
+                         quotas_of_scenario(&task->batch->services->limits), NULL, false,
                          &attempt->error))
         attempt->end = ATTEMPT_REFUSED;
     else if (attempt->keeps_run)

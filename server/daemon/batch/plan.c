@@ -1,5 +1,6 @@
 /* Checks a sweep and spells out its combinations. */
 #include "daemon/batch/plan.h"
+#include "daemon/access/quotas.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -169,7 +170,7 @@ static bool plan_variant(Call *call, size_t number, SweepVariant *variant)
     PbWorldDef input = define_input(call->request->submit_sweep, NULL);
     add_input(def, &input);
     Simulation trial;
-    bool ok = simulation_open(&trial, def, NULL, NULL, false, &call->error);
+    bool ok = simulation_open(&trial, def, (ScenarioQuota){0}, NULL, false, &call->error);
     if (ok)
         variant->steering = arena_copy_text(&call->arena, trial.steering);
     simulation_close(&trial);
@@ -181,7 +182,8 @@ static bool plan_scenario(const Limits *limits, Call *call, size_t index, SweepD
 {
     PbScenarioSource *source = call->request->submit_sweep->scenarios[index];
     Scenario scenario;
-    if (!translate_scenario(source, def->seeds.items[0], limits, &scenario, &call->error))
+    if (!translate_scenario(source, def->seeds.items[0], quotas_of_scenario(limits), &scenario,
+                            &call->error))
         return error_prefix(&call->error, "scenario %zu of %zu", index + 1, def->scenarios.count);
     const char *name = *source->file_name ? source->file_name : scenario.name;
     PbWorldDef input = define_input(call->request->submit_sweep, source);

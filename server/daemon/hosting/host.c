@@ -27,7 +27,7 @@ Host *host_create(Services *services, const char *name, const PbCreateWorld *req
     host->create_request = create->request->id;
     host->transient = request->transient;
     host->frame_limit = request->def->frame_limit;
-    host->audience = audience_create(&host->simulation);
+    host->audience = audience_create(&host->simulation, &host->services->limits);
     uv_mutex_init(&host->lock);
     uv_cond_init(&host->bell);
     return host;
@@ -85,7 +85,7 @@ static PbWorldInfo *describe(const Host *host, HostStatus status, Arena *arena)
     info->frame = status.frame;
     info->frame_seconds = (float)simulation->frame_seconds;
     info->scenario = arena_copy_text(arena, simulation->scenario);
-    info->bounds = report_box(simulation->bounds, arena);
+    info->bounds = box_encode(simulation->bounds, arena);
     info->seed = simulation->seed;
     info->steering = arena_copy_text(arena, simulation->steering);
     info->detail = simulation->detail == DETAIL_PROXY ? PB(DETAIL, PROXY) : PB(DETAIL, FULL);
@@ -341,7 +341,7 @@ bool host_should_close(const Host *host)
 
 static void serve(Host *host)
 {
-    host->simulation.limits = &host->services->limits;
+
     while (!host_should_close(host)) {
         bool has_calls = host->waiting.first && !host->stepping;
         host_take_inbox(host, has_calls ? 0 : seconds_to_step(host, clock_seconds()));

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "base/log.h"
+#include "daemon/access/quotas.h"
 #include "daemon/requests/handlers.h"
 #include "run/chronicle.h"
 #include "run/replay.h"
@@ -98,10 +99,7 @@ static bool drop_subscription_views(Simulation *simulation, Error *error)
 {
     const ViewList *views = world_views(simulation->world);
     while (views->count > 0 && views->items[views->count - 1].id >= SUBSCRIPTION_VIEWS) {
-        Throng__V1__DropView body = THRONG__V1__DROP_VIEW__INIT;
-        body.id = views->items[views->count - 1].id;
-        PbCommand command = THRONG__V1__COMMAND__INIT;
-        message_wrap(&command, &body);
+        Command command = {COMMAND_DROP_VIEW, .view.id = views->items[views->count - 1].id};
         if (!simulation_apply(simulation, &command, NULL, error))
             return false;
     }
@@ -193,8 +191,9 @@ static bool open_from_scenario(Host *host, Call *call, Jobs *jobs)
 {
     const PbCreateWorld *request = call->request->create_world;
     Archive *archive = request->no_archive ? NULL : host->services->archive;
-    return simulation_open(&host->simulation, request->def, &host->services->limits, jobs,
-                           request->scoring, &call->error) &&
+    return simulation_open(&host->simulation, request->def,
+                           quotas_of_scenario(&host->services->limits), jobs, request->scoring,
+                           &call->error) &&
            (!archive ||
             simulation_record(&host->simulation, archive, host->name, request->def, &call->error));
 }

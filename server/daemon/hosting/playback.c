@@ -151,7 +151,7 @@ static bool load(Playback *playback, Call *call)
         !(playback->tape = tape_open(archive, &run, &call->error)))
         return false;
     playback->origin = arena_copy_text(&simulation->arena, run.def.world);
-    simulation->limits = &host->services->limits;
+
     simulation->run = run.id;
     simulation->scenario = message_text(&simulation->arena, run.def.scenario);
     simulation->steering = message_text(&simulation->arena, run.def.steering);

@@ -1,4 +1,5 @@
 /* Fits the proxy's delays to a scenario. */
+#include "daemon/access/quotas.h"
 #include "daemon/requests/handlers.h"
 #include "run/translate.h"
 #include "world/calibration.h"
@@ -60,8 +61,8 @@ Answer handle_calibrate(Errand *errand, Call *call)
         .interrupter = {has_given_up, &(Waiter){errand, call}},
     };
     if (!translate_world_def(request, &call->arena, &def.world, &call->error) ||
-        !translate_scenario(request->scenario, request->seed, &errand->services->limits, &scenario,
-                            &call->error))
+        !translate_scenario(request->scenario, request->seed,
+                            quotas_of_scenario(&errand->services->limits), &scenario, &call->error))
         return NULL;
     def.world.jobs = errand->services->jobs;
     def.world.agents_stay = request->arrival == PB(ARRIVAL, STAY);

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "run/command_codec.h"
 #include "run/report.h"
 #include "run/stored.h"
 
@@ -103,10 +104,8 @@ static void store_obstacles(Import *import, Arena *arena)
 {
     const ScorerDef *scoring = import->def->scoring;
     for (ObstacleId id = 0; !import->def->def->scenario && id < scoring->shape_count; id++) {
-        PbCommand command = THRONG__V1__COMMAND__INIT;
-        message_wrap(&command, report_obstacle(id, &scoring->shapes[id], arena)->shape);
-        ProtobufCBinaryData packed = message_pack(arena, &command);
-        recording_command(import->recording, (RunCommand){0, {packed.data, packed.len}});
+        Command command = {COMMAND_ADD_OBSTACLE, .add_obstacle = scoring->shapes[id]};
+        recording_command(import->recording, (RunCommand){0, command_pack(&command, arena)});
     }
 }
 

@@ -47,7 +47,7 @@ static Throng__V1__Layer *report_layer(const Layer *layer, Arena *arena)
 static Throng__V1__Sketch *report_sketch(const Sketch *sketch, Arena *arena)
 {
     Throng__V1__Sketch *sent = PB_NEW(arena, sketch);
-    sent->view = report_box(sketch->view, arena);
+    sent->view = box_encode(sketch->view, arena);
     sent->layers = PB_LIST(arena, sketch->layers.count);
     for (size_t i = 0; i < sketch->layers.count; i++)
         sent->layers[sent->n_layers++] = report_layer(&sketch->layers.items[i], arena);

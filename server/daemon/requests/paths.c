@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "daemon/access/quotas.h"
 #include "daemon/requests/handlers.h"
 #include "run/destinations.h"
 #include "run/translate.h"
@@ -13,11 +14,8 @@ enum {
 
 typedef struct Survey {
     const Throng__V1__FindPaths *request;
-    World *world; /* if not null, the next four are not used */
-    Scenario scenario;
-    Obstacles *obstacles;
-    Nav *nav;
-    NavScratch *scratch;
+    Scenario scenario; /* empty in a world */
+    Ground *ground;
     size_t points; /* in the reply so far */
 } Survey;
 
@@ -27,12 +25,12 @@ static bool read_query(const Survey *survey, size_t index, RouteRequest *query, 
     if (survey->request->n_queries > 0) {
         const float *numbers = &survey->request->queries[NUMBERS_A_QUERY * index];
         *query = (RouteRequest){vec(numbers[0], numbers[1]), vec(numbers[2], numbers[3]),
-                                radius != 0 ? radius : DEFAULT_RADIUS};
+                                radius != 0 ? radius : AGENT_RADIUS_DEFAULT};
         return true;
     }
     const AgentDef *agent = &survey->scenario.agents.items[index];
-    *query =
-        (RouteRequest){.from = agent->position, .radius = radius != 0 ? radius : agent->radius};
+    *query = (RouteRequest){.from = agent->position,
+                            .radius = radius != 0 ? radius : agent->params.radius};
     for (uint32_t i = 0; i < agent->goal_count; i++)
         if (goal_place(&agent->goals[i], &query->to))
             return true;
@@ -42,15 +40,14 @@ static bool read_query(const Survey *survey, size_t index, RouteRequest *query, 
 static bool prepare(Survey *survey, size_t count, Jobs *jobs, Error *error)
 {
     const Scenario *scenario = &survey->scenario;
-    survey->obstacles =
-        obstacles_create(scenario->obstacles.items, scenario->obstacles.count, error);
-    if (!survey->obstacles)
+    survey->ground =
+        ground_create(scenario->obstacles.items, scenario->obstacles.count, jobs, error);
+    if (!survey->ground)
         return false;
-    survey->nav = nav_create(survey->obstacles, jobs);
-    survey->scratch = nav_scratch_create();
     for (size_t i = 0; i < count; i++) {
         RouteRequest query;
-        if (read_query(survey, i, &query, error) && !nav_prepare(survey->nav, query.radius, error))
+        if (read_query(survey, i, &query, error) &&
+            !ground_prepare(survey->ground, &query.radius, 1, &(size_t){0}, error))
             return false;
     }
     return true;
@@ -66,8 +63,7 @@ static Throng__V1__Path *answer_query(Survey *survey, size_t index, Arena *arena
     Path path;
     Error error;
     if (!read_query(survey, index, &query, &error) ||
-        !(survey->world ? world_path(survey->world, &query, &path, &error)
-                        : nav_path(survey->nav, survey->scratch, &query, &path, &error))) {
+        !ground_path(survey->ground, &query, &path, &error)) {
         message->error = message_text(arena, error.message);
         return message;
     }
@@ -90,7 +86,7 @@ static Answer answer_queries(Survey *survey, const Errand *errand, Call *call)
     if (numbers % NUMBERS_A_QUERY != 0)
         return call_fail(call, ERROR_INVALID, "a query is four numbers, but there are %zu in all",
                          numbers);
-    unsigned limit = survey->world ? WORLD_QUERY_LIMIT : LIMIT_ANSWERS;
+    unsigned limit = errand ? LIMIT_ANSWERS : WORLD_QUERY_LIMIT;
     if (count > limit)
         return call_fail(call, ERROR_LIMIT, "the limit is %u queries a request", limit);
 
@@ -118,7 +114,7 @@ Answer handle_world_paths(Host *host, Call *call)
     const Throng__V1__FindPaths *request = call->request->find_paths;
     if (request->scenario || request->n_queries == 0)
         return call_fail(call, ERROR_INVALID, "paths in a world take queries, and no scenario");
-    Survey survey = {.request = request, .world = host->simulation.world};
+    Survey survey = {.request = request, .ground = world_ground(host->simulation.world)};
     return translate_check_radius(request->radius, &call->error)
                ? answer_queries(&survey, NULL, call)
                : NULL;
@@ -129,15 +125,12 @@ Answer handle_find_paths(Errand *errand, Call *call)
     const Throng__V1__FindPaths *request = call->request->find_paths;
     Survey survey = {.request = request};
     if (!translate_check_radius(request->radius, &call->error) ||
-        !translate_scenario(request->scenario, request->seed, &errand->services->limits,
-                            &survey.scenario, &call->error))
+        !translate_scenario(request->scenario, request->seed,
+                            quotas_of_scenario(&errand->services->limits), &survey.scenario,
+                            &call->error))
         return NULL;
     Answer answer = answer_queries(&survey, errand, call);
-    if (survey.obstacles) {
-        nav_scratch_destroy(survey.scratch);
-        nav_destroy(survey.nav);
-        obstacles_destroy(survey.obstacles);
-    }
+    ground_destroy(survey.ground);
     scenario_free(&survey.scenario);
     return answer;
 }

@@ -3,6 +3,7 @@
 
 #include "base/clock.h"
 #include "daemon/requests/handlers.h"
+#include "run/build.h"
 #include "run/replay.h"
 
 typedef struct ReplayRequest {
@@ -67,7 +68,7 @@ static PbReplayed *compare(const ReplayRequest *replay)
     reply->checksum = world_checksum(replay->simulation.world);
     reply->stored_checksum = replay->run.result.checksum;
     reply->matches = reply->checksum == reply->stored_checksum;
-    reply->build = (char *)checkpoint_build(&replay->call->arena);
+    reply->build = BUILD_NAME;
     reply->stored_build = message_text(&replay->call->arena, replay->run.def.build);
     return reply;
 }

@@ -94,7 +94,7 @@ Answer errand_describe_run(Errand *errand, Call *call, uint64_t id)
         !archive_bounds(errand->services->archive, run.id, &bounds, &call->error))
         return NULL;
     PbRunInfo *info = describe(&run, &call->arena);
-    info->bounds = report_box(bounds, &call->arena);
+    info->bounds = box_encode(bounds, &call->arena);
     info->def = stored_read_def(errand->services->archive, run.id, &call->arena, &call->error);
     if (!info->def)
         return NULL;
@@ -150,7 +150,8 @@ Answer handle_run_results(Errand *errand, Call *call)
 static bool read_scenario(Archive *archive, RunId run, Scenario *scenario, Call *call)
 {
     const PbWorldDef *def = stored_read_def(archive, run, &call->arena, &call->error);
-    return def && translate_scenario(def->scenario, def->seed, NULL, scenario, &call->error);
+    return def &&
+           translate_scenario(def->scenario, def->seed, (ScenarioQuota){0}, scenario, &call->error);
 }
 
 typedef struct Itinerary {
@@ -164,19 +165,14 @@ static void count_ids(Itinerary *itinerary, const AgentDef *defs, size_t count)
         itinerary->next_id = defs[i].emitter ? AGENT_NONE : itinerary->next_id + 1;
 }
 
-static bool note_command(void *context, uint64_t frame, const PbCommand *message, Error *error)
+static bool note_command(void *context, uint64_t frame, const Command *command, Error *error)
 {
-    (void)frame;
+    (void)frame, (void)error;
     Itinerary *itinerary = context;
-    Arena arena = {0};
-    Command command;
-    bool ok = translate_command(message, &arena, &command, error);
-    if (ok)
-        destinations_note_command(&itinerary->destinations, &command, itinerary->next_id);
-    if (ok && command.kind == COMMAND_SPAWN)
-        count_ids(itinerary, command.spawn.defs, command.spawn.count);
-    arena_free(&arena);
-    return ok;
+    destinations_note_command(&itinerary->destinations, command, itinerary->next_id);
+    if (command->kind == COMMAND_SPAWN)
+        count_ids(itinerary, command->spawn.defs, command->spawn.count);
+    return true;
 }
 
 static bool add_destinations(Archive *archive, RunId run, PbAgentPage *page, Call *call)
@@ -258,17 +254,11 @@ static void page_obstacle(ObstaclePager *pager, const Shape *shape)
         page->obstacles[page->n_obstacles++] = report_obstacle(id, shape, pager->arena);
 }
 
-static bool page_added_obstacle(void *context, uint64_t frame, const PbCommand *command,
-                                Error *error)
+static bool page_added_obstacle(void *pager, uint64_t frame, const Command *command, Error *error)
 {
-    (void)frame;
-    ObstaclePager *pager = context;
-    Shape shape;
-    if (command->kind_case != THRONG__V1__COMMAND__KIND_ADD_OBSTACLE)
-        return true;
-    if (!translate_shape(command->add_obstacle, pager->arena, &shape, error))
-        return false;
-    page_obstacle(pager, &shape);
+    (void)frame, (void)error;
+    if (command->kind == COMMAND_ADD_OBSTACLE)
+        page_obstacle(pager, &command->add_obstacle);
     return true;
 }
 

@@ -12,7 +12,7 @@ static void list_views(const World *world, PbSurvey *survey, Arena *arena)
     for (size_t i = 0; i < views->count; i++) {
         Throng__V1__SetView *view = survey->views[survey->n_views++] = PB_NEW(arena, set_view);
         view->id = views->items[i].id;
-        view->box = report_box(views->items[i].box, arena);
+        view->box = box_encode(views->items[i].box, arena);
     }
 }
 

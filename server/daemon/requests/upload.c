@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/utf8.h"
+#include "daemon/access/quotas.h"
 #include "daemon/requests/handlers.h"
 #include "daemon/requests/import.h"
 #include "metrics/tracks.h"
@@ -73,7 +74,8 @@ static bool trial_open(Trial *trial, Errand *errand, const PbScenarioSource *sou
     *trial = (Trial){.tracks = upload->tracks};
     if (!check_upload(upload, error) || !translate_check_radius(radius, error) ||
         !tracks_finish(upload->tracks, error) ||
-        !translate_scenario(source, seed, &errand->services->limits, &trial->scenario, error))
+        !translate_scenario(source, seed, quotas_of_scenario(&errand->services->limits),
+                            &trial->scenario, error))
         return false;
     trial->name = source ? trial->scenario.name : tracks_case_name(trial->tracks);
     trial->def = tracks_scorer_def(trial->tracks);

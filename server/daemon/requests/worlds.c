@@ -3,7 +3,9 @@
 
 #include "base/clock.h"
 #include "daemon/access/players.h"
+#include "daemon/access/quotas.h"
 #include "daemon/requests/handlers.h"
+#include "run/command_codec.h"
 #include "run/report.h"
 
 static bool check_unfinished(const Host *host, Call *call)
@@ -70,29 +72,34 @@ Answer handle_close_world(Host *host, Call *call)
     return ANSWER_LATER;
 }
 
-static bool touches_a_subscription(const PbCommand *command)
+/* The edge at which a client's message becomes a native command, held to what its sender may do. */
+static bool admit_command(Host *host, Call *call, Command *command)
 {
-    if (command && command->kind_case == THRONG__V1__COMMAND__KIND_SET_VIEW)
-        return command->set_view->id >= SUBSCRIPTION_VIEWS;
-    if (command && command->kind_case == THRONG__V1__COMMAND__KIND_DROP_VIEW)
-        return command->drop_view->id >= SUBSCRIPTION_VIEWS;
-    return false;
+    const PbCommand *message = call->request->apply->command;
+    const Limits *limits = &host->services->limits;
+    World *world = host->simulation.world;
+    Error *error = &call->error;
+    if (!players_check_kind(call_grant(call), command_kind_of(message), error) ||
+        !command_decode(message, &call->arena, command, error) ||
+        !players_check_command(world, limits, call_grant(call), command, error))
+        return false;
+    if ((command->kind == COMMAND_SET_VIEW || command->kind == COMMAND_DROP_VIEW) &&
+        command->view.id >= SUBSCRIPTION_VIEWS)
+        return error_set(error, ERROR_INVALID, "view ids from %u up belong to subscriptions",
+                         SUBSCRIPTION_VIEWS);
+    return quotas_check_command(limits, world, command, error);
 }
 
 Answer handle_apply(Host *host, Call *call)
 {
-    PbCommand *command = call->request->apply->command;
-    if (!players_check_command(&host->simulation, call_grant(call), command, &call->error))
-        return NULL;
-    if (touches_a_subscription(command))
-        return call_fail(call, ERROR_INVALID, "view ids from %u up belong to subscriptions",
-                         SUBSCRIPTION_VIEWS);
+    Command command;
     uint32_t first_id = 0;
-    if (!check_unfinished(host, call) || !lasting_check(host, &call->error) ||
-        !simulation_apply(&host->simulation, command, &first_id, &call->error))
+    if (!admit_command(host, call, &command) || !check_unfinished(host, call) ||
+        !lasting_check(host, &call->error) ||
+        !simulation_apply(&host->simulation, &command, &first_id, &call->error))
         return NULL;
-    if (command->kind_case == THRONG__V1__COMMAND__KIND_DRIVE)
-        audience_note_drive(host->audience, call->peer, command->drive);
+    if (command.kind == COMMAND_DRIVE)
+        audience_note_drive(host->audience, call->peer, command.drive.inputs, command.drive.count);
     return lasting_confirm(host, call, applied(host, call, first_id));
 }
 
@@ -146,9 +153,9 @@ static int compare_ids(const void *a, const void *b)
 static AgentId name_own_agents(Host *host, Call *call)
 {
     PbReadAgents *request = call->request->read_agents;
-    Owners *owners = &host->simulation.owners;
-    const OwnedAgents *own = owners_agents(owners, owners_player(owners, call_grant(call)->name),
-                                           host->simulation.world);
+    World *world = host->simulation.world;
+    const AgentIds *own =
+        world_owned_agents(world, owners_player(world_owners(world), call_grant(call)->name));
     request->ids = ARENA_NEW(&call->arena, AgentId, own->count);
     for (size_t i = 0; i < own->count; i++)
         if (own->items[i] >= request->first)
@@ -164,11 +171,11 @@ Answer handle_world_agents(Host *host, Call *call)
 {
     const PbReadAgents *request = call->request->read_agents;
     const Simulation *simulation = &host->simulation;
+    const Owners *owners = world_owners(simulation->world);
     AgentId total = world_stats(simulation->world).agents;
     if (request->n_ids > LIMIT_PAGE_ITEMS)
         return call_fail(call, ERROR_LIMIT, "the limit is %u ids a request", LIMIT_PAGE_ITEMS);
-    if (!players_check_agents(simulation, call_grant(call), request->ids, request->n_ids,
-                              &call->error))
+    if (!players_check_agents(owners, call_grant(call), request->ids, request->n_ids, &call->error))
         return NULL;
 
     PbAgentPage *page = PB_NEW(&call->arena, agent_page);
@@ -189,8 +196,7 @@ Answer handle_world_agents(Host *host, Call *call)
             return call_fail(call, ERROR_NOT_FOUND, "there is no agent %u", id);
         page->agents[i] = ARENA_NEW(&call->arena, PbAgent, 1);
         report_agent(simulation->world, id, simulation->frame_seconds, page->agents[i]);
-        page->agents[i]->player =
-            (char *)owners_name(&simulation->owners, owners_of(&simulation->owners, id));
+        page->agents[i]->player = (char *)owners_name(owners, owners_of(owners, id));
         if (request->destinations)
             page->agents[i]->destination =
                 destinations_report(&simulation->destinations, id, &call->arena);

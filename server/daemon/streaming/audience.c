@@ -13,10 +13,11 @@ enum {
     EVENTS_KEPT = 1 << 14,      /* for a subscriber that is being skipped */
 };
 
-Audience *audience_create(Simulation *simulation)
+Audience *audience_create(Simulation *simulation, const Limits *limits)
 {
     Audience *audience = NEW(Audience, 1);
     audience->simulation = simulation;
+    audience->limits = limits;
     return audience;
 }
 
@@ -154,7 +155,7 @@ static bool check_player(const Audience *audience, PlayerId player, const PbSubs
     for (size_t i = 0; i < audience->all.count; i++)
         views += audience->all.items[i]->camera.player == player &&
                  !peer_is_gone(audience->all.items[i]->peer);
-    const Limits *limits = audience->simulation->limits;
+    const Limits *limits = audience->limits;
     return views < limits->player_views || limits_refuse(limits, LIMIT(player_views), error);
 }
 
@@ -162,9 +163,11 @@ static bool open_camera(Audience *audience, const Grant *grant, const PbSubscrib
                         Camera *camera, Error *error)
 {
     Simulation *simulation = audience->simulation;
-    *camera = (Camera){.id = SUBSCRIPTION_VIEWS | audience->views_made++, .sight = grant->sight};
+    *camera = (Camera){.id = SUBSCRIPTION_VIEWS | audience->views_made++,
+                       .limits = audience->limits,
+                       .sight = grant->sight};
     if (grant->role == ROLE_PLAYER) {
-        camera->player = owners_player(&simulation->owners, grant->name);
+        camera->player = owners_player(simulation_owners(simulation), grant->name);
         if (!check_player(audience, camera->player, request, error))
             return false;
     }
@@ -248,10 +251,11 @@ void audience_forget_gone(Audience *audience)
             end_subscription(audience, audience->all.items[i]);
 }
 
-void audience_note_drive(Audience *audience, const Peer *peer, const Throng__V1__Drive *drive)
+void audience_note_drive(Audience *audience, const Peer *peer, const DriveInput *inputs,
+                         size_t count)
 {
     for (Span span = span_of(audience, peer); span.begin < span.end; span.begin++)
-        echoes_note(&audience->all.items[span.begin]->echoes, drive);
+        echoes_note(&audience->all.items[span.begin]->echoes, inputs, count);
 }
 
 /* ---- Steps ---- */

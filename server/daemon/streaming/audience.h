@@ -4,6 +4,7 @@
  * is the one that drives the world: the world waits for it, and it misses nothing. */
 #pragma once
 
+#include "daemon/access/limits.h"
 #include "daemon/transport/peer.h"
 #include "run/simulation.h"
 
@@ -17,7 +18,7 @@ typedef struct AudienceCounts {
     uint64_t frames_sent, frames_dropped;
 } AudienceCounts;
 
-Audience *audience_create(Simulation *simulation);
+Audience *audience_create(Simulation *simulation, const Limits *limits);
 void audience_destroy(Audience *audience);
 AudienceCounts audience_counts(const Audience *audience);
 
@@ -29,7 +30,8 @@ bool audience_unsubscribe(Audience *audience, const Peer *peer, uint32_t id, Err
 void audience_forget_gone(Audience *audience);
 
 /* The peer's subscriptions echo these inputs from the next step on. */
-void audience_note_drive(Audience *audience, const Peer *peer, const Throng__V1__Drive *drive);
+void audience_note_drive(Audience *audience, const Peer *peer, const DriveInput *inputs,
+                         size_t count);
 
 /* After each step: notes its events, and who is due a frame. */
 void audience_observe(Audience *audience, bool overloaded);

@@ -10,24 +10,14 @@
 #define FOLLOW_SLACK 1.0f /* m */
 
 /* A playback has no world to tell. */
-static bool tell_world(Simulation *simulation, const PbCommand *command, Error *error)
+static bool tell_world(Simulation *simulation, Command command, Error *error)
 {
-    return !simulation->world || simulation_apply(simulation, command, NULL, error);
+    return !simulation->world || simulation_apply(simulation, &command, NULL, error);
 }
 
 static bool steer(Camera *camera, Simulation *simulation, Box box, Error *error)
 {
-    PbBox corners = THRONG__V1__BOX__INIT;
-    corners.min_x = box.min.x;
-    corners.min_y = box.min.y;
-    corners.max_x = box.max.x;
-    corners.max_y = box.max.y;
-    Throng__V1__SetView body = THRONG__V1__SET_VIEW__INIT;
-    body.id = camera->id;
-    body.box = &corners;
-    PbCommand command = THRONG__V1__COMMAND__INIT;
-    message_wrap(&command, &body);
-    if (!tell_world(simulation, &command, error))
+    if (!tell_world(simulation, (Command){COMMAND_SET_VIEW, .view = {camera->id, box}}, error))
         return false;
     camera->steered = box;
     return true;
@@ -53,10 +43,10 @@ static Box centred(Box around, Vec2 position)
     return (Box){vec_add(around.min, position), vec_add(around.max, position)};
 }
 
-static bool check_followed(const Simulation *simulation, const Grant *grant, AgentId agent,
+static bool check_followed(Simulation *simulation, const Grant *grant, AgentId agent,
                            Vec2 *position, Error *error)
 {
-    return players_check_agents(simulation, grant, &agent, 1, error) &&
+    return players_check_agents(simulation_owners(simulation), grant, &agent, 1, error) &&
            (locate(simulation, agent, position) ||
             error_set(error, ERROR_NOT_FOUND, "there is no agent %u to follow", agent));
 }
@@ -67,7 +57,7 @@ bool camera_aim(Camera *camera, Simulation *simulation, const Grant *grant, cons
     Box given;
     Vec2 position = {0};
     if (!translate_view(view, &given, error) ||
-        !players_check_view(simulation->limits, grant, given, error) ||
+        !players_check_view(camera->limits, grant, given, error) ||
         (follow && !check_followed(simulation, grant, follow->agent, &position, error)))
         return false;
     Box box = follow ? centred(given, position) : given;
@@ -81,18 +71,15 @@ bool camera_aim(Camera *camera, Simulation *simulation, const Grant *grant, cons
 
 void camera_drop(Camera *camera, Simulation *simulation)
 {
-    Throng__V1__DropView body = THRONG__V1__DROP_VIEW__INIT;
-    body.id = camera->id;
-    PbCommand command = THRONG__V1__COMMAND__INIT;
-    message_wrap(&command, &body);
     Error error;
-    if (!tell_world(simulation, &command, &error))
+    if (!tell_world(simulation, (Command){COMMAND_DROP_VIEW, .view.id = camera->id}, &error))
         log_event(LOG_ERROR, "cannot drop a view", LOG_TEXT("reason", error.message));
 }
 
 void camera_find_eyes(Camera *camera, Simulation *simulation)
 {
-    const OwnedAgents *own = owners_agents(&simulation->owners, camera->player, simulation->world);
+    const AgentIds *own =
+        simulation->world ? world_owned_agents(simulation->world, camera->player) : &(AgentIds){0};
     Box reach = box_grow(camera->view, camera->sight);
     camera->eyes.count = 0;
     for (size_t i = 0; i < own->count; i++) {
@@ -117,7 +104,7 @@ static void keep_up(Camera *camera, Simulation *simulation)
 void camera_follow(Camera *camera, Simulation *simulation)
 {
     if (camera->player != PLAYER_NONE &&
-        owners_of(&simulation->owners, camera->followed) != camera->player)
+        owners_of(simulation_owners(simulation), camera->followed) != camera->player)
         camera->followed = AGENT_NONE;
     if (camera->followed != AGENT_NONE)
         keep_up(camera, simulation);

@@ -3,10 +3,12 @@
 #pragma once
 
 #include "daemon/access/grant.h"
+#include "daemon/access/limits.h"
 #include "run/simulation.h"
 
 typedef struct Camera {
     ViewId id;
+    const Limits *limits;
     PlayerId player; /* whose it is, or PLAYER_NONE for another role's */
     float sight;     /* m; 0 for no rule */
 

@@ -22,11 +22,11 @@ static Echo *find_or_add(Echoes *echoes, AgentId agent)
     return echo;
 }
 
-void echoes_note(Echoes *echoes, const Throng__V1__Drive *drive)
+void echoes_note(Echoes *echoes, const DriveInput *inputs, size_t count)
 {
-    for (size_t i = 0; i < drive->n_inputs; i++) {
-        Echo *echo = find_or_add(echoes, drive->inputs[i]->agent);
-        echo->next_sequence = drive->inputs[i]->sequence;
+    for (size_t i = 0; i < count; i++) {
+        Echo *echo = find_or_add(echoes, inputs[i].agent);
+        echo->next_sequence = inputs[i].sequence;
         echo->has_next = true;
     }
 }
@@ -38,7 +38,8 @@ void echoes_observe(Echoes *echoes, const Simulation *simulation, PlayerId playe
         Echo echo = echoes->items[i];
         AgentReport agent = world_agent(simulation->world, echo.applied.agent);
         if (agent.status == AGENT_GONE ||
-            (player != PLAYER_NONE && owners_of(&simulation->owners, echo.applied.agent) != player))
+            (player != PLAYER_NONE &&
+             owners_of(world_owners(simulation->world), echo.applied.agent) != player))
             continue;
         if (echo.has_next) {
             echo.applied.sequence = echo.next_sequence;

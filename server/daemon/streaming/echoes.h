@@ -15,7 +15,7 @@ typedef ARRAY(Echo) Echoes;
 
 typedef ARRAY(Throng__V1__Echo *) EchoList;
 
-void echoes_note(Echoes *echoes, const Throng__V1__Drive *drive);
+void echoes_note(Echoes *echoes, const DriveInput *inputs, size_t count);
 
 /* After each step. Forgets agents that have left, or are no longer `player`'s if there is one. */
 void echoes_observe(Echoes *echoes, const Simulation *simulation, PlayerId player);

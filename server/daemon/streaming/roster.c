@@ -218,7 +218,7 @@ const CodecAgents *roster_everyone(Roster *roster, const World *world)
         AgentReport agent = world_agent(world, id);
         if (agent.status == AGENT_WALKING || agent.status == AGENT_STOPPED ||
             agent.arrival_frame == now)
-            ARRAY_PUSH(&roster->chosen, codec_agent(id, agent.position, agent.radius,
+            ARRAY_PUSH(&roster->chosen, codec_agent(id, agent.position, agent.params.radius,
                                                     vec_unit_or(agent.velocity, vec(1, 0))));
     }
     return &roster->chosen;

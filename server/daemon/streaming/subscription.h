@@ -28,6 +28,7 @@ typedef ARRAY(Subscription *) Subscriptions;
 
 struct Audience {
     Simulation *simulation;
+    const Limits *limits;
     Subscriptions all; /* ordered by peer, so that a peer's are found quickly */
     Subscriptions due, served;
     ARRAY(Peer *) unflushed; /* retained */

@@ -1,8 +1,8 @@
 /* Bytes that are written in order and read back in the same order.
  *
- * Each call moves a value whichever way the spool runs, so one function describes a layout for both
- * saving and restoring, and the two cannot drift apart. Reading past the end breaks the spool and
- * gives zeros, so it is enough to test `broken` at the end. */
+ * Each call writes a value or reads it, so one function describes a layout for both saving and
+ * restoring, and the two cannot drift apart. Reading past the end breaks the serializer and gives
+ * zeros, so it is enough to test `broken` at the end. */
 #pragma once
 
 #include <stdbool.h>
@@ -26,7 +26,6 @@ static inline Serializer serializer_reading(const void *bytes, size_t size)
     return (Serializer){.bytes = (uint8_t *)bytes, .size = size, .reading = true};
 }
 
-/* As they lie in memory, which only the same build can read. */
 static inline void serialize_raw(Serializer *serializer, void *value, size_t size)
 {
     if (size == 0)
@@ -44,18 +43,6 @@ static inline void serialize_raw(Serializer *serializer, void *value, size_t siz
         serializer->broken = true;
     }
 }
-
-#define SERIALIZE_RAW(serializer, value) serialize_raw(serializer, &(value), sizeof(value))
-
-/* An ARRAY, raw. */
-#define SERIALIZE_ARRAY(serializer, array)                                                         \
-    do {                                                                                           \
-        size_t item_size_ = sizeof(__typeof__(*(array)->items));                                   \
-        (array)->count = serialize_count(serializer, (array)->count, item_size_);                  \
-        if ((array)->count > 0)                                                                    \
-            serialize_raw(serializer, ARRAY_RESERVE(array, (array)->count),                        \
-                          (array)->count *item_size_);                                             \
-    } while (0)
 
 /* ---- The same on every machine: little-endian, and IEEE 754 ---- */
 
@@ -106,7 +93,8 @@ static inline void serialize_box(Serializer *serializer, Box *value)
 }
 
 /* The number of items that follow, of at least `item_size` bytes each. A count that the rest of the
- * spool could not hold breaks it and reads as 0, so memory may be sized by the result. */
+ * bytes could not hold breaks the serializer and reads as 0, so memory may be sized by the result.
+ */
 static inline uint32_t serialize_count(Serializer *serializer, size_t count, size_t item_size)
 {
     uint32_t value = (uint32_t)count;
@@ -124,3 +112,25 @@ static inline void serialize_text(Serializer *serializer, const char **text, Are
         *text = arena_new(arena, length + 1, 1);
     serialize_raw(serializer, (char *)*text, length);
 }
+
+/* ---- Structs as they lie in memory ---- */
+
+/* Their size goes with them, so a build in which it differs breaks the serializer. */
+static inline void serialize_items(Serializer *serializer, void *items, size_t count, size_t size)
+{
+    uint32_t stored_size = (uint32_t)size;
+    serialize_u32(serializer, &stored_size);
+    serializer->broken |= stored_size != size;
+    serialize_raw(serializer, items, count * size);
+}
+
+#define SERIALIZE_RAW(serializer, value) serialize_items(serializer, &(value), 1, sizeof(value))
+
+#define SERIALIZE_ARRAY(serializer, array)                                                         \
+    do {                                                                                           \
+        size_t item_size_ = sizeof(__typeof__(*(array)->items));                                   \
+        (array)->count = serialize_count(serializer, (array)->count, item_size_);                  \
+        if ((array)->count > 0)                                                                    \
+            serialize_items(serializer, ARRAY_RESERVE(array, (array)->count), (array)->count,      \
+                            item_size_);                                                           \
+    } while (0)

@@ -106,7 +106,7 @@ typedef struct Survey {
     float radius; /* their mean */
 } Survey;
 
-static Survey survey(const Proxy *proxy, const Traveller *traveller, Vec2 centre, float reach)
+static Survey survey(const Proxy *proxy, const ProxyAgent *traveller, Vec2 centre, float reach)
 {
     const Ledger *ledger = &proxy->ledger;
     const Visit *own = proxy_visit(proxy, traveller);
@@ -148,14 +148,14 @@ static float grown(float density, float growth)
 static float width_of_way(const Proxy *proxy, Vec2 point, Vec2 heading, float limit)
 {
     Vec2 left = vec_left(heading);
-    float width = obstacles_ray(proxy->def.obstacles, point, left, limit);
+    float width = ground_ray(proxy->def.ground, point, left, limit);
     if (width < limit)
-        width += obstacles_ray(proxy->def.obstacles, point, vec_scale(left, -1), limit - width);
+        width += ground_ray(proxy->def.ground, point, vec_scale(left, -1), limit - width);
     return width;
 }
 
 /* `width` is that of the way, in radii of the surveyed disc. */
-static float crowd_lag(const DelayModel *model, Survey found, float width, Traveller *traveller)
+static float crowd_lag(const DelayModel *model, Survey found, float width, ProxyAgent *traveller)
 {
     if (found.all <= 0)
         return 0;
@@ -169,7 +169,7 @@ static float crowd_lag(const DelayModel *model, Survey found, float width, Trave
     float crossing = model->cross_lag * (1 - along - against) *
                      grown(density_of(found, model->cross_person), model->cross_growth);
     float luck = maxf(1 + model->crowd_spread * mixture_noise(&traveller->random), 0);
-    float haste = delays_power(traveller->trip.speed / USUAL_SPEED, model->crowd_haste);
+    float haste = delays_power(traveller->target.speed / USUAL_SPEED, model->crowd_haste);
     return clampf((in_streams + crossing) * haste * luck, 0, LAG_LIMIT);
 }
 
@@ -189,7 +189,7 @@ static bool meets(const Visit *own, const Visit *other)
 }
 
 /* Of two visits the later finds the earlier, so each pair is looked at once. */
-static uint32_t find_encounters(Proxy *proxy, const Traveller *traveller, uint32_t cell,
+static uint32_t find_encounters(Proxy *proxy, const ProxyAgent *traveller, uint32_t cell,
                                 float length)
 {
     float stride = proxy_stride(proxy, traveller);
@@ -198,7 +198,7 @@ static uint32_t find_encounters(Proxy *proxy, const Traveller *traveller, uint32
         .step = vec_scale(traveller->heading, stride),
         .entry = traveller->exit,
         .exit = traveller->exit + (uint32_t)(length / stride),
-        .radius = traveller->radius,
+        .radius = traveller->params.radius,
     };
     uint32_t found = 0;
     Visit *visits = ledger_visits(&proxy->ledger, cell);
@@ -210,10 +210,10 @@ static uint32_t find_encounters(Proxy *proxy, const Traveller *traveller, uint32
     return found;
 }
 
-float delays_draw(Proxy *proxy, Traveller *traveller, uint32_t cell, float length)
+float delays_draw(Proxy *proxy, ProxyAgent *traveller, uint32_t cell, float length)
 {
     const DelayModel *model = &proxy->model;
-    float radius = traveller->radius, stride = proxy_stride(proxy, traveller);
+    float radius = traveller->params.radius, stride = proxy_stride(proxy, traveller);
     uint32_t encounters = traveller->unpaid;
     traveller->unpaid = 0;
 

@@ -13,7 +13,7 @@
 #define USUAL_RADIUS 0.2f  /* m, of a person */
 
 typedef struct Proxy Proxy;
-typedef struct Traveller Traveller;
+typedef struct ProxyAgent ProxyAgent;
 
 typedef enum DelayMethod {
     DELAYS_OFF, /* and no queues either */
@@ -72,4 +72,4 @@ float delays_of_start(const DelayModel *model);
 
 /* In frames, for a stretch in this cell along the traveller's heading. Each encounter that it finds
  * is charged to the other party too. */
-float delays_draw(Proxy *proxy, Traveller *traveller, uint32_t cell, float length);
+float delays_draw(Proxy *proxy, ProxyAgent *traveller, uint32_t cell, float length);

@@ -25,9 +25,9 @@ typedef struct Passage {
     float width;                   /* of the narrowest */
 } Passage;
 
-static float width_for_two(const Traveller *traveller)
+static float width_for_two(const ProxyAgent *traveller)
 {
-    return 4 * traveller->radius + PASSING_ROOM;
+    return 4 * traveller->params.radius + PASSING_ROOM;
 }
 
 static Vec2 middle_of(const Neck *neck)
@@ -35,38 +35,24 @@ static Vec2 middle_of(const Neck *neck)
     return vec_lerp(neck->a, neck->b, 0.5f);
 }
 
-static bool is_one_passage(const Obstacles *obstacles, const Neck *last, const Neck *next,
-                           float needed)
+static bool is_one_passage(const Ground *ground, const Neck *last, const Neck *next, float needed)
 {
-    Vec2 from = middle_of(last), to = middle_of(next);
-    if (vec_distance(from, to) < needed)
-        return true;
-    if (maxf(last->width, next->width) >= needed)
-        return false;
-    Vec2 across = vec_left(vec_unit_or(vec_sub(to, from), vec(1, 0)));
-    int wide = 0;
-    for (int quarter = 1; quarter < 4; quarter++) {
-        Vec2 point = vec_lerp(from, to, (float)quarter / 4);
-        wide += !obstacles_contain(obstacles, point) &&
-                obstacles_ray(obstacles, point, across, needed) +
-                        obstacles_ray(obstacles, point, vec_scale(across, -1), needed) >=
-                    needed;
-    }
-    return wide < 2;
+    return maxf(last->width, next->width) < needed
+               ? !ground_has_passing_place(ground, middle_of(last), middle_of(next), needed)
+               : vec_distance(middle_of(last), middle_of(next)) < needed;
 }
 
-static bool extend(Passage *passage, const Proxy *proxy, const Traveller *traveller,
+static bool extend(Passage *passage, const Proxy *proxy, const ProxyAgent *traveller,
                    NeckCrossing crossing, float distance)
 {
-    const Obstacles *obstacles = proxy->def.obstacles;
-    const Neck *neck = obstacles_neck(obstacles, crossing.neck);
+    const Ground *ground = proxy->def.ground;
+    const Neck *neck = ground_neck(ground, crossing.neck);
     if (passage->count > 0) {
         uint32_t last = passage->necks[passage->count - 1].neck;
         if (last == crossing.neck)
             return true;
         if (passage->count == PASSAGE_NECKS ||
-            !is_one_passage(obstacles, obstacles_neck(obstacles, last), neck,
-                            width_for_two(traveller)))
+            !is_one_passage(ground, ground_neck(ground, last), neck, width_for_two(traveller)))
             return false;
     }
     passage->necks[passage->count] = crossing;
@@ -76,52 +62,54 @@ static bool extend(Passage *passage, const Proxy *proxy, const Traveller *travel
 }
 
 /* Looks `range` metres along the route. Unless `whole`, it stops at the first neck. */
-static Passage find_passage(const Proxy *proxy, const Traveller *traveller, float range, bool whole)
+static Passage find_passage(const Proxy *proxy, const ProxyAgent *traveller, float range,
+                            bool whole)
 {
     Passage passage = {.width = INFINITY};
     Vec2 from = traveller->position;
     float walked = 0;
-    for (int i = traveller->next; i < traveller->route.count && walked < range; i++) {
-        Vec2 leg = vec_limit(vec_sub(traveller->route.points[i], from), range - walked);
+    for (int i = traveller->corridor.next; i < traveller->corridor.count && walked < range; i++) {
+        Vec2 leg =
+            vec_limit(vec_sub(corridor_points(&traveller->corridor)[i], from), range - walked);
         float length = vec_length(leg);
         NeckCrossing met[PASSAGE_NECKS];
-        int count = obstacles_necks_crossed(proxy->def.obstacles, from, vec_add(from, leg),
-                                            GATE_RADII * traveller->radius, met, PASSAGE_NECKS);
+        int count = ground_necks_crossed(proxy->def.ground, from, vec_add(from, leg),
+                                         GATE_RADII * traveller->params.radius, met, PASSAGE_NECKS);
         for (int k = 0; k < count; k++)
             if (!extend(&passage, proxy, traveller, met[k], walked + met[k].share * length) ||
                 !whole)
                 return passage;
         walked += length;
-        from = traveller->route.points[i];
+        from = corridor_points(&traveller->corridor)[i];
     }
     return passage;
 }
 
 /* The frames from one traveller to the next. */
-static float headway_at(const Proxy *proxy, const Traveller *traveller, float width)
+static float headway_at(const Proxy *proxy, const ProxyAgent *traveller, float width)
 {
     const DelayModel *model = &proxy->model;
     /* Wanting to go faster gains little in a queue, but the slow do hold it up. */
-    float haste = traveller->trip.speed / USUAL_SPEED;
+    float haste = traveller->target.speed / USUAL_SPEED;
     float stride = minf(USUAL_SPEED * delays_power(haste, model->door_haste),
-                        QUEUE_SPEEDS * traveller->trip.speed) *
+                        QUEUE_SPEEDS * traveller->target.speed) *
                    proxy->def.frame_seconds;
-    float in_file =
-        sqrtf(delays_bulk(traveller->radius, model->file_person)) / (model->file_flow * stride);
+    float in_file = sqrtf(delays_bulk(traveller->params.radius, model->file_person)) /
+                    (model->file_flow * stride);
     if (width < width_for_two(traveller))
         return in_file;
-    float usable = maxf(width - 2 * traveller->radius * model->door_edge, FLT_EPSILON);
-    float area = delays_bulk(traveller->radius, model->door_person);
+    float usable = maxf(width - 2 * traveller->params.radius * model->door_edge, FLT_EPSILON);
+    float area = delays_bulk(traveller->params.radius, model->door_person);
     return minf(area / (model->door_flow * usable * stride), in_file);
 }
 
-static float queue_depth(const Proxy *proxy, const Traveller *traveller, const Passage *passage)
+static float queue_depth(const Proxy *proxy, const ProxyAgent *traveller, const Passage *passage)
 {
     const Gate *gate = &proxy->gates.items[passage->necks[0].neck];
     float booked =
         (float)(gate->free_at - traveller->exit) / headway_at(proxy, traveller, passage->width);
     float people = maxf(booked, 0) + (float)gate->waiting[passage->necks[0].forward];
-    return traveller->radius * minf(MOUTH_RADII + QUEUE_RADII * sqrtf(people), QUEUE_LIMIT);
+    return traveller->params.radius * minf(MOUTH_RADII + QUEUE_RADII * sqrtf(people), QUEUE_LIMIT);
 }
 
 static uint32_t frames_in(const Proxy *proxy, float seconds)
@@ -130,7 +118,7 @@ static uint32_t frames_in(const Proxy *proxy, float seconds)
 }
 
 /* When a single file can be entered, or INFINITY if the traveller must wait and ask again. */
-static double turn_in_file(Proxy *proxy, const Traveller *traveller, const Passage *passage,
+static double turn_in_file(Proxy *proxy, const ProxyAgent *traveller, const Passage *passage,
                            double soonest)
 {
     const DelayModel *model = &proxy->model;
@@ -158,15 +146,15 @@ static double turn_in_file(Proxy *proxy, const Traveller *traveller, const Passa
 }
 
 /* Those who wait stand back by their own size, so the small leave less room to get past. */
-static float hindrance(const Proxy *proxy, const Traveller *traveller)
+static float hindrance(const Proxy *proxy, const ProxyAgent *traveller)
 {
     const DelayModel *model = &proxy->model;
-    return 1 / (1 + delays_power(clampf(traveller->radius / model->against_radius, 0.1f, 10),
+    return 1 / (1 + delays_power(clampf(traveller->params.radius / model->against_radius, 0.1f, 10),
                                  model->against_edge));
 }
 
 /* By how much those who wait at the far end slow a single file. */
-static float crush_at_exit(const Proxy *proxy, const Traveller *traveller, const Passage *passage)
+static float crush_at_exit(const Proxy *proxy, const ProxyAgent *traveller, const Passage *passage)
 {
     NeckCrossing last = passage->necks[passage->count - 1];
     float waiting = (float)proxy->gates.items[last.neck].waiting[!last.forward];
@@ -180,7 +168,7 @@ static void stop_waiting(Proxy *proxy, Ticket *ticket)
     ticket->waiting = false;
 }
 
-static bool book(Proxy *proxy, Traveller *traveller, const Passage *passage)
+static bool book(Proxy *proxy, ProxyAgent *traveller, const Passage *passage)
 {
     NeckCrossing mouth = passage->necks[0];
     Gate *first = &proxy->gates.items[mouth.neck];
@@ -219,21 +207,21 @@ static bool book(Proxy *proxy, Traveller *traveller, const Passage *passage)
     return true;
 }
 
-Clearance gates_approach(Proxy *proxy, Traveller *traveller, float horizon)
+Clearance gates_approach(Proxy *proxy, ProxyAgent *traveller, float horizon)
 {
     const Ticket *ticket = &traveller->ticket;
-    uint32_t necks = obstacles_neck_limit(proxy->def.obstacles);
-    if (necks == 0 || traveller->scripted || proxy->model.delays == DELAYS_OFF)
+    uint32_t necks = ground_neck_limit(proxy->def.ground);
+    if (necks == 0 || traveller->params.scripted || proxy->model.delays == DELAYS_OFF)
         return (Clearance){.length = horizon};
     while (proxy->gates.count < necks)
         ARRAY_PUSH(&proxy->gates, (Gate){0});
 
     if (!ticket_is_held(ticket)) {
-        float range = horizon + QUEUE_LIMIT * traveller->radius;
+        float range = horizon + QUEUE_LIMIT * traveller->params.radius;
         Passage passage = find_passage(proxy, traveller, range, false);
         float to_queue =
             passage.count ? passage.distance[0] - queue_depth(proxy, traveller, &passage) : horizon;
-        if (to_queue > 2 * traveller->radius) {
+        if (to_queue > 2 * traveller->params.radius) {
             stop_waiting(proxy, &traveller->ticket);
             bool queues =
                 passage.count && to_queue < horizon &&
@@ -251,7 +239,7 @@ Clearance gates_approach(Proxy *proxy, Traveller *traveller, float horizon)
                            minf(ticket->to_neck > 0 ? ticket->to_neck : ticket->to_end, horizon)};
 }
 
-float gates_delay(Proxy *proxy, Traveller *traveller, float length)
+float gates_delay(Proxy *proxy, ProxyAgent *traveller, float length)
 {
     Ticket *ticket = &traveller->ticket;
     float delay = 0;
@@ -265,7 +253,7 @@ float gates_delay(Proxy *proxy, Traveller *traveller, float length)
     return delay;
 }
 
-void gates_cancel(Proxy *proxy, Traveller *traveller)
+void gates_cancel(Proxy *proxy, ProxyAgent *traveller)
 {
     Ticket *ticket = &traveller->ticket;
     stop_waiting(proxy, ticket);

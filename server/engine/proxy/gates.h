@@ -13,7 +13,7 @@
 #include "base/memory.h"
 
 typedef struct Proxy Proxy;
-typedef struct Traveller Traveller;
+typedef struct ProxyAgent ProxyAgent;
 
 /* Times are in frames. */
 typedef struct Gate {
@@ -43,13 +43,13 @@ typedef struct Clearance {
 } Clearance;
 
 /* Before each stretch: books a passage if the traveller has come to one. */
-Clearance gates_approach(Proxy *proxy, Traveller *traveller, float horizon);
+Clearance gates_approach(Proxy *proxy, ProxyAgent *traveller, float horizon);
 
 /* Takes the holder of a ticket a stretch further, and returns the frames that it loses on it. */
-float gates_delay(Proxy *proxy, Traveller *traveller, float length);
+float gates_delay(Proxy *proxy, ProxyAgent *traveller, float length);
 
 /* Hands back what it has booked and not used. */
-void gates_cancel(Proxy *proxy, Traveller *traveller);
+void gates_cancel(Proxy *proxy, ProxyAgent *traveller);
 
 static inline bool ticket_is_held(const Ticket *ticket)
 {

@@ -6,7 +6,7 @@
 #include "base/maths.h"
 
 typedef struct Proxy Proxy;
-typedef struct Traveller Traveller;
+typedef struct ProxyAgent ProxyAgent;
 
 typedef struct Gathering {
     Vec2 place;
@@ -27,7 +27,7 @@ typedef struct Gatherings {
 
 /* For a traveller on its last leg. If its next stretch could take it into the gathering, it gets a
  * spot, and its route ends there. */
-void gatherings_claim(Proxy *proxy, Traveller *traveller, float horizon);
+void gatherings_claim(Proxy *proxy, ProxyAgent *traveller, float horizon);
 
 /* Whether a traveller that blockades hold up at `end` has come to those who stand on its goal. */
-bool gatherings_joined(const Proxy *proxy, const Traveller *traveller, Vec2 end);
+bool gatherings_joined(const Proxy *proxy, const ProxyAgent *traveller, Vec2 end);

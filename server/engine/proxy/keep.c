@@ -7,7 +7,7 @@ static void serialize_visits(Ledger *ledger, Serializer *serializer)
     for (size_t i = 0; i < ledger->cells.count; i++) {
         LedgerCell cell = ledger->cells.items[i];
         if (cell.count > 0)
-            serialize_raw(serializer, ledger->pool.items + cell.first, cell.count * sizeof(Visit));
+            serialize_items(serializer, ledger->pool.items + cell.first, cell.count, sizeof(Visit));
     }
 }
 
@@ -31,7 +31,14 @@ static void serialize_ledger(Ledger *ledger, Serializer *serializer)
 void proxy_serialize(Proxy *proxy, Serializer *serializer)
 {
     SERIALIZE_RAW(serializer, proxy->frame);
-    SERIALIZE_ARRAY(serializer, &proxy->travellers);
+    proxy->travellers.count =
+        serialize_count(serializer, proxy->travellers.count, sizeof(ProxyAgent));
+    ARRAY_RESERVE(&proxy->travellers, proxy->travellers.count);
+    for (size_t id = 0; id < proxy->travellers.count; id++) {
+        serialize_items(serializer, &proxy->travellers.items[id], 1,
+                        offsetof(ProxyAgent, corridor));
+        corridor_serialize(&proxy->travellers.items[id].corridor, serializer);
+    }
     serialize_ledger(&proxy->ledger, serializer);
     for (size_t day = 0; day < CALENDAR_DAYS; day++)
         SERIALIZE_ARRAY(serializer, &proxy->calendar[day]);
@@ -49,6 +56,6 @@ void proxy_start_at(Proxy *proxy, uint32_t frame)
 void proxy_set_encounters(Proxy *proxy, uint32_t id, uint32_t encounters)
 {
     while (proxy->travellers.count <= id)
-        ARRAY_PUSH(&proxy->travellers, (Traveller){0});
+        ARRAY_PUSH(&proxy->travellers, (ProxyAgent){0});
     proxy->travellers.items[id].encounters = (uint16_t)encounters;
 }

@@ -52,6 +52,8 @@ void proxy_destroy(Proxy *proxy)
     for (size_t day = 0; day < CALENDAR_DAYS; day++)
         ARRAY_FREE(&proxy->calendar[day]);
     ledger_free(&proxy->ledger);
+    for (size_t id = 0; id < proxy->travellers.count; id++)
+        corridor_free(&proxy->travellers.items[id].corridor);
     ARRAY_FREE(&proxy->travellers);
     ARRAY_FREE(&proxy->backlog);
     ARRAY_FREE(&proxy->gates);
@@ -73,7 +75,7 @@ bool proxy_holds(const Proxy *proxy, uint32_t id)
 
 Vec2 proxy_position(const Proxy *proxy, uint32_t id)
 {
-    const Traveller *traveller = &proxy->travellers.items[id];
+    const ProxyAgent *traveller = &proxy->travellers.items[id];
     return proxy->frame >= traveller->exit
                ? traveller->position
                : visit_position(proxy_visit(proxy, traveller), proxy->frame);
@@ -97,7 +99,7 @@ static void appoint_at_share(Proxy *proxy, const Visit *visit, float share)
     make_appointment(proxy, visit->id, frame);
 }
 
-static void leave_cell(Proxy *proxy, const Traveller *traveller)
+static void leave_cell(Proxy *proxy, const ProxyAgent *traveller)
 {
     uint32_t moved = ledger_remove(&proxy->ledger, traveller->cell, traveller->place);
     proxy->travellers.items[moved].place = traveller->place;
@@ -106,14 +108,14 @@ static void leave_cell(Proxy *proxy, const Traveller *traveller)
 /* Begins a visit where and when the last one ended. */
 static void lay(Proxy *proxy, uint32_t id, Stretch stretch)
 {
-    Traveller *traveller = &proxy->travellers.items[id];
+    ProxyAgent *traveller = &proxy->travellers.items[id];
     bool ends = stretch.frames < VISIT_FOR_GOOD - traveller->exit;
     Visit visit = {
         .from = traveller->position,
         .step = vec_scale(vec_sub(stretch.to, traveller->position), 1 / (float)stretch.frames),
         .entry = traveller->exit,
         .exit = ends ? traveller->exit + stretch.frames : VISIT_FOR_GOOD,
-        .radius = traveller->radius,
+        .radius = traveller->params.radius,
         .id = id,
     };
     if (traveller->sequel != SEQUEL_ABSENT && traveller->cell == stretch.cell) {
@@ -141,14 +143,14 @@ static void lay(Proxy *proxy, uint32_t id, Stretch stretch)
  * this frame. */
 static void interrupt(Proxy *proxy, uint32_t id, Vec2 position, bool has_route)
 {
-    Traveller *traveller = &proxy->travellers.items[id];
+    ProxyAgent *traveller = &proxy->travellers.items[id];
     gates_cancel(proxy, traveller);
     traveller->position = position;
     traveller->exit = proxy->frame;
     traveller->has_spot = traveller->is_first = false;
-    traveller->route.count = has_route ? traveller->route.count : 0;
+    traveller->corridor.count = has_route ? traveller->corridor.count : 0;
     lay(proxy, id, stretch_standing(position, VISIT_FOR_GOOD, SEQUEL_NONE));
-    if (traveller->trip.speed == 0) {
+    if (traveller->target.speed == 0) {
         traveller->told_pace = 0;
         return;
     }
@@ -165,67 +167,67 @@ static void interrupt(Proxy *proxy, uint32_t id, Vec2 position, bool has_route)
 /* It goes on as slowly as it went until it next looks around, or being seen would be a gain. */
 static float lag_of(const Handover *handover)
 {
-    float speed = maxf(vec_length(handover->velocity), SLOWEST_HANDOVER * handover->trip.speed);
-    return handover->trip.speed > speed ? handover->trip.speed / speed - 1 : 0;
+    float speed = maxf(vec_length(handover->velocity), SLOWEST_HANDOVER * handover->target.speed);
+    return handover->target.speed > speed ? handover->target.speed / speed - 1 : 0;
 }
 
 void proxy_insert(Proxy *proxy, uint32_t id, const Handover *handover)
 {
     while (proxy->travellers.count <= id) {
         Random random = random_stream(proxy->def.seed, PROXY_STREAMS + proxy->travellers.count);
-        ARRAY_PUSH(&proxy->travellers, (Traveller){.random = random, .due = NOT_DUE});
+        ARRAY_PUSH(&proxy->travellers, (ProxyAgent){.random = random, .due = NOT_DUE});
     }
-    Traveller *traveller = &proxy->travellers.items[id];
-    *traveller = (Traveller){
+    ProxyAgent *traveller = &proxy->travellers.items[id];
+    *traveller = (ProxyAgent){
         .heading = handover->heading,
-        .radius = handover->radius,
-        .next = handover->next,
-        .scripted = handover->scripted,
+        .params = handover->params,
         .lag = lag_of(handover),
         .in_backlog = traveller->in_backlog,
         .told_pace = vec_length(handover->velocity) * proxy->def.frame_seconds,
         .encounters = traveller->encounters,
         .random = traveller->random,
-        .trip = handover->trip,
-        .route = handover->route,
+        .target = handover->target,
+        .corridor = handover->corridor,
     };
     proxy->counts.travellers++;
 
     /* Steering looks only so far ahead, and may brush a corner. */
-    bool has_route = handover->route.count > 0 && handover->trip.speed > 0 &&
-                     obstacles_sweep_clear(proxy->def.obstacles, handover->position,
-                                           handover->route.points[handover->next],
-                                           handover->radius - CELL_SLACK) &&
-                     !nav_blockaded(proxy->def.nav, handover->position,
-                                    handover->route.points[handover->next], handover->radius);
+    Vec2 next = handover->corridor.count > 0 ? corridor_next_point(&handover->corridor) : vec(0, 0);
+    float radius = handover->params.radius;
+    bool has_route =
+        handover->corridor.count > 0 && handover->target.speed > 0 &&
+        ground_sweep_clear(proxy->def.ground, handover->position, next, radius - CELL_SLACK) &&
+        !ground_blockaded(proxy->def.ground, handover->position, next, radius);
     interrupt(proxy, id, handover->position, has_route);
 }
 
-Handover proxy_peek(const Proxy *proxy, uint32_t id)
+Vec2 proxy_velocity(const Proxy *proxy, uint32_t id)
 {
-    const Traveller *traveller = &proxy->travellers.items[id];
+    const ProxyAgent *traveller = &proxy->travellers.items[id];
     bool between_visits = proxy->frame >= traveller->exit;
     Vec2 step = between_visits ? vec_scale(traveller->heading, traveller->told_pace)
                                : proxy_visit(proxy, traveller)->step;
-    Handover handover = {
-        .position = proxy_position(proxy, id),
-        .velocity = vec_scale(step, 1 / proxy->def.frame_seconds),
-        .heading = traveller->heading,
-        .radius = traveller->radius,
-        .scripted = traveller->scripted,
-        .trip = traveller->trip,
-        .route = traveller->route,
-        .next = traveller->next,
-    };
-    if (traveller->has_spot)
-        handover.route.count = 0;
-    return handover;
+    return vec_scale(step, 1 / proxy->def.frame_seconds);
+}
+
+Vec2 proxy_heading(const Proxy *proxy, uint32_t id)
+{
+    return proxy->travellers.items[id].heading;
+}
+
+void proxy_set_params(Proxy *proxy, uint32_t id, AgentParams params)
+{
+    proxy->travellers.items[id].params = params;
 }
 
 Handover proxy_remove(Proxy *proxy, uint32_t id)
 {
-    Handover handover = proxy_peek(proxy, id);
-    Traveller *traveller = &proxy->travellers.items[id];
+    ProxyAgent *traveller = &proxy->travellers.items[id];
+    Handover handover = {proxy_position(proxy, id), proxy_velocity(proxy, id), traveller->heading,
+                         traveller->params,         traveller->target,         traveller->corridor};
+    if (traveller->has_spot)
+        corridor_forget(&handover.corridor);
+    traveller->corridor = (PathCorridor){0};
     gates_cancel(proxy, traveller);
     leave_cell(proxy, traveller);
     traveller->sequel = SEQUEL_ABSENT;
@@ -234,13 +236,13 @@ Handover proxy_remove(Proxy *proxy, uint32_t id)
     return handover;
 }
 
-bool proxy_send(Proxy *proxy, uint32_t id, const Trip *trip)
+bool proxy_send(Proxy *proxy, uint32_t id, const MoveTarget *target)
 {
-    Traveller *traveller = &proxy->travellers.items[id];
-    if (traveller->trip.speed == 0 && trip->speed > 0)
+    ProxyAgent *traveller = &proxy->travellers.items[id];
+    if (traveller->target.speed == 0 && target->speed > 0)
         traveller->owed = delays_of_start(&proxy->model) / proxy->def.frame_seconds;
-    bool halts = trip->speed == 0 && traveller->told_pace > 0;
-    traveller->trip = *trip;
+    bool halts = target->speed == 0 && traveller->told_pace > 0;
+    traveller->target = *target;
     interrupt(proxy, id, proxy_position(proxy, id), false);
     return halts;
 }
@@ -248,15 +250,15 @@ bool proxy_send(Proxy *proxy, uint32_t id, const Trip *trip)
 static void collect_due(Proxy *proxy)
 {
     Appointments *day = &proxy->calendar[proxy->frame % CALENDAR_DAYS];
-    Traveller *travellers = proxy->travellers.items;
+    ProxyAgent *travellers = proxy->travellers.items;
     size_t kept = 0;
     proxy->due.count = proxy->planning.count = 0;
     for (size_t i = 0; i < day->count; i++) {
         if (i + PREFETCH_AHEAD < day->count)
-            for (size_t line = 0; line < sizeof(Traveller); line += CACHE_LINE)
+            for (size_t line = 0; line < sizeof(ProxyAgent); line += CACHE_LINE)
                 __builtin_prefetch((char *)&travellers[day->items[i + PREFETCH_AHEAD].id] + line);
         Appointment appointment = day->items[i];
-        Traveller *traveller = &travellers[appointment.id];
+        ProxyAgent *traveller = &travellers[appointment.id];
         if (traveller->due != appointment.frame)
             continue;
         if (appointment.frame != proxy->frame) {
@@ -277,17 +279,9 @@ static void plan_routes(void *context, size_t begin, size_t end, int worker)
 {
     const Proxy *proxy = context;
     for (size_t i = begin; i < end; i++) {
-        Traveller *traveller = &proxy->travellers.items[proxy->planning.items[i]];
-        Box area = traveller->trip.area;
-        Vec2 centre = vec_lerp(area.min, area.max, 0.5f);
-        RouteRequest request = {traveller->position, box_nearest(area, traveller->position),
-                                traveller->radius};
-        nav_route(proxy->def.nav, proxy->scratch[worker], &request, &traveller->route);
-        if (!traveller->route.reaches && vec_distance(request.to, centre) > 0) {
-            request.to = centre;
-            nav_route(proxy->def.nav, proxy->scratch[worker], &request, &traveller->route);
-        }
-        traveller->next = 0;
+        ProxyAgent *traveller = &proxy->travellers.items[proxy->planning.items[i]];
+        corridor_plan(&traveller->corridor, proxy->def.ground, proxy->scratch[worker],
+                      traveller->position, traveller->target.area, traveller->params.radius);
     }
 }
 
@@ -312,8 +306,8 @@ static void plan_backlog(Proxy *proxy)
         }
         plan(proxy);
         for (size_t i = 0; i < proxy->planning.count; i++) {
-            Traveller *traveller = &proxy->travellers.items[proxy->planning.items[i]];
-            spent += traveller->route.count > 1 ? 1 : STRAIGHT_PLAN;
+            ProxyAgent *traveller = &proxy->travellers.items[proxy->planning.items[i]];
+            spent += traveller->corridor.count > 1 ? 1 : STRAIGHT_PLAN;
             traveller->sequel = SEQUEL_REINSERT;
             traveller->exit = proxy->frame - 1;
             ARRAY_PUSH(&proxy->due, proxy->planning.items[i]);
@@ -321,14 +315,14 @@ static void plan_backlog(Proxy *proxy)
     }
 }
 
-static void tell(Proxy *proxy, NewsKind kind, uint32_t id)
+static void tell(Proxy *proxy, ProxyEventKind kind, uint32_t id)
 {
-    ARRAY_PUSH(&proxy->news, (News){kind, id, proxy_position(proxy, id)});
+    ARRAY_PUSH(&proxy->news, (ProxyEvent){kind, id, proxy_position(proxy, id)});
 }
 
 static void reinsert(Proxy *proxy, uint32_t id)
 {
-    Traveller *traveller = &proxy->travellers.items[id];
+    ProxyAgent *traveller = &proxy->travellers.items[id];
     bool bent = traveller->bends, had_spot = traveller->has_spot;
     traveller->unpaid += proxy_visit(proxy, traveller)->met;
     lay(proxy, id, stretch_next(proxy, traveller));
@@ -337,27 +331,27 @@ static void reinsert(Proxy *proxy, uint32_t id)
     if ((bent && pace > 0) || traveller->has_spot != had_spot ||
         fabsf(pace - traveller->told_pace) > PACE_WORTH_TELLING * traveller->told_pace) {
         traveller->told_pace = pace;
-        tell(proxy, NEWS_WAYPOINT, id);
+        tell(proxy, PROXY_WAYPOINT, id);
     }
 }
 
 static void stop(Proxy *proxy, uint32_t id)
 {
-    Traveller *traveller = &proxy->travellers.items[id];
-    tell(proxy, traveller->sequel == SEQUEL_ARRIVE ? NEWS_ARRIVED : NEWS_STRANDED, id);
+    ProxyAgent *traveller = &proxy->travellers.items[id];
+    tell(proxy, traveller->sequel == SEQUEL_ARRIVE ? PROXY_ARRIVED : PROXY_STRANDED, id);
     gates_cancel(proxy, traveller);
-    traveller->route.count = 0;
+    traveller->corridor.count = 0;
     lay(proxy, id, stretch_standing(traveller->position, VISIT_FOR_GOOD, SEQUEL_NONE));
 }
 
-static bool is_ending(const Traveller *traveller)
+static bool is_ending(const ProxyAgent *traveller)
 {
     return traveller->sequel == SEQUEL_ARRIVE || traveller->sequel == SEQUEL_STRAND;
 }
 
 static void attend(Proxy *proxy, uint32_t id)
 {
-    Traveller *traveller = &proxy->travellers.items[id];
+    ProxyAgent *traveller = &proxy->travellers.items[id];
     if (traveller->exit > proxy->frame) {
         /* An entry, unless the zone has moved on; then there may be another further along. */
         const Visit *visit = proxy_visit(proxy, traveller);
@@ -372,10 +366,10 @@ static void attend(Proxy *proxy, uint32_t id)
             stop(proxy, id);
     }
     if (views_near(proxy->def.views, proxy_position(proxy, id), 0))
-        tell(proxy, NEWS_ENTERED, id);
+        tell(proxy, PROXY_ENTERED, id);
 }
 
-const NewsList *proxy_advance(Proxy *proxy)
+const ProxyEvents *proxy_advance(Proxy *proxy)
 {
     proxy->frame++;
     proxy->news.count = 0;
@@ -439,11 +433,11 @@ static void find_touched(void *context, size_t begin, size_t end, int worker)
     const Rerouting *rerouting = context;
     const Proxy *proxy = rerouting->proxy;
     for (uint32_t id = (uint32_t)begin; id < end; id++) {
-        const Traveller *traveller = &proxy->travellers.items[id];
+        const ProxyAgent *traveller = &proxy->travellers.items[id];
         rerouting->touched[id] =
-            traveller->sequel != SEQUEL_ABSENT && traveller->route.count > 0 &&
-            nav_route_touched(proxy->def.nav, &traveller->route, traveller->next,
-                              proxy_position(proxy, id), traveller->radius);
+            traveller->sequel != SEQUEL_ABSENT &&
+            corridor_is_touched(&traveller->corridor, proxy->def.ground, proxy_position(proxy, id),
+                                traveller->params.radius);
     }
 }
 

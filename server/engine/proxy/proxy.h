@@ -14,7 +14,7 @@
 
 #include "base/parameters.h"
 #include "base/serializer.h"
-#include "nav/nav.h"
+#include "nav/corridor.h"
 #include "proxy/views.h"
 
 typedef struct Proxy Proxy;
@@ -24,44 +24,25 @@ typedef struct ProxyDef {
     size_t setting_count;
     uint64_t seed;
     float frame_seconds;
-    const Obstacles *obstacles; /* these four are borrowed */
-    const Nav *nav;
+    const Ground *ground; /* these three are borrowed */
     const Views *views;
     Jobs *jobs;
 } ProxyDef;
 
-/* Where a traveller has been sent. */
-typedef struct Trip {
-    Box area;
-    float reach; /* m from the area that count as being there; negative if it never arrives */
-    float speed; /* m/s; 0 to stand */
-    bool leaves, gathers;
-} Trip;
+typedef enum ProxyEventKind {
+    PROXY_WAYPOINT, /* it bends, halts, goes on or changes pace */
+    PROXY_ARRIVED,
+    PROXY_STRANDED, /* it is as near to an unreachable place as it can get */
+    PROXY_ENTERED,  /* a zone: it is the caller's to take out */
+} ProxyEventKind;
 
-/* What passes between steering and the proxy with an agent. */
-typedef struct Handover {
-    Vec2 position, velocity, heading;
-    float radius;
-    bool scripted; /* nothing delays it */
-    Trip trip;
-    Route route; /* count is 0 if it has none */
-    uint8_t next;
-} Handover;
-
-typedef enum NewsKind {
-    NEWS_WAYPOINT, /* it bends, halts, goes on or changes pace */
-    NEWS_ARRIVED,
-    NEWS_STRANDED, /* it is as near to an unreachable place as it can get */
-    NEWS_ENTERED,  /* a zone: it is the caller's to take out */
-} NewsKind;
-
-typedef struct News {
-    NewsKind kind;
+typedef struct ProxyEvent {
+    ProxyEventKind kind;
     uint32_t id;
     Vec2 position;
-} News;
+} ProxyEvent;
 
-typedef ARRAY(News) NewsList;
+typedef ARRAY(ProxyEvent) ProxyEvents;
 
 typedef struct Sighting {
     uint32_t id;
@@ -86,16 +67,19 @@ void proxy_destroy(Proxy *proxy);
 /* How far beyond a view its zone must reach, in metres. */
 float proxy_margin(const Proxy *proxy);
 
-/* Ids are below 2^24. The place must lie outside every zone. */
+/* Ids are below 2^24. The place must lie outside every zone. The corridor goes with the agent. */
 void proxy_insert(Proxy *proxy, uint32_t id, const Handover *handover);
 Handover proxy_remove(Proxy *proxy, uint32_t id);
 bool proxy_holds(const Proxy *proxy, uint32_t id);
 
 /* Returns whether this halts it, which makes a waypoint. */
-bool proxy_send(Proxy *proxy, uint32_t id, const Trip *trip);
+bool proxy_send(Proxy *proxy, uint32_t id, const MoveTarget *target);
+
+/* All but the radius can change. */
+void proxy_set_params(Proxy *proxy, uint32_t id, AgentParams params);
 
 /* Moves on by one frame. The news is valid until the next. */
-const NewsList *proxy_advance(Proxy *proxy);
+const ProxyEvents *proxy_advance(Proxy *proxy);
 
 /* A zone is being laid: appends those who are in it, and looks out for those who will walk in. */
 void proxy_watch(Proxy *proxy, Box zone, Sightings *inside);
@@ -104,7 +88,8 @@ void proxy_watch(Proxy *proxy, Box zone, Sightings *inside);
 void proxy_reroute(Proxy *proxy);
 
 /* These change nothing. */
-Handover proxy_peek(const Proxy *proxy, uint32_t id);
+Vec2 proxy_velocity(const Proxy *proxy, uint32_t id);
+Vec2 proxy_heading(const Proxy *proxy, uint32_t id);
 Vec2 proxy_position(const Proxy *proxy, uint32_t id);
 void proxy_within(const Proxy *proxy, Box box, Sightings *found); /* appends */
 bool proxy_overlaps(const Proxy *proxy, Vec2 centre, float radius);

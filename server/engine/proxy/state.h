@@ -20,16 +20,15 @@ typedef enum Sequel {
     SEQUEL_STRAND,
 } Sequel;
 
-struct Traveller {
+struct ProxyAgent {
     uint32_t due;         /* the frame of its next event */
     uint32_t cell, place; /* of its visit */
     uint32_t exit;        /* the frame in which that ends, */
     Vec2 position;        /* and where */
     Vec2 heading;
-    float radius;
+    AgentParams params;
     uint8_t sequel;
-    uint8_t next; /* the point of the route that it heads for */
-    bool scripted : 1;
+
     bool has_spot : 1; /* in a gathering; its route ends there */
     bool is_first : 1; /* of a gathering; it arrives as if alone */
     bool in_backlog : 1;
@@ -41,8 +40,8 @@ struct Traveller {
     uint16_t encounters;
     Random random;
     Ticket ticket;
-    Trip trip;
-    Route route;
+    MoveTarget target;
+    PathCorridor corridor; /* last, for proxy_serialize */
 };
 
 typedef struct Appointment {
@@ -61,7 +60,7 @@ struct Proxy {
     NavScratch **scratch; /* by worker */
 
     uint32_t frame;
-    ARRAY(Traveller) travellers; /* by id */
+    ARRAY(ProxyAgent) travellers; /* by id */
     Ledger ledger;
     /* By frame, wrapping around. An appointment that its traveller is not due for is void. */
     Appointments calendar[CALENDAR_DAYS];
@@ -72,21 +71,16 @@ struct Proxy {
     ProxyCounts counts;
 
     ARRAY(uint32_t) due, planning; /* in this frame */
-    NewsList news;
+    ProxyEvents news;
 };
 
-static inline Visit *proxy_visit(const Proxy *proxy, const Traveller *traveller)
+static inline Visit *proxy_visit(const Proxy *proxy, const ProxyAgent *traveller)
 {
     return ledger_visits(&proxy->ledger, traveller->cell) + traveller->place;
 }
 
 /* In metres a frame, undelayed. */
-static inline float proxy_stride(const Proxy *proxy, const Traveller *traveller)
+static inline float proxy_stride(const Proxy *proxy, const ProxyAgent *traveller)
 {
-    return traveller->trip.speed * proxy->def.frame_seconds;
-}
-
-static inline float trip_distance(const Trip *trip, Vec2 point)
-{
-    return vec_distance(box_nearest(trip->area, point), point);
+    return traveller->target.speed * proxy->def.frame_seconds;
 }

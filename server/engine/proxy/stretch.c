@@ -22,11 +22,11 @@ static float length_in_cell(uint32_t cell, Vec2 from, Vec2 direction)
 }
 
 /* How far along a line the trip's area comes within reach; more than `length` if it does not. */
-static float length_to_arrival(const Trip *trip, Vec2 from, Vec2 direction, float length)
+static float length_to_arrival(const MoveTarget *target, Vec2 from, Vec2 direction, float length)
 {
     float along = 0;
-    for (int i = 0; trip->reach >= 0 && along <= length && i < APPROACH_STEPS; i++) {
-        float left = trip_distance(trip, vec_along(from, direction, along)) - trip->reach;
+    for (int i = 0; target->reach >= 0 && along <= length && i < APPROACH_STEPS; i++) {
+        float left = target_distance(target, vec_along(from, direction, along)) - target->reach;
         if (left <= 0)
             return along;
         along += left + THERE;
@@ -34,12 +34,12 @@ static float length_to_arrival(const Trip *trip, Vec2 from, Vec2 direction, floa
     return INFINITY;
 }
 
-static Sequel sequel_of_route(const Proxy *proxy, const Traveller *traveller, Vec2 end)
+static Sequel sequel_of_route(const Proxy *proxy, const ProxyAgent *traveller, Vec2 end)
 {
-    const Route *route = &traveller->route;
+    const PathCorridor *route = &traveller->corridor;
     if (!route->complete)
         return SEQUEL_REPLAN;
-    if (traveller->trip.reach < 0)
+    if (traveller->target.reach < 0)
         return SEQUEL_NONE;
     if (route->waits)
         return gatherings_joined(proxy, traveller, end) ? SEQUEL_ARRIVE : SEQUEL_NONE;
@@ -47,7 +47,7 @@ static Sequel sequel_of_route(const Proxy *proxy, const Traveller *traveller, Ve
 }
 
 /* Whole frames, with the remainder carried over to the next stretch. */
-static uint32_t round_frames(Traveller *traveller, float walking, float delay)
+static uint32_t round_frames(ProxyAgent *traveller, float walking, float delay)
 {
     float wanted = walking + delay + traveller->owed;
     float frames = clampf(ceilf(maxf(wanted, walking - 1)), 1, FRAMES_LIMIT);
@@ -56,16 +56,16 @@ static uint32_t round_frames(Traveller *traveller, float walking, float delay)
 }
 
 /* Draws the delay, and cuts the stretch short where that is long, so as to look again in time. */
-static float length_in_time(Proxy *proxy, Traveller *traveller, uint32_t cell, float length)
+static float length_in_time(Proxy *proxy, ProxyAgent *traveller, uint32_t cell, float length)
 {
-    if (length >= GLANCE_RADII * traveller->radius)
+    if (length >= GLANCE_RADII * traveller->params.radius)
         traveller->lag =
             delays_draw(proxy, traveller, cell, length) * proxy_stride(proxy, traveller) / length;
     float radii = maxf(HORIZON_TIME / (1 + traveller->lag), GLANCE_RADII + 1);
-    return minf(length, radii * traveller->radius);
+    return minf(length, radii * traveller->params.radius);
 }
 
-static uint32_t frames_for(Proxy *proxy, Traveller *traveller, float length)
+static uint32_t frames_for(Proxy *proxy, ProxyAgent *traveller, float length)
 {
     float walking = length / proxy_stride(proxy, traveller);
     float delay = ticket_is_held(&traveller->ticket) ? gates_delay(proxy, traveller, length)
@@ -73,19 +73,18 @@ static uint32_t frames_for(Proxy *proxy, Traveller *traveller, float length)
     return round_frames(traveller, walking, delay);
 }
 
-Stretch stretch_next(Proxy *proxy, Traveller *traveller)
+Stretch stretch_next(Proxy *proxy, ProxyAgent *traveller)
 {
-    const Route *route = &traveller->route;
+    PathCorridor *route = &traveller->corridor;
     Vec2 from = traveller->position;
-    float horizon = HORIZON_RADII * traveller->radius;
-    while (traveller->next + 1 < route->count &&
-           vec_distance(from, route->points[traveller->next]) < THERE)
-        traveller->next++;
-    bool last_leg = traveller->next + 1 == route->count;
-    if (last_leg && traveller->trip.gathers && !traveller->has_spot && !traveller->is_first)
+    float horizon = HORIZON_RADII * traveller->params.radius;
+    while (corridor_has_more(route) && vec_distance(from, corridor_next_point(route)) < THERE)
+        traveller->corridor.next++;
+    bool last_leg = !corridor_has_more(route);
+    if (last_leg && traveller->target.gathers && !traveller->has_spot && !traveller->is_first)
         gatherings_claim(proxy, traveller, horizon);
 
-    Vec2 point = route->points[traveller->next];
+    Vec2 point = corridor_next_point(route);
     float leg = vec_distance(from, point);
     if (leg < THERE) {
         Sequel sequel = sequel_of_route(proxy, traveller, from);
@@ -99,13 +98,13 @@ Stretch stretch_next(Proxy *proxy, Traveller *traveller)
     Stretch stretch = {.cell = ledger_cell_at(vec_along(from, direction, LEDGER_SLACK)),
                        .sequel = SEQUEL_REINSERT};
     float length = minf(minf(leg, clearance.length), length_in_cell(stretch.cell, from, direction));
-    if (traveller->scripted || clearance.joins_queue || ticket_is_held(&traveller->ticket))
+    if (traveller->params.scripted || clearance.joins_queue || ticket_is_held(&traveller->ticket))
         traveller->lag = 0;
     else
         length = length_in_time(proxy, traveller, stretch.cell, length);
     float arrival = traveller->has_spot
                         ? INFINITY
-                        : length_to_arrival(&traveller->trip, from, direction, length);
+                        : length_to_arrival(&traveller->target, from, direction, length);
     if (arrival <= length) {
         /* To the end of that step, as in steering, or it could never catch one who walks on. */
         float stride = proxy_stride(proxy, traveller);

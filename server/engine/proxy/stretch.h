@@ -12,7 +12,7 @@ typedef struct Stretch {
 } Stretch;
 
 /* For a traveller with a route, from where and when its last visit ended. */
-Stretch stretch_next(Proxy *proxy, Traveller *traveller);
+Stretch stretch_next(Proxy *proxy, ProxyAgent *traveller);
 
 static inline Stretch stretch_standing(Vec2 position, uint32_t frames, Sequel sequel)
 {

@@ -1,5 +1,7 @@
 #include "space/shape.h"
 
+#include "base/serializer.h"
+
 uint32_t shape_rings(const Shape *shape)
 {
     if (!shape->vertex_count)
@@ -92,4 +94,43 @@ float shape_distance(const Shape *shape, Vec2 point)
         }
     }
     return inside ? -sqrtf(nearest) : sqrtf(nearest);
+}
+
+static void serialize_shape(Serializer *serializer, Shape *shape, Arena *arena)
+{
+    bool reading = serializer->reading;
+    serialize_bool(serializer, &shape->removed);
+    if (shape->removed)
+        return;
+    serialize_vec(serializer, &shape->centre);
+    serialize_f32(serializer, &shape->radius);
+    shape->vertex_count = serialize_count(serializer, shape->vertex_count, sizeof(Vec2));
+    if (reading)
+        shape->vertices = ARENA_NEW(arena, Vec2, shape->vertex_count);
+    for (uint32_t i = 0; i < shape->vertex_count; i++)
+        serialize_vec(serializer, (Vec2 *)&shape->vertices[i]);
+    shape->ring_count =
+        serialize_count(serializer, shape->ring_ends ? shape->ring_count : 0, sizeof(uint32_t));
+    if (reading && shape->ring_count > 0)
+        shape->ring_ends = ARENA_NEW(arena, uint32_t, shape->ring_count);
+    for (uint32_t i = 0; i < shape->ring_count; i++)
+        serialize_u32(serializer, (uint32_t *)&shape->ring_ends[i]);
+}
+
+void shapes_write(Serializer *serializer, const Shape *shapes, size_t count)
+{
+    serialize_count(serializer, count, 1);
+    for (size_t i = 0; i < count; i++) {
+        Shape shape = shapes[i];
+        serialize_shape(serializer, &shape, NULL);
+    }
+}
+
+Shape *shapes_read(Serializer *serializer, size_t *count, Arena *arena)
+{
+    *count = serialize_count(serializer, 0, 1);
+    Shape *shapes = ARENA_NEW(arena, Shape, *count);
+    for (size_t i = 0; i < *count; i++)
+        serialize_shape(serializer, &shapes[i], arena);
+    return shapes;
 }

@@ -5,6 +5,9 @@
 
 #include "base/error.h"
 #include "base/maths.h"
+#include "base/memory.h"
+
+struct Serializer;
 
 /* A disc when it has no vertices, else a polygon in either winding. A polygon may be several
  * rings, one after another, filled by the even-odd rule: that is how a map's solid outside holds
@@ -33,3 +36,7 @@ typedef struct ShapeRing {
 /* A disc has no rings. */
 uint32_t shape_rings(const Shape *shape);
 ShapeRing shape_ring(const Shape *shape, uint32_t index);
+
+/* A list of shapes in a form that every build reads. What is read lives in the arena. */
+void shapes_write(struct Serializer *serializer, const Shape *shapes, size_t count);
+Shape *shapes_read(struct Serializer *serializer, size_t *count, Arena *arena);

@@ -1,6 +1,6 @@
 throng_layer(steer
-  SOURCES arrival.c corners.c crowd.c detours.c groups.c guard.c locomotion.c nearby.c passages.c patience.c
-    portrait.c right_of_way.c senses.c sketch.c steering.c way.c wayfinding.c
+  SOURCES arrival.c control.c corners.c crowd.c detours.c groups.c guard.c locomotion.c nearby.c passages.c patience.c
+    portrait.c right_of_way.c senses.c sketch.c steering.c wayfinding.c
     hybrid/hybrid.c hybrid/inspect.c hybrid/knots.c hybrid/reaction.c hybrid/space_time.c
     fields/decision.c fields/fields.c fields/inspect.c fields/lattice.c fields/survey.c
     learned/features.c learned/forest.c learned/inspect.c learned/learned.c learned/model.c

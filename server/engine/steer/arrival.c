@@ -8,17 +8,17 @@
 static bool has_joined_gathering(const Situation *situation, float distance)
 {
     const Crowd *crowd = situation->scene->crowd;
-    const Errand *errand = &situation->walker->errand;
+    const MoveTarget *target = &situation->walker->target;
     for (int i = 0; i < situation->nearby.agents; i++) {
         uint32_t slot = situation->nearby.slot[i];
         const Body *other = &crowd->body[slot];
         if (!other->stance.stopped)
             continue;
-        float its_distance = errand_distance(errand, other->position);
+        float its_distance = errand_distance(target, other->position);
         if (other->stance.firm && its_distance < other->radius + situation->radius)
             return true;
-        if (errand->gathers && its_distance < distance &&
-            errands_share_area(errand, &crowd->walker[slot].errand))
+        if (target->gathers && its_distance < distance &&
+            errands_share_area(target, &crowd->walker[slot].target))
             return true;
     }
     return false;
@@ -26,16 +26,17 @@ static bool has_joined_gathering(const Situation *situation, float distance)
 
 uint8_t arrival_check(const Situation *situation, Vec2 position)
 {
-    Walker *walker = situation->walker;
+    SteeredAgent *walker = situation->walker;
     const Way *way = &walker->way;
-    if (walker->errand.reach < 0)
+    if (walker->target.reach < 0)
         return 0;
-    float distance = errand_distance(&walker->errand, position);
-    if (distance <= walker->errand.reach)
+    float distance = errand_distance(&walker->target, position);
+    if (distance <= walker->target.reach)
         return NOTICE_ARRIVED;
 
-    bool falls_short = way->complete && !way->reaches && !way->waits;
-    if (falls_short && way_on_last_leg(way) && vec_distance(way->target, position) < END_OF_PATH)
+    bool falls_short = way->corridor.complete && !way->corridor.reaches && !way->corridor.waits;
+    if (falls_short && corridor_on_last_leg(&way->corridor) &&
+        vec_distance(way->target, position) < END_OF_PATH)
         return NOTICE_STRANDED;
 
     if (!situation->among_stopped)
@@ -44,11 +45,11 @@ uint8_t arrival_check(const Situation *situation, Vec2 position)
         walker->best_distance = distance;
         walker->settle_seconds = 0;
     }
-    if (!way_on_last_leg(way) || !has_joined_gathering(situation, distance))
+    if (!corridor_on_last_leg(&way->corridor) || !has_joined_gathering(situation, distance))
         return 0;
 
     /* One that is walking round the rim, looking for a nearer place, is given longer. */
-    bool walking = vec_length_squared(situation->velocity) > squaref(0.3f * walker->errand.speed);
+    bool walking = vec_length_squared(situation->velocity) > squaref(0.3f * walker->target.speed);
     walker->settle_seconds += situation->scene->frame_seconds * (walking ? 0.5f : 1);
     if (walker->settle_seconds > SETTLE_SECONDS)
         return falls_short ? NOTICE_STRANDED : NOTICE_ARRIVED;

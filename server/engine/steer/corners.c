@@ -11,21 +11,21 @@
 #define LANE_CHANGE 0.2f  /* the share of a change of lane that is made at each look */
 #define DOOR_RADII  6.0f  /* an opening of twice this, or less, is a door */
 
-static bool find_corner(const Obstacles *obstacles, Vec2 point, float radius, Vec2 *corner)
+static bool find_corner(const Ground *ground, Vec2 point, float radius, Vec2 *corner)
 {
     Wall wall;
-    if (obstacles_walls_near(obstacles, point, 1.5f * radius + 0.1f, &wall, 1) == 0)
+    if (ground_walls_near(ground, point, 1.5f * radius + 0.1f, &wall, 1) == 0)
         return false;
     *corner = segment_nearest(wall.a, wall.b, point);
     return true;
 }
 
 /* The width of the opening between the corner and whatever faces it, or `limit`. */
-static float opening_at(const Obstacles *obstacles, const Way *way, float limit)
+static float opening_at(const Ground *ground, const Way *way, float limit)
 {
     Wall walls[8];
     Vec2 beside = vec_along(way->corner, way->outward, 0.01f);
-    for (int i = obstacles_walls_near(obstacles, beside, limit, walls, COUNT_OF(walls)); i-- > 0;) {
+    for (int i = ground_walls_near(ground, beside, limit, walls, COUNT_OF(walls)); i-- > 0;) {
         Vec2 span = vec_sub(segment_nearest(walls[i].a, walls[i].b, way->corner), way->corner);
         float width = vec_length(span);
         bool faces_it = width > 0.1f && vec_dot(span, way->outward) > -0.01f * width;
@@ -38,7 +38,7 @@ static float opening_at(const Obstacles *obstacles, const Way *way, float limit)
 static void leave_a_berth(const Situation *situation, Way *way)
 {
     float diameter = 2 * situation->radius;
-    float room = opening_at(situation->scene->obstacles, way, 2 * (BERTH + diameter)) - diameter;
+    float room = opening_at(situation->scene->ground, way, 2 * (BERTH + diameter)) - diameter;
 
     /* Where one fits it takes the middle, and where two only just do, each hugs its side. */
     float berth = minf(BERTH, room < diameter ? room / 2 : (room - diameter) / 4);
@@ -70,8 +70,8 @@ static float width_of_inner_lanes(const Situation *situation, Vec2 forward, Vec2
 /* `kept` is the width that it has been leaving at this corner, if any. */
 static void choose_lane(const Situation *situation, Way *way, float kept)
 {
-    const Obstacles *obstacles = situation->scene->obstacles;
-    const Vec2 *point = &way_points(way)[way->next];
+    const Ground *ground = situation->scene->ground;
+    const Vec2 *point = &corridor_points(&way->corridor)[way->corridor.next];
     float radius = situation->radius;
     float side = vec_cross(way->outward, vec_sub(point[1], point[0])) < 0 ? -1 : 1;
     Vec2 forward = kept > 0 ? situation->walker->stance.aim
@@ -84,10 +84,10 @@ static void choose_lane(const Situation *situation, Way *way, float kept)
         return;
 
     /* At a door, where people come from both sides, lanes would only cross. */
-    float opening = opening_at(obstacles, way, 2 * (BERTH + lanes + (DOOR_RADII + 1) * radius));
+    float opening = opening_at(ground, way, 2 * (BERTH + lanes + (DOOR_RADII + 1) * radius));
     float room = opening - 2 * radius;
     bool between_walls =
-        obstacles_ray(obstacles, situation->position, vec_scale(inward, -1), opening) < opening;
+        ground_ray(ground, situation->position, vec_scale(inward, -1), opening) < opening;
     lanes = minf(lanes, between_walls ? room - 2 * way->offset : room / 2 - DOOR_RADII * radius);
     if (lanes < radius)
         return;
@@ -100,15 +100,16 @@ static void choose_lane(const Situation *situation, Way *way, float kept)
 static bool measure_corner(const Situation *situation, Way *way)
 {
     float radius = situation->radius;
-    Vec2 point = way->target = way_points(way)[way->next];
+    Vec2 point = way->target = corridor_points(&way->corridor)[way->corridor.next];
     way->outward = vec(0, 0);
     way->offset = way->rounding = 0;
-    if (way_on_last_leg(way) ||
-        !find_corner(situation->scene->obstacles, point, radius, &way->corner))
+    if (corridor_on_last_leg(&way->corridor) ||
+        !find_corner(situation->scene->ground, point, radius, &way->corner))
         return false;
     way->outward = vec_unit_or(vec_sub(point, way->corner), vec(0, 0));
-    for (int i = corner_last_point(way, radius); i > way->next; i--)
-        way->rounding += vec_distance(way_points(way)[i - 1], way_points(way)[i]);
+    for (int i = corner_last_point(way, radius); i > way->corridor.next; i--)
+        way->rounding += vec_distance(corridor_points(&way->corridor)[i - 1],
+                                      corridor_points(&way->corridor)[i]);
     if (vec_distance(point, situation->position) < LANES_FROM)
         leave_a_berth(situation, way);
     return true;
@@ -116,14 +117,14 @@ static bool measure_corner(const Situation *situation, Way *way)
 
 void corner_approach(const Situation *situation, Way *way)
 {
-    Vec2 point = way_points(way)[way->next], last_corner = way->corner;
+    Vec2 point = corridor_points(&way->corridor)[way->corridor.next], last_corner = way->corner;
     Vec2 target = vec_along(point, way->outward, way->offset);
     float kept = fabsf(way->lane) - situation->radius - way->offset;
     bool measured = way->offset > 0 && way->target.x == target.x && way->target.y == target.y;
     way->lane = 0;
     if (!measured && !measure_corner(situation, way))
         return;
-    if (way->next + 1 < way->count && vec_distance(point, situation->position) < LANES_FROM)
+    if (corridor_has_more(&way->corridor) && vec_distance(point, situation->position) < LANES_FROM)
         choose_lane(situation, way,
                     vec_distance(last_corner, way->corner) < situation->radius ? kept : 0);
 }
@@ -140,7 +141,7 @@ Vec2 corner_lane_target(const Situation *situation, const Way *way)
 
 bool corner_is_rounded(const Situation *situation, const Way *way)
 {
-    const Vec2 *last = &way_points(way)[corner_last_point(way, situation->radius)];
+    const Vec2 *last = &corridor_points(&way->corridor)[corner_last_point(way, situation->radius)];
     Vec2 ahead = vec_sub(way->target, situation->position);
     Vec2 onward = vec_sub(last[1], last[0]), out = vec_sub(situation->position, way->corner);
     bool next_lies_ahead = way->lane * vec_cross(ahead, vec_sub(last[1], situation->position)) <= 0;
@@ -150,9 +151,9 @@ bool corner_is_rounded(const Situation *situation, const Way *way)
 
 int corner_last_point(const Way *way, float radius)
 {
-    const Vec2 *points = way_points(way);
-    int last = way->next;
-    while (last + 2 < way->count &&
+    const Vec2 *points = corridor_points(&way->corridor);
+    int last = way->corridor.next;
+    while (last + 2 < way->corridor.count &&
            vec_distance(points[last], points[last + 1]) < CORNER_LEG * radius)
         last++;
     return last;

@@ -23,7 +23,7 @@ void crowd_init(Crowd *crowd, size_t mind_size)
     attach(crowd, &crowd->heading, sizeof(Vec2));
     attach(crowd, &crowd->desire, sizeof(Vec2));
     attach(crowd, &crowd->radius, sizeof(float));
-    attach(crowd, &crowd->walker, sizeof(Walker));
+    attach(crowd, &crowd->walker, sizeof(SteeredAgent));
     attach(crowd, &crowd->minds, mind_size);
     attach(crowd, &crowd->roused, sizeof(atomic_bool));
 }
@@ -31,7 +31,7 @@ void crowd_init(Crowd *crowd, size_t mind_size)
 void crowd_free(Crowd *crowd)
 {
     for (uint32_t slot = 0; slot < crowd->count; slot++)
-        way_free(&crowd->walker[slot].way);
+        corridor_free(&crowd->walker[slot].way.corridor);
     for (int i = 0; i < crowd->column_count; i++)
         free(*crowd->columns[i].items);
     free(crowd->body);
@@ -73,7 +73,7 @@ uint32_t crowd_add(Crowd *crowd, uint32_t id, Vec2 position, float radius)
 void crowd_remove(Crowd *crowd, uint32_t slot)
 {
     uint32_t last = --crowd->count;
-    way_free(&crowd->walker[slot].way);
+    corridor_free(&crowd->walker[slot].way.corridor);
     crowd->radius_sum -= crowd->radius[slot];
     crowd->slot_of.items[crowd->id[last]] = slot;
     crowd->slot_of.items[crowd->id[slot]] = SLOT_NONE;
@@ -127,7 +127,7 @@ void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs)
     for (uint32_t slot = 0; slot < crowd->count; slot++) {
         crowd->slot_of.items[crowd->id[slot]] = slot;
         crowd->largest_radius = maxf(crowd->largest_radius, crowd->radius[slot]);
-        crowd->highest_speed = maxf(crowd->highest_speed, crowd->walker[slot].errand.speed);
+        crowd->highest_speed = maxf(crowd->highest_speed, crowd->walker[slot].target.speed);
     }
 }
 
@@ -141,14 +141,14 @@ size_t crowd_bytes(const Crowd *crowd)
 
 void crowd_serialize(Crowd *crowd, Serializer *serializer)
 {
-    crowd->count = serialize_count(serializer, crowd->count, sizeof(Walker));
+    crowd->count = serialize_count(serializer, crowd->count, sizeof(SteeredAgent));
     crowd_reserve(crowd, crowd->count);
     for (Column *column = crowd->columns; column < crowd->columns + crowd->column_count; column++)
         if (*column->items != crowd->walker)
-            serialize_raw(serializer, *column->items, crowd->count * column->size);
+            serialize_items(serializer, *column->items, crowd->count, column->size);
     for (uint32_t slot = 0; slot < crowd->count; slot++) {
-        serialize_raw(serializer, &crowd->walker[slot], offsetof(Walker, way));
-        way_serialize(&crowd->walker[slot].way, serializer);
+        serialize_items(serializer, &crowd->walker[slot], 1, offsetof(SteeredAgent, way.corridor));
+        corridor_serialize(&crowd->walker[slot].way.corridor, serializer);
     }
     SERIALIZE_ARRAY(serializer, &crowd->slot_of);
     SERIALIZE_RAW(serializer, crowd->largest_radius);

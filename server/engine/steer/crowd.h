@@ -8,8 +8,8 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "nav/corridor.h"
 #include "space/grid.h"
-#include "steer/way.h"
 
 #define SLOT_NONE UINT32_MAX
 
@@ -20,33 +20,11 @@ typedef struct __attribute__((packed)) ShortId {
 
 #define CROWD_ID_LIMIT (1u << 24)
 
-/* Where an agent has been sent. Every kind of goal comes down to this. */
-typedef struct Errand {
-    Box area;     /* often a single point */
-    float reach;  /* m from the area that count as being there; negative if it never arrives */
-    float speed;  /* desired, m/s; 0 for an agent that has nowhere to go */
-    bool leaves;  /* it is out of everyone's way once there */
-    bool gathers; /* beside those who have stopped there counts as there */
-    Vec2 drive;   /* unit: the way that a player sends it, in place of a route; else zero */
-} Errand;
-
-static inline bool errand_is_driven(const Errand *errand)
-{
-    return errand->drive.x != 0 || errand->drive.y != 0;
-}
-
-/* How an agent behaves whatever its errand. */
-typedef struct Conduct {
-    uint8_t module;
-    int8_t priority;
-    bool holds : 1, scripted : 1;
-} Conduct;
-
 /* Who goes first; see right_of_way.h. Its alignment leaves no gaps in what holds it. */
 typedef uint64_t Rank __attribute__((aligned(4)));
 
 /* What an agent lets its neighbours know. */
-typedef struct Stance {
+typedef struct PublicState {
     Vec2 intent; /* the velocity that it means to keep */
     Vec2 aim;    /* unit: the way its route leads */
     Vec2 wish;   /* unit: the way it is trying to move, which differs while it gives way */
@@ -62,13 +40,13 @@ typedef struct Stance {
     bool following : 1; /* close behind one who goes its way */
     bool admitted : 1;  /* to a narrow passage */
     bool queuing : 1;   /* for its turn at a narrow passage */
-} Stance;
+} PublicState;
 
 typedef struct Body {
     Vec2 position, velocity;
     float radius;
     uint32_t id;
-    Stance stance;
+    PublicState stance;
 } Body;
 
 /* The wait for right of way; see right_of_way.h. */
@@ -94,10 +72,24 @@ typedef struct Turn {
     TurnState state;
 } Turn;
 
-typedef struct Walker {
-    Errand errand;
-    Conduct conduct;
-    Stance stance;
+/* How a steered agent keeps to its route; see wayfinding.h. */
+typedef struct Way {
+    Vec2 target;    /* what it heads for: the next point, moved off its corner */
+    Vec2 outward;   /* unit, from that corner; zero at the end of the path */
+    float rounding; /* m of short legs that follow, round the same corner */
+    float offset;   /* m that the target is moved by */
+    float lane; /* m from the corner at which it goes round, positive leftwards; 0 on the inside */
+    Vec2 corner;
+    Vec2 via;              /* of a detour round a jam, */
+    uint32_t detour_until; /* a frame; 0 if it is on none */
+    uint32_t look_frame;
+    PathCorridor corridor; /* last, for crowd_serialize */
+} Way;
+
+typedef struct SteeredAgent {
+    MoveTarget target;
+    AgentParams params;
+    PublicState stance;
     Patience patience;
     Turn turn;
     float wall_gap;       /* m; no wall is nearer to its rim */
@@ -105,7 +97,13 @@ typedef struct Walker {
     float settle_seconds; /* and how long ago */
     Random random;
     Way way; /* last, for crowd_serialize */
-} Walker;
+} SteeredAgent;
+
+/* Such an agent avoids no one, and the others make way. */
+static inline bool keeps_its_line(const SteeredAgent *walker)
+{
+    return walker->params.scripted || target_is_driven(&walker->target);
+}
 
 /* What a step found out about an agent, as bits. */
 typedef enum Notice {
@@ -131,7 +129,7 @@ typedef struct Crowd {
     Vec2 *position, *velocity, *heading;
     Vec2 *desire; /* the velocity that it would have alone; this is what the grid carries */
     float *radius;
-    Walker *walker;
+    SteeredAgent *walker;
     unsigned char *minds; /* each module's memory, mind_size bytes an agent */
     size_t mind_size;
     atomic_bool *roused; /* a stopped agent sleeps unless a passer-by sets this */
@@ -185,6 +183,18 @@ static inline uint32_t crowd_slot(const Crowd *crowd, uint32_t id)
     return id < crowd->slot_of.count ? crowd->slot_of.items[id] : SLOT_NONE;
 }
 
+/* Where the agent was before the last step. */
+static inline const Vec2 *crowd_previous_position(const Crowd *crowd, uint32_t slot)
+{
+    return &crowd->body[slot].position;
+}
+
+/* False if the agent is sure to be clear of every wall. */
+static inline bool crowd_may_touch_wall(const Crowd *crowd, uint32_t slot)
+{
+    return crowd->walker[slot].wall_gap < 0;
+}
+
 static inline void *crowd_mind(const Crowd *crowd, uint32_t slot)
 {
     return crowd->minds + slot * crowd->mind_size;
@@ -195,6 +205,6 @@ PREFETCHER void crowd_prefetch(const Crowd *crowd, uint32_t slot)
 {
     if (slot >= crowd->count)
         return;
-    memory_prefetch(&crowd->walker[slot], sizeof(Walker));
+    memory_prefetch(&crowd->walker[slot], sizeof(SteeredAgent));
     memory_prefetch(crowd_mind(crowd, slot), crowd->mind_size);
 }

@@ -74,20 +74,21 @@ static bool passes_by(const Situation *situation, const Trail *trail, Vec2 jam)
 
 static bool leads_round(const Situation *situation, NavScratch *scratch, const Way *way, Vec2 place)
 {
-    const Scene *scene = situation->scene;
+    const StepContext *scene = situation->scene;
     float radius = situation->radius;
     if (!box_contains(box_grow((Box){0}, COORDINATE_LIMIT), place) ||
         is_crowded(situation, place) ||
         is_crowded(situation, vec_lerp(situation->position, place, 0.5f)) ||
-        obstacles_contain(scene->obstacles, place))
+        ground_is_solid(scene->ground, place))
         return false;
-    Route route = way_route(way);
-    Trail ahead = trail_of(situation, situation->position, &route, way->next);
+    Route route = corridor_route(&way->corridor);
+    Trail ahead = trail_of(situation, situation->position, &route, way->corridor.next);
     int head = far_side_of_crowd(situation, &ahead);
     if (head < 0 || !is_crowded(situation, ahead.spots[0]))
         return false; /* no crowd, or not the one that delays it */
 
-    nav_route(scene->nav, scratch, &(RouteRequest){situation->position, place, radius}, &route);
+    ground_route(scene->ground, scratch, &(RouteRequest){situation->position, place, radius},
+                 &route);
     Trail there = trail_of(situation, situation->position, &route, 0);
     if (!route.complete || !route.reaches || far_side_of_crowd(situation, &there) > 0 ||
         passes_by(situation, &there, ahead.spots[head]) ||
@@ -95,8 +96,8 @@ static bool leads_round(const Situation *situation, NavScratch *scratch, const W
             ROUNDABOUT * vec_distance(situation->position, place))
         return false;
 
-    Vec2 goal = box_nearest(situation->walker->errand.area, place);
-    nav_route(scene->nav, scratch, &(RouteRequest){place, goal, radius}, &route);
+    Vec2 goal = box_nearest(situation->walker->target.area, place);
+    ground_route(scene->ground, scratch, &(RouteRequest){place, goal, radius}, &route);
     Trail onward = trail_of(situation, place, &route, 0);
     return route.reaches && far_side_of_crowd(situation, &onward) < 0 &&
            !passes_by(situation, &onward, ahead.spots[head]) &&
@@ -105,8 +106,8 @@ static bool leads_round(const Situation *situation, NavScratch *scratch, const W
 
 bool detour_review(const Situation *situation, NavScratch *scratch, Way *way)
 {
-    const Scene *scene = situation->scene;
-    Walker *walker = situation->walker;
+    const StepContext *scene = situation->scene;
+    SteeredAgent *walker = situation->walker;
     if (way->detour_until) {
         if (scene->frame < way->detour_until &&
             vec_distance(way->via, situation->position) > THERE * situation->radius)
@@ -114,7 +115,7 @@ bool detour_review(const Situation *situation, NavScratch *scratch, Way *way)
         way->detour_until = 0;
         return true;
     }
-    if (walker->patience.delay_seconds < DELAY_SECONDS || way->count == 0)
+    if (walker->patience.delay_seconds < DELAY_SECONDS || way->corridor.count == 0)
         return false;
     walker->patience.delay_seconds = DELAY_SECONDS - TRY_SECONDS;
 
@@ -128,7 +129,7 @@ bool detour_review(const Situation *situation, NavScratch *scratch, Way *way)
         return false;
     way->via = place;
     way->detour_until =
-        scene->frame + scene_frames(scene, GIVE_UP * distance / walker->errand.speed);
+        scene->frame + scene_frames(scene, GIVE_UP * distance / walker->target.speed);
     walker->patience.delay_seconds = 0;
     return true;
 }

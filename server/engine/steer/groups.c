@@ -47,8 +47,7 @@ static void collect(Slots *members, bool *taken, const Crowd *crowd, const Grid 
     }
 }
 
-static void consider(Groups *groups, const Slots *members, const Crowd *crowd,
-                     const Obstacles *obstacles)
+static void consider(Groups *groups, const Slots *members, const Crowd *crowd, const Ground *ground)
 {
     Box bounds = BOX_NOWHERE;
     for (size_t i = 0; i < members->count; i++)
@@ -61,12 +60,12 @@ static void consider(Groups *groups, const Slots *members, const Crowd *crowd,
         covered += squaref(crowd->radius[slot]);
     }
     float room = radius + 2 * (crowd->radius[members->items[0]] + BERTH);
-    if (covered >= COVER_MIN * squaref(radius) && !obstacles_contain(obstacles, centre) &&
-        obstacles_clearance(obstacles, centre, room) >= room)
+    if (covered >= COVER_MIN * squaref(radius) && !ground_is_solid(ground, centre) &&
+        ground_clearance(ground, centre, room) >= room)
         ARRAY_PUSH(&groups->squares, box_around(centre, radius));
 }
 
-void groups_find(Groups *groups, const Crowd *crowd, const Grid *grid, const Obstacles *obstacles)
+void groups_find(Groups *groups, const Crowd *crowd, const Grid *grid, const Ground *ground)
 {
     bool had_any = groups->squares.count > 0;
     bool *taken = NULL;
@@ -81,7 +80,7 @@ void groups_find(Groups *groups, const Crowd *crowd, const Grid *grid, const Obs
         ARRAY_PUSH(&members, slot);
         collect(&members, taken, crowd, grid);
         if (members.count >= MEMBERS_MIN)
-            consider(groups, &members, crowd, obstacles);
+            consider(groups, &members, crowd, ground);
     }
     if (had_any || groups->squares.count > 0)
         groups_index(groups);

@@ -17,7 +17,7 @@ typedef struct Groups {
 void groups_free(Groups *groups);
 
 /* Finds them anew. The grid must hold the crowd as it stands. */
-void groups_find(Groups *groups, const Crowd *crowd, const Grid *grid, const Obstacles *obstacles);
+void groups_find(Groups *groups, const Crowd *crowd, const Grid *grid, const Ground *ground);
 
 /* Makes the cells agree with the squares. */
 void groups_index(Groups *groups);

@@ -47,7 +47,7 @@ static Motion follow_input(const Locomotion *locomotion, const Situation *situat
 Motion locomotion_follow(const Locomotion *locomotion, const Situation *situation,
                          const SteerCommand *command)
 {
-    if (errand_is_driven(&situation->walker->errand))
+    if (target_is_driven(&situation->walker->target))
         return follow_input(locomotion, situation);
     Vec2 heading = turn_towards(situation->heading, command->direction, locomotion->turn_step);
     Vec2 wanted = vec_rotate(vec(command->speed, command->sidestep), command->direction);

@@ -10,15 +10,14 @@
 #include "steer/nearby.h"
 
 /* The world as a step sees it. Only an agent's own slot may be written. */
-typedef struct Scene {
+typedef struct StepContext {
     Crowd *crowd;
     const Grid *grid; /* its indices are slots */
-    const Obstacles *obstacles;
-    const Nav *nav;
+    const Ground *ground;
     uint32_t frame; /* the one being made, from 1 */
     float frame_seconds;
     const struct Groups *groups; /* null if there are none */
-} Scene;
+} StepContext;
 
 /* How often the phases that need not run in every frame do. */
 typedef enum Schedule {
@@ -38,9 +37,9 @@ typedef struct GiveWay {
 
 /* One agent in one frame. */
 typedef struct Situation {
-    const Scene *scene;
+    const StepContext *scene;
     Schedule schedule;
-    Walker *walker;
+    SteeredAgent *walker;
     uint32_t slot, id;
     Vec2 position, velocity, heading;
     float radius;
@@ -92,7 +91,7 @@ static inline SteerCommand steer_command(Vec2 direction, Vec2 velocity, Vec2 int
 }
 
 /* A whole number of frames, at least one. */
-static inline uint32_t scene_frames(const Scene *scene, float seconds)
+static inline uint32_t scene_frames(const StepContext *scene, float seconds)
 {
     return (uint32_t)maxf(seconds / scene->frame_seconds + 0.5f, 1);
 }

@@ -4,14 +4,14 @@
  * every other phase its own. */
 #define OPEN_GROUND 8.0f
 
-float nearby_add_walls(Nearby *nearby, const Obstacles *obstacles, Vec2 position, float radius,
+float nearby_add_walls(Nearby *nearby, const Ground *ground, Vec2 position, float radius,
                        float range)
 {
     Wall walls[NEARBY_WALLS];
-    int count = obstacles_walls_near(obstacles, position, radius + range, walls, NEARBY_WALLS);
+    int count = ground_walls_near(ground, position, radius + range, walls, NEARBY_WALLS);
     nearby->wall_range = range;
     if (count == 0)
-        return obstacles_clearance(obstacles, position, radius + range + OPEN_GROUND) - radius;
+        return ground_clearance(ground, position, radius + range + OPEN_GROUND) - radius;
 
     float least = range, greatest = 0;
     for (const Wall *wall = walls; wall < walls + count; wall++) {

@@ -55,7 +55,7 @@ struct Situation;
 KERNEL_DECLARE(void, nearby_find_agents, struct Situation *squad, int count);
 
 /* Appends the walls, and returns a gap that no wall is within. */
-float nearby_add_walls(Nearby *nearby, const Obstacles *obstacles, Vec2 position, float radius,
+float nearby_add_walls(Nearby *nearby, const Ground *ground, Vec2 position, float radius,
                        float range);
 
 /* How far something may go towards each entry: share * (gap - skin), but at least nothing, plus

@@ -28,33 +28,13 @@ static float width_for_two(const Situation *situation)
 
 static Vec2 middle_of(const Situation *situation, NeckCrossing crossing)
 {
-    const Neck *neck = obstacles_neck(situation->scene->obstacles, crossing.neck);
+    const Neck *neck = ground_neck(situation->scene->ground, crossing.neck);
     return vec_lerp(neck->a, neck->b, 0.5f);
 }
 
-static bool is_wide(const Situation *situation, Vec2 point, Vec2 along)
-{
-    const Obstacles *obstacles = situation->scene->obstacles;
-    float needed = width_for_two(situation);
-    return obstacles_ray(obstacles, point, vec_left(along), needed) +
-               obstacles_ray(obstacles, point, vec_scale(vec_left(along), -1), needed) >=
-           needed;
-}
-
-/* Whether two could pass each other somewhere between two necks, going by a few cross-sections. */
 static bool has_passing_place(const Situation *situation, Vec2 from, Vec2 to)
 {
-    const Obstacles *obstacles = situation->scene->obstacles;
-    float needed = width_for_two(situation);
-    if (vec_distance(from, to) < needed)
-        return false;
-    Vec2 along = vec_unit_or(vec_sub(to, from), situation->aim);
-    int wide = 0;
-    for (int quarter = 1; quarter < 4; quarter++) {
-        Vec2 point = vec_lerp(from, to, (float)quarter / 4);
-        wide += !obstacles_contain(obstacles, point) && is_wide(situation, point, along);
-    }
-    return wide >= 2;
+    return ground_has_passing_place(situation->scene->ground, from, to, width_for_two(situation));
 }
 
 /* The first narrow necks within some metres along the route. */
@@ -63,13 +43,14 @@ static int necks_on_route(const Situation *situation, float length, NeckCrossing
     const Way *way = &situation->walker->way;
     Vec2 from = situation->position;
     int count = 0;
-    for (int i = way->next; i < way->count && length > 0 && count < PASSAGE_NECKS; i++) {
-        Vec2 leg = vec_sub(way_points(way)[i], from);
-        count += obstacles_necks_crossed(
-            situation->scene->obstacles, from, vec_add(from, vec_limit(leg, length)),
+    for (int i = way->corridor.next; i < way->corridor.count && length > 0 && count < PASSAGE_NECKS;
+         i++) {
+        Vec2 leg = vec_sub(corridor_points(&way->corridor)[i], from);
+        count += ground_necks_crossed(
+            situation->scene->ground, from, vec_add(from, vec_limit(leg, length)),
             width_for_two(situation), necks + count, PASSAGE_NECKS - count);
         length -= vec_length(leg);
-        from = way_points(way)[i];
+        from = corridor_points(&way->corridor)[i];
     }
     return count;
 }
@@ -105,7 +86,7 @@ static float distance_to(const Situation *situation, NeckCrossing crossing)
 /* Unit: the way through a neck. */
 static Vec2 axis_of(const Situation *situation, NeckCrossing crossing)
 {
-    const Neck *neck = obstacles_neck(situation->scene->obstacles, crossing.neck);
+    const Neck *neck = ground_neck(situation->scene->ground, crossing.neck);
     Vec2 span = crossing.forward ? vec_sub(neck->b, neck->a) : vec_sub(neck->a, neck->b);
     return vec_unit_or(vec_left(span), situation->aim);
 }
@@ -121,15 +102,16 @@ static bool has_just_left(const Situation *situation, const Turn *turn)
 
 static void look_for_passage(Situation *situation, PassageRequests *requests)
 {
-    const Walker *walker = situation->walker;
+    const SteeredAgent *walker = situation->walker;
     Turn *turn = &situation->walker->turn;
-    float size = size_of(situation), notice = ASK_RADII * size + ASK_SECONDS * walker->errand.speed;
+    float size = size_of(situation), notice = ASK_RADII * size + ASK_SECONDS * walker->target.speed;
     if (walker->wall_gap >= notice && turn->state == TURN_NONE)
         return;
     PassageRequest request = {.slot = situation->slot};
     if (walker->wall_gap < notice) {
-        bool hemmed_in =
-            walker->wall_gap < 2 * size && !is_wide(situation, situation->position, situation->aim);
+        bool hemmed_in = walker->wall_gap < 2 * size &&
+                         !ground_is_wide(situation->scene->ground, situation->position,
+                                         situation->aim, width_for_two(situation));
         find_necks(situation, hemmed_in ? PASSAGE_LENGTH : notice, &request);
         if (hemmed_in && request.count > 0) {
             request.inside = !has_passing_place(situation, situation->position,
@@ -164,8 +146,8 @@ static void wait_for_turn(Situation *situation)
     if (vec_dot(offset, aside) < 0)
         aside = vec_scale(aside, -1);
     float in_lane = LANE_RADII * size - vec_dot(offset, aside);
-    if (in_lane > 0 && obstacles_ray(situation->scene->obstacles, situation->position, aside,
-                                     in_lane + situation->radius) < in_lane + situation->radius)
+    if (in_lane > 0 && ground_ray(situation->scene->ground, situation->position, aside,
+                                  in_lane + situation->radius) < in_lane + situation->radius)
         in_lane = 0;
     Vec2 way = vec_along(vec_scale(aside, clampf(in_lane / size, 0, 1)), vec_unit_or(offset, aside),
                          clampf(-short_of / size, 0, 1));
@@ -187,7 +169,7 @@ void passages_approach(Situation *situation, PassageRequests *requests)
 }
 
 /* Seconds for which the other direction has been waiting. */
-static float others_have_waited(const NeckUse *use, const Scene *scene)
+static float others_have_waited(const NeckUse *use, const StepContext *scene)
 {
     return scene->frame <= use->wanted_until
                ? (float)(scene->frame - use->wanted_since) * scene->frame_seconds
@@ -195,7 +177,7 @@ static float others_have_waited(const NeckUse *use, const Scene *scene)
 }
 
 static bool is_open(const NeckUse *use, bool forward, const PassageRequest *request,
-                    const Scene *scene)
+                    const StepContext *scene)
 {
     float waited = others_have_waited(use, scene);
     if (use->forward != forward)
@@ -205,7 +187,7 @@ static bool is_open(const NeckUse *use, bool forward, const PassageRequest *requ
     return request->inside || (admitted && request->at_mouth) || waited <= FAIR_WAIT;
 }
 
-static void answer(Passages *passages, const Scene *scene, const PassageRequest *request)
+static void answer(Passages *passages, const StepContext *scene, const PassageRequest *request)
 {
     Turn *turn = &scene->crowd->walker[request->slot].turn;
     const NeckCrossing *end = request->necks + request->count;
@@ -239,11 +221,11 @@ static int by_slot(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-void passages_admit(Passages *passages, const Scene *scene, PassageRequests *requests)
+void passages_admit(Passages *passages, const StepContext *scene, PassageRequests *requests)
 {
     if (requests->count == 0)
         return;
-    while (passages->necks.count < obstacles_neck_limit(scene->obstacles))
+    while (passages->necks.count < ground_neck_limit(scene->ground))
         ARRAY_PUSH(&passages->necks, (NeckUse){0});
     qsort(requests->items, requests->count, sizeof *requests->items, by_slot);
     for (size_t i = 0; i < requests->count; i++)

@@ -41,4 +41,4 @@ typedef struct Passages {
 void passages_approach(Situation *situation, PassageRequests *requests);
 
 /* After steering, on one thread: answers the requests in the order of their slots. */
-void passages_admit(Passages *passages, const Scene *scene, PassageRequests *requests);
+void passages_admit(Passages *passages, const StepContext *scene, PassageRequests *requests);

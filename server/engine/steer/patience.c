@@ -24,7 +24,7 @@ static bool now_and_then(const Situation *situation, float seconds)
 /* Goes to the back of the contest, and steps back to loosen any wedge. */
 static void give_up(const Situation *situation)
 {
-    Walker *walker = situation->walker;
+    SteeredAgent *walker = situation->walker;
     walker->patience.ticket = situation->scene->frame;
     walker->patience.stuck_seconds = 0;
     walker->patience.retreat_seconds = RETREAT_SECONDS * random_between(&walker->random, 0.2f, 1);
@@ -33,7 +33,7 @@ static void give_up(const Situation *situation)
 
 static void hold_ticket(const Situation *situation, bool opposed)
 {
-    const Stance *stance = &situation->walker->stance;
+    const PublicState *stance = &situation->walker->stance;
     Patience *patience = &situation->walker->patience;
     float seconds = situation->scene->frame_seconds;
     bool in_line = stance->following && !opposed;
@@ -52,7 +52,7 @@ static void hold_ticket(const Situation *situation, bool opposed)
 
 void patience_update(const Situation *situation, bool opposed)
 {
-    Walker *walker = situation->walker;
+    SteeredAgent *walker = situation->walker;
     Patience *patience = &walker->patience;
     bool delayed = patience->pace < PACE_DELAYED || walker->turn.state == TURN_WAITING;
     float seconds = situation->scene->frame_seconds;
@@ -68,7 +68,7 @@ void patience_update(const Situation *situation, bool opposed)
     if (patience->retreat_seconds > 0) {
         patience->retreat_seconds -= situation->scene->frame_seconds;
         if (patience->retreat_seconds <= 0)
-            way_forget(&walker->way);
+            corridor_forget(&walker->way.corridor);
     }
 
     float progress = vec_dot(situation->velocity, situation->aim) / situation->speed;

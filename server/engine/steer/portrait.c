@@ -13,8 +13,8 @@ enum {
 static void draw_walls(const Situation *situation, float range, Sketch *sketch)
 {
     Wall walls[WALLS_DRAWN];
-    int count = obstacles_walls_near(situation->scene->obstacles, situation->position, range, walls,
-                                     WALLS_DRAWN);
+    int count =
+        ground_walls_near(situation->scene->ground, situation->position, range, walls, WALLS_DRAWN);
     for (int i = 0; i < count; i++)
         sketch_line(sketch, INK_WALL, walls[i].a, walls[i].b);
 }
@@ -39,17 +39,17 @@ static void draw_route(const Situation *situation, Sketch *sketch)
     const Way *way = &situation->walker->way;
     Vec2 points[ROUTE_CAPACITY + 2] = {situation->position, way->target};
     size_t count = 2;
-    for (int i = way->next + 1; i < way->count; i++)
-        points[count++] = way_points(way)[i];
+    for (int i = way->corridor.next + 1; i < way->corridor.count; i++)
+        points[count++] = corridor_points(&way->corridor)[i];
     sketch_mark(sketch, (Mark){MARK_LINE, INK_ROUTE, points, .point_count = count});
     sketch_disc(sketch, INK_ROUTE, way->target, situation->radius / 4);
 }
 
 static void note_conduct(const Situation *situation, Sketch *sketch)
 {
-    const Walker *walker = situation->walker;
-    const Stance *stance = &walker->stance;
-    if (walker->conduct.scripted)
+    const SteeredAgent *walker = situation->walker;
+    const PublicState *stance = &walker->stance;
+    if (walker->params.scripted)
         sketch_note(sketch, "conduct", "scripted: it keeps its line, and no module steers it");
     else if (stance->stopped)
         sketch_note(sketch, "conduct", "it has nowhere to go");
@@ -79,8 +79,8 @@ void portrait_note_velocity(const Situation *situation, const char *name, Vec2 v
 
 void portrait_draw(const Situation *situation, const char *module, Vec2 velocity, Sketch *sketch)
 {
-    const Walker *walker = situation->walker;
-    float range = maxf(VIEW_SECONDS * walker->errand.speed, VIEW_RADII * situation->radius);
+    const SteeredAgent *walker = situation->walker;
+    float range = maxf(VIEW_SECONDS * walker->target.speed, VIEW_RADII * situation->radius);
     sketch->view = box_grow((Box){situation->position, situation->position}, range);
     sketch_layer(sketch, "scene", "The scene, with velocities over one second", 0, 0);
     draw_walls(situation, MODULE_SIGHT * range, sketch);
@@ -93,7 +93,7 @@ void portrait_draw(const Situation *situation, const char *module, Vec2 velocity
 
     sketch_note(sketch, "steering", "%s", module);
     sketch_note(sketch, "position", "%.2f, %.2f", situation->position.x, situation->position.y);
-    sketch_note(sketch, "desired_speed", "%.2f m/s", walker->errand.speed);
+    sketch_note(sketch, "desired_speed", "%.2f m/s", walker->target.speed);
     portrait_note_velocity(situation, "next_move", velocity, sketch);
     note_conduct(situation, sketch);
 }

@@ -27,11 +27,11 @@ enum {
 
 static Rank own_rank(const Situation *situation)
 {
-    const Walker *walker = situation->walker;
-    if (walker->errand.speed == 0)
+    const SteeredAgent *walker = situation->walker;
+    if (walker->target.speed == 0)
         return 0;
     uint32_t ticket = walker->patience.ticket;
-    Rank rank = (Rank)(walker->conduct.priority - INT8_MIN);
+    Rank rank = (Rank)(walker->params.priority - INT8_MIN);
     if (walker->turn.state == TURN_WAITING)
         rank = ticket = 0;
     rank = rank << TURN_BITS | (walker->turn.state == TURN_ADMITTED);
@@ -58,14 +58,14 @@ static bool must_give_way(const Situation *situation, uint32_t slot, Relation re
 {
     const Crowd *crowd = situation->scene->crowd;
     const Body *other = &crowd->body[slot];
-    const Stance *own = &situation->walker->stance, *its = &other->stance;
+    const PublicState *own = &situation->walker->stance, *its = &other->stance;
     if (own->stopped) {
         /* A gathering shuffles up for a latecomer only as far as leaves it round, or it would
          * never settle. Those who make room pass on how far out the latecomer is. */
-        const Errand *errand = &situation->walker->errand;
-        if (errands_share_area(errand, &crowd->walker[slot].errand) &&
-            (its->stopped || crowd->walker[slot].errand.gathers) &&
-            errand_distance(errand, situation->position) + situation->radius > its->to_target)
+        const MoveTarget *target = &situation->walker->target;
+        if (errands_share_area(target, &crowd->walker[slot].target) &&
+            (its->stopped || crowd->walker[slot].target.gathers) &&
+            errand_distance(target, situation->position) + situation->radius > its->to_target)
             return false;
     } else if (its->firm) {
         return true;
@@ -166,7 +166,7 @@ static Vec2 way_back(const Situation *situation, Vec2 away)
 /* Stepping back from a wedge, or clearing the mouth of a passage. */
 static void make_room_unasked(Situation *situation)
 {
-    Walker *walker = situation->walker;
+    SteeredAgent *walker = situation->walker;
     if (walker->patience.retreat_seconds > 0) {
         situation->give_way =
             (GiveWay){situation->slot, way_back(situation, vec(0, 0)), GIVE_WAY_SPEED / 2};
@@ -181,10 +181,10 @@ static void make_room_unasked(Situation *situation)
 static void give_way(Situation *situation, const Press *press)
 {
     const Crowd *crowd = situation->scene->crowd;
-    Walker *walker = situation->walker;
-    Stance *stance = &walker->stance;
+    SteeredAgent *walker = situation->walker;
+    PublicState *stance = &walker->stance;
     uint32_t slot = situation->nearby.slot[press->entry];
-    const Stance *its = &crowd->body[slot].stance;
+    const PublicState *its = &crowd->body[slot].stance;
     Vec2 away = vec_scale(nearby_normal(&situation->nearby, press->entry), -1);
     Vec2 direction =
         press->by_leader ? way_back(situation, away) : way_out(situation, its->wish, away);
@@ -202,14 +202,14 @@ static void give_way(Situation *situation, const Press *press)
     stance->yielding = true;
     stance->wish = direction;
     if (stance->stopped) {
-        bool same_gathering = errands_share_area(&walker->errand, &crowd->walker[slot].errand);
+        bool same_gathering = errands_share_area(&walker->target, &crowd->walker[slot].target);
         stance->to_target = same_gathering ? its->to_target : INFINITY;
     }
 }
 
 void right_of_way_settle(Situation *situation)
 {
-    Stance *stance = &situation->walker->stance;
+    PublicState *stance = &situation->walker->stance;
     stance->rank = own_rank(situation);
     stance->following = stands_in_line(situation);
     Press press = find_press(situation);
@@ -227,7 +227,7 @@ void right_of_way_settle(Situation *situation)
 
 void right_of_way_insist(Situation *situation)
 {
-    Stance *stance = &situation->walker->stance;
+    PublicState *stance = &situation->walker->stance;
     stance->rank = own_rank(situation);
     stance->pressing = true;
     stance->yielding = stance->following = false;

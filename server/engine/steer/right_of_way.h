@@ -42,7 +42,7 @@ typedef enum Relation {
  * go on alike. Both reach the same verdict, from the bodies of the last frame. */
 static inline Relation right_of_way_relation(const Body *own, const Body *other)
 {
-    const Stance *a = &own->stance, *b = &other->stance;
+    const PublicState *a = &own->stance, *b = &other->stance;
     Vec2 offset = vec_sub(other->position, own->position);
     bool on_the_move =
         !(a->stopped | b->stopped | (a->queuing & b->admitted) | (a->admitted & b->queuing));

@@ -89,20 +89,20 @@ static int count_more_pressing(const Sightings *sightings, float concern)
 static bool is_in_sight(const Situation *situation, uint32_t entry)
 {
     const Grid *grid = situation->scene->grid;
-    const Obstacles *obstacles = situation->scene->obstacles;
+    const Ground *ground = situation->scene->ground;
     Vec2 middle = vec(grid->x[entry], grid->y[entry]);
-    if (obstacles_sweep_clear(obstacles, situation->position, middle, 0))
+    if (ground_sweep_clear(ground, situation->position, middle, 0))
         return true;
     Vec2 its_way = vec_unit_or(vec(grid->vx[entry], grid->vy[entry]), vec(0, 0));
-    return obstacles_sweep_clear(
-        obstacles, vec_along(situation->position, situation->aim, 0.95f * situation->radius),
+    return ground_sweep_clear(
+        ground, vec_along(situation->position, situation->aim, 0.95f * situation->radius),
         vec_along(middle, its_way, 0.95f * grid->radius[entry]), 0);
 }
 
 void KERNEL(senses_look)(const Situation *situation, float range, float horizon, float *sight,
                          Seen *seen)
 {
-    const Scene *scene = situation->scene;
+    const StepContext *scene = situation->scene;
     const Grid *grid = scene->grid;
     float shortest = minf(6 * situation->radius + 1, range);
     float looked = *sight > 0 ? *sight : range;
@@ -120,7 +120,7 @@ void KERNEL(senses_look)(const Situation *situation, float range, float horizon,
     seen->hidden = false;
     if (sightings.count == 0)
         return;
-    float open = obstacles_clearance(scene->obstacles, situation->position, 2 * looked);
+    float open = ground_clearance(scene->ground, situation->position, 2 * looked);
     for (int i = 0; i < sightings.count && seen->count < SEEN_CAPACITY; i++) {
         if (sightings.count > SEEN_CAPACITY &&
             count_more_pressing(&sightings, sightings.concern[i]) >= SEEN_CAPACITY)
@@ -142,8 +142,7 @@ static float open_share(const Situation *situation, float radius)
     for (int side = -1; side <= 1; side += 2) {
         Vec2 direction = vec_scale(vec_left(situation->aim), (float)side);
         float room =
-            obstacles_ray(situation->scene->obstacles, situation->position, direction, radius) /
-            radius;
+            ground_ray(situation->scene->ground, situation->position, direction, radius) / radius;
         share += room * (0.85f - 0.35f * room * room);
     }
     return share;
@@ -193,7 +192,7 @@ static float net_oncoming(const Grid *grid, Vec2 centre, float radius, Vec2 dire
 
 float KERNEL(senses_counterflow)(const Situation *situation)
 {
-    const Scene *scene = situation->scene;
+    const StepContext *scene = situation->scene;
     float patch = 6 * situation->radius;
     float range = minf(SURVEY_RADII * situation->radius,
                        vec_distance(situation->walker->way.target, situation->position));
@@ -211,7 +210,7 @@ float KERNEL(senses_counterflow)(const Situation *situation)
     /* No further than there is room for. */
     float ahead = minf(range, 4 * patch);
     Vec2 right = vec_scale(vec_left(situation->aim), -1);
-    float room = obstacles_ray(scene->obstacles, situation->position, right, 2 * ahead) -
-                 4 * situation->radius;
+    float room =
+        ground_ray(scene->ground, situation->position, right, 2 * ahead) - 4 * situation->radius;
     return clampf(minf(veer, room / ahead), 0, VEER_MAX);
 }

@@ -70,7 +70,7 @@ struct Steering {
     Jobs *jobs;
     Desk *desks;
 
-    const Scene *scene; /* of the step under way */
+    const StepContext *scene; /* of the step under way */
     atomic_bool any_stopped;
 };
 
@@ -171,46 +171,9 @@ void *steering_module_parameters(Steering *steering, uint8_t module)
 
 const Footstep *steering_footstep(const Crowd *crowd, uint32_t slot)
 {
-    const SteeringModule *module = modules[crowd->walker[slot].conduct.module];
+    const SteeringModule *module = modules[crowd->walker[slot].params.module];
     const Footstep *footstep = module->footstep ? module->footstep(crowd_mind(crowd, slot)) : NULL;
     return footstep && footstep->lift_frame > 0 ? footstep : NULL;
-}
-
-/* It avoids no one, and the others make way. */
-static bool keeps_its_line(const Walker *walker)
-{
-    return walker->conduct.scripted || errand_is_driven(&walker->errand);
-}
-
-static void declare_conduct(Walker *walker)
-{
-    Stance *stance = &walker->stance;
-    stance->priority = walker->conduct.priority;
-    stance->stopped = walker->errand.speed == 0;
-    stance->firm = keeps_its_line(walker) || (walker->conduct.holds && stance->stopped);
-}
-
-void steering_send(Crowd *crowd, uint32_t slot, const Errand *errand)
-{
-    Walker *walker = &crowd->walker[slot];
-    if (walker->errand.speed == 0)
-        walker->patience = (Patience){.pace = 1};
-    walker->errand = *errand;
-    crowd->highest_speed = maxf(crowd->highest_speed, errand->speed);
-    walker->way.detour_until = 0;
-    walker->best_distance = INFINITY;
-    walker->stance.horizon = INFINITY;
-    if (errand->speed == 0 || errand_is_driven(&walker->errand))
-        walker->turn.state = TURN_NONE;
-    way_forget(&walker->way);
-    declare_conduct(walker);
-    crowd->roused[slot] = true;
-}
-
-void steering_set_conduct(Crowd *crowd, uint32_t slot, Conduct conduct)
-{
-    crowd->walker[slot].conduct = conduct;
-    declare_conduct(&crowd->walker[slot]);
 }
 
 /* Copies out the last frame for the neighbours to read, and settles who is awake. */
@@ -221,7 +184,7 @@ static void publish(void *context, size_t begin, size_t end, int worker)
     const Crowd crowd = *steering->scene->crowd;
     bool any_stopped = false;
     for (size_t slot = begin; slot < end; slot++) {
-        const Stance *stance = &crowd.walker[slot].stance;
+        const PublicState *stance = &crowd.walker[slot].stance;
         Body *body = &crowd.body[slot];
         body->position = crowd.position[slot];
         body->velocity = crowd.velocity[slot];
@@ -243,9 +206,9 @@ static void publish(void *context, size_t begin, size_t end, int worker)
 
 static void take_stock(const Steering *steering, Situation *situation, uint32_t slot)
 {
-    const Scene *scene = steering->scene;
+    const StepContext *scene = steering->scene;
     const Crowd *crowd = scene->crowd;
-    Walker *walker = &crowd->walker[slot];
+    SteeredAgent *walker = &crowd->walker[slot];
     situation->scene = scene;
     situation->schedule = (Schedule)steering->parameters.schedule;
     situation->among_stopped = atomic_load_explicit(&steering->any_stopped, memory_order_relaxed);
@@ -256,7 +219,7 @@ static void take_stock(const Steering *steering, Situation *situation, uint32_t 
     situation->velocity = crowd->velocity[slot];
     situation->aim = situation->heading = crowd->heading[slot];
     situation->radius = crowd->radius[slot];
-    situation->top_speed = locomotion_top_speed(&steering->locomotion, walker->errand.speed);
+    situation->top_speed = locomotion_top_speed(&steering->locomotion, walker->target.speed);
     situation->speed = 0;
     situation->give_way.cause = SLOT_NONE;
 
@@ -270,24 +233,24 @@ static void find_nearby(Situation *squad, int count)
 {
     KERNEL_CHOSEN(nearby_find_agents)(squad, count);
     for (Situation *situation = squad; situation < squad + count; situation++) {
-        Walker *walker = situation->walker;
+        SteeredAgent *walker = situation->walker;
         Nearby *nearby = &situation->nearby;
         float wall_range = nearby->wall_range;
         nearby->wall_range = walker->wall_gap;
         if (walker->wall_gap < wall_range)
-            walker->wall_gap = nearby_add_walls(nearby, situation->scene->obstacles,
+            walker->wall_gap = nearby_add_walls(nearby, situation->scene->ground,
                                                 situation->position, situation->radius, wall_range);
     }
 }
 
 static void choose_aim(const Steering *steering, Desk *desk, Situation *situation)
 {
-    Walker *walker = situation->walker;
+    SteeredAgent *walker = situation->walker;
     bool orderly = steering->parameters.right_of_way != 0 && !keeps_its_line(walker);
     walker->stance.horizon = INFINITY;
-    if (errand_is_driven(&walker->errand)) {
-        situation->aim = walker->errand.drive;
-        situation->speed = walker->errand.speed;
+    if (target_is_driven(&walker->target)) {
+        situation->aim = walker->target.drive;
+        situation->speed = walker->target.speed;
     } else if (!walker->stance.stopped) {
         wayfinding_aim(situation, desk->scratch);
         if (situation->scene->groups && orderly)
@@ -303,25 +266,25 @@ static void choose_aim(const Steering *steering, Desk *desk, Situation *situatio
     phase_enter(PHASE_RIGHT_OF_WAY);
     if (orderly)
         right_of_way_settle(situation);
-    else if (errand_is_driven(&walker->errand))
+    else if (target_is_driven(&walker->target))
         right_of_way_insist(situation);
     else
         walker->stance.pressing = keeps_its_line(walker) && !walker->stance.stopped;
 }
 
-static bool needs_module(const Walker *walker)
+static bool needs_module(const SteeredAgent *walker)
 {
     return !keeps_its_line(walker) && (!walker->stance.stopped || walker->stance.yielding);
 }
 
 static SteerCommand choose_command(const Steering *steering, const Situation *situation)
 {
-    const Walker *walker = situation->walker;
+    const SteeredAgent *walker = situation->walker;
     if (!needs_module(walker)) {
         Vec2 velocity = vec_scale(situation->aim, situation->speed);
         return steer_command(situation->aim, velocity, velocity);
     }
-    uint8_t module = walker->conduct.module;
+    uint8_t module = walker->params.module;
     return modules[module]->steer(steering->module_parameters[module], situation,
                                   crowd_mind(situation->scene->crowd, situation->slot));
 }
@@ -347,9 +310,9 @@ static bool may_have_met(const Nearby *nearby, Vec2 step, float length)
 
 static void move(const Steering *steering, Desk *desk, const Situation *situation, Motion motion)
 {
-    const Scene *scene = steering->scene;
+    const StepContext *scene = steering->scene;
     Crowd *crowd = scene->crowd;
-    Walker *walker = situation->walker;
+    SteeredAgent *walker = situation->walker;
     if (walker->stance.stopped && vec_length_squared(motion.velocity) < squaref(ASLEEP))
         motion.velocity = vec(0, 0);
 
@@ -380,7 +343,7 @@ static void move(const Steering *steering, Desk *desk, const Situation *situatio
 static void foresee(const Situation *situation)
 {
     const Crowd *crowd = situation->scene->crowd;
-    const SteeringModule *module = modules[situation->walker->conduct.module];
+    const SteeringModule *module = modules[situation->walker->params.module];
     if (module->foresee)
         module->foresee(situation, crowd_mind(crowd, situation->slot));
     crowd_prefetch(crowd, situation->slot + 2 * SQUAD);
@@ -406,7 +369,7 @@ static void steer_squad(const Steering *steering, Desk *desk, int count)
     for (int i = 0; i < count; i++)
         motions[i] = locomotion_follow(&steering->locomotion, &squad[i], &commands[i]);
     for (int i = 0; i < count; i++) {
-        Stance *stance = &squad[i].walker->stance;
+        PublicState *stance = &squad[i].walker->stance;
         stance->intent = commands[i].intent;
         move(steering, desk, &squad[i], motions[i]);
         if (stance->pressing && squad[i].among_stopped)
@@ -430,7 +393,7 @@ static void steer_agents(void *context, size_t begin, size_t end, int worker)
     }
 }
 
-void steering_step(Steering *steering, const Scene *scene)
+void steering_step(Steering *steering, const StepContext *scene)
 {
     steering->scene = scene;
     steering->any_stopped = false;
@@ -446,7 +409,8 @@ void steering_step(Steering *steering, const Scene *scene)
     passages_admit(&steering->passages, scene, requests);
 }
 
-void steering_rehearse(const Steering *steering, const Scene *scene, uint32_t slot, Sketch *sketch)
+void steering_rehearse(const Steering *steering, const StepContext *scene, uint32_t slot,
+                       Sketch *sketch)
 {
     Steering stand_in = *steering;
     stand_in.scene = scene;
@@ -458,20 +422,19 @@ void steering_rehearse(const Steering *steering, const Scene *scene, uint32_t sl
     choose_aim(&stand_in, &desk, situation);
 
     /* The module is shown the agent as it was before the move. */
-    Walker walker = *situation->walker;
+    SteeredAgent walker = *situation->walker;
     void *mind = memory_new(1, scene->crowd->mind_size);
     memcpy(mind, crowd_mind(scene->crowd, slot), scene->crowd->mind_size);
     SteerCommand command = choose_command(&stand_in, situation);
     move(&stand_in, &desk, situation, locomotion_follow(&stand_in.locomotion, situation, &command));
     *situation->walker = walker;
 
-    const SteeringModule *module = modules[walker.conduct.module];
+    const SteeringModule *module = modules[walker.params.module];
     portrait_draw(situation, module->name, scene->crowd->velocity[slot], sketch);
     if (desk.counts.guard_trims)
         sketch_note(sketch, "guard", "trims the move");
     if (module->inspect && needs_module(&walker))
-        module->inspect(steering->module_parameters[walker.conduct.module], situation, mind,
-                        sketch);
+        module->inspect(steering->module_parameters[walker.params.module], situation, mind, sketch);
     free(mind);
     ARRAY_FREE(&desk.requests);
     nav_scratch_destroy(desk.scratch);

@@ -41,16 +41,12 @@ void *steering_module_parameters(Steering *steering, uint8_t module);
 /* The latest; null if the agent's module has none, or none yet. */
 const Footstep *steering_footstep(const Crowd *crowd, uint32_t slot);
 
-/* Both take effect in the next step. An errand with a speed of 0 stops the agent. */
-void steering_send(Crowd *crowd, uint32_t slot, const Errand *errand);
-void steering_set_conduct(Crowd *crowd, uint32_t slot, Conduct conduct);
-
 /* The grid must hold the crowd as it stands. Fills the crowd's bodies and notices. */
-void steering_step(Steering *steering, const Scene *scene);
+void steering_step(Steering *steering, const StepContext *scene);
 
 /* Works out one agent's next move and draws its reasons. The scene's crowd must be a copy, which
  * this spoils; nothing else changes. */
-void steering_rehearse(const Steering *steering, const Scene *scene, uint32_t slot,
+void steering_rehearse(const Steering *steering, const StepContext *scene, uint32_t slot,
                        struct Sketch *sketch);
 
 /* The furthest that any agent went in the last step. */

@@ -16,8 +16,8 @@
 static bool is_clear_for(const Situation *situation, Vec2 point, float radius, float length)
 {
     Vec2 from = situation->position, to = vec_add(from, vec_limit(vec_sub(point, from), length));
-    return obstacles_sweep_clear(situation->scene->obstacles, from, to, radius) &&
-           !nav_blockaded(situation->scene->nav, from, to, radius);
+    return ground_sweep_clear(situation->scene->ground, from, to, radius) &&
+           !ground_blockaded(situation->scene->ground, from, to, radius);
 }
 
 bool wayfinding_can_head_for(const Situation *situation, Vec2 point)
@@ -28,40 +28,31 @@ bool wayfinding_can_head_for(const Situation *situation, Vec2 point)
 /* Looks past the short legs round a corner. */
 static Vec2 onward_from_target(const Way *way, float radius)
 {
-    const Vec2 *points = way_points(way);
-    int later = way->next;
-    while (later + 1 < way->count && vec_distance(points[later], points[way->next]) < 4 * radius)
+    const Vec2 *points = corridor_points(&way->corridor);
+    int later = way->corridor.next;
+    while (later + 1 < way->corridor.count &&
+           vec_distance(points[later], points[way->corridor.next]) < 4 * radius)
         later++;
-    return vec_unit_or(vec_sub(points[later], points[way->next]), vec(0, 0));
+    return vec_unit_or(vec_sub(points[later], points[way->corridor.next]), vec(0, 0));
 }
 
 static void plan(const Situation *situation, NavScratch *scratch, Way *way)
 {
-    Box area = situation->walker->errand.area;
-    Vec2 centre = vec_lerp(area.min, area.max, 0.5f);
-    RouteRequest request = {
-        .from = situation->position,
-        .to = way->detour_until ? way->via : box_nearest(area, situation->position),
-        .radius = situation->radius,
-    };
-    Route route;
-    nav_route(situation->scene->nav, scratch, &request, &route);
+    Box area = way->detour_until ? (Box){way->via, way->via} : situation->walker->target.area;
+    corridor_plan(&way->corridor, situation->scene->ground, scratch, situation->position, area,
+                  situation->radius);
     if (way->detour_until) {
-        route.complete = false;
-        route.reaches = true;
-    } else if (!route.reaches && vec_distance(request.to, centre) > 0) {
-        request.to = centre;
-        nav_route(situation->scene->nav, scratch, &request, &route);
+        way->corridor.complete = false;
+        way->corridor.reaches = true;
     }
-    way_set_route(way, &route);
-    way->next = 0;
     way->offset = way->lane = 0;
 }
 
 /* Whether it can make straight for the point after the next, without cutting into the berth. */
 static bool can_skip(const Situation *situation, const Way *way)
 {
-    Vec2 bend = way_points(way)[way->next], after = way_points(way)[way->next + 1];
+    Vec2 bend = corridor_next_point(&way->corridor),
+         after = corridor_points(&way->corridor)[way->corridor.next + 1];
     float distance = vec_distance(bend, situation->position);
     if (distance < 0.1f * situation->radius)
         return true;
@@ -76,25 +67,28 @@ static bool can_skip(const Situation *situation, const Way *way)
 
 static void skip_ahead(const Situation *situation, Way *way, bool at_target)
 {
-    if (at_target && way->next + 1 < way->count) {
-        way->next = (uint8_t)(way->lane != 0 ? corner_last_point(way, situation->radius) + 1
-                                             : way->next + 1);
+    if (at_target && corridor_has_more(&way->corridor)) {
+        way->corridor.next =
+            (uint8_t)(way->lane != 0 ? corner_last_point(way, situation->radius) + 1
+                                     : way->corridor.next + 1);
         way->lane = 0;
     }
     if (way->lane != 0)
         return;
-    while (way->next + 1 < way->count && can_skip(situation, way))
-        way->next++;
+    while (corridor_has_more(&way->corridor) && can_skip(situation, way))
+        way->corridor.next++;
 }
 
 static void look(const Situation *situation, NavScratch *scratch, Way *way, bool at_target)
 {
-    bool lost = detour_review(situation, scratch, way) || way->count == 0;
+    bool lost = detour_review(situation, scratch, way) || way->corridor.count == 0;
     if (!lost) {
         skip_ahead(situation, way, at_target);
-        Vec2 point = way_points(way)[way->next];
-        bool runs_out = !way->complete && !way->detour_until && way->next + 1 == way->count &&
-                        (way->next > 0 || vec_distance(point, situation->position) < SIGHT);
+        Vec2 point = corridor_next_point(&way->corridor);
+        bool runs_out =
+            !way->corridor.complete && !way->detour_until &&
+            way->corridor.next + 1 == way->corridor.count &&
+            (way->corridor.next > 0 || vec_distance(point, situation->position) < SIGHT);
         lost = runs_out || !wayfinding_can_head_for(situation, point);
     }
     if (lost) {
@@ -107,15 +101,16 @@ static void look(const Situation *situation, NavScratch *scratch, Way *way, bool
 
 static float seconds_to_next_look(const Situation *situation, const Way *way)
 {
-    float distance = way_on_last_leg(way) ? situation->walker->wall_gap + SIGHT / 4
-                                          : vec_distance(way->target, situation->position);
+    float distance = corridor_on_last_leg(&way->corridor)
+                         ? situation->walker->wall_gap + SIGHT / 4
+                         : vec_distance(way->target, situation->position);
     float seconds = distance / (LOOKS_PER_LEG * situation->speed);
     return clampf(seconds, LOOK_SOONEST, LOOK_LATEST);
 }
 
 static bool has_come_to_target(const Situation *situation, const Way *way, float stride)
 {
-    if (way->count == 0 || way_on_last_leg(way))
+    if (way->corridor.count == 0 || corridor_on_last_leg(&way->corridor))
         return false;
     if (way->lane != 0)
         return corner_is_rounded(situation, way);
@@ -125,17 +120,17 @@ static bool has_come_to_target(const Situation *situation, const Way *way, float
 
 void wayfinding_aim(Situation *situation, NavScratch *scratch)
 {
-    const Scene *scene = situation->scene;
-    const Errand *errand = &situation->walker->errand;
+    const StepContext *scene = situation->scene;
+    const MoveTarget *target = &situation->walker->target;
     Way *way = &situation->walker->way;
-    situation->speed = errand->speed;
+    situation->speed = target->speed;
 
-    float stride = errand->speed * scene->frame_seconds;
-    if (situation->walker->conduct.scripted) {
-        way->target = box_nearest(errand->area, situation->position);
+    float stride = target->speed * scene->frame_seconds;
+    if (situation->walker->params.scripted) {
+        way->target = box_nearest(target->area, situation->position);
     } else {
         bool at_target = has_come_to_target(situation, way, stride);
-        if (way->count == 0 || at_target || scene->frame >= way->look_frame) {
+        if (way->corridor.count == 0 || at_target || scene->frame >= way->look_frame) {
             look(situation, scratch, way, at_target);
             way->look_frame =
                 situation_next_turn(situation, LOOK_STATIC, seconds_to_next_look(situation, way));
@@ -150,6 +145,7 @@ void wayfinding_aim(Situation *situation, NavScratch *scratch)
     situation->walker->stance.to_target = distance + way->rounding;
     if (distance < stride)
         situation->speed = distance / scene->frame_seconds;
-    if (errand->leaves && (way_on_last_leg(way) || situation->walker->conduct.scripted))
-        situation->walker->stance.horizon = maxf(distance - errand->reach, 0) / errand->speed;
+    if (target->leaves &&
+        (corridor_on_last_leg(&way->corridor) || situation->walker->params.scripted))
+        situation->walker->stance.horizon = maxf(distance - target->reach, 0) / target->speed;
 }

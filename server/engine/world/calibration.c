@@ -60,7 +60,7 @@ static void take_samples(Calibrator *calibrator, const Scenario *scenario, const
     for (size_t id = 0; id < full->count; id++) {
         const AgentDef *agent = &scenario->agents.items[id];
         uint32_t encounters = counted->items[id].encounters;
-        if (!full->items[id].arrived || !counted->items[id].arrived || agent->scripted ||
+        if (!full->items[id].arrived || !counted->items[id].arrived || agent->params.scripted ||
             encounters > ENCOUNTERS_MAX || agent->goals->speed == 0)
             continue;
         float lost = full->items[id].seconds - counted->items[id].seconds;
@@ -68,7 +68,7 @@ static void take_samples(Calibrator *calibrator, const Scenario *scenario, const
             calibrator->start_sum += lost;
             calibrator->starts++;
         } else {
-            float radii_a_second = agent->goals->speed / agent->radius;
+            float radii_a_second = agent->goals->speed / agent->params.radius;
             ARRAY_PUSH(&calibrator->samples, (DelaySample){lost * radii_a_second, encounters});
         }
     }

@@ -1,210 +1,201 @@
-/* Each command is checked whole before any of it is carried out. */
+/* The table of commands. A command is checked whole before any of it is applied. */
+#include "world/admission.h"
 #include "world/agents.h"
-#include "world/changes.h"
 #include "world/detail.h"
-#include "world/goals.h"
+#include "world/ground_changes.h"
+#include "world/orders.h"
 
-#define VIEW_LIMIT     65536u
-#define GOLDEN_ANGLE   2.399963229728653
-#define SPREAD_SPACING 1.4f /* radii; times the root of its number, a spot's distance out */
+#define VIEW_LIMIT 65536u
 
-static bool check_agents(const World *world, const AgentId *ids, size_t count, Error *error)
+/* Most commands give out no id, and cannot fail once they are checked. */
+#pragma GCC diagnostic ignored "-Wunused-parameter"
+
+static bool check_player(const World *world, const Command *command, Error *error)
 {
-    for (size_t i = 0; i < count; i++) {
-        if (ids[i] >= world->agents.count)
-            return error_set(error, ERROR_NOT_FOUND, "there is no agent %u", ids[i]);
-        if (world->agents.items[ids[i]].status == AGENT_GONE)
-            return error_set(error, ERROR_NOT_FOUND, "agent %u has left the world", ids[i]);
-    }
-    return true;
+    return !command->player || !*command->player || owners_check_name(command->player, error);
 }
 
-static bool spawn(World *world, const Command *command, uint32_t *first_id, Error *error)
+static bool check_spawn(const World *world, const Command *command, Error *error)
 {
-    size_t count = command->spawn.count;
-    if (count > WORLD_AGENT_LIMIT - world->agents.count)
+    if (command->spawn.count > WORLD_AGENT_LIMIT - world->agents.count)
         return error_set(error, ERROR_LIMIT, "a world gives out at most %u agent ids",
                          WORLD_AGENT_LIMIT);
-    *first_id = (AgentId)world->agents.count;
-    HistoryMark mark = history_mark(world);
-    for (size_t i = 0; i < count; i++)
-        if (!agents_check(world, &command->spawn.defs[i], *first_id + (AgentId)count, error)) {
-            history_go_back(world, mark);
-            return error_prefix(error, "agent %zu of %zu", i, count);
-        }
+    return check_player(world, command, error);
+}
 
-    for (size_t i = 0; i < count; i++)
-        agents_define(world, &command->spawn.defs[i]);
-    agents_admit(world, false);
+static bool spawn(World *world, const Command *command, uint32_t *id, Error *error)
+{
+    size_t count = command->spawn.count, refused;
+    if (!agents_prepare(world, command->spawn.defs, count, &refused, error))
+        return error_prefix(error, "agent %zu of %zu", refused, count);
+    *id = (AgentId)world->agents.count;
+    PlayerId player = owners_player(&world->owners, command->player);
+    for (size_t i = 0; i < count; i++) {
+        AgentId agent = agents_define(world, &command->spawn.defs[i]);
+        owners_give(&world->owners, &agent, 1, player);
+    }
+    admit_agents(world, false);
     return true;
 }
 
-static bool remove_agents(World *world, const Command *command, uint32_t *first_id, Error *error)
+static bool spawn_part(const Command *command, size_t index, CommandPart *part)
 {
-    (void)first_id;
-    if (!check_agents(world, command->remove.agents, command->remove.count, error))
+    if (index >= command->spawn.count)
         return false;
-    for (size_t i = 0; i < command->remove.count; i++)
-        agents_dismiss(world, command->remove.agents[i]);
-    agents_clear_away(world);
+    part->def = &command->spawn.defs[index];
+    part->order = (Order){.goals = part->def->goals, .goal_count = part->def->goal_count};
     return true;
 }
 
-/* An agent may be named more than once, so the queues are counted up as if the orders were given,
- * and then put back. */
-static bool check_queues(World *world, const Order *orders, size_t count, Error *error)
+static bool remove_agents(World *world, const Command *command, uint32_t *id, Error *error)
 {
-    typedef struct Saved {
-        Agent *agent;
-        uint16_t goal_count;
-    } Saved;
-    ARRAY(Saved) saved = {0};
-    bool fits = true;
-    for (const Order *order = orders; fits && order < orders + count; order++)
-        for (size_t i = 0; fits && i < order->agent_count; i++) {
-            Agent *agent = &world->agents.items[order->agents[i]];
-            uint32_t total = order->goal_count + (order->queue ? agent->goal_count : 0);
-            ARRAY_PUSH(&saved, (Saved){agent, agent->goal_count});
-            agent->goal_count = (uint16_t)total;
-            fits = total <= WORLD_GOAL_LIMIT ||
-                   error_set(error, ERROR_LIMIT, "agent %u would have more than %u goals",
-                             order->agents[i], WORLD_GOAL_LIMIT);
-        }
-    while (saved.count-- > 0)
-        saved.items[saved.count].agent->goal_count = saved.items[saved.count].goal_count;
-    ARRAY_FREE(&saved);
-    return fits;
+    for (size_t i = 0; i < command->agent_count; i++)
+        agents_remove(world, command->agents[i]);
+    agents_drop_removed(world);
+    return true;
 }
 
-/* Hands out the spots of a sunflower spiral around a point, passing over those that are in a wall
- * or behind one. Where they run out, the rest share the point and gather around it. */
-static Vec2 next_spot(const World *world, Vec2 centre, float radius, uint32_t *spot, uint32_t limit)
+static bool check_orders(const World *world, const Command *command, Error *error)
 {
-    for (; *spot < limit; ++*spot) {
-        float distance = SPREAD_SPACING * radius * sqrtf((float)*spot + 0.5f);
-        Vec2 point = vec_along(centre, vec_from_angle(GOLDEN_ANGLE * *spot), distance);
-        if (box_contains(box_grow((Box){0}, COORDINATE_LIMIT), point) &&
-            obstacles_sweep_clear(world->obstacles, centre, point, 0) &&
-            obstacles_clearance(world->obstacles, point, radius) >= radius) {
-            ++*spot;
-            return point;
-        }
-    }
-    return centre;
+    return orders_check_queues(world, command->order.orders, command->order.count, error);
 }
 
-static void spread_out(World *world, const Order *order, uint32_t goal)
+static bool give_orders(World *world, const Command *command, uint32_t *id, Error *error)
 {
-    Vec2 centre = order->goals[goal].point;
-    float radius = 0;
-    for (size_t i = 0; i < order->agent_count; i++)
-        radius = maxf(radius, world->agents.items[order->agents[i]].radius);
-    uint32_t spot = 0, limit = 16 * (uint32_t)order->agent_count;
-    for (size_t i = 0; i < order->agent_count; i++) {
-        Agent *agent = &world->agents.items[order->agents[i]];
-        if (agent->goal_count >= order->goal_count)
-            agent_goals(agent)[agent->goal_count - order->goal_count + goal].point =
-                next_spot(world, centre, radius, &spot, limit);
-    }
+    CommandPart part;
+    for (size_t i = 0; command_part(command, i, &part); i++)
+        orders_give(world, &part.order);
+    return true;
 }
 
-static void give_order(World *world, const Order *order)
+static bool order_part(const Command *command, size_t index, CommandPart *part)
 {
-    for (size_t i = 0; i < order->agent_count; i++) {
-        Agent *agent = &world->agents.items[order->agents[i]];
-        if (!order->queue) {
-            goals_clear(agent);
-            agent->missed_since_order = false;
-        }
-        goals_append(world, order->agents[i], order->goals, order->goal_count);
-    }
-    for (uint32_t i = 0; order->spread && order->agent_count > 1 && i < order->goal_count; i++)
-        if (order->goals[i].kind == GOAL_SEEK_POINT || order->goals[i].kind == GOAL_SEEK_GROUP)
-            spread_out(world, order, i);
-
-    for (size_t i = 0; i < order->agent_count; i++) {
-        const Agent *agent = &world->agents.items[order->agents[i]];
-        if (agent->status == AGENT_STOPPED || (agent->status == AGENT_WALKING && !order->queue))
-            goals_begin_in_turn(world, order->agents[i]);
-    }
-}
-
-static bool order(World *world, const Command *command, uint32_t *first_id, Error *error)
-{
-    (void)first_id;
-    const Order *orders = command->order.orders;
-    for (size_t i = 0; i < command->order.count; i++)
-        if (!check_agents(world, orders[i].agents, orders[i].agent_count, error) ||
-            !goals_check(orders[i].goals, orders[i].goal_count, (AgentId)world->agents.count,
-                         error))
-            return error_prefix(error, "order %zu", i);
-    if (!check_queues(world, orders, command->order.count, error))
+    if (index >= command->order.count)
         return false;
-    for (size_t i = 0; i < command->order.count; i++)
-        give_order(world, &orders[i]);
+    part->order = command->order.orders[index];
+    part->is_order = true;
     return true;
 }
 
-static bool set_conduct(World *world, const Command *command, uint32_t *first_id, Error *error)
+static bool drive_part(const Command *command, size_t index, CommandPart *part)
 {
-    (void)first_id;
-    if (!check_agents(world, command->conduct.agents, command->conduct.count, error))
+    if (index >= command->drive.count)
         return false;
-    for (size_t i = 0; i < command->conduct.count; i++) {
-        Conduct conduct = world->agents.items[command->conduct.agents[i]].conduct;
-        conduct.priority = command->conduct.priority;
-        conduct.holds = command->conduct.holds;
-        agents_set_conduct(world, command->conduct.agents[i], conduct);
+    const DriveInput *input = &command->drive.inputs[index];
+    float speed = vec_length(input->velocity);
+    part->made_goal =
+        (Goal){GOAL_FLOW, speed, input->seconds, .point = input->velocity, .driven = true};
+    part->order =
+        (Order){&input->agent, 1, &part->made_goal, .goal_count = speed < GOAL_SPEED_MIN ? 0 : 1};
+    part->is_order = true;
+    return true;
+}
+
+static bool set_conduct(World *world, const Command *command, uint32_t *id, Error *error)
+{
+    for (size_t i = 0; i < command->agent_count; i++) {
+        AgentParams params = world->agents.items[command->agents[i]].params;
+        params.priority = command->conduct.priority;
+        params.holds = command->conduct.holds;
+        agents_set_params(world, command->agents[i], params);
     }
     return true;
 }
 
-static bool set_view(World *world, const Command *command, uint32_t *first_id, Error *error)
+static bool assign(World *world, const Command *command, uint32_t *id, Error *error)
 {
-    (void)first_id;
+    PlayerId player = owners_player(&world->owners, command->player);
+    owners_give(&world->owners, command->agents, command->agent_count, player);
+    return true;
+}
+
+static bool check_view(const World *world, const Command *command, Error *error)
+{
     Box box = command->view.box;
     if (!(box.min.x <= box.max.x && box.min.y <= box.max.y))
         return error_set(error, ERROR_INVALID, "the view (%g, %g) to (%g, %g) is not a box",
                          box.min.x, box.min.y, box.max.x, box.max.y);
-    if (world->views.all.count == VIEW_LIMIT && !views_find(&world->views, command->view.id))
-        return error_set(error, ERROR_LIMIT, "a world has at most %u views", VIEW_LIMIT);
-    detail_set_view(world, command->view.id, box);
+    return world->views.all.count < VIEW_LIMIT || views_find(&world->views, command->view.id) ||
+           error_set(error, ERROR_LIMIT, "a world has at most %u views", VIEW_LIMIT);
+}
+
+static bool set_view(World *world, const Command *command, uint32_t *id, Error *error)
+{
+    detail_set_view(world, command->view.id, command->view.box);
     return true;
 }
 
-static bool drop_view(World *world, const Command *command, uint32_t *first_id, Error *error)
+static bool drop_view(World *world, const Command *command, uint32_t *id, Error *error)
 {
-    (void)first_id;
     if (!views_find(&world->views, command->view.id))
         return error_set(error, ERROR_NOT_FOUND, "there is no view %u", command->view.id);
     views_drop(&world->views, command->view.id);
     return true;
 }
 
-static bool add_obstacle(World *world, const Command *command, uint32_t *first_id, Error *error)
+static bool add_obstacle(World *world, const Command *command, uint32_t *id, Error *error)
 {
-    return changes_add_obstacle(world, &command->add_obstacle, first_id, error);
+    return world_add_obstacle(world, &command->add_obstacle, id, error);
 }
 
-static bool remove_obstacle(World *world, const Command *command, uint32_t *first_id, Error *error)
+static bool remove_obstacle(World *world, const Command *command, uint32_t *id, Error *error)
 {
-    (void)first_id;
-    return changes_remove_obstacle(world, command->remove_obstacle, error);
+    return world_remove_obstacle(world, command->remove_obstacle, error);
 }
 
-bool world_apply(World *world, const Command *command, uint32_t *first_id, Error *error)
+const CommandType COMMAND_TYPES[COMMAND_KIND_COUNT] = {
+    [COMMAND_SPAWN] = {"spawn", check_spawn, spawn, spawn_part, "agent", .open_to_players = true},
+    [COMMAND_REMOVE] = {"remove", .apply = remove_agents, .open_to_players = true,
+                        .log = LOG_FRAME_AND_COMMAND},
+    [COMMAND_ORDER] = {"order", check_orders, give_orders, order_part, "order",
+                       .open_to_players = true, .log = LOG_COMMAND_AND_EVENTS},
+    [COMMAND_DRIVE] = {"drive", NULL, give_orders, drive_part, "input", .open_to_players = true,
+                       .log = LOG_COMMAND_AND_EVENTS},
+    [COMMAND_SET_CONDUCT] = {"set_conduct", .apply = set_conduct},
+    [COMMAND_ASSIGN] = {"assign", check_player, assign, .takes_departed = true},
+    [COMMAND_SET_VIEW] = {"set_view", check_view, .apply = set_view},
+    [COMMAND_DROP_VIEW] = {"drop_view", .apply = drop_view},
+    [COMMAND_ADD_OBSTACLE] = {"add_obstacle", .apply = add_obstacle},
+    [COMMAND_REMOVE_OBSTACLE] = {"remove_obstacle", .apply = remove_obstacle},
+};
+
+bool command_part(const Command *command, size_t index, CommandPart *part)
 {
-    static bool (*const handlers[COMMAND_KIND_COUNT])(World *, const Command *, uint32_t *,
-                                                      Error *) = {
-        [COMMAND_SPAWN] = spawn,
-        [COMMAND_REMOVE] = remove_agents,
-        [COMMAND_ORDER] = order,
-        [COMMAND_SET_CONDUCT] = set_conduct,
-        [COMMAND_SET_VIEW] = set_view,
-        [COMMAND_DROP_VIEW] = drop_view,
-        [COMMAND_ADD_OBSTACLE] = add_obstacle,
-        [COMMAND_REMOVE_OBSTACLE] = remove_obstacle,
-    };
-    uint32_t unwanted;
-    return handlers[command->kind](world, command, first_id ? first_id : &unwanted, error);
+    const CommandType *type = &COMMAND_TYPES[command->kind];
+    *part =
+        (CommandPart){.order = {.agents = command->agents, .agent_count = command->agent_count}};
+    return type->part ? type->part(command, index, part) : index == 0;
+}
+
+bool command_blame_part(const Command *command, size_t index, Error *error)
+{
+    const char *name = COMMAND_TYPES[command->kind].part_name;
+    return name && error_prefix(error, "%s %zu", name, index);
+}
+
+static bool check_part(const World *world, const CommandType *type, const CommandPart *part,
+                       Error *error)
+{
+    const Order *order = &part->order;
+    for (size_t i = 0; i < order->agent_count; i++) {
+        AgentId id = order->agents[i];
+        if (id >= world->agents.count)
+            return error_set(error, ERROR_NOT_FOUND, "there is no agent %u", id);
+        if (world->agents.items[id].status == AGENT_GONE && !type->takes_departed)
+            return error_set(error, ERROR_NOT_FOUND, "agent %u has left the world", id);
+    }
+    /* A new agent's goals are checked with its definition, since they may name other new agents. */
+    return part->def ||
+           agents_check_goals(order->goals, order->goal_count, (AgentId)world->agents.count, error);
+}
+
+bool world_apply(World *world, const Command *command, uint32_t *id, Error *error)
+{
+    const CommandType *type = &COMMAND_TYPES[command->kind];
+    CommandPart part;
+    for (size_t i = 0; command_part(command, i, &part); i++)
+        if (!check_part(world, type, &part, error))
+            return command_blame_part(command, i, error);
+    return (!type->check || type->check(world, command, error)) &&
+           type->apply(world, command, id ? id : &(uint32_t){0}, error);
 }

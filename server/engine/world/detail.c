@@ -1,20 +1,19 @@
 #include "world/detail.h"
 
 #include "world/agents.h"
-#include "world/changes.h"
 #include "world/goals.h"
 
-/* Keeps steering's draws apart from those that goals make. */
+/* Keeps steering's random draws apart from those for goals. */
 #define STEERING_STREAMS (UINT64_C(1) << 32)
 
-#define HYSTERESIS 0.5f /* m beyond a zone, in which those who are steered stay so */
+#define HYSTERESIS 0.5f /* m beyond a zone, in which a steered agent stays steered */
 
-/* They stay so for this long after, too. It is the same for all: were some of a crowd steered and
- * others not, each half would walk through the other and gain by it. */
+/* An agent stays steered for this long after it was last near a zone. The time is the same for all:
+ * if half of a crowd were steered and half not, each half would walk through the other. */
 #define LINGER_SECONDS 1.0f
 
-/* One who is promoted this soon after it was last near a view stays steered for longer, since each
- * handover in a throng sets it back a little. */
+/* An agent that is promoted within FLICKER_SECONDS of being near a zone stays steered for
+ * SETTLE_SECONDS, since each handover in a dense crowd sets it back a little. */
 #define FLICKER_SECONDS 3.0f
 #define SETTLE_SECONDS  10.0f
 
@@ -25,30 +24,21 @@ enum {
 static void join_crowd(World *world, AgentId id, const Handover *handover)
 {
     Agent *agent = &world->agents.items[id];
-    Crowd *crowd = &world->crowd;
-    uint32_t slot = crowd_add(crowd, id, handover->position, agent->radius);
-    crowd->heading[slot] = handover->heading;
-    crowd->velocity[slot] = handover->velocity;
-    crowd->walker[slot].random =
-        random_stream(world->seed, STEERING_STREAMS + id + ((uint64_t)world->frame << 34));
-    steering_set_conduct(crowd, slot, agent->conduct);
+    uint64_t stream = STEERING_STREAMS + id + ((uint64_t)world->frame << 34);
+    steering_insert(&world->crowd, id, handover, random_stream(world->seed, stream));
     bool flickers = agent->steered_until &&
                     (float)(world->frame - agent->steered_until) * world->frame_seconds <
                         FLICKER_SECONDS - LINGER_SECONDS;
     agent->steered_until = world_frame_after(world, flickers ? SETTLE_SECONDS : LINGER_SECONDS);
     if (world->occupancy.current)
-        occupancy_add(&world->occupancy, handover->position, agent->radius);
+        occupancy_add(&world->occupancy, handover->position, agent->params.radius);
 }
 
 void detail_enter(World *world, AgentId id)
 {
     const Agent *agent = &world->agents.items[id];
     Handover handover = {
-        .position = agent->position,
-        .heading = agent->heading,
-        .radius = agent->radius,
-        .scripted = agent->conduct.scripted,
-    };
+        .position = agent->position, .heading = agent->heading, .params = agent->params};
     if (world->proxy && !views_near(&world->views, agent->position, 0)) {
         proxy_insert(world->proxy, id, &handover);
         return;
@@ -64,19 +54,9 @@ static void promote_at(World *world, AgentId id, Vec2 position)
     handover.position = position;
     if (agent->spawn_frame == world->frame)
         handover.velocity = vec_scale(agent->heading, agent->start_speed);
+    handover.target.drive = vec(0, 0); /* it walks its route until its goal's next review */
     join_crowd(world, id, &handover);
-
-    const Trip *trip = &handover.trip;
-    uint32_t slot = crowd_slot(&world->crowd, id);
-    steering_send(
-        &world->crowd, slot,
-        &(Errand){trip->area, trip->reach, trip->speed, trip->leaves, .gathers = trip->gathers});
-    world->crowd.desire[slot] = vec_scale(handover.heading, trip->speed);
-    Way *way = &world->crowd.walker[slot].way;
-    way_set_route(way, &handover.route);
-    way->next = handover.route.count ? handover.next : 0;
-    way->target = handover.route.points[way->next];
-    world_emit(world, EVENT_PROMOTED, id, 0);
+    agents_emit(world, EVENT_PROMOTED, id, 0);
 }
 
 static bool promote_in_place(World *world, const Sighting *sighting)
@@ -87,25 +67,25 @@ static bool promote_in_place(World *world, const Sighting *sighting)
     return true;
 }
 
-/* Where there is no room at all it overlaps, and the guard lets those concerned only separate. */
+/* With no free spot at all the agent overlaps others, and the guard lets them only separate. */
 static void promote_nearby(World *world, const Sighting *sighting)
 {
     SpotSearch search = {
         .occupancy = &world->occupancy,
-        .obstacles = world->obstacles,
-        .nav = world->nav,
+        .ground = world->ground,
         .views = &world->views,
         .from = sighting->position,
-        .heading = proxy_peek(world->proxy, sighting->id).heading,
+        .heading = proxy_heading(world->proxy, sighting->id),
         .radius = sighting->radius,
     };
     Vec2 spot = sighting->position;
     placement_find(&search, &spot);
     promote_at(world, sighting->id, spot);
-    changes_note_agent(world, sighting->id);
+    agents_note_holder(world, sighting->id);
 }
 
-/* As many as can keep their places do, first those who stand, who may have been seen there. */
+/* As many agents as possible keep their places. Those who stand have first claim, since a player
+ * may have seen them there. */
 static void promote_sighted(World *world)
 {
     Sightings *sighted = &world->sighted;
@@ -133,7 +113,8 @@ void detail_set_view(World *world, ViewId id, Box box)
     bool same_zone = before && box_contains(before->zone, view.zone.min) &&
                      box_contains(before->zone, view.zone.max);
 
-    /* The view is put afterwards, since anyone may turn up where it shows new ground. */
+    /* The view is stored last, so that displaced agents may still be put where it shows new ground.
+     */
     if (world->proxy && !same_zone) {
         proxy_watch(world->proxy, view.zone, &world->sighted);
         promote_sighted(world);
@@ -141,18 +122,19 @@ void detail_set_view(World *world, ViewId id, Box box)
     views_put(&world->views, &view);
 }
 
-static void hear(World *world, const News *news)
+static void handle_proxy_event(World *world, const ProxyEvent *event)
 {
-    if (!proxy_holds(world->proxy, news->id))
+    if (!proxy_holds(world->proxy, event->id))
         return; /* it has arrived and left */
-    if (news->kind == NEWS_WAYPOINT)
-        ARRAY_PUSH(&world->events, (Event){EVENT_WAYPOINT, news->id, news->position, 0});
-    else if (news->kind == NEWS_ENTERED)
-        ARRAY_PUSH(&world->sighted, (Sighting){.id = news->id,
-                                               .position = news->position,
-                                               .radius = world->agents.items[news->id].radius});
+    if (event->kind == PROXY_WAYPOINT)
+        ARRAY_PUSH(&world->events, (Event){EVENT_WAYPOINT, event->id, event->position, 0});
+    else if (event->kind == PROXY_ENTERED)
+        ARRAY_PUSH(&world->sighted,
+                   (Sighting){.id = event->id,
+                              .position = event->position,
+                              .radius = world->agents.items[event->id].params.radius});
     else
-        goals_errand_over(world, news->id, news->kind == NEWS_ARRIVED);
+        goals_target_done(world, event->id, event->kind == PROXY_ARRIVED);
 }
 
 void detail_advance_proxy(World *world)
@@ -161,35 +143,23 @@ void detail_advance_proxy(World *world)
     if (!world->proxy)
         return;
     world->had_proxy_time |= proxy_counts(world->proxy).travellers > 0;
-    const NewsList *news = proxy_advance(world->proxy);
-    for (size_t i = 0; i < news->count; i++)
-        hear(world, &news->items[i]);
+    const ProxyEvents *events = proxy_advance(world->proxy);
+    for (size_t i = 0; i < events->count; i++)
+        handle_proxy_event(world, &events->items[i]);
     promote_sighted(world);
     world->checksum += proxy_counts(world->proxy).checksum;
 }
 
 static void demote(World *world, uint32_t slot)
 {
-    Crowd *crowd = &world->crowd;
-    const Walker *walker = &crowd->walker[slot];
-    AgentId id = crowd->id[slot];
-    Handover handover = {
-        .position = crowd->position[slot],
-        .velocity = crowd->velocity[slot],
-        .heading = crowd->heading[slot],
-        .radius = crowd->radius[slot],
-        .scripted = walker->conduct.scripted,
-        .trip = trip_of(&walker->errand),
-        .route = way_route(&walker->way),
-        .next = walker->way.next,
-    };
-    world_emit(world, EVENT_DEMOTED, id, 0);
-    crowd_remove(crowd, slot);
+    AgentId id = world->crowd.id[slot];
+    agents_emit(world, EVENT_DEMOTED, id, 0);
+    Handover handover = steering_remove(&world->crowd, slot);
     proxy_insert(world->proxy, id, &handover);
     world->occupancy.current = false;
 }
 
-static bool is_forgotten(World *world, uint32_t slot)
+static bool is_out_of_sight(World *world, uint32_t slot)
 {
     const Crowd *crowd = &world->crowd;
     Agent *agent = &world->agents.items[crowd->id[slot]];
@@ -209,27 +179,24 @@ void detail_demote(World *world)
         if (slot >= PREFETCH_SLOTS)
             __builtin_prefetch(&world->agents.items[crowd->id[slot - PREFETCH_SLOTS]].steered_until,
                                1);
-        if (is_forgotten(world, slot))
+        if (is_out_of_sight(world, slot))
             demote(world, slot);
     }
 }
 
 void detail_displace(World *world, AgentId id, Vec2 position)
 {
-    if (detail_is_unseen(world, id) && views_near(&world->views, position, 0)) {
+    if (world_is_unseen(world, id) && views_near(&world->views, position, 0)) {
         promote_at(world, id, position);
-    } else if (detail_is_unseen(world, id)) {
+    } else if (world_is_unseen(world, id)) {
         Handover handover = proxy_remove(world->proxy, id);
         handover.position = position;
-        handover.route.count = 0;
+        corridor_forget(&handover.corridor);
         proxy_insert(world->proxy, id, &handover);
-        world_emit(world, EVENT_WAYPOINT, id, 0);
+        agents_emit(world, EVENT_WAYPOINT, id, 0);
     }
     uint32_t slot = crowd_slot(&world->crowd, id);
-    if (slot != SLOT_NONE) {
-        world->crowd.position[slot] = position;
-        world->crowd.walker[slot].wall_gap = 0;
-        way_forget(&world->crowd.walker[slot].way);
-    }
-    changes_note_agent(world, id);
+    if (slot != SLOT_NONE)
+        steering_teleport(&world->crowd, slot, position);
+    agents_note_holder(world, id);
 }

@@ -7,24 +7,14 @@
 /* Puts an agent that enters the world at its level, standing. */
 void detail_enter(World *world, AgentId id);
 
-/* Adds or moves a view, and promotes those in its zone. */
+/* Adds or moves a view, and promotes the agents in its zone. */
 void detail_set_view(World *world, ViewId id, Box box);
 
-/* Takes the proxy into this frame, and acts on its news. */
+/* Takes the proxy into this frame, and acts on its events. */
 void detail_advance_proxy(World *world);
 
-/* Hands the proxy those whom no view has been near for a while. */
+/* Hands the proxy the agents whom no view has been near for a while. */
 void detail_demote(World *world);
 
 /* Puts a present agent somewhere else, at once. It plans anew from there. */
 void detail_displace(World *world, AgentId id, Vec2 position);
-
-static inline bool detail_is_unseen(const World *world, AgentId id)
-{
-    return world->proxy && proxy_holds(world->proxy, id);
-}
-
-static inline Trip trip_of(const Errand *errand)
-{
-    return (Trip){errand->area, errand->reach, errand->speed, errand->leaves, errand->gathers};
-}

@@ -1,7 +1,5 @@
 #include "world/inspect.h"
 
-#include <string.h>
-
 #include "world/agents.h"
 
 /* Further than any module looks. */
@@ -24,17 +22,6 @@ static bool check_steered(const World *world, AgentId id, Error *error)
                      id, agent.position.x, agent.position.y);
 }
 
-static void copy_agent(const Crowd *from, uint32_t slot, Crowd *to)
-{
-    uint32_t copy = crowd_add(to, from->id[slot], from->position[slot], from->radius[slot]);
-    to->velocity[copy] = from->velocity[slot];
-    to->heading[copy] = from->heading[slot];
-    to->desire[copy] = from->desire[slot];
-    to->walker[copy] = from->walker[slot];
-    way_unshare(&to->walker[copy].way);
-    memcpy(crowd_mind(to, copy), crowd_mind(from, slot), from->mind_size);
-}
-
 static void copy_surroundings(const World *world, uint32_t centre, Crowd *copy)
 {
     const Crowd *crowd = &world->crowd;
@@ -43,9 +30,7 @@ static void copy_surroundings(const World *world, uint32_t centre, Crowd *copy)
     for (uint32_t slot = 0; slot < crowd->count; slot++)
         if (vec_distance(crowd->position[slot], crowd->position[centre]) < range &&
             agent_is_present(&world->agents.items[crowd->id[slot]]))
-            copy_agent(crowd, slot, copy);
-    copy->largest_radius = crowd->largest_radius;
-    copy->highest_speed = crowd->highest_speed;
+            steering_copy_agent(crowd, slot, copy);
 }
 
 bool world_inspect(const World *world, AgentId id, Sketch *sketch, Error *error)
@@ -57,14 +42,8 @@ bool world_inspect(const World *world, AgentId id, Sketch *sketch, Error *error)
     copy_surroundings(world, crowd_slot(&world->crowd, id), &crowd);
     Discs discs = crowd_discs(&crowd);
     grid_rebuild(&grid, &discs, NULL);
-    Scene scene = {&crowd,
-                   &grid,
-                   world->obstacles,
-                   world->nav,
-                   world->frame + 1,
-                   world->frame_seconds,
-                   world->groups.squares.count ? &world->groups : NULL};
-    steering_rehearse(world->steering, &scene, crowd_slot(&crowd, id), sketch);
+    StepContext context = world_step_context(world, &crowd, &grid, world->frame + 1);
+    steering_rehearse(world->steering, &context, crowd_slot(&crowd, id), sketch);
     grid_free(&grid);
     crowd_free(&crowd);
     return true;

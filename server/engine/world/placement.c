@@ -89,9 +89,10 @@ static bool can_reach(const Sweep *sweep, Vec2 spot)
 {
     const SpotSearch *search = sweep->search;
     return box_contains(box_around(vec(0, 0), COORDINATE_LIMIT), spot) &&
-           obstacles_sweep_clear(search->obstacles, sweep->centre, spot, sweep->body) &&
-           obstacles_clearance(search->obstacles, spot, search->radius) >= search->radius &&
-           (sweep->blockaded || !nav_blockaded(search->nav, sweep->centre, spot, search->radius));
+           ground_sweep_clear(search->ground, sweep->centre, spot, sweep->body) &&
+           ground_clearance(search->ground, spot, search->radius) >= search->radius &&
+           (sweep->blockaded ||
+            !ground_blockaded(search->ground, sweep->centre, spot, search->radius));
 }
 
 static bool is_vacant(const SpotSearch *search, Vec2 spot)
@@ -140,9 +141,9 @@ bool placement_find(const SpotSearch *search, Vec2 *spot)
 {
     Vec2 centre = search->from;
     for (int hop = 0; hop < HOPS; hop++) {
-        float room = obstacles_clearance(search->obstacles, centre, search->radius);
+        float room = ground_clearance(search->ground, centre, search->radius);
         Sweep sweep = {search, centre, maxf(room - CELL_SLACK, 0),
-                       nav_blockaded(search->nav, centre, centre, search->radius)};
+                       ground_blockaded(search->ground, centre, centre, search->radius)};
         if (search_rings(&sweep, true, spot))
             return true;
         if (!search_rings(&sweep, false, &centre))

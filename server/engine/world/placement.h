@@ -30,8 +30,7 @@ bool occupancy_is_free(const Occupancy *occupancy, Vec2 position, float radius);
 
 typedef struct SpotSearch {
     const Occupancy *occupancy;
-    const Obstacles *obstacles;
-    const Nav *nav;
+    const Ground *ground;
     const Views *views;   /* if not null, it may not turn up in one of these */
     const Shape *shunned; /* if not null, nor touch this */
     Vec2 from;

@@ -1,9 +1,10 @@
 /* The inside of a world, shared by the files of this folder and by no one else. */
 #pragma once
 
+#include "steer/control.h"
 #include "steer/groups.h"
 #include "steer/steering.h"
-#include "world/history.h"
+
 #include "world/placement.h"
 #include "world/world.h"
 
@@ -21,51 +22,57 @@ typedef struct Agent {
     Tally tally;
     Random random;
     Vec2 position, heading; /* while it is steered, the crowd has the current ones */
-    float radius;
+    AgentParams params;
     float start_speed;
     uint32_t spawn_frame, despawn_frame, arrival_frame;
     uint32_t goal_end_frame; /* of a goal that ends with its duration */
-    uint32_t review_frame;   /* when its errand must be worked out anew */
+    uint32_t review_frame;   /* when its target must be worked out again */
     uint32_t steered_until;  /* the frame after which it may be demoted */
-    uint32_t collisions;     /* one more than its place in Contacts.records; 0 for none */
+    uint32_t collisions;     /* one more than its place in CollisionRecords.records; 0 for none */
     uint32_t emitter;        /* one more than its place in World.emitters; 0 for none */
     uint16_t goal_count, goals_missed;
-    Conduct conduct;
     uint8_t status : 2; /* AgentStatus */
     bool missed_since_order : 1;
-    bool stands : 1;      /* its errand has no speed */
+    bool stands : 1;      /* its target has no speed */
     bool is_holder : 1;   /* it is in World.holders */
-    bool awaits_turn : 1; /* it is still on the errand that an order has replaced */
+    bool awaits_turn : 1; /* it still has the target that an order has replaced */
 } Agent;
 
-/* The present one first. Valid until the goals change or an agent is defined. */
+/* The present goal is first. Valid until the goals change or an agent is defined. */
 static inline Goal *agent_goals(const Agent *agent)
 {
     return agent->goal_count > 1 ? agent->goal_block : (Goal *)&agent->only_goal;
 }
 
-typedef ARRAY(AgentId) AgentIds;
+static inline bool agent_is_present(const Agent *agent)
+{
+    return agent->status == AGENT_WALKING || agent->status == AGENT_STOPPED;
+}
 
-/* A frame in which an agent needs attention. One that no longer does is passed over. */
-typedef struct Alarm {
+static inline bool agent_is_blockade(const Agent *agent)
+{
+    return agent->params.holds && agent->stands && agent_is_present(agent);
+}
+
+/* A frame in which an agent needs attention. A timer is never cancelled, but ignored if stale. */
+typedef struct Timer {
     uint32_t frame;
     AgentId agent;
-} Alarm;
+} Timer;
 
-typedef struct Contacts {
+typedef struct CollisionRecords {
     ARRAY(Collisions) records;
     AgentIds touching; /* in the last frame */
-} Contacts;
+} CollisionRecords;
 
-/* Those who stand and hold their ground. */
+/* The agents who stand and hold their ground. */
 typedef struct Holders {
-    AgentIds ids;              /* and some who no longer do */
-    ARRAY(Blockade) blockades; /* as nav was last told */
-    uint32_t next_frame;       /* the soonest that it is told again */
+    AgentIds ids;        /* and some agents who no longer do */
+    uint32_t next_frame; /* the soonest that the ground is told of them again */
     bool changed;
 } Holders;
 
-/* A member that later frames depend on needs its line in exact.c. */
+/* A member that later frames depend on needs its line in checkpoint_exact.c. */
 struct World {
     uint64_t seed;
     float frame_seconds;
@@ -73,23 +80,22 @@ struct World {
     bool agents_stay;
     Jobs *jobs;
 
-    Obstacles *obstacles;
-    Nav *nav;
-    History history;
+    Ground *ground;
     Steering *steering;
     Crowd crowd;
     Grid grid;
-    Contacts contacts;
+    CollisionRecords collisions;
     Proxy *proxy; /* null at full detail */
     Holders holders;
     Groups groups; /* among the steered */
 
     ARRAY(Agent) agents;
     ARRAY(AgentDef) emitters; /* own their goals */
-    ARRAY(Alarm) alarms;      /* a heap, soonest first */
+    ARRAY(Timer) timers;      /* a heap, soonest first */
     AgentIds entering;        /* their time has come, and they wait for a free spot */
     AgentIds leaving;         /* shown for the last time in this frame */
     Views views;
+    Owners owners;
 
     uint32_t frame;
     ARRAY(Event) events;
@@ -103,14 +109,38 @@ struct World {
     /* Scratch, on which no later frame depends. */
     Occupancy occupancy;
     Sightings sighted, flock;
-    Nav *spare_nav; /* for world_path */
-    NavScratch *path_scratch;
 };
 
-void world_emit(World *world, EventKind kind, AgentId id, uint32_t other);
-
 /* The frame `seconds` from now, or NEVER. */
-uint32_t world_frame_after(const World *world, float seconds);
+static inline uint32_t world_frame_after(const World *world, float seconds)
+{
+    double frame = world->frame + floor((double)seconds / world->frame_seconds + 0.5);
+    return frame < NEVER ? (uint32_t)frame : NEVER;
+}
+
+static inline bool world_is_unseen(const World *world, AgentId id)
+{
+    return world->proxy && proxy_holds(world->proxy, id);
+}
 
 /* Makes the grid hold the crowd as it stands. */
-void world_index_crowd(World *world);
+static inline void world_index_crowd(World *world)
+{
+    Discs discs = crowd_discs(&world->crowd);
+    grid_rebuild(&world->grid, &discs, world->jobs);
+}
+
+/* What steering is given to make a frame. */
+static inline StepContext world_step_context(const World *world, Crowd *crowd, const Grid *grid,
+                                             uint32_t frame)
+{
+    return (StepContext){crowd,
+                         grid,
+                         world->ground,
+                         frame,
+                         world->frame_seconds,
+                         world->groups.squares.count ? &world->groups : NULL};
+}
+
+/* A world without agents on this ground, which it takes over even if it fails. */
+World *world_create_on(const WorldDef *def, Ground *ground, Error *error);

@@ -6,11 +6,13 @@
 #include "base/jobs.h"
 #include "base/parameters.h"
 #include "metrics/tally.h"
-#include "nav/nav.h"
+
 #include "proxy/proxy.h"
-#include "scenario/scenario.h"
+
 #include "steer/footstep.h"
 #include "world/command.h"
+#include "world/owners.h"
+#include "world/scenario.h"
 
 /* Rises whenever the result of a step changes. Builds with the same version replay each other's
  * runs bit for bit. tests/unit/world/checksums_test.c catches a change that forgot to raise it. */
@@ -18,8 +20,6 @@
 
 #define WORLD_AGENT_LIMIT 16000000u /* ids given out over a world's life */
 #define WORLD_GOAL_LIMIT  4096u     /* queued for one agent */
-
-typedef struct World World;
 
 typedef enum Detail {
     DETAIL_FULL,  /* every agent is steered */
@@ -86,7 +86,7 @@ typedef struct AgentReport {
     AgentStatus status;
     bool steered;
     Vec2 position, velocity; /* the last, if it is gone */
-    float radius;
+    AgentParams params;
     uint32_t goals_left;
     uint32_t goals_missed; /* given up as unreachable */
     uint64_t spawn_frame;
@@ -113,9 +113,9 @@ WorldDef world_def_default(void);
 World *world_create(const WorldDef *def, Error *error);
 void world_destroy(World *world);
 
-/* Between steps, all or nothing: a refused command leaves no trace. `first_id`, if not null, gets
+/* Between steps, all or nothing: a refused command leaves no trace. `id`, if not null, gets
  * the id of the first agent spawned (the rest follow) or of the obstacle added. */
-bool world_apply(World *world, const Command *command, uint32_t *first_id, Error *error);
+bool world_apply(World *world, const Command *command, uint32_t *id, Error *error);
 
 void world_step(World *world);
 
@@ -129,12 +129,16 @@ WorldStats world_stats(const World *world);
 const Obstacles *world_obstacles(const World *world);
 const ViewList *world_views(const World *world);
 
+Owners *world_owners(World *world);
+
+/* A player's agents that have not left the world. Valid until the next command. */
+const AgentIds *world_owned_agents(World *world, PlayerId player);
+
 /* Appends every present agent whose centre is in the box, seen or not, and promotes no one. */
 void world_within(const World *world, Box box, Sightings *found);
 
-/* The shortest path as things stand, around obstacles and those who hold their ground. It is valid
- * until the next call. The first for a radius that no agent has may take as long as creation. */
-bool world_path(World *world, const RouteRequest *request, Path *path, Error *error);
+/* For ground_path, whose paths lead around obstacles and the agents who hold their ground. */
+Ground *world_ground(World *world);
 
 /* The latest footstep of an agent in the frame, valid as long as that is. Null unless its module
  * walks in footsteps. */

@@ -8,7 +8,7 @@ pkg_check_modules(TRAIN_LIBRARIES REQUIRED IMPORTED_TARGET jansson popt)
 throng_layer(train
   SOURCES booster.c contexts.c corpus.c drill.c evaluate.c files.c fit.c label.c meter.c oracle.c
     pipeline.c rehearsal.c trial.c
-  USES world storage
+  USES scenario storage
   LINKS PkgConfig::XGBOOST PkgConfig::TRAIN_LIBRARIES)
 
 add_executable(throng-train main.c)

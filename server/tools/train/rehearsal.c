@@ -1,5 +1,7 @@
 #include "train/rehearsal.h"
 
+#include "scenario/scenario.h"
+
 #include <string.h>
 
 #include "steer/learned/learned.h"

@@ -42,7 +42,8 @@ bool is_plain_walker(const AgentDef &agent)
         if (agent.goals[i].kind != GOAL_SEEK_POINT && agent.goals[i].kind != GOAL_SEEK_BOX)
             return false;
     }
-    return agent.goal_count > 0 && agent.spawn_time == 0 && !agent.emitter && !agent.scripted;
+    return agent.goal_count > 0 && agent.spawn_time == 0 && !agent.emitter &&
+           !agent.params.scripted;
 }
 
 /* A crowd's indices are the scenario's, since every agent is added before any leaves. */
@@ -57,11 +58,11 @@ struct Crowd {
 void add_agent(Crowd &crowd, const AgentDef &def)
 {
     dtCrowdAgentParams params = {};
-    params.radius = def.radius;
+    params.radius = def.params.radius;
     params.height = 2;
     params.maxAcceleration = ACCELERATION;
     params.collisionQueryRange = QUERY_RANGE;
-    params.pathOptimizationRange = 30 * def.radius;
+    params.pathOptimizationRange = 30 * def.params.radius;
     params.updateFlags = DT_CROWD_ANTICIPATE_TURNS | DT_CROWD_OBSTACLE_AVOIDANCE |
                          DT_CROWD_OPTIMIZE_VIS | DT_CROWD_OPTIMIZE_TOPO;
     int index = crowd.agents.addAgent(lift(def.position).data(), &params);
@@ -133,7 +134,7 @@ void observe(Crowd &crowd, float frame_seconds, Outcome &outcome)
         Vec2 position = vec(agent->npos[0], agent->npos[2]);
         outcome.speed_sum += vec_distance(position, crowd.last_seen[i]) / frame_seconds;
         crowd.last_seen[i] = position;
-        if (!is_reached(def.goals[crowd.goals_done[i]], position, def.radius))
+        if (!is_reached(def.goals[crowd.goals_done[i]], position, def.params.radius))
             continue;
         crowd.agents.resetMoveTarget(i);
         if (++crowd.goals_done[i] == def.goal_count) {
@@ -154,7 +155,7 @@ Detour *detour_create(const Scenario *scenario, Error *error)
     }
     float largest_radius = 0;
     for (size_t i = 0; i < count; i++) {
-        largest_radius = maxf(largest_radius, scenario->agents.items[i].radius);
+        largest_radius = maxf(largest_radius, scenario->agents.items[i].params.radius);
         if (!is_plain_walker(scenario->agents.items[i])) {
             error_set(error, ERROR_INVALID, "agent %zu does more than walk to fixed goals", i);
             return nullptr;

@@ -233,7 +233,7 @@ PbSubscribe *subscription(Client *client, char *world, PbBox *view)
 
 PbBox *box(Client *client, float min_x, float min_y, float max_x, float max_y)
 {
-    return report_box((Box){{min_x, min_y}, {max_x, max_y}}, client->arena);
+    return box_encode((Box){{min_x, min_y}, {max_x, max_y}}, client->arena);
 }
 
 PbApply *walker(Client *client, char *world, Vec2 from, Vec2 to)

@@ -7,7 +7,7 @@ static void the_shortest_scenario_gets_a_pedestrian_and_its_files_name(void **st
     Scenario scenario = read_text("{'agents': [{'at': [1, 2], 'goals': [[10, 0]]}]}");
     const AgentDef *agent = scenario.agents.items;
     assert_string_equal(scenario.name, "case");
-    assert_true(agent->radius == 0.5f && agent->goals->speed == 1.3f);
+    assert_true(agent->params.radius == 0.5f && agent->goals->speed == 1.3f);
     assert_point(agent->goals->point, 10, 0);
     assert_true(box_contains(scenario.bounds, vec(1, 2)) &&
                 box_contains(scenario.bounds, vec(10, 0)));
@@ -23,9 +23,11 @@ static void every_trait_can_be_set_and_an_agents_own_beats_the_default(void **st
         "  'count': 3, 'spawn_interval': 4, 'despawn_time': 30, 'holds': false, 'name': null,"
         "  'scripted': true, 'emitter': true, 'steering': 'fields', 'comment': 'a bus'}]}");
     const AgentDef *plain = &scenario.agents.items[0], *bus = &scenario.agents.items[3];
-    assert_true(plain->radius == 0.2f && plain->priority == -3 && plain->holds && !plain->steering);
-    assert_true(bus->radius == 1 && bus->speed == 1 && bus->spawn_time == 10);
-    assert_true(bus->despawn_time == 30 && !bus->holds && bus->scripted && bus->emitter);
+    assert_true(plain->params.radius == 0.2f && plain->params.priority == -3 &&
+                plain->params.holds && !plain->steering);
+    assert_true(bus->params.radius == 1 && bus->speed == 1 && bus->spawn_time == 10);
+    assert_true(bus->despawn_time == 30 && !bus->params.holds && bus->params.scripted &&
+                bus->emitter);
     assert_point(bus->direction, 0, 2);
     assert_string_equal(bus->steering, "fields");
     scenario_free(&scenario);
@@ -61,9 +63,9 @@ static void ranges_give_each_agent_its_own_size_and_pace(void **state)
     float radii = 0, speeds = 0;
     for (size_t i = 0; i < 300; i++) {
         const AgentDef *agent = &scenario.agents.items[i];
-        assert_between(agent->radius, 0.2, 0.6);
+        assert_between(agent->params.radius, 0.2, 0.6);
         assert_true(agent->goals[0].speed == agent->goals[1].speed);
-        radii += agent->radius;
+        radii += agent->params.radius;
         speeds += agent->goals[0].speed;
     }
     assert_between(radii / 300, 0.37, 0.43);

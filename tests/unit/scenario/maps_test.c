@@ -65,7 +65,8 @@ static void a_query_is_an_agent_that_fits_a_one_cell_gap(void **state)
                             0.5f, &error));
     assert_point(scenario.agents.items->position, 0.25, 0.25);
     assert_point(scenario.agents.items->goals->point, 0.75, 0.75);
-    assert_true(scenario.agents.items->radius == 0.125f && scenario.query_lengths.items[0] == 1);
+    assert_true(scenario.agents.items->params.radius == 0.125f &&
+                scenario.query_lengths.items[0] == 1);
     scenario_free(&scenario);
 }
 

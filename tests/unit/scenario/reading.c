@@ -69,10 +69,10 @@ float least_gap(const Scenario *scenario)
     float least = INFINITY;
     const AgentDef *agents = scenario->agents.items;
     for (size_t i = 0; i < scenario->agents.count; i++) {
-        least = minf(least, clearance(scenario, agents[i].position) - agents[i].radius);
+        least = minf(least, clearance(scenario, agents[i].position) - agents[i].params.radius);
         for (size_t j = 0; j < i; j++)
             least = minf(least, vec_distance(agents[i].position, agents[j].position) -
-                                    agents[i].radius - agents[j].radius);
+                                    agents[i].params.radius - agents[j].params.radius);
     }
     return least;
 }

@@ -155,7 +155,8 @@ static void those_who_hold_still_gather_at_one_point(void **state)
 {
     Scenario scenario = {0};
     for (int i = 0; i < 12; i++)
-        scene_add_walker(&scenario, vec(-8 - 3 * (float)i, 0), vec(0, 0), 0.3f, 1.3f)->holds = true;
+        scene_add_walker(&scenario, vec(-8 - 3 * (float)i, 0), vec(0, 0), 0.3f, 1.3f)
+            ->params.holds = true;
     World *world = drive_create(&scenario, detail_of(state), NULL);
     drive_to_end(world, 90);
     for (AgentId id = 0; id < 12; id++)
@@ -187,8 +188,9 @@ static void a_path_shows_the_world_as_it_stands_and_changes_nothing(void **state
         const float radii[] = {0.3f, 0.11f};
         for (size_t i = 0; asks && i < COUNT_OF(radii); i++) {
             Path path;
-            assert_true(world_path(world, &(RouteRequest){{-12, 0}, {12, 0}, radii[i]}, &path,
-                                   &(Error){0}));
+            assert_true(ground_path(world_ground(world),
+                                    &(RouteRequest){{-12, 0}, {12, 0}, radii[i]}, &path,
+                                    &(Error){0}));
             assert_between(path.length, 45, 47);
         }
         drive_to_end(world, 60);

@@ -20,7 +20,7 @@ typedef World *Restorer(const WorldDef *, Serializer *, Error *);
 static World *start(WorldDef def, Scenario *scenario)
 {
     for (size_t i = 0; i < scenario->agents.count; i++)
-        scenario->agents.items[i].radius = 0.15f;
+        scenario->agents.items[i].params.radius = 0.15f;
     return scene_start(def, scenario);
 }
 
@@ -63,7 +63,7 @@ static void meddle(World *world, World *twin, Random *random)
     Order order = {&agent, 1, goals, random_below(random, 3), .queue = random_below(random, 2)};
     AgentDef def = agent_def_default();
     def.position = draw_place(world, random, 2);
-    def.radius = random_below(random, 8) ? 0.15f : 0.25f;
+    def.params.radius = random_below(random, 8) ? 0.15f : 0.25f;
     def.spawn_time = (float)random_below(random, 2);
     def.despawn_time = random_between(random, 2, 9);
     def.emitter = random_below(random, 2);
@@ -74,11 +74,11 @@ static void meddle(World *world, World *twin, Random *random)
         {COMMAND_SPAWN, .spawn = {&def, 1}},
         {COMMAND_ORDER, .order = {&order, 1}},
         {COMMAND_ORDER, .order = {&order, 1}},
-        {COMMAND_SET_CONDUCT, .conduct = {&agent, 1, 1, true}},
+        {COMMAND_SET_CONDUCT, &agent, 1, .conduct = {1, true}},
         {COMMAND_SET_VIEW, .view = {agent % 2, box_around(def.position, 3)}},
         {COMMAND_DROP_VIEW, .view = {.id = agent % 2}},
         /* These are rarer. */
-        {COMMAND_REMOVE, .remove = {&agent, 1}},
+        {COMMAND_REMOVE, .agents = &agent, .agent_count = 1},
         {COMMAND_ADD_OBSTACLE, .add_obstacle = {.centre = def.position, .radius = 0.2f}},
         {COMMAND_REMOVE_OBSTACLE, .remove_obstacle = obstacles - 1 - agent % 3},
     };
@@ -98,7 +98,8 @@ static void expect_same_agents(const World *world, const World *twin, bool unsee
     assert_int_equal(world_checksum(world), world_checksum(twin));
     for (AgentId id = 0; id < stats.agents; id++) {
         AgentReport a = world_agent(world, id), b = world_agent(twin, id);
-        assert_true(a.status == b.status && a.radius == b.radius && a.goals_left == b.goals_left);
+        assert_true(a.status == b.status && a.params.radius == b.params.radius &&
+                    a.goals_left == b.goals_left);
         assert_true(a.spawn_frame == b.spawn_frame && a.arrival_frame == b.arrival_frame);
         assert_true(a.goals_missed == b.goals_missed && a.encounters == b.encounters);
         assert_true(a.collisions.count == b.collisions.count && a.tally.energy == b.tally.energy);
@@ -296,7 +297,7 @@ static void a_refused_spawn_leaves_no_trace_in_the_planner(void **state)
     World *world = world_create(&def, &error);
     Serializer before = {0}, after = {0};
     AgentDef defs[] = {agent_def_default(), agent_def_default()};
-    defs[1].radius = -1;
+    defs[1].params.radius = -1;
     world_save_exact(world, &before);
     assert_false(world_apply(world, &(Command){COMMAND_SPAWN, .spawn = {defs, 2}}, NULL, &error));
     world_save_exact(world, &after);

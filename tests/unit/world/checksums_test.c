@@ -168,10 +168,8 @@ static void change_obstacles(Director *director, int frame)
 
 static void give_input(Director *director)
 {
-    Vec2 velocity = draw_offset(director, 1.5f);
-    Goal goal = {GOAL_FLOW, vec_length(velocity), 0.5f, .point = velocity, .driven = true};
-    apply(director, (Command){COMMAND_ORDER,
-                              .order = {&(Order){&(AgentId){1}, 1, &goal, .goal_count = 1}, 1}});
+    DriveInput input = {1, draw_offset(director, 1.5f), .seconds = 0.5f};
+    apply(director, (Command){COMMAND_DRIVE, .drive = {&input, 1}});
 }
 
 static void give_order(Director *director)
@@ -203,21 +201,21 @@ static void spawn_and_remove(Director *director, int turn)
     Goal goal = {GOAL_SEEK_POINT, 1.3f, INFINITY, .point = draw_place(director)};
     AgentDef def = agent_def_default();
     def.position = draw_place(director);
-    def.radius = turn % 3 ? 0.25f : 0.15f;
+    def.params.radius = turn % 3 ? 0.25f : 0.15f;
     def.spawn_time = (float)(turn % 2);
     def.despawn_time = turn % 4 ? INFINITY : 8;
     def.emitter = turn % 5 == 0;
-    def.scripted = turn % 7 == 0;
+    def.params.scripted = turn % 7 == 0;
     def.goals = &goal;
     def.goal_count = 1;
     apply(director, (Command){COMMAND_SPAWN, .spawn = {&def, 1}});
 
     AgentId agent = draw_agent(director);
     if (turn % 4 == 3 && agent != 1)
-        apply(director, (Command){COMMAND_REMOVE, .remove = {&agent, 1}});
+        apply(director, (Command){COMMAND_REMOVE, .agents = &agent, .agent_count = 1});
     else
         apply(director,
-              (Command){COMMAND_SET_CONDUCT, .conduct = {&agent, 1, (int8_t)(turn % 3), true}});
+              (Command){COMMAND_SET_CONDUCT, &agent, 1, .conduct = {(int8_t)(turn % 3), true}});
 }
 
 static void direct(Director *director, unsigned options, int frame)

@@ -41,7 +41,7 @@ AgentDef *drive_add_stander(Scenario *scenario, Vec2 position, float radius, boo
 {
     AgentDef *def = scene_add_walker(scenario, position, position, radius, 1);
     def->goal_count = 0;
-    def->holds = holds;
+    def->params.holds = holds;
     return def;
 }
 

@@ -80,7 +80,7 @@ static void sketch_a_meeting(const char *module, int frames, Sketch *sketch)
     Scenario scenario = {0};
     scene_add_box(&scenario, -20, 2, 20, 3);
     scene_add_walker(&scenario, vec(-4, 0), vec(20, 0), 0.5f, 1.3f)->steering = module;
-    scene_add_walker(&scenario, vec(4, 0), vec(-20, 0), 0.5f, 1.3f)->scripted = true;
+    scene_add_walker(&scenario, vec(4, 0), vec(-20, 0), 0.5f, 1.3f)->params.scripted = true;
     World *world = scene_start(world_def_default(), &scenario);
     while (frames-- > 0)
         world_step(world);

@@ -18,7 +18,7 @@ AgentDef *scene_add_walker(Scenario *scenario, Vec2 from, Vec2 to, float radius,
     *goal = (Goal){.kind = GOAL_SEEK_POINT, .speed = speed, .duration = INFINITY, .point = to};
     AgentDef def = agent_def_default();
     def.position = from;
-    def.radius = radius;
+    def.params.radius = radius;
     def.goals = goal;
     def.goal_count = 1;
     ARRAY_PUSH(&scenario->agents, def);
@@ -36,7 +36,7 @@ bool scene_draw_free_spot(const Scenario *scenario, Random *random, Box room, fl
             is_free &= shape_distance(&scenario->obstacles.items[i], *spot) > radius + 0.02f;
         for (size_t i = 0; avoid_agents && i < scenario->agents.count; i++) {
             const AgentDef *other = &scenario->agents.items[i];
-            is_free &= vec_distance(other->position, *spot) > radius + other->radius + 0.02f;
+            is_free &= vec_distance(other->position, *spot) > radius + other->params.radius + 0.02f;
         }
         if (is_free)
             return true;

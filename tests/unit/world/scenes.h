@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/random.h"
+#include "scenario/scenario.h"
 #include "world/world.h"
 
 void scene_add_box(Scenario *scenario, float x0, float y0, float x1, float y1);

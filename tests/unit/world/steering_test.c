@@ -87,7 +87,7 @@ static Outcome charge_through_one_point(bool guard, Vec2 centre)
         Vec2 spoke = vec_scale(vec_from_angle(TAU * i / 24), 6);
         AgentDef *def = scene_add_walker(&scenario, vec_add(centre, spoke), vec_sub(centre, spoke),
                                          i % 2 ? 0.2f : 0.6f, 1 + (float)(i % 5) * 2);
-        def->scripted = true;
+        def->params.scripted = true;
     }
     scene_add_box(&scenario, centre.x + 1, centre.y - 1, centre.x + 1.05f, centre.y + 3);
     WorldDef def = usual_def();
@@ -163,7 +163,7 @@ static void the_higher_priority_is_not_the_one_to_back_out(void **state)
         add_one_wide_corridor(&scenario);
         scene_add_walker(&scenario, vec(-2, 0), vec(12, 0), 0.5f, 1.3f);
         scene_add_walker(&scenario, vec(2, 0), vec(-12, 0), 0.5f, 1.3f);
-        scenario.agents.items[winner].priority = 1;
+        scenario.agents.items[winner].params.priority = 1;
         World *world = scene_start(usual_def(), &scenario);
         assert_clean(scene_run(world, JAM_SECONDS));
         assert_true(world_agent(world, winner).arrival_frame + 100 <
@@ -203,7 +203,7 @@ static float how_far_a_bystander_is_moved(bool holds, Outcome *outcome)
     scene_add_walker(&scenario, vec(-5, 0), vec(5, 0), 0.5f, 1.3f);
     AgentDef *bystander = scene_add_walker(&scenario, vec(0.1f, 0), vec(0, 0), 0.5f, 0);
     bystander->goal_count = 0;
-    bystander->holds = holds;
+    bystander->params.holds = holds;
     World *world = scene_start(usual_def(), &scenario);
     *outcome = scene_run(world, 60);
     float moved = vec_distance(world_agent(world, 1).position, vec(0.1f, 0));
@@ -247,7 +247,7 @@ static void walkers_keep_clear_of_a_scripted_mover_that_keeps_its_line(void **st
 {
     (void)state;
     Scenario scenario = {0};
-    scene_add_walker(&scenario, vec(-24, 0), vec(24, 0), 1.2f, 4)->scripted = true;
+    scene_add_walker(&scenario, vec(-24, 0), vec(24, 0), 1.2f, 4)->params.scripted = true;
     for (int i = 0; i < 4; i++)
         scene_add_walker(&scenario, vec((float)i * 3 - 3, -7 - (float)i), vec((float)i * 3, 9),
                          0.3f, 1.3f);
@@ -346,7 +346,7 @@ static uint64_t checksum_of_rooms(int threads)
     Error error;
     assert_true(scenario_builtin(&scenario, "town-700", 3, &error));
     for (int i = 0; i < 40; i++)
-        scenario.agents.items[i].radius = 0.2f;
+        scenario.agents.items[i].params.radius = 0.2f;
     WorldDef def = usual_def();
     def.jobs = jobs_create(threads);
     World *town = scene_start(def, &scenario);

@@ -82,7 +82,7 @@ static void agents_spawn_and_are_removed_at_the_level_of_their_place(void **stat
     drive(world, (Command){COMMAND_SPAWN, .spawn = {&defs[1], 1}});
     drive_for(world, 1);
     assert_int_equal(world_agent(world, 2).status, AGENT_PENDING);
-    drive(world, (Command){COMMAND_REMOVE, .remove = {&(AgentId){1}, 1}});
+    drive(world, (Command){COMMAND_REMOVE, .agents = &(AgentId){1}, .agent_count = 1});
     drive_for(world, 1);
     assert_int_equal(world_agent(world, 2).status, AGENT_STOPPED);
 

@@ -45,9 +45,9 @@ static void check_no_overlap(const World *world, AgentId id)
     for (size_t i = 0; i < frame.count; i++)
         if (frame.id[i] != id)
             assert_between(vec_distance(frame.position[i], agent.position),
-                           frame.radius[i] + agent.radius - COLLISION_DEPTH, INFINITY);
+                           frame.radius[i] + agent.params.radius - COLLISION_DEPTH, INFINITY);
     assert_between(obstacles_clearance(world_obstacles(world), agent.position, 9),
-                   agent.radius - 0.015, INFINITY);
+                   agent.params.radius - 0.015, INFINITY);
 }
 
 /* The watcher's views are those under which no one may have come or gone. */
@@ -65,7 +65,7 @@ static void check_agent(Watcher *watcher, AgentId id)
         watcher->returns += agent.steered && trace->seen_frame;
     } else if (vec_distance(trace->position, agent.position) > 0) {
         assert_true(obstacles_sweep_clear(world_obstacles(world), trace->position, agent.position,
-                                          agent.radius / 2));
+                                          agent.params.radius / 2));
         assert_between(vec_distance(trace->position, agent.position), 0, 1.5 * TOP_SPEED * FRAME);
     }
     assert_false(obstacles_contain(world_obstacles(world), agent.position));

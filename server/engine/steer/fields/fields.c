@@ -110,7 +110,7 @@ static Vec2 choose_velocity(const FieldsParameters *parameters, const Situation 
 /* Right of way has it give way, press on or stand in line, none of which the fields decide. */
 static bool is_contending(const Situation *situation)
 {
-    const Stance *stance = &situation->walker->stance;
+    const PublicState *stance = &situation->walker->stance;
     return situation->give_way.cause != SLOT_NONE || stance->pressing || stance->following;
 }
 
@@ -136,7 +136,7 @@ static Vec2 ease_towards(const FieldsParameters *parameters, const Situation *si
 static SteerCommand steer(const void *settings, const Situation *situation, void *memory)
 {
     const FieldsParameters *parameters = settings;
-    Stance *stance = &situation->walker->stance;
+    PublicState *stance = &situation->walker->stance;
     Vec2 choice = choose_velocity(parameters, situation, memory);
 
     /* One that has found a way round asks only those in that way to move. */

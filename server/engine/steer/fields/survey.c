@@ -29,7 +29,7 @@
 /* Of two whose ways meet. Both reach the same verdict. */
 static bool goes_first(const Body *other, const Body *own)
 {
-    const Stance *its = &other->stance;
+    const PublicState *its = &other->stance;
     if (its->priority != own->stance.priority)
         return its->priority > own->stance.priority;
     return its->rank != own->stance.rank ? its->rank > own->stance.rank : other->id < own->id;
@@ -37,7 +37,7 @@ static bool goes_first(const Body *other, const Body *own)
 
 static float share_of_duty(const Body *own, const Body *other, Relation relation)
 {
-    const Stance *its = &other->stance;
+    const PublicState *its = &other->stance;
     if (its->firm && !its->stopped)
         return DUTY_TRAFFIC;
     if (its->firm || its->priority > own->stance.priority)
@@ -54,7 +54,7 @@ static float share_of_duty(const Body *own, const Body *other, Relation relation
 static Vec2 expected_velocity(const Situation *situation, const Body *other, float gap,
                               Relation relation)
 {
-    const Stance *its = &other->stance;
+    const PublicState *its = &other->stance;
     Vec2 velocity = vec_lerp(other->velocity, its->intent, clampf(gap / CLOSE_GAP, 0, 1));
     if (relation != RELATION_MEETING || its->stopped || its->queuing ||
         !goes_first(other, situation_body(situation)))
@@ -89,7 +89,7 @@ static Neighbour observe(const FieldsParameters *parameters, const Situation *si
  * leaves out of its fields those whom right of way will move. */
 static bool will_make_way(const Situation *situation, const Body *other, Relation relation)
 {
-    const Stance *own = &situation->walker->stance;
+    const PublicState *own = &situation->walker->stance;
     if (!own->pressing || own->yielding || other->stance.firm || relation == RELATION_LEADER)
         return false;
     return relation == RELATION_FOLLOWER || !goes_first(other, situation_body(situation));
@@ -104,7 +104,7 @@ static float speed_in_line(const Situation *situation, uint32_t leader)
     float radii = situation->radius + other->radius;
     float its_speed = vec_dot(other->velocity, situation->aim);
     if (offset.x <= 0 || fabsf(offset.y) >= LINE_WIDTH * radii ||
-        its_speed >= LINE_PACE * crowd->walker[leader].errand.speed)
+        its_speed >= LINE_PACE * crowd->walker[leader].target.speed)
         return INFINITY;
     float room = vec_length(offset) - (1 + LINE_GAP) * radii;
     return maxf(maxf(its_speed, 0) + room / HEADWAY, SHUFFLE);
@@ -113,9 +113,9 @@ static float speed_in_line(const Situation *situation, uint32_t leader)
 static void survey_neighbours(const FieldsParameters *parameters, const Situation *situation,
                               float *sight, Survey *survey)
 {
-    const Walker *walker = situation->walker;
+    const SteeredAgent *walker = situation->walker;
     float range =
-        clampf(SIGHT_SPEED * walker->errand.speed * survey->horizon, SIGHT_MIN, SIGHT_MAX);
+        clampf(SIGHT_SPEED * walker->target.speed * survey->horizon, SIGHT_MIN, SIGHT_MAX);
     Seen seen;
     KERNEL_CHOSEN(senses_look)(situation, range, survey->horizon, sight, &seen);
     survey->wary = seen.hidden;
@@ -147,7 +147,7 @@ static void trust_route(const Lattice *lattice, Survey *survey)
 void fields_survey(const FieldsParameters *parameters, const Situation *situation, FieldsMind *mind,
                    Survey *survey)
 {
-    const Walker *walker = situation->walker;
+    const SteeredAgent *walker = situation->walker;
     drift_sense_density(&mind->drift, situation, parameters->crowding);
     drift_sense_counterflow(&mind->drift, situation,
                             vec_dot(situation->aim, mind->course_aim) < TURNED);
@@ -158,8 +158,8 @@ void fields_survey(const FieldsParameters *parameters, const Situation *situatio
     survey->course = vec_seen_along(survey->forward, fields_held_course(situation, mind));
     survey_neighbours(parameters, situation, &mind->sight, survey);
 
-    float way_left = walker->stance.horizon * walker->errand.speed;
-    if (way_on_last_leg(&walker->way))
+    float way_left = walker->stance.horizon * walker->target.speed;
+    if (corridor_on_last_leg(&walker->way.corridor))
         way_left = minf(way_left, vec_distance(walker->way.target, situation->position));
     survey->arrival = way_left / survey->speed;
     KERNEL_CHOSEN(fields_survey_walls)(&parameters->lattice, situation, survey);

@@ -40,8 +40,8 @@ void KERNEL(fields_survey_walls)(const Lattice *lattice, const Situation *situat
         lanes_store(survey->clear + i, lanes_of(INFINITY));
 
     Wall walls[WALLS_MAX];
-    int count = obstacles_walls_near(situation->scene->obstacles, situation->position,
-                                     situation->radius + survey->wall_range, walls, WALLS_MAX);
+    int count = ground_walls_near(situation->scene->ground, situation->position,
+                                  situation->radius + survey->wall_range, walls, WALLS_MAX);
     float radius = situation->radius + WALL_SKIN;
     for (int w = 0; w < count; w++) {
         Wall wall = {vec_seen_along(survey->forward, vec_sub(walls[w].a, situation->position)),

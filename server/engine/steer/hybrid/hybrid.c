@@ -116,7 +116,7 @@ static Vec2 follow_route(const HybridParameters *parameters, const Situation *si
 static Vec2 choose_course(const HybridParameters *parameters, const Situation *situation,
                           HybridMind *mind)
 {
-    Stance *stance = &situation->walker->stance;
+    PublicState *stance = &situation->walker->stance;
     if (stance->stopped)
         return vec(0, 0);
     if (parameters->planner != 0 && hybrid_follow_plan(situation, mind, &mind->course)) {
@@ -148,7 +148,7 @@ static Vec2 ease_into(const HybridParameters *parameters, const Situation *situa
 static SteerCommand steer(const void *settings, const Situation *situation, void *memory)
 {
     const HybridParameters *parameters = settings;
-    const Stance *stance = &situation->walker->stance;
+    const PublicState *stance = &situation->walker->stance;
     HybridMind *mind = memory;
     Vec2 course = choose_course(parameters, situation, mind), wanted = course;
 

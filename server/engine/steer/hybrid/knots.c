@@ -27,7 +27,7 @@ static bool gather_knot(const Situation *situation, Knot *knot)
             Vec2 velocity = other->stance.intent;
             if (slot == situation->give_way.cause)
                 velocity =
-                    vec_scale(other->stance.wish, ONCOMING * situation->walker->errand.speed);
+                    vec_scale(other->stance.wish, ONCOMING * situation->walker->target.speed);
             knot->movers[knot->count++] = (Mover){other->position, velocity, other->radius};
         }
     return true;
@@ -36,7 +36,7 @@ static bool gather_knot(const Situation *situation, Knot *knot)
 /* It is being driven back by one who does not go its way, or gets nowhere for all its pressing. */
 static bool is_deadlocked(const Situation *situation)
 {
-    const Walker *walker = situation->walker;
+    const SteeredAgent *walker = situation->walker;
     if (!walker->patience.ticket || walker->stance.queuing ||
         situation->give_way.cause == situation->slot)
         return false;
@@ -58,7 +58,7 @@ static bool is_still_knotted(const Situation *situation)
 
 bool hybrid_follow_plan(const Situation *situation, HybridMind *mind, Vec2 *velocity)
 {
-    const Scene *scene = situation->scene;
+    const StepContext *scene = situation->scene;
     bool planned = mind->state == HYBRID_PLANNED && is_still_knotted(situation);
     if (scene->frame >= mind->planning_frame) {
         Knot knot;

@@ -156,7 +156,7 @@ static uint32_t threatening(const Threats *threats, Vec2 velocity)
 /* How much of the avoiding falls to this agent. */
 static float share_of_duty(const Situation *situation, const Body *other, float side)
 {
-    const Stance *own = &situation->walker->stance, *its = &other->stance;
+    const PublicState *own = &situation->walker->stance, *its = &other->stance;
     if (its->firm || its->priority > own->priority)
         return DUTY_ALL;
     if (its->priority < own->priority && !its->stopped)
@@ -181,7 +181,7 @@ static float dislike_of_slowing(const Situation *situation, const Threats *threa
                                 uint32_t in_the_way)
 {
     while (situation->scene->crowd->highest_speed > situation->speed && in_the_way) {
-        const Stance *its = &threats->body[lanes_next(&in_the_way)]->stance;
+        const PublicState *its = &threats->body[lanes_next(&in_the_way)]->stance;
         if (its->firm && fabsf(vec_cross(situation->aim, its->intent)) > situation->speed)
             return FOR_TRAFFIC;
     }
@@ -191,10 +191,10 @@ static float dislike_of_slowing(const Situation *situation, const Threats *threa
 static void propose(const HybridParameters *parameters, const Situation *situation, Vec2 preferred,
                     Vec2 course, float dawdling, Candidates *candidates)
 {
-    const Walker *walker = situation->walker;
+    const SteeredAgent *walker = situation->walker;
     float pace = vec_length(preferred);
     Vec2 ahead =
-        situation->speed > 0 ? preferred : vec_scale(situation->aim, walker->errand.speed / 2);
+        situation->speed > 0 ? preferred : vec_scale(situation->aim, walker->target.speed / 2);
     for (int i = 0; i < CANDIDATES; i += LANE_COUNT) {
         LaneVec velocity =
             lanevec_along(lanevec_of(preferred), lanevec_of(vec_sub(course, preferred)),
@@ -287,8 +287,8 @@ static void charge_for_walls(const Situation *situation, Vec2 preferred, Candida
     if (situation->walker->wall_gap > WALL_REACH)
         return;
     Wall walls[WALL_CAPACITY];
-    int count = obstacles_walls_near(situation->scene->obstacles, situation->position,
-                                     situation->radius + WALL_REACH, walls, WALL_CAPACITY);
+    int count = ground_walls_near(situation->scene->ground, situation->position,
+                                  situation->radius + WALL_REACH, walls, WALL_CAPACITY);
     for (const Wall *wall = walls; wall < walls + count; wall++) {
         Vec2 towards =
             vec_sub(segment_nearest(wall->a, wall->b, situation->position), situation->position);
@@ -302,8 +302,8 @@ static void charge_for_walls(const Situation *situation, Vec2 preferred, Candida
 /* Passing on the inside of the next corner would only lead into its wall. */
 static void charge_for_corner(const Situation *situation, Candidates *candidates)
 {
-    const Walker *walker = situation->walker;
-    float seconds = walker->stance.to_target / walker->errand.speed;
+    const SteeredAgent *walker = situation->walker;
+    float seconds = walker->stance.to_target / walker->target.speed;
     float side = vec_cross(situation->aim, walker->way.outward);
     if (side == 0 || seconds > CORNER_SECONDS)
         return;

@@ -107,17 +107,17 @@ static bool clears_movers(const Search *search, const Node *from, Vec2 to)
 
 static void expand(Search *search, int index)
 {
-    const Obstacles *obstacles = search->situation->scene->obstacles;
+    const Ground *ground = search->situation->scene->ground;
     const Node from = search->nodes[index];
     float radius = search->situation->radius;
-    float clearance = obstacles_clearance(obstacles, from.position, radius + 2 * search->stride);
+    float clearance = ground_clearance(ground, from.position, radius + 2 * search->stride);
     for (int move = 0; move < MOVE_COUNT && search->node_count < NODE_LIMIT; move++) {
         Vec2 to = vec_add(from.position, search->moves[move]);
         uint32_t bit = cell_bit(search, to, from.depth + 1);
         if ((search->visited[bit / 8] >> bit % 8 & 1) || !clears_movers(search, &from, to))
             continue;
         if (clearance < radius + search->stride &&
-            !obstacles_sweep_clear(obstacles, from.position, to, 0.99f * minf(radius, clearance)))
+            !ground_sweep_clear(ground, from.position, to, 0.99f * minf(radius, clearance)))
             continue;
         search->visited[bit / 8] |= 1 << bit % 8;
         float walked = from.walked + vec_length(search->moves[move]) / search->stride;
@@ -127,12 +127,12 @@ static void expand(Search *search, int index)
 
 bool space_time_plan(const Situation *situation, const Knot *knot, SpaceTimePlan *plan)
 {
-    const Walker *walker = situation->walker;
+    const SteeredAgent *walker = situation->walker;
     Search search;
     search.situation = situation;
     search.knot = knot;
     search.target = walker->way.target;
-    search.stride = walker->errand.speed * PLAN_MOVE_SECONDS;
+    search.stride = walker->target.speed * PLAN_MOVE_SECONDS;
     search.node_count = search.open_count = 0;
     memset(search.visited, 0, sizeof search.visited);
     Vec2 stride = vec_scale(walker->stance.aim, search.stride);
@@ -166,7 +166,7 @@ Vec2 space_time_place(const SpaceTimePlan *plan, int moves)
 
 bool space_time_follow(const Situation *situation, const SpaceTimePlan *plan, Vec2 *velocity)
 {
-    const Scene *scene = situation->scene;
+    const StepContext *scene = situation->scene;
     float elapsed =
         (float)(scene->frame - plan->start_frame) * scene->frame_seconds / PLAN_MOVE_SECONDS;
     int current = (int)elapsed;

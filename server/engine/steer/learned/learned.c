@@ -62,7 +62,7 @@ static uint32_t footstep_frames(const Situation *situation, bool first)
 static void lift_foot(const LearnedParameters *parameters, const Situation *situation,
                       LearnedMind *mind)
 {
-    const Scene *scene = situation->scene;
+    const StepContext *scene = situation->scene;
     Foot foot = learned_next_foot(situation, mind);
     StepChoice choice = decide(parameters, situation, foot);
     mind->aim = situation->aim;

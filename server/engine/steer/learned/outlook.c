@@ -42,8 +42,8 @@ static void see_walls(Outlook *outlook, Viewpoint *view)
 {
     const Situation *situation = view->situation;
     Wall walls[OUTLOOK_WALLS];
-    outlook->barrier_count = obstacles_walls_near(situation->scene->obstacles, situation->position,
-                                                  view->sight, walls, OUTLOOK_WALLS);
+    outlook->barrier_count = ground_walls_near(situation->scene->ground, situation->position,
+                                               view->sight, walls, OUTLOOK_WALLS);
     outlook->wall_ahead = 1;
     view->open_view = INFINITY;
     for (int i = 0; i < outlook->barrier_count; i++) {
@@ -99,8 +99,7 @@ static bool is_heeded(const Viewpoint *view, const Body *other, Vec2 offset)
         vec_dot(offset, situation->aim) < -situation->radius)
         return false;
     return vec_length_squared(offset) < squaref(view->open_view) ||
-           obstacles_sweep_clear(situation->scene->obstacles, situation->position, other->position,
-                                 0);
+           ground_sweep_clear(situation->scene->ground, situation->position, other->position, 0);
 }
 
 /* A berth shrinks with the gap, so that some way is always left to go, but slowly near the end, so
@@ -141,7 +140,7 @@ static void see_passers(Outlook *outlook, const Viewpoint *view, float range)
 
 void outlook_take(Outlook *outlook, const Situation *situation)
 {
-    const Walker *walker = situation->walker;
+    const SteeredAgent *walker = situation->walker;
     float scale = 1 / situation->speed;
     Vec2 turn = vec(situation->aim.x, -situation->aim.y);
     Viewpoint view = {
@@ -156,8 +155,8 @@ void outlook_take(Outlook *outlook, const Situation *situation)
     outlook->radius = situation->radius * scale;
     outlook->target = vec_distance(walker->way.target, situation->position) * scale;
     outlook->horizon = OUTLOOK_SECONDS;
-    if (way_on_last_leg(&walker->way))
-        outlook->horizon = clampf(outlook->target - maxf(walker->errand.reach, 0) * scale,
+    if (corridor_on_last_leg(&walker->way.corridor))
+        outlook->horizon = clampf(outlook->target - maxf(walker->target.reach, 0) * scale,
                                   STEP_SECONDS / 2, OUTLOOK_SECONDS);
     for (int region = 0; region < REGION_COUNT; region++)
         outlook->regions[region] = (RegionCensus){0};

@@ -1,5 +1,5 @@
 /* Holds what goes into a world to the operator's limits. */
-#include "run/quotas.h"
+#include "daemon/access/quotas.h"
 
 #include "space/cells.h"
 
@@ -13,25 +13,13 @@ static bool check_box(const Limits *limits, Box box, Error *error)
 
 static bool check_goals(const Limits *limits, const Goal *goals, size_t count, Error *error)
 {
-    for (const Goal *goal = goals; goal < goals + count; goal++) {
+    for (size_t i = 0; i < count; i++) {
+        const Goal *goal = &goals[i];
         GoalTarget target = goal_target(goal->kind);
         if ((target == TARGET_POINT && !check_box(limits, box_around(goal->point, 0), error)) ||
             (target == TARGET_BOX && !check_box(limits, goal->box, error)))
             return false;
     }
-    return true;
-}
-
-static bool check_agents(const Limits *limits, size_t present, const AgentDef *defs, size_t count,
-                         Error *error)
-{
-    if (!limits_check(limits, LIMIT(agents), (double)(present + count), error))
-        return false;
-    for (size_t i = 0; i < count; i++)
-        if (!check_box(limits, box_around(defs[i].position, 0), error) ||
-            (defs[i].goal_count > 0 &&
-             !check_goals(limits, defs[i].goals, defs[i].goal_count, error)))
-            return error_prefix(error, "agent %zu", i);
     return true;
 }
 
@@ -50,9 +38,8 @@ static bool check_obstacle(const Limits *limits, const Obstacles *present, const
 static bool allows(const void *limits, ScenarioMeasure measure, double amount, Error *error)
 {
     static const size_t limit_of[] = {
-        [MEASURE_AGENTS] = LIMIT(agents),
-        [MEASURE_VERTICES] = LIMIT(vertices),
-        [MEASURE_COORDINATE] = LIMIT(coordinate),
+        [MEASURE_BYTES] = LIMIT(scenario_bytes), [MEASURE_AGENTS] = LIMIT(agents),
+        [MEASURE_VERTICES] = LIMIT(vertices),    [MEASURE_COORDINATE] = LIMIT(coordinate),
         [MEASURE_NESTING] = LIMIT(nesting),
     };
     return limits_check(limits, limit_of[measure], amount, error);
@@ -60,25 +47,23 @@ static bool allows(const void *limits, ScenarioMeasure measure, double amount, E
 
 ScenarioQuota quotas_of_scenario(const Limits *limits)
 {
-    return (ScenarioQuota){limits ? allows : NULL, limits};
+    return (ScenarioQuota){allows, limits};
 }
 
 bool quotas_check_command(const Limits *limits, const World *world, const Command *command,
                           Error *error)
 {
-    if (!limits)
-        return true;
-    if (command->kind == COMMAND_SPAWN) {
-        WorldStats stats = world_stats(world); /* those who wait to appear are among the busy */
-        return check_agents(limits, stats.present > stats.busy ? stats.present : stats.busy,
-                            command->spawn.defs, command->spawn.count, error);
-    }
-    if (command->kind == COMMAND_ADD_OBSTACLE)
-        return check_obstacle(limits, world_obstacles(world), &command->add_obstacle, error);
-    for (size_t i = 0; command->kind == COMMAND_ORDER && i < command->order.count; i++) {
-        const Order *order = &command->order.orders[i];
-        if (!check_goals(limits, order->goals, order->goal_count, error))
-            return error_prefix(error, "order %zu", i);
-    }
-    return true;
+    WorldStats stats = world_stats(world);
+    size_t present =
+        stats.present > stats.busy ? stats.present : stats.busy; /* the pending are busy */
+    if (command->kind == COMMAND_SPAWN &&
+        !limits_check(limits, LIMIT(agents), (double)(present + command->spawn.count), error))
+        return false;
+    CommandPart part;
+    for (size_t i = 0; command_part(command, i, &part); i++)
+        if ((part.def && !check_box(limits, box_around(part.def->position, 0), error)) ||
+            !check_goals(limits, part.order.goals, part.order.goal_count, error))
+            return command_blame_part(command, i, error);
+    return command->kind != COMMAND_ADD_OBSTACLE ||
+           check_obstacle(limits, world_obstacles(world), &command->add_obstacle, error);
 }

@@ -1,4 +1,4 @@
-/* An agent and its goals, as a scenario or a command describes them. */
+/* An agent's goals, as a scenario or a command describes them. */
 #pragma once
 
 #include <stdint.h>
@@ -11,12 +11,9 @@ typedef uint32_t AgentId;
 
 #define AGENT_NONE UINT32_MAX
 
-#define AGENT_RADIUS_MIN 0.05f
-#define AGENT_RADIUS_MAX 5.0f
-#define AGENT_SPEED_MAX  20.0f
-#define GOAL_SPEED_MIN   0.01f
-
-#define AGENT_SPAWN_TIME_MAX 1e7f /* s */
+#define AGENT_SPEED_MAX    20.0f /* m/s */
+#define GOAL_SPEED_MIN     0.01f
+#define GOAL_SPEED_DEFAULT 1.3f /* that of SteerBench's pedestrian */
 
 typedef enum GoalKind {
     GOAL_SEEK_POINT, /* reached within 0.5 m, or the agent's radius if that is larger */
@@ -54,22 +51,6 @@ typedef struct Goal {
     bool driven; /* of a flow: it is a player's input, and is followed without steering */
 } Goal;
 
-typedef struct AgentDef {
-    Vec2 position;
-    Vec2 direction; /* faced at the start; any length, and zero faces the first goal */
-    float radius;
-    float speed;          /* at the start, m/s */
-    float spawn_time;     /* s; it appears then, or as soon after as its spot is free */
-    float despawn_time;   /* s; INFINITY for never */
-    int8_t priority;      /* the higher has right of way */
-    bool holds;           /* when stopped, it does not step aside */
-    bool scripted;        /* it moves straight from goal to goal, and others avoid it */
-    bool emitter;         /* each time it finishes, a new agent starts from this definition */
-    const char *steering; /* a module's name; null for the world's */
-    const Goal *goals;
-    uint32_t goal_count;
-} AgentDef;
-
 GoalTarget goal_target(GoalKind kind);
 
 static inline bool goal_has_arrival(GoalKind kind)
@@ -77,9 +58,9 @@ static inline bool goal_has_arrival(GoalKind kind)
     return kind <= GOAL_SEEK_GROUP;
 }
 
-/* Radius 0.5 m, standing at the origin, without goals. */
-AgentDef agent_def_default(void);
-
-/* Each refuses NaN and values out of range, naming the field. An agent's check covers its goals. */
+/* Each refuses NaN and values out of range, and names the field. */
 bool goal_check(const Goal *goal, Error *error);
-bool agent_def_check(const AgentDef *def, Error *error);
+bool check_range(const char *field, double value, double low, double high, const char *unit,
+                 Error *error);
+bool check_point(const char *field, Vec2 point, Error *error);
+bool check_direction(Vec2 direction, Error *error);

@@ -1,13 +1,7 @@
-/* The ranges that every agent and goal keeps to, whichever way it came in. */
-#include "scenario/agent_def.h"
+#include "agent/goal.h"
 
-AgentDef agent_def_default(void)
-{
-    return (AgentDef){.radius = 0.5f, .despawn_time = INFINITY};
-}
-
-static bool check_range(const char *field, float value, float low, float high, const char *unit,
-                        Error *error)
+bool check_range(const char *field, double value, double low, double high, const char *unit,
+                 Error *error)
 {
     if (value >= low && value <= high)
         return true;
@@ -18,7 +12,7 @@ static bool check_range(const char *field, float value, float low, float high, c
                      low, high, unit);
 }
 
-static bool check_point(const char *field, Vec2 point, Error *error)
+bool check_point(const char *field, Vec2 point, Error *error)
 {
     if (fabsf(point.x) <= COORDINATE_LIMIT && fabsf(point.y) <= COORDINATE_LIMIT)
         return true;
@@ -26,7 +20,7 @@ static bool check_point(const char *field, Vec2 point, Error *error)
                      field, point.x, point.y, COORDINATE_LIMIT);
 }
 
-static bool check_direction(Vec2 direction, Error *error)
+bool check_direction(Vec2 direction, Error *error)
 {
     return isfinite(vec_length_squared(direction)) ||
            error_set(error, ERROR_INVALID, "direction is (%g, %g); its length must be finite",
@@ -80,23 +74,4 @@ bool goal_check(const Goal *goal, Error *error)
     return check_range("speed", goal->speed, slowest, AGENT_SPEED_MAX, "m/s", error) &&
            check_range("duration", goal->duration, 0, INFINITY, "s", error) &&
            check_target(goal, error);
-}
-
-static bool check_lifetime(const AgentDef *def, Error *error)
-{
-    return check_range("spawn_time", def->spawn_time, 0, AGENT_SPAWN_TIME_MAX, "s", error) &&
-           check_range("despawn_time", def->despawn_time, def->spawn_time, INFINITY, "s", error);
-}
-
-bool agent_def_check(const AgentDef *def, Error *error)
-{
-    if (!check_point("position", def->position, error) || !check_direction(def->direction, error) ||
-        !check_range("radius", def->radius, AGENT_RADIUS_MIN, AGENT_RADIUS_MAX, "m", error) ||
-        !check_range("speed", def->speed, 0, AGENT_SPEED_MAX, "m/s", error) ||
-        !check_lifetime(def, error))
-        return false;
-    for (uint32_t i = 0; i < def->goal_count; i++)
-        if (!goal_check(&def->goals[i], error))
-            return error_prefix(error, "goal %u", i);
-    return true;
 }

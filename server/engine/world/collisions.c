@@ -1,6 +1,8 @@
-#include "world/contacts.h"
+#include "world/collisions.h"
 
-int contacts_find(const World *world, uint32_t slot, float longest_move, Contact *contacts)
+#include "world/agents.h"
+
+int collisions_find(const World *world, uint32_t slot, float longest_move, Contact *contacts)
 {
     const Crowd *crowd = &world->crowd;
     const Grid *grid = &world->grid;
@@ -19,10 +21,10 @@ int contacts_find(const World *world, uint32_t slot, float longest_move, Contact
                 contacts[count++] = (Contact){crowd->id[other], radii - sqrtf(squared)};
         }
 
-    if (crowd->walker[slot].wall_gap < 0) {
+    if (crowd_may_touch_wall(crowd, slot)) {
         ObstacleOverlap overlaps[CONTACT_CAPACITY];
-        int found =
-            obstacles_overlapped(world->obstacles, position, radius, overlaps, CONTACT_CAPACITY);
+        int found = obstacles_overlapped(ground_obstacles(world->ground), position, radius,
+                                         overlaps, CONTACT_CAPACITY);
         for (int i = 0; i < found && count < CONTACT_CAPACITY; i++)
             if (overlaps[i].depth > COLLISION_DEPTH)
                 contacts[count++] =
@@ -31,19 +33,14 @@ int contacts_find(const World *world, uint32_t slot, float longest_move, Contact
     return count;
 }
 
-void contacts_report(World *world, AgentId id)
-{
-    ARRAY_PUSH(&world->contacts.touching, id);
-}
-
 static Collisions *record_of(World *world, AgentId id)
 {
     Agent *agent = &world->agents.items[id];
     if (!agent->collisions) {
-        ARRAY_PUSH(&world->contacts.records, (Collisions){0});
-        agent->collisions = (uint32_t)world->contacts.records.count;
+        ARRAY_PUSH(&world->collisions.records, (Collisions){0});
+        agent->collisions = (uint32_t)world->collisions.records.count;
     }
-    return &world->contacts.records.items[agent->collisions - 1];
+    return &world->collisions.records.items[agent->collisions - 1];
 }
 
 static int by_id(const void *a, const void *b)
@@ -55,12 +52,12 @@ static int by_id(const void *a, const void *b)
 static int contacts_of(const World *world, AgentId id, float longest_move, Contact *contacts)
 {
     uint32_t slot = crowd_slot(&world->crowd, id);
-    return slot == SLOT_NONE ? 0 : contacts_find(world, slot, longest_move, contacts);
+    return slot == SLOT_NONE ? 0 : collisions_find(world, slot, longest_move, contacts);
 }
 
-void contacts_settle(World *world, float longest_move)
+void collisions_settle(World *world, float longest_move)
 {
-    AgentIds *touching = &world->contacts.touching;
+    AgentIds *touching = &world->collisions.touching;
     Contact contacts[CONTACT_CAPACITY];
     if (touching->count == 0)
         return;
@@ -81,7 +78,7 @@ void contacts_settle(World *world, float longest_move)
         uint32_t begun = collisions_observe(record_of(world, id), contacts, count);
         for (int k = 0; k < count; k++)
             if (begun >> k & 1)
-                world_emit(world, EVENT_COLLISION, id, contacts[k].other);
+                agents_emit(world, EVENT_COLLISION, id, contacts[k].other);
         if (count > 0)
             touching->items[kept++] = id;
     }

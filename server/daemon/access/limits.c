@@ -1,5 +1,5 @@
 /* The limits that an operator can set. */
-#include "run/limits.h"
+#include "daemon/access/limits.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -2,10 +2,10 @@
  * stored run still plays after they have been lowered. */
 #pragma once
 
-#include "run/limits.h"
+#include "daemon/access/limits.h"
+#include "scenario/scenario.h"
 #include "world/world.h"
 
-/* For both, null limits let anything through. */
 ScenarioQuota quotas_of_scenario(const Limits *limits);
 bool quotas_check_command(const Limits *limits, const World *world, const Command *command,
                           Error *error);

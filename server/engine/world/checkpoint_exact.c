@@ -3,6 +3,10 @@
 
 #include "world/state.h"
 
+/* A change to the size of a stored struct is noticed by itself. Raise this for any other change to
+ * what the bytes mean, such as members that swap places. */
+#define LAYOUT 1
+
 /* Addresses mean nothing to a reader, and should not be in a file. */
 static void serialize_agents(World *world, Serializer *serializer)
 {
@@ -20,7 +24,7 @@ static void serialize_agents(World *world, Serializer *serializer)
                 agent->goal_block = NEW(Goal, agent->goal_count);
         }
         if (agent->goal_count > 1)
-            serialize_raw(serializer, agent->goal_block, agent->goal_count * sizeof(Goal));
+            serialize_items(serializer, agent->goal_block, agent->goal_count, sizeof(Goal));
     }
 }
 
@@ -33,7 +37,7 @@ static void serialize_emitters(World *world, Serializer *serializer)
         def.goals = NULL;
         SERIALIZE_RAW(serializer, def);
         def.goals = serializer->reading ? NEW(Goal, def.goal_count) : goals;
-        serialize_raw(serializer, (Goal *)def.goals, def.goal_count * sizeof(Goal));
+        serialize_items(serializer, (Goal *)def.goals, def.goal_count, sizeof(Goal));
         if (serializer->reading)
             ARRAY_PUSH(&world->emitters, def);
     }
@@ -50,28 +54,27 @@ static void serialize_views(Views *views, Serializer *serializer)
     }
 }
 
-static void keep(World *world, Serializer *serializer)
+static void serialize_world(World *world, Serializer *serializer)
 {
     steering_serialize(world->steering, serializer);
     crowd_serialize(&world->crowd, serializer);
-    grid_serialize(&world->grid,
-                   serializer); /* an order to follow the crowd reads the last step's */
+    grid_serialize(&world->grid, serializer); /* a goal to follow the crowd reads it */
     if (world->proxy)
         proxy_serialize(world->proxy, serializer);
     serialize_agents(world, serializer);
     serialize_emitters(world, serializer);
     serialize_views(&world->views, serializer);
+    owners_serialize(&world->owners, serializer);
     SERIALIZE_ARRAY(serializer, &world->groups.squares);
     if (serializer->reading && world->groups.squares.count > 0)
         groups_index(&world->groups);
 
-    SERIALIZE_ARRAY(serializer, &world->contacts.records);
-    SERIALIZE_ARRAY(serializer, &world->contacts.touching);
+    SERIALIZE_ARRAY(serializer, &world->collisions.records);
+    SERIALIZE_ARRAY(serializer, &world->collisions.touching);
     SERIALIZE_ARRAY(serializer, &world->holders.ids);
-    SERIALIZE_ARRAY(serializer, &world->holders.blockades);
     SERIALIZE_RAW(serializer, world->holders.next_frame);
     SERIALIZE_RAW(serializer, world->holders.changed);
-    SERIALIZE_ARRAY(serializer, &world->alarms);
+    SERIALIZE_ARRAY(serializer, &world->timers);
     SERIALIZE_ARRAY(serializer, &world->entering);
     SERIALIZE_ARRAY(serializer, &world->leaving);
     SERIALIZE_RAW(serializer, world->frame);
@@ -85,54 +88,30 @@ static void keep(World *world, Serializer *serializer)
     SERIALIZE_RAW(serializer, world->step_seconds);
 }
 
+static bool serialize_version(Serializer *serializer)
+{
+    uint32_t version = SIMULATION_VERSION, layout = LAYOUT;
+    serialize_u32(serializer, &version);
+    serialize_u32(serializer, &layout);
+    return version == SIMULATION_VERSION && layout == LAYOUT;
+}
+
 void world_save_exact(const World *world, Serializer *serializer)
 {
-    const Serializer *history = &world->history.serializer;
-    serialize_text(serializer, &(const char *){WORLD_FINGERPRINT}, NULL);
-    serialize_raw(serializer, history->bytes, serialize_count(serializer, history->size, 1));
-    keep((World *)world, serializer);
-}
-
-static World *create_by_history(const WorldDef *def, Serializer *serializer, Error *error)
-{
-    size_t size = serialize_count(serializer, 0, 1);
-    Serializer history = serializer_reading(serializer->bytes + serializer->at, size);
-    serializer->at += size;
-
-    Scenario scenario = {0};
-    history_read_start(&history, &scenario);
-    WorldDef bare = *def;
-    bare.scenario = &scenario;
-    World *world = world_create(&bare, error);
-    scenario_free(&scenario);
-    if (world && history_repeat(world, &history, error))
-        return world;
-    world_destroy(world);
-    return NULL;
-}
-
-static bool check_fingerprint(Serializer *serializer, Error *error)
-{
-    Arena arena = {0};
-    const char *fingerprint = "";
-    serialize_text(serializer, &fingerprint, &arena);
-    bool same = strcmp(fingerprint, WORLD_FINGERPRINT) == 0;
-    arena_free(&arena);
-    return same || error_set(error, ERROR_STATE, "another build made the checkpoint");
+    serialize_version(serializer);
+    ground_save(world->ground, serializer);
+    serialize_world((World *)world, serializer);
 }
 
 World *world_restore_exact(const WorldDef *def, Serializer *serializer, Error *error)
 {
-    World *world =
-        check_fingerprint(serializer, error) ? create_by_history(def, serializer, error) : NULL;
-    if (!world)
-        return NULL;
-    keep(world, serializer);
-    if (serializer->broken) {
-        error_set(error, ERROR_INVALID, "the checkpoint is cut short");
-        world_destroy(world);
-        return NULL;
-    }
-    history_set_blockades(world);
-    return world;
+    serializer->broken |= !serialize_version(serializer);
+    World *world = world_create_on(def, ground_restore(serializer, def->jobs, error), error);
+    if (world)
+        serialize_world(world, serializer);
+    if (!serializer->broken)
+        return world;
+    error_set(error, ERROR_STATE, "another build made the checkpoint, or it is cut short");
+    world_destroy(world);
+    return NULL;
 }

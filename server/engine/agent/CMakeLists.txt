@@ -1,0 +1,3 @@
+throng_layer(agent
+  SOURCES fields.c goal.c
+  USES base)

@@ -1,0 +1,90 @@
+/* The ground that agents walk on. Steering, the proxy and the world ask every question about walls
+ * and paths here, and none of them knows how it is answered.
+ *
+ * A question that takes a constant ground allocates nothing and can come from any thread. Its
+ * answer depends only on the ground and its changes: never on earlier questions, threads or clocks.
+ * The other calls need the only access. */
+#pragma once
+
+#include "base/serializer.h"
+#include "nav/nav.h"
+
+typedef struct Ground Ground;
+
+/* Copies the shapes, and borrows the pool. */
+Ground *ground_create(const Shape *shapes, size_t count, Jobs *jobs, Error *error);
+void ground_destroy(Ground *ground);
+
+/* The shapes as they were given, for listing them and for counting collisions with them. */
+const Obstacles *ground_obstacles(const Ground *ground);
+
+/* ---- Walls ---- */
+
+bool ground_is_solid(const Ground *ground, Vec2 point);
+
+/* The distance from a free point to the nearest wall, or `limit` if that is less. */
+float ground_clearance(const Ground *ground, Vec2 point, float limit);
+
+/* The distance to the first wall along a unit direction, or `limit` if that is less. */
+float ground_ray(const Ground *ground, Vec2 from, Vec2 direction, float limit);
+
+/* The walls within `reach` that face the point, each once, nearest first; at most 256. */
+int ground_walls_near(const Ground *ground, Vec2 point, float reach, Wall *walls, int capacity);
+
+/* Whether a disc can slide from a free point to another without overlapping a wall. With a radius
+ * of 0, whether there is a line of sight. */
+bool ground_sweep_clear(const Ground *ground, Vec2 from, Vec2 to, float radius);
+
+/* Whether such a slide runs into a blockade. */
+bool ground_blockaded(const Ground *ground, Vec2 from, Vec2 to, float radius);
+
+/* ---- Narrow places ---- */
+
+/* One more than the highest index of a neck. A neck that a change did away with is infinitely wide,
+ * until a later change gives its index to a new neck. */
+uint32_t ground_neck_limit(const Ground *ground);
+const Neck *ground_neck(const Ground *ground, uint32_t index);
+
+/* The first necks under `width` that a segment crosses, in the order met. */
+int ground_necks_crossed(const Ground *ground, Vec2 from, Vec2 to, float width,
+                         NeckCrossing *crossings, int capacity);
+
+/* Whether the free span through a point, square to a unit direction, is at least `width`. */
+bool ground_is_wide(const Ground *ground, Vec2 point, Vec2 along, float width);
+
+/* Whether there is room of `width` to pass between two necks, going by a few cross-sections. */
+bool ground_has_passing_place(const Ground *ground, Vec2 from, Vec2 to, float width);
+
+/* ---- Paths ---- */
+
+/* Builds what routes for these radii need. If one is refused, none is prepared, and `refused` says
+ * which. */
+bool ground_prepare(Ground *ground, const float *radii, size_t count, size_t *refused,
+                    Error *error);
+
+/* The start of a path, for a prepared radius. */
+void ground_route(const Ground *ground, NavScratch *scratch, const RouteRequest *request,
+                  Route *route);
+
+/* The whole of the shortest path, valid until the next call. It takes any radius, and changes no
+ * route; the first for a radius that is not prepared takes as long as preparing would. */
+bool ground_path(Ground *ground, const RouteRequest *request, Path *path, Error *error);
+
+/* ---- Changes ---- */
+
+bool ground_add_obstacle(Ground *ground, const Shape *shape, ObstacleId *id, Error *error);
+bool ground_remove_obstacle(Ground *ground, ObstacleId id, Error *error);
+
+/* Copies the blockades, in place of all earlier ones. It takes time in proportion to their number,
+ * so gather changes for a second or so. A moving agent must not be among them. */
+void ground_set_blockades(Ground *ground, const Blockade *blockades, size_t count);
+
+/* Whether an agent at `position`, heading for route->points[next], should plan again after the
+ * latest change. */
+bool ground_route_touched(const Ground *ground, const Route *route, int next, Vec2 position,
+                          float radius);
+
+/* A restored ground answers bit for bit as the saved one did. Restoring takes as long as creating
+ * the ground and making all its changes. */
+void ground_save(const Ground *ground, Serializer *serializer);
+Ground *ground_restore(Serializer *serializer, Jobs *jobs, Error *error);
