@@ -98,14 +98,14 @@ static void write_agents(SharedEncoder *shared, ViewStream *stream, const ViewFr
 
     /* A loop without branches lets the cache misses overlap. */
     for (size_t i = 0; i < view->count; i++) {
-        next[i] = view->agents[view->places[i]].id;
+        next[i] = view->agents[view->indices[i]].id;
         __builtin_prefetch(&entries[next[i]]);
     }
     for (size_t i = 0; i < view->count; i++) {
         uint32_t id = next[i];
         SharedTrack *entry = &entries[id];
         if (entry->stamp != stamp)
-            encode_move(entry, &view->agents[view->places[i]], shared->format, stamp);
+            encode_move(entry, &view->agents[view->indices[i]], shared->format, stamp);
         while (old < known_count && known[old] / 2 < id)
             put_id(&writer->left, known[old++] / 2);
 
@@ -132,7 +132,7 @@ bool shared_encoder_write(SharedEncoder *shared, ViewStream *stream, const ViewF
         stream->known.size = 0;
     stream->next_known.size = 0;
     FrameWriter writer;
-    if ((view->count > 0 && !grow_to_id(shared, view->agents[view->places[view->count - 1]].id)) ||
+    if ((view->count > 0 && !grow_to_id(shared, view->agents[view->indices[view->count - 1]].id)) ||
         !bytes_reserve(&stream->next_known, view->count * sizeof(uint32_t)) ||
         !frame_writer_begin(&writer, &shared->sections, stream->known.size / sizeof(uint32_t),
                             view->count, out))

@@ -18,8 +18,8 @@ typedef struct ViewStream {
 typedef struct ViewFrame {
     uint64_t frame; /* never falls */
     const CodecAgent *agents;
-    const uint32_t *places; /* indices into `agents` */
-    size_t count;           /* of places */
+    const uint32_t *indices; /* into `agents` */
+    size_t count;            /* of indices */
 } ViewFrame;
 
 SharedEncoder *shared_encoder_create(CodecFormat format);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "storage/archive.h"
-#include "storage/queue.h"
+#include "storage/jobs/queue.h"
 #include "storage/schema/retention.h"
 
 typedef struct Deletion {

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "run/simulation.h"
-#include "storage/recovery.h"
+#include "storage/archive.h"
+#include "storage/recording/recovery.h"
 
 /* Copies the state and hands it to the archive's thread. `parent` is as in Checkpoint. */
 void checkpoint_take(Simulation *simulation, RunId parent);

@@ -7,7 +7,8 @@
 #include "run/destinations.h"
 
 #include "scenario/scenario.h"
-#include "storage/recovery.h"
+#include "storage/archive.h"
+#include "storage/recording/recovery.h"
 #include "world/world.h"
 
 #define PROGRESS_SECONDS 0.1 /* between two reports */

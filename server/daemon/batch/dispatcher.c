@@ -20,7 +20,7 @@
 #define AUDIT_SECONDS 1.0
 
 enum {
-    SENT_MOST = QUEUE_COUNT_MOST, /* so that a later sweep does not wait for all of an earlier */
+    SENT_MOST = QUEUE_COUNT_LIMIT, /* so that a later sweep does not wait for all of an earlier */
     SENT_AT_ONCE = 64,
     DRY_AUDITS = 2, /* in a row: the broker's counts can lag */
     ORIGIN_BYTES = 12,
@@ -71,7 +71,7 @@ static void forget_all_shipped(Dispatcher *dispatcher)
         forget_shipped(&dispatcher->shipped[i]);
 }
 
-static Parcel *ship_scenario(Dispatcher *dispatcher, const Assignment *job, Arena *arena,
+static Parcel *ship_scenario(Dispatcher *dispatcher, const JobAssignment *job, Arena *arena,
                              Error *error)
 {
     Shipped *shipped = &dispatcher->shipped[(size_t)job->sweep % COUNT_OF(dispatcher->shipped)];
@@ -90,7 +90,7 @@ static Parcel *ship_scenario(Dispatcher *dispatcher, const Assignment *job, Aren
     return shipped->parcel;
 }
 
-static bool send_job(Dispatcher *dispatcher, const Assignment *job, Arena *arena, Error *error)
+static bool send_job(Dispatcher *dispatcher, const JobAssignment *job, Arena *arena, Error *error)
 {
     Throng__V1__JobOrder *order = PB_NEW(arena, job_order);
     order->origin = dispatcher->origin;
@@ -103,7 +103,7 @@ static bool send_job(Dispatcher *dispatcher, const Assignment *job, Arena *arena
     if (order->scenario && broker_send(dispatcher->broker, SUBJECT_JOBS, order, error))
         return true;
     Error ignored;
-    queue_put_back(dispatcher->archive, job->job, &ignored);
+    queue_requeue(dispatcher->archive, job->job, &ignored);
     return false;
 }
 
@@ -113,7 +113,7 @@ static bool send_jobs(Dispatcher *dispatcher, Error *error)
     bool ok = queue_count(dispatcher->archive, JOB_SENT, &sent, error), has_more = true;
     for (int i = 0; ok && has_more && i < SENT_AT_ONCE && sent + i < SENT_MOST; i++) {
         Arena arena = {0};
-        Assignment job;
+        JobAssignment job;
         ok = queue_take(dispatcher->archive, JOB_SENT, &arena, &job, error) &&
              (!job.job || send_job(dispatcher, &job, &arena, error));
         has_more = job.job != 0;
@@ -151,14 +151,14 @@ static bool fetch_run(Dispatcher *dispatcher, const Parcel *parcel, Scratch *scr
 }
 
 static bool land_results(Dispatcher *dispatcher, const Throng__V1__JobReport *report,
-                         Outcome outcome, Error *error)
+                         JobOutcome outcome, Error *error)
 {
     Arena arena = {0};
     Scratch scratch = {0};
     bool ok = !report->run || fetch_run(dispatcher, report->run, &scratch, error);
     outcome.result = stored_result(report->results, RUN_FINISHED, &arena);
     outcome.run_file = scratch.file;
-    ok = ok && queue_land(dispatcher->archive, &outcome, error);
+    ok = ok && queue_complete(dispatcher->archive, &outcome, error);
     scratch_close(&scratch);
     arena_free(&arena);
     return ok;
@@ -167,7 +167,8 @@ static bool land_results(Dispatcher *dispatcher, const Throng__V1__JobReport *re
 /* Whether the report is done with. If its run is gone, the job has ended or will be sent again. */
 static bool land(Dispatcher *dispatcher, const Throng__V1__JobReport *report, Error *error)
 {
-    Outcome outcome = {.job = (JobId)report->job, .key = report->sweep, .worker = report->worker};
+    JobOutcome outcome = {
+        .job = (JobId)report->job, .key = report->sweep, .worker = report->worker};
     Error cause;
     if (!report->results) {
         outcome.failure = report->failure;
@@ -180,14 +181,14 @@ static bool land(Dispatcher *dispatcher, const Throng__V1__JobReport *report, Er
         *error = cause;
         return false;
     }
-    return queue_land(dispatcher->archive, &outcome, error);
+    return queue_complete(dispatcher->archive, &outcome, error);
 }
 
 static void clear_away(Dispatcher *dispatcher, const Throng__V1__JobReport *report)
 {
     bool is_open;
     Error ignored;
-    if (queue_is_open(dispatcher->archive, report->sweep, &is_open, &ignored) && !is_open)
+    if (queue_sweep_is_open(dispatcher->archive, report->sweep, &is_open, &ignored) && !is_open)
         parcel_discard(dispatcher->broker, report->sweep);
     else if (report->run)
         parcel_discard(dispatcher->broker, report->run->key);
@@ -227,7 +228,7 @@ static bool audit(Dispatcher *dispatcher, Error *error)
     log_event(LOG_WARNING, "sending again what NATS has lost", LOG_NUMBER("jobs", sent));
     dispatcher->dry_audits = 0;
     forget_all_shipped(dispatcher);
-    return queue_recall(dispatcher->archive, error);
+    return queue_requeue_sent(dispatcher->archive, error);
 }
 
 static bool take_a_turn(Dispatcher *dispatcher, Error *error)
@@ -251,7 +252,7 @@ void dispatcher_work(void *context)
     while (!batch_is_stopping(batch)) {
         Error error;
         bool ok = batch->has_queue ? take_a_turn(&dispatcher, &error)
-                                   : queue_take_over(dispatcher.archive, &batch->has_queue, &error);
+                                   : queue_acquire(dispatcher.archive, &batch->has_queue, &error);
         if (!ok)
             batch_back_off(batch, &error);
         else if (!batch->has_queue)

@@ -6,14 +6,14 @@
 
 typedef struct Shift {
     Archive *archive;
-    Assignment assignment;
+    JobAssignment assignment;
     Attempt attempt;
 } Shift;
 
 static bool is_wanted(void *context)
 {
     const Shift *shift = context;
-    return queue_still_wants(shift->archive, shift->assignment.job);
+    return queue_job_is_open(shift->archive, shift->assignment.job);
 }
 
 static bool take_job(Batch *batch, Shift *shift, Error *error)
@@ -46,7 +46,7 @@ static void run_job(Batch *batch, Shift *shift)
 static bool land(const Batch *batch, Shift *shift)
 {
     Attempt *attempt = &shift->attempt;
-    Outcome outcome = {
+    JobOutcome outcome = {
         .job = shift->assignment.job, .key = shift->assignment.key, .worker = batch->name};
     if (attempt->end == ATTEMPT_DONE) {
         outcome.result = stored_result(attempt->results, RUN_FINISHED, &attempt->arena);
@@ -54,19 +54,19 @@ static bool land(const Batch *batch, Shift *shift)
     } else {
         outcome.failure = attempt->error.message;
     }
-    return queue_land(shift->archive, &outcome, &attempt->error);
+    return queue_complete(shift->archive, &outcome, &attempt->error);
 }
 
 static bool settle(const Batch *batch, Shift *shift, Error *error)
 {
     const Attempt *attempt = &shift->attempt;
     if (attempt->end == ATTEMPT_ABANDONED)
-        return queue_put_back(shift->archive, shift->assignment.job, error);
+        return queue_requeue(shift->archive, shift->assignment.job, error);
     if (attempt->end != ATTEMPT_BROKEN && land(batch, shift))
         return true;
     log_event(LOG_WARNING, "job lost", LOG_NUMBER("job", shift->assignment.job),
               LOG_TEXT("reason", attempt->error.message));
-    return queue_lose(shift->archive, shift->assignment.job, attempt->error.message, error);
+    return queue_mark_lost(shift->archive, shift->assignment.job, attempt->error.message, error);
 }
 
 void local_work(void *context)
@@ -94,8 +94,8 @@ void local_work(void *context)
 static bool take_queue(Batch *batch, Error *error)
 {
     Archive *archive = batch->services->archive;
-    return batch->has_queue || (queue_take_over(archive, &batch->has_queue, error) &&
-                                (!batch->has_queue || queue_recall(archive, error)));
+    return batch->has_queue || (queue_acquire(archive, &batch->has_queue, error) &&
+                                (!batch->has_queue || queue_requeue_sent(archive, error)));
 }
 
 /* Whoever submits while this process has the queue counts on it. So it looks once more after it has
@@ -108,7 +108,7 @@ static bool stop_if_drained(Batch *batch, Error *error)
                              !queue_count(archive, JOB_QUEUED, &queued, error)))
         return false;
     if (batch->has_queue && running + queued == 0) {
-        queue_hand_over(archive);
+        queue_release(archive);
         batch->has_queue = false;
         if (!queue_count(archive, JOB_QUEUED, &queued, error))
             return false;

@@ -214,7 +214,7 @@ bool plan_sweep(const Errand *errand, Call *call, SweepDef *def, Warnings *warni
     return true;
 }
 
-PbWorldDef *plan_read_def(const Assignment *assignment, Arena *arena, Error *error)
+PbWorldDef *plan_read_def(const JobAssignment *assignment, Arena *arena, Error *error)
 {
     Blob packed = assignment->request;
     PbWorldDef *def = PB_UNPACK(arena, world_def, packed.data, packed.size, error);

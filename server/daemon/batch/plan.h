@@ -2,7 +2,8 @@
 #pragma once
 
 #include "daemon/requests/handlers.h"
-#include "storage/queue.h"
+#include "storage/archive.h"
+#include "storage/jobs/queue.h"
 
 typedef ARRAY(char *) Warnings;
 
@@ -11,5 +12,5 @@ typedef ARRAY(char *) Warnings;
 bool plan_sweep(const Errand *errand, Call *call, SweepDef *def, Warnings *warnings);
 
 /* Without its scenario and model, which the second adds from what the queue calls a scenario. */
-PbWorldDef *plan_read_def(const Assignment *assignment, Arena *arena, Error *error);
+PbWorldDef *plan_read_def(const JobAssignment *assignment, Arena *arena, Error *error);
 bool plan_read_input(PbWorldDef *def, Blob packed, Arena *arena, Error *error);

@@ -9,7 +9,7 @@
 #include "daemon/batch/summary.h"
 #include "run/stored.h"
 
-bool errand_find_sweep(const Errand *errand, Call *call, uint64_t id, Sweep *sweep)
+bool errand_find_sweep(const Errand *errand, Call *call, uint64_t id, SweepRecord *sweep)
 {
     if (!errand_check_archive(errand, call) ||
         !queue_sweep(errand->services->archive, (SweepId)id, &call->arena, sweep, &call->error))
@@ -18,7 +18,8 @@ bool errand_find_sweep(const Errand *errand, Call *call, uint64_t id, Sweep *swe
            error_set(&call->error, ERROR_DENIED, "this token is not for sweep %" PRIu64, id);
 }
 
-static Throng__V1__SweepInfo *describe_sweep(const Errand *errand, const Sweep *sweep, Arena *arena)
+static Throng__V1__SweepInfo *describe_sweep(const Errand *errand, const SweepRecord *sweep,
+                                             Arena *arena)
 {
     const Services *services = errand->services;
     Throng__V1__SweepInfo *info = PB_NEW(arena, sweep_info);
@@ -39,7 +40,7 @@ static Throng__V1__SweepInfo *describe_sweep(const Errand *errand, const Sweep *
 
 static Throng__V1__SweepInfo *look_up(const Errand *errand, Call *call, uint64_t id)
 {
-    Sweep sweep;
+    SweepRecord sweep;
     return errand_find_sweep(errand, call, id, &sweep)
                ? describe_sweep(errand, &sweep, &call->arena)
                : NULL;
@@ -76,7 +77,7 @@ Answer handle_cancel_sweep(Errand *errand, Call *call)
 {
     const Grant *grant = call_grant(call);
     uint64_t id = call->request->cancel_sweep->sweep;
-    Sweep sweep;
+    SweepRecord sweep;
     if (!errand_find_sweep(errand, call, id, &sweep))
         return NULL;
     if (grant->role != ROLE_ADMIN && strcmp(grant->name, sweep.owner) != 0)
@@ -127,7 +128,7 @@ Answer handle_read_jobs(Errand *errand, Call *call)
 {
     const Throng__V1__ReadJobs *request = call->request->read_jobs;
     Range range = {request->first, page_limit(request->limit)};
-    Sweep sweep;
+    SweepRecord sweep;
     JobList jobs;
     if (!errand_find_sweep(errand, call, request->sweep, &sweep) ||
         !queue_jobs(errand->services->archive, sweep.id, range, &call->arena, &jobs, &call->error))
@@ -143,7 +144,7 @@ Answer handle_read_jobs(Errand *errand, Call *call)
 
 Answer handle_summarize_sweep(Errand *errand, Call *call)
 {
-    Sweep sweep;
+    SweepRecord sweep;
     if (!errand_find_sweep(errand, call, call->request->summarize_sweep->sweep, &sweep))
         return NULL;
     return summarize_sweep(errand->services->archive, sweep.id, &call->arena, &call->error);

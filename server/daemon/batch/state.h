@@ -4,7 +4,8 @@
 #include "daemon/batch/batch.h"
 #include "daemon/services.h"
 #include "run/messages.h"
-#include "storage/queue.h"
+#include "storage/archive.h"
+#include "storage/jobs/queue.h"
 
 /* How soon a change to the queue by another process is noticed, and a failed step tried again. */
 #define BATCH_POLL_SECONDS 0.25

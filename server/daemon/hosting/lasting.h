@@ -4,7 +4,8 @@
 
 #include "base/jobs.h"
 #include "daemon/requests/call.h"
-#include "storage/recovery.h"
+#include "storage/archive.h"
+#include "storage/recording/recovery.h"
 
 struct Directory;
 struct Host;

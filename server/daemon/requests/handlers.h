@@ -2,7 +2,8 @@
 #pragma once
 
 #include "daemon/hosting/directory.h"
-#include "storage/queue.h"
+#include "storage/archive.h"
+#include "storage/jobs/queue.h"
 
 /* A trajectory file on its way in. Empty when zeroed. */
 typedef struct Upload {
@@ -121,7 +122,7 @@ Answer errand_describe_run(Errand *errand, Call *call, uint64_t id);
 
 /* Find the stored run or sweep that a request names, among its token's worlds, or say why not. */
 bool errand_find_run(Errand *errand, Call *call, uint64_t id, Run *run);
-bool errand_find_sweep(const Errand *errand, Call *call, uint64_t id, Sweep *sweep);
+bool errand_find_sweep(const Errand *errand, Call *call, uint64_t id, SweepRecord *sweep);
 
 /* True, with the call's error set, when the client has gone or the daemon is stopping. */
 bool errand_is_cancelled(const Errand *errand, Call *call);

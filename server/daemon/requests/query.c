@@ -2,7 +2,8 @@
  *
  * A result is held whole, as packed pages. A statement left open between pages would take less
  * memory, but its snapshot would make the archive's log grow for as long as a client dawdled. */
-#include "storage/query.h"
+#include "storage/queries/query.h"
+#include "storage/archive.h"
 
 #include <string.h>
 #include <sys/resource.h>

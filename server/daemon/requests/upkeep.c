@@ -30,7 +30,7 @@ Answer handle_delete_runs(Errand *errand, Call *call)
         deletion.runs.items[i] = run.id;
     }
     for (size_t i = 0; i < request->n_sweeps; i++) {
-        Sweep sweep;
+        SweepRecord sweep;
         if (!errand_find_sweep(errand, call, request->sweeps[i], &sweep))
             return NULL;
         deletion.sweeps.items[i] = sweep.id;

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "storage/sql.h"
+#include "storage/schema/sql.h"
 
 enum {
     APPLICATION_ID = 0x54485254, /* "THRT" */

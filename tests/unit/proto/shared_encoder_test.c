@@ -41,18 +41,18 @@ static void compare_frame(SharedEncoder *shared, Watcher *watcher, const CodecAg
                           uint64_t frame, unsigned *seed)
 {
     CodecAgent seen[AGENTS];
-    uint32_t places[AGENTS];
+    uint32_t indices[AGENTS];
     size_t count = 0;
     for (uint32_t i = 0; i < AGENTS; i++) {
         watcher->sees[i] ^= one_in(seed, watcher->sees[i] ? 4 : 12);
         seen[count] = agents[i];
-        places[count] = i;
+        indices[count] = i;
         count += watcher->sees[i];
     }
     Bytes expected = {0}, got = {0};
     assert_true(encoder_encode(watcher->encoder, seen, count, &expected));
     assert_true(shared_encoder_write(shared, &watcher->stream,
-                                     &(ViewFrame){frame, agents, places, count}, &got));
+                                     &(ViewFrame){frame, agents, indices, count}, &got));
     assert_int_equal(got.size, expected.size);
     assert_memory_equal(got.data, expected.data, got.size);
     bytes_free(&expected);
