@@ -99,13 +99,10 @@ def test_it_reads_what_the_release_read(today, release, folder, kind):
 
 def test_runs_replay_to_their_stored_checksums(release, select, daemon):
     runs = select("SELECT id FROM runs WHERE checksum IS NOT NULL AND detail != 'imported'")
-    # A fork begins with a checkpoint, of which a later build may read only the portable part.
-    forks = select("SELECT run FROM checkpoints WHERE parent IS NOT NULL")
     replays = {run: daemon.attempt(f"replay {run} --json") for run in runs}
     assert {run: done.stderr for run, done in replays.items() if not done.stdout} == {}
     if release.name in recorded.SAME_SIMULATION:
-        assert {run: done.stdout for run, done in replays.items()
-                if done.returncode and run not in forks} == {}
+        assert {run: done.stdout for run, done in replays.items() if done.returncode} == {}
 
 
 def test_each_checkpoint_forks_into_the_world_that_it_held(release, client):

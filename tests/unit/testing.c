@@ -23,3 +23,10 @@ const char *shared_path(const char *name)
     }
     return path;
 }
+
+const char *source_path(const char *name)
+{
+    static char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/%s", SOURCE_DIR, name);
+    return path;
+}

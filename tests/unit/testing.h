@@ -15,3 +15,6 @@ void check_between(double value, double low, double high, const char *text, cons
 
 /* The path of ../shared/NAME, valid until the next call. Skips the test where it is absent. */
 const char *shared_path(const char *name);
+
+/* The path of a file of this checkout, valid until the next call. */
+const char *source_path(const char *name);

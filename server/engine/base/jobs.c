@@ -13,13 +13,13 @@ enum {
     LOOKS_BEFORE_SLEEP = 400
 };
 
-/* Each thread starts on its own stretch of the loop, which keeps the same agents in the same
+/* Each thread starts on its own share of the loop, which keeps the same agents in the same
  * core's cache from step to step, and then helps with the others'. */
-typedef struct Stretch {
+typedef struct Share {
     atomic_size_t next;
     size_t end;
     char apart[112]; /* one cache line each, wherever the array starts */
-} Stretch;
+} Share;
 
 typedef struct Worker {
     Jobs *jobs;
@@ -30,7 +30,7 @@ typedef struct Worker {
 struct Jobs {
     int threads;
     Worker *workers;
-    Stretch *stretches;
+    Share *shares;
 
     atomic_flag taken; /* by a caller */
     JobFunction *function;
@@ -48,11 +48,11 @@ struct Jobs {
 static void work(Jobs *jobs, int worker)
 {
     for (int i = 0; i < jobs->threads; i++) {
-        Stretch *stretch = &jobs->stretches[(worker + i) % jobs->threads];
+        Share *share = &jobs->shares[(worker + i) % jobs->threads];
         size_t begin;
-        while ((begin = atomic_fetch_add(&stretch->next, jobs->grain)) < stretch->end) {
+        while ((begin = atomic_fetch_add(&share->next, jobs->grain)) < share->end) {
             size_t end = begin + jobs->grain;
-            jobs->function(jobs->context, begin, end < stretch->end ? end : stretch->end, worker);
+            jobs->function(jobs->context, begin, end < share->end ? end : share->end, worker);
         }
     }
 }
@@ -99,7 +99,7 @@ Jobs *jobs_create(int threads)
     Jobs *jobs = NEW(Jobs, 1);
     size_t wanted = threads > 1 ? (size_t)threads : 1;
     jobs->workers = NEW(Worker, wanted);
-    jobs->stretches = NEW(Stretch, wanted);
+    jobs->shares = NEW(Share, wanted);
     pthread_mutex_init(&jobs->mutex, NULL);
     pthread_cond_init(&jobs->wake, NULL);
     for (jobs->threads = 1; jobs->threads < threads; jobs->threads++) {
@@ -121,7 +121,7 @@ void jobs_destroy(Jobs *jobs)
         pthread_join(jobs->workers[i].thread, NULL);
     pthread_cond_destroy(&jobs->wake);
     pthread_mutex_destroy(&jobs->mutex);
-    free(jobs->stretches);
+    free(jobs->shares);
     free(jobs->workers);
     free(jobs);
 }
@@ -145,8 +145,8 @@ void jobs_run(Jobs *jobs, size_t count, size_t grain, JobFunction *function, voi
     size_t threads = (size_t)jobs->threads, ranges = (count + grain - 1) / grain;
     for (size_t i = 0; i < threads; i++) {
         size_t end = ranges * (i + 1) / threads * grain;
-        jobs->stretches[i].next = ranges * i / threads * grain;
-        jobs->stretches[i].end = end < count ? end : count;
+        jobs->shares[i].next = ranges * i / threads * grain;
+        jobs->shares[i].end = end < count ? end : count;
     }
 
     jobs->loop++;
