@@ -5,30 +5,21 @@
 #include "cli/interrupt.h"
 #include "cli/world_input.h"
 
-static const ThrongWorld *create(BatchWorld *batch, const WorldOptions *options,
-                                 const char *scenario)
-{
-    Daemon *daemon = batch->daemon;
-    const ThrongWorld *world = NULL;
-    WorldInput input;
-    if (world_input_read(&input, daemon, options, scenario)) {
-        input.def.mode = THRONG_MODE_BATCH;
-        input.def.paused = true;
-        input.def.transient = true;
-        input.def.frame_limit = batch->frame_limit;
-        input.def.archived = batch->archived;
-        input.def.scored = batch->scored;
-        input.def.threads = daemon->process ? 0 : daemon->options->threads.value;
-        world = world_input_create(&input);
-    }
-    world_input_free(&input);
-    return world;
-}
-
 static bool start(BatchWorld *batch, const WorldOptions *options, const char *scenario)
 {
+    Daemon *daemon = batch->daemon;
     batch->frame_limit = options->frames.given ? options->frames.value : DEFAULT_FRAME_LIMIT;
-    const ThrongWorld *world = create(batch, options, scenario);
+    WorldInput input;
+    bool ok = world_input_read(&input, daemon, options, scenario);
+    input.def.mode = THRONG_MODE_BATCH;
+    input.def.paused = true;
+    input.def.transient = true;
+    input.def.frame_limit = batch->frame_limit;
+    input.def.archived = batch->archived;
+    input.def.scored = batch->scored;
+    input.def.threads = daemon->process ? 0 : daemon->options->threads.value;
+    const ThrongWorld *world = ok ? world_input_create(&input) : NULL;
+    world_input_free(&input);
     if (!world)
         return false;
     batch->name = format_text("%s", world->name);
@@ -49,13 +40,11 @@ static bool subscribe(BatchWorld *batch)
     if (batch->detail == THRONG_DETAIL_PROXY && !batch->view)
         warning("with --detail proxy only the agents in a --view have positions to write");
 
-    Daemon *daemon = batch->daemon;
     ThrongViewDef view = throng_view_def();
     view.box = batch->view;
     view.precision = THRONG_EXACT;
     view.headings = batch->trajectory->rec.path;
-    return daemon_check(daemon,
-                        throng_subscribe(daemon->client, batch->name, &view, &daemon->error)) &&
+    return CLIENT_CALL(batch->daemon, throng_subscribe, batch->name, &view) &&
            trajectory_begin(batch->trajectory);
 }
 
@@ -85,13 +74,11 @@ static bool handle_message(BatchWorld *batch, const ThrongMessage *message)
     }
 }
 
-/* Returns the kind of the message that it dealt with, or -1 after a failure. */
+/* Returns the kind of the message that it handled, or -1 after a failure. */
 static int poll_once(BatchWorld *batch, int timeout_ms)
 {
-    Daemon *daemon = batch->daemon;
-    const ThrongMessage *message = throng_poll(daemon->client, timeout_ms, &daemon->error);
-    return daemon_check(daemon, message) && handle_message(batch, message) ? (int)message->kind
-                                                                           : -1;
+    const ThrongMessage *message = CLIENT_CALL(batch->daemon, throng_poll, timeout_ms);
+    return message && handle_message(batch, message) ? (int)message->kind : -1;
 }
 
 /* Pauses the world, and handles the frames that it has sent. */
@@ -106,10 +93,9 @@ static bool stop_early(BatchWorld *batch)
 
 static bool follow(BatchWorld *batch)
 {
-    Daemon *daemon = batch->daemon;
     if (batch->frame_limit == 0)
         return stop_early(batch);
-    if (!daemon_check(daemon, throng_resume_world(daemon->client, batch->name, &daemon->error)))
+    if (!CLIENT_CALL(batch->daemon, throng_resume_world, batch->name))
         return false;
     while (!interrupt_pending()) {
         int kind = poll_once(batch, INTERRUPT_CHECK_MS);

@@ -154,9 +154,7 @@ static bool start_private(Daemon *daemon, OptionalCount threads)
     def.name = CLIENT_NAME;
     def.connect_timeout_ms = -1; /* the daemon may be migrating the archive */
     daemon->client = wire_adopt(ends[0], &def, &daemon->error);
-    if (daemon->client)
-        return true;
-    return daemon_close(daemon) && fail("%s", daemon->error.message);
+    return daemon->client || (daemon_close(daemon) && fail("%s", daemon->error.message));
 }
 
 const char *archive_path(const DaemonOptions *options)
@@ -207,17 +205,24 @@ bool daemon_close(Daemon *daemon)
     return WEXITSTATUS(status) == 0; /* a daemon that fails reports the cause itself */
 }
 
-bool daemon_check(const Daemon *daemon, const void *result)
+const void *daemon_check(const Daemon *daemon, const void *result)
 {
     if (!result)
         fail("%s", daemon->error.message);
     return result;
 }
 
-const Throng__V1__Reply *daemon_call(Daemon *daemon, Throng__V1__Request request,
-                                     Throng__V1__Reply__BodyCase expected)
+const WireReply *daemon_call(Daemon *daemon, Throng__V1__Request request, WireReplyCase expected)
 {
-    const Throng__V1__Reply *reply = wire_call(daemon->client, &request, expected, &daemon->error);
-    daemon_check(daemon, reply);
-    return reply;
+    return daemon_check(daemon, wire_call(daemon->client, &request, expected, &daemon->error));
+}
+
+void *messages_new(const ProtobufCMessageDescriptor *type, size_t count)
+{
+    void **pointers = grow(NULL, 0, count, sizeof(void *) + type->sizeof_message);
+    for (size_t i = 0; i < count; i++) {
+        pointers[i] = (char *)(pointers + count) + i * type->sizeof_message;
+        protobuf_c_message_init(type, pointers[i]);
+    }
+    return pointers;
 }

@@ -3,32 +3,27 @@
 #include <signal.h>
 #include <stddef.h>
 
-static volatile sig_atomic_t noted;
+static volatile sig_atomic_t received;
 
-static void note(int number)
+static void record_signal(int number)
 {
-    noted = number;
-}
-
-static void defer(int number)
-{
-    struct sigaction action = {.sa_handler = note, .sa_flags = SA_RESTART | SA_RESETHAND};
-    sigaction(number, &action, NULL);
+    received = number;
 }
 
 void interrupt_defer(void)
 {
-    defer(SIGINT);
-    defer(SIGTERM);
+    struct sigaction action = {.sa_handler = record_signal, .sa_flags = SA_RESTART | SA_RESETHAND};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
 }
 
 bool interrupt_pending(void)
 {
-    return noted;
+    return received;
 }
 
 void interrupt_reraise(void)
 {
-    if (noted)
-        raise(noted);
+    if (received)
+        raise(received);
 }

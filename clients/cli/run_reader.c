@@ -55,7 +55,7 @@ bool run_reader_open(RunReader *reader, Daemon *daemon, const char *run, FrameOp
     Throng__V1__RunId id = THRONG__V1__RUN_ID__INIT;
     if (!parse_id("RUN", run, &id.run))
         return false;
-    const Throng__V1__Reply *reply = DAEMON_CALL(daemon, WIRE_REQUEST(GET_RUN, get_run, &id), RUN);
+    const WireReply *reply = DAEMON_CALL(daemon, GET_RUN, get_run, &id, RUN);
     if (!reply || !(reader->info = message_copy(&reply->run->base)))
         return false;
     char seconds[32]; /* 0.05, where the float is 0.0500000007 */
@@ -77,7 +77,7 @@ void run_reader_begin(RunReader *reader, bool show_progress)
     const Throng__V1__RunInfo *run = reader->info;
     if (!run->results)
         warning("run %" PRIu64 " has no end (%s); this is what is stored", run->run,
-                name_of_run_status(run->status));
+                NAME_IN(RUN_STATUS_NAMES, run->status));
     if (run->detail == THRONG__V1__DETAIL__DETAIL_PROXY && !reader->with_proxy)
         warning("run %" PRIu64 " used the proxy: it has positions only where agents were steered; "
                 "--proxy adds estimates of the rest",
@@ -97,8 +97,7 @@ static bool read_page(RunReader *reader)
     progress_update(&reader->progress, (double)body.first / (double)(reader->last_frame + 1),
                     "frame %" PRIu64, body.first);
 
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(reader->daemon, WIRE_REQUEST(READ_FRAMES, read_frames, &body), FRAMES);
+    const WireReply *reply = DAEMON_CALL(reader->daemon, READ_FRAMES, read_frames, &body, FRAMES);
     throng__v1__frame_page__free_unpacked(reader->page, NULL);
     reader->page = reply ? message_copy(&reply->frames->base) : NULL;
     reader->frames_read = 0;
@@ -134,9 +133,9 @@ ThrongBox run_reader_view(const RunReader *reader, OptionalBox view)
 bool visit_runs(Daemon *daemon, RunVisitor *visit, void *context)
 {
     Throng__V1__ListRuns page = THRONG__V1__LIST_RUNS__INIT;
-    const Throng__V1__Reply *reply;
+    const WireReply *reply;
     do {
-        reply = DAEMON_CALL(daemon, WIRE_REQUEST(LIST_RUNS, list_runs, &page), RUNS);
+        reply = DAEMON_CALL(daemon, LIST_RUNS, list_runs, &page, RUNS);
         for (size_t i = 0; reply && i < reply->runs->n_runs; i++)
             visit(context, reply->runs->runs[i]);
     } while (reply && (page.first = reply->runs->next));

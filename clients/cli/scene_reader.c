@@ -7,9 +7,9 @@ static bool read_agents(Daemon *daemon, WorldOrRun source, bool destinations, Ag
     page.destinations = destinations;
     page.world = wire_text(source.world);
     page.run = source.run;
-    const Throng__V1__Reply *reply;
+    const WireReply *reply;
     do {
-        reply = DAEMON_CALL(daemon, WIRE_REQUEST(READ_AGENTS, read_agents, &page), AGENTS);
+        reply = DAEMON_CALL(daemon, READ_AGENTS, read_agents, &page, AGENTS);
         for (size_t i = 0; reply && i < reply->agents->n_agents; i++)
             visit(context, reply->agents->agents[i]);
     } while (reply && (page.first = reply->agents->next));
@@ -26,9 +26,9 @@ bool scene_read_obstacles(Daemon *daemon, WorldOrRun source, SceneInfo *scene)
     Throng__V1__ReadObstacles page = THRONG__V1__READ_OBSTACLES__INIT;
     page.world = wire_text(source.world);
     page.run = source.run;
-    const Throng__V1__Reply *reply;
+    const WireReply *reply;
     do {
-        reply = DAEMON_CALL(daemon, WIRE_REQUEST(READ_OBSTACLES, read_obstacles, &page), OBSTACLES);
+        reply = DAEMON_CALL(daemon, READ_OBSTACLES, read_obstacles, &page, OBSTACLES);
         for (size_t i = 0; reply && i < reply->obstacles->n_obstacles; i++)
             if (reply->obstacles->obstacles[i]->shape)
                 scene_add_obstacle(scene, wire_shape(reply->obstacles->obstacles[i]->shape));

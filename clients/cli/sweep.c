@@ -30,9 +30,9 @@ json_t *sweep_json(const WireSweep *sweep)
 bool visit_sweeps(Daemon *daemon, SweepVisitor *visit, void *context)
 {
     Throng__V1__ListSweeps page = THRONG__V1__LIST_SWEEPS__INIT;
-    const Throng__V1__Reply *reply;
+    const WireReply *reply;
     do {
-        reply = DAEMON_CALL(daemon, WIRE_REQUEST(LIST_SWEEPS, list_sweeps, &page), SWEEPS);
+        reply = DAEMON_CALL(daemon, LIST_SWEEPS, list_sweeps, &page, SWEEPS);
         for (size_t i = 0; reply && i < reply->sweeps->n_sweeps; i++)
             visit(context, reply->sweeps->sweeps[i]);
     } while (reply && (page.first = reply->sweeps->next));

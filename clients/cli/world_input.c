@@ -147,7 +147,7 @@ static char *keep_if_map(char *path)
     return NULL;
 }
 
-/* Where the scenario itself says, or by that name in its folder, or X.map for X.map.scen. */
+/* Tries the path in the scenario's text, the name in its folder, and then X.map for X.map.scen. */
 static char *locate_map(const WorldInput *input, const char *name)
 {
     const char *scenario = input->path, *dot = strrchr(scenario, '.');
@@ -174,10 +174,10 @@ bool world_input_recover(WorldInput *input)
     return path ? read_map(input, path) : fail("%s; --map names the file", message);
 }
 
-const Throng__V1__Reply *world_input_call(WorldInput *input, Throng__V1__Request request,
-                                          Throng__V1__Reply__BodyCase expected)
+const WireReply *world_input_call(WorldInput *input, Throng__V1__Request request,
+                                  WireReplyCase expected)
 {
-    const Throng__V1__Reply *reply;
+    const WireReply *reply;
     do
         reply = wire_call(input->daemon->client, &request, expected, &input->daemon->error);
     while (!reply && world_input_recover(input));

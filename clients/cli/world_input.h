@@ -26,8 +26,8 @@ void world_input_free(WorldInput *input);
 bool world_input_recover(WorldInput *input);
 
 /* As daemon_call, for a request that points to `source`. It tries again with a missing map. */
-const Throng__V1__Reply *world_input_call(WorldInput *input, Throng__V1__Request request,
-                                          Throng__V1__Reply__BodyCase expected);
+const WireReply *world_input_call(WorldInput *input, Throng__V1__Request request,
+                                  WireReplyCase expected);
 
 /* Reports a failure, and the scenario's warnings. */
 const ThrongWorld *world_input_create(WorldInput *input);

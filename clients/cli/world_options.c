@@ -8,7 +8,7 @@ enum {
     FILE_LIMIT = 1 << 16 /* bytes */
 };
 
-/* Names and values are ASCII, so a wide encoding only adds zero bytes and a mark at the start. */
+/* Names and values are ASCII, so UTF-16 only adds zero bytes and a byte-order mark. */
 static char *plain_text(char *bytes, size_t size)
 {
     size_t kept = 0;

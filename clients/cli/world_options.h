@@ -12,7 +12,7 @@ typedef struct WorldOptions {
     const char *steering, *model, *guard;
     TextList settings; /* each NAME=VALUE */
 
-    /* Commands differ in what these mean, so most have rows of their own for them. */
+    /* The help and limits of these differ between commands, which then have their own rows. */
     const char *detail;
     OptionalCount frames;
 } WorldOptions;

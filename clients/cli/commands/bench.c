@@ -111,8 +111,8 @@ static bool matches(const TextList *patterns, const char *name)
 
 static bool list_suite(Daemon *daemon, const TextList *only, TextList *cases)
 {
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(LIST_SCENARIOS, list_scenarios, EMPTY_BODY), SCENARIOS);
+    const WireReply *reply =
+        DAEMON_CALL(daemon, LIST_SCENARIOS, list_scenarios, EMPTY_BODY, SCENARIOS);
     for (size_t i = 0; reply && i < reply->scenarios->n_scenarios; i++) {
         const Throng__V1__Builtin *builtin = reply->scenarios->scenarios[i];
         const char *name = builtin->name, *category = builtin->category;
@@ -197,9 +197,8 @@ static void add_to_total(BenchVariant *total, const ThrongResults *results, cons
 static bool record(Bench *bench, const BatchWorld *batch, const char *name, size_t variant)
 {
     Daemon *daemon = bench->daemon;
-    const ThrongResults *fetched =
-        throng_get_results(daemon->client, batch->name, false, &daemon->error);
-    if (!daemon_check(daemon, fetched))
+    const ThrongResults *fetched = CLIENT_CALL(daemon, throng_get_results, batch->name, false);
+    if (!fetched)
         return false;
     ThrongResults run = *fetched;
     const Verdict *verdict = verdict_fetch(daemon, (WorldOrRun){.world = batch->name}, false);

@@ -25,20 +25,17 @@ static const Flag FLAGS[] = {
 static const WireCalibration *calibrate(WorldInput *input, uint64_t frame_limit)
 {
     size_t count = input->def.setting_count;
-    Throng__V1__Setting *settings = NEW(Throng__V1__Setting, count);
-    Throng__V1__Setting **list = NEW(Throng__V1__Setting *, count);
+    Throng__V1__Setting **settings = messages_new(&throng__v1__setting__descriptor, count);
     for (size_t i = 0; i < count; i++) {
-        throng__v1__setting__init(list[i] = &settings[i]);
-        settings[i].name = wire_text(input->settings[i].name);
-        settings[i].value = wire_text(input->settings[i].value);
+        settings[i]->name = wire_text(input->settings[i].name);
+        settings[i]->value = wire_text(input->settings[i].value);
     }
-    Throng__V1__WorldDef def = wire_world_def(&input->def, &input->source, list);
+    Throng__V1__WorldDef def = wire_world_def(&input->def, &input->source, settings);
     def.frame_limit = frame_limit;
     Throng__V1__Calibrate body = THRONG__V1__CALIBRATE__INIT;
     body.def = &def;
-    const Throng__V1__Reply *reply =
+    const WireReply *reply =
         world_input_call(input, WIRE_REQUEST(CALIBRATE, calibrate, &body), REPLY_BODY(CALIBRATION));
-    free(list);
     free(settings);
     return reply ? reply->calibration : NULL;
 }

@@ -83,7 +83,7 @@ static bool command_delete(Daemon *daemon, const CommandLine *line)
         body.runs = ids.items;
         body.n_runs = ids.count;
     }
-    ok = ok && DAEMON_CALL(daemon, WIRE_REQUEST(DELETE_RUNS, delete_runs, &body), DONE);
+    ok = ok && DAEMON_CALL(daemon, DELETE_RUNS, delete_runs, &body, DONE);
     if (ok)
         print_deleted(&ids, of_sweeps ? "sweep" : "run", line->json);
     free(ids.items);

@@ -82,8 +82,7 @@ static bool inspect(Daemon *daemon, const CommandLine *line, const char *world, 
     request.agent = options->agent.value;
     SceneInfo scene = {.name = format_text("%s", title)};
     bool ok = !plot->path || scene_read_obstacles(daemon, (WorldOrRun){.world = world}, &scene);
-    const Throng__V1__Reply *reply =
-        ok ? DAEMON_CALL(daemon, WIRE_REQUEST(INSPECT, inspect, &request), SKETCH) : NULL;
+    const WireReply *reply = ok ? DAEMON_CALL(daemon, INSPECT, inspect, &request, SKETCH) : NULL;
     ok = reply && (!plot->path || sketch_write(plot, &scene, reply->sketch));
     scene_free(&scene);
     if (ok && line->json)

@@ -21,11 +21,8 @@ static void add_sweep(void *context, const WireSweep *sweep)
         table_cell(&list->table, "%u", counts[i]);
 }
 
-static const char *name_of_job_state(Throng__V1__JobState state)
-{
-    static const char *const names[] = {"queued", "running", "sent", "done", "failed", "cancelled"};
-    return NAME_IN(names, state);
-}
+static const char *const JOB_STATE_NAMES[] = {"queued", "running", "sent",
+                                              "done",   "failed",  "cancelled"};
 
 static json_t *job_json(const Throng__V1__JobInfo *job)
 {
@@ -35,7 +32,7 @@ static json_t *job_json(const Throng__V1__JobInfo *job)
     json_put(object, "steering", json_text(job->steering));
     json_put(object, "settings", json_text(job->settings));
     json_put(object, "seed", json_integer(job->seed));
-    json_put(object, "state", json_text(name_of_job_state(job->state)));
+    json_put(object, "state", json_text(NAME_IN(JOB_STATE_NAMES, job->state)));
     json_put(object, "worker", json_text_or_null(job->worker));
     json_put(object, "run_id", json_run_id(job->run));
     outcome_json(object, job->failure, job->results);
@@ -54,7 +51,7 @@ static void add_job(PrintedList *list, const Throng__V1__JobInfo *job)
     table_cell(table, "%s", job->scenario);
     table_cell(table, "%s%s%s", job->steering, *job->settings ? " " : "", job->settings);
     table_cell(table, "%" PRIu64, job->seed);
-    table_cell(table, "%s", name_of_job_state(job->state));
+    table_cell(table, "%s", NAME_IN(JOB_STATE_NAMES, job->state));
     table_cell(table, job->run ? "%" PRIu64 : "-", job->run);
     if (results)
         table_cell(table, "%u/%u arrived, time %.2f, score %.1f", results->arrived, results->agents,
@@ -65,14 +62,12 @@ static void add_job(PrintedList *list, const Throng__V1__JobInfo *job)
 
 static bool list_jobs(Daemon *daemon, const char *sweep, PrintedList *list)
 {
-    Throng__V1__SweepId id;
-    if (!sweep_choose(daemon, sweep, &id))
-        return false;
     Throng__V1__ReadJobs page = THRONG__V1__READ_JOBS__INIT;
-    page.sweep = id.sweep;
-    const Throng__V1__Reply *reply;
+    if (!parse_id("SWEEP", sweep, &page.sweep))
+        return false;
+    const WireReply *reply;
     do {
-        reply = DAEMON_CALL(daemon, WIRE_REQUEST(READ_JOBS, read_jobs, &page), JOBS);
+        reply = DAEMON_CALL(daemon, READ_JOBS, read_jobs, &page, JOBS);
         for (size_t i = 0; reply && i < reply->jobs->n_jobs; i++)
             add_job(list, reply->jobs->jobs[i]);
     } while (reply && (page.first = reply->jobs->next));
@@ -99,8 +94,7 @@ static bool command_cancel(Daemon *daemon, const CommandLine *line)
     Throng__V1__SweepId id;
     if (!sweep_choose(daemon, argument(line, 0), &id))
         return false;
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(CANCEL_SWEEP, cancel_sweep, &id), SWEEP);
+    const WireReply *reply = DAEMON_CALL(daemon, CANCEL_SWEEP, cancel_sweep, &id, SWEEP);
     if (reply && line->json)
         json_print(sweep_json(reply->sweep));
     else if (reply)

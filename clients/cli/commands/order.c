@@ -22,8 +22,8 @@ static void select_if_present(void *context, const Throng__V1__Agent *agent)
 
 static bool select_agents(Daemon *daemon, const char *name, const char *list, AgentSelection *ids)
 {
-    const ThrongWorld *world = throng_get_world(daemon->client, name, &daemon->error);
-    if (!daemon_check(daemon, world))
+    const ThrongWorld *world = CLIENT_CALL(daemon, throng_get_world, name);
+    if (!world)
         return false;
     if (world->present == 0)
         return fail("%s has no agents", name);
@@ -41,10 +41,10 @@ static bool select_agents(Daemon *daemon, const char *name, const char *list, Ag
     return ok;
 }
 
-static bool print_applied(const Daemon *daemon, const ThrongApplied *applied, const char *verb,
-                          size_t agents, bool as_json)
+static bool print_applied(const ThrongApplied *applied, const char *verb, size_t agents,
+                          bool as_json)
 {
-    if (!daemon_check(daemon, applied))
+    if (!applied)
         return false;
     if (as_json)
         return json_print(
@@ -89,7 +89,7 @@ static const ThrongApplied *send_order(Daemon *daemon, const char *world,
     order.goal_count = options->to.count;
     order.queue = options->queue;
     order.spread = options->spread;
-    const ThrongApplied *applied = throng_order(daemon->client, world, &order, 1, &daemon->error);
+    const ThrongApplied *applied = CLIENT_CALL(daemon, throng_order, world, &order, 1);
     free(goals);
     return applied;
 }
@@ -103,9 +103,9 @@ static bool command_order(Daemon *daemon, const CommandLine *line)
         return fail("--stop cannot be queued: agents stop after their last goal anyway");
     const char *world = argument(line, 0);
     AgentSelection ids = {0};
-    bool ok = select_agents(daemon, world, options->agents, &ids) &&
-              print_applied(daemon, send_order(daemon, world, options, &ids), "ordered", ids.count,
-                            line->json);
+    bool ok =
+        select_agents(daemon, world, options->agents, &ids) &&
+        print_applied(send_order(daemon, world, options, &ids), "ordered", ids.count, line->json);
     free(ids.items);
     return ok;
 }
@@ -129,13 +129,9 @@ static bool command_assign(Daemon *daemon, const CommandLine *line)
     const AssignOptions *options = line->options;
     const char *world = argument(line, 0), *player = argument(line, 1);
     AgentSelection ids = {0};
-    bool ok = select_agents(daemon, world, options->agents, &ids);
-    if (ok) {
-        const ThrongApplied *applied =
-            throng_assign(daemon->client, world, ids.items, ids.count, player, &daemon->error);
-        ok = print_applied(daemon, applied, player ? "assigned" : "took back", ids.count,
-                           line->json);
-    }
+    bool ok = select_agents(daemon, world, options->agents, &ids) &&
+              print_applied(CLIENT_CALL(daemon, throng_assign, world, ids.items, ids.count, player),
+                            player ? "assigned" : "took back", ids.count, line->json);
     free(ids.items);
     return ok;
 }

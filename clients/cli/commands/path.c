@@ -41,7 +41,7 @@ static const WirePathList *find_paths(WorldInput *input, const char *world,
         body.queries = (float *)ends;
         body.n_queries = 4;
     }
-    const Throng__V1__Reply *reply =
+    const WireReply *reply =
         world_input_call(input, WIRE_REQUEST(FIND_PATHS, find_paths, &body), REPLY_BODY(PATHS));
     return reply ? reply->paths : NULL;
 }
@@ -127,13 +127,7 @@ static void trace_paths(Trajectory *picture, const WirePathList *list, const Pat
     }
 }
 
-static const ThrongWorld *find_world(Daemon *daemon, const char *name)
-{
-    const ThrongWorld *world = throng_get_world(daemon->client, name, &daemon->error);
-    return daemon_check(daemon, world) ? world : NULL;
-}
-
-/* Obstacles are read from a world, so for a scenario this makes one that never moves. */
+/* Obstacles are read from a world, so for a scenario this makes a world that never moves. */
 static bool draw_paths(Trajectory *picture, WorldInput *input, const char *hosted,
                        const WirePathList *list)
 {
@@ -143,7 +137,7 @@ static bool draw_paths(Trajectory *picture, WorldInput *input, const char *hoste
     input->def.paused = input->def.transient = true;
     input->def.archived = false;
     const ThrongWorld *world =
-        hosted ? find_world(input->daemon, hosted) : world_input_create(input);
+        hosted ? CLIENT_CALL(input->daemon, throng_get_world, hosted) : world_input_create(input);
     char *name = world ? format_text("%s", world->name) : NULL;
     picture->scene.name = world ? format_text("%s", world->scenario) : NULL;
     bool ok = world &&
@@ -154,7 +148,7 @@ static bool draw_paths(Trajectory *picture, WorldInput *input, const char *hoste
     return ok;
 }
 
-static bool answer(Trajectory *picture, WorldInput *input, const CommandLine *line)
+static bool find_and_show(Trajectory *picture, WorldInput *input, const CommandLine *line)
 {
     const PathOptions *options = line->options;
     const WirePathList *list = find_paths(input, line->world, options);
@@ -180,7 +174,7 @@ static bool command_path(Daemon *daemon, const CommandLine *line)
     WorldInput input = {0};
     bool ok = trajectory_open(&picture, &options->output, line, THRONG_EXACT) &&
               world_input_read(&input, daemon, &options->world, argument(line, 0)) &&
-              answer(&picture, &input, line);
+              find_and_show(&picture, &input, line);
     world_input_free(&input);
     return trajectory_close(&picture) && ok;
 }

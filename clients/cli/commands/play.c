@@ -31,7 +31,7 @@ static const Flag SEEK_FLAGS[] = {
 
 static bool control_playback(Daemon *daemon, Throng__V1__Request request, bool as_json)
 {
-    const Throng__V1__Reply *reply = DAEMON_CALL(daemon, request, WORLD);
+    const WireReply *reply = daemon_call(daemon, request, REPLY_BODY(WORLD));
     if (!reply)
         return false;
     const Throng__V1__Playback *playback = reply->world->playback;
@@ -45,8 +45,8 @@ static bool control_playback(Daemon *daemon, Throng__V1__Request request, bool a
         return json_print(object);
     }
     print_line(stdout, "%s: run %" PRIu64 ", %s at frame %" PRIu64 " of %" PRIu64 ", speed %g",
-               world.name, world.run, name_of_state(world.state), world.frame, playback->last_frame,
-               playback->speed);
+               world.name, world.run, NAME_IN(STATE_NAMES, world.state), world.frame,
+               playback->last_frame, playback->speed);
     return true;
 }
 

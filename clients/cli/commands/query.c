@@ -27,11 +27,6 @@ static const Flag FLAGS[] = {
     {0},
 };
 
-typedef struct QueryArgument {
-    Throng__V1__Parameter parameter;
-    Throng__V1__Value value;
-} QueryArgument;
-
 /* PowerShell and Notepad save text as UTF-16. SQLite itself skips a UTF-8 byte-order mark. */
 static char *from_utf16(char *bytes, size_t size)
 {
@@ -87,48 +82,40 @@ static void read_value(Throng__V1__Value *value, const char *text, bool may_be_n
     json_decref(number);
 }
 
-static void add_parameters(Throng__V1__Query *query, QueryArgument *arguments,
-                           const TextList *given, bool may_be_numbers)
+static const WireReply *send_query(Daemon *daemon, char *sql, const QueryOptions *options)
 {
-    for (size_t i = 0; i < given->count; i++) {
-        const char *name = given->items[i] + strspn(given->items[i], ":@$?");
-        size_t length = strcspn(name, "=");
-        QueryArgument *argument = &arguments[query->n_parameters];
-        *argument = (QueryArgument){THRONG__V1__PARAMETER__INIT, THRONG__V1__VALUE__INIT};
-        argument->parameter.name = format_text("%.*s", (int)length, name);
-        argument->parameter.value = &argument->value;
-        read_value(&argument->value, name + length + 1, may_be_numbers);
-        query->parameters[query->n_parameters++] = &argument->parameter;
-    }
-}
-
-static const Throng__V1__Reply *send_query(Daemon *daemon, char *sql, const QueryOptions *options)
-{
-    size_t count = options->parameters.count + options->texts.count;
-    QueryArgument *arguments = NEW(QueryArgument, count);
+    size_t untyped = options->parameters.count, count = untyped + options->texts.count;
+    Throng__V1__Value **values = messages_new(&throng__v1__value__descriptor, count);
     Throng__V1__Query query = THRONG__V1__QUERY__INIT;
     query.sql = sql;
     query.seconds = (float)options->seconds;
     query.megabytes = (uint32_t)options->megabytes.value;
-    query.parameters = NEW(Throng__V1__Parameter *, count);
-    add_parameters(&query, arguments, &options->parameters, true);
-    add_parameters(&query, arguments, &options->texts, false);
-    const Throng__V1__Reply *reply = DAEMON_CALL(daemon, WIRE_REQUEST(QUERY, query, &query), ROWS);
+    query.parameters = messages_new(&throng__v1__parameter__descriptor, count);
+    query.n_parameters = count;
+    for (size_t i = 0; i < count; i++) {
+        const char *given =
+            i < untyped ? options->parameters.items[i] : options->texts.items[i - untyped];
+        const char *name = given + strspn(given, ":@$?"), *equals = strchr(name, '=');
+        query.parameters[i]->name = format_text("%.*s", (int)(equals - name), name);
+        query.parameters[i]->value = values[i];
+        read_value(values[i], equals + 1, i < untyped);
+    }
+    const WireReply *reply = DAEMON_CALL(daemon, QUERY, query, &query, ROWS);
     if (!reply && strstr(daemon->error.message, "stopped at its"))
         fail("--timeout and --memory raise the limits; `throng export` has none");
     for (size_t i = 0; i < count; i++)
-        free(arguments[i].parameter.name);
+        free(query.parameters[i]->name);
     free(query.parameters);
-    free(arguments);
+    free(values);
     return reply;
 }
 
-static bool copy_pages(Daemon *daemon, const Throng__V1__Reply *reply, RowWriter *rows)
+static bool copy_pages(Daemon *daemon, const WireReply *reply, RowWriter *rows)
 {
     while (reply && row_writer_add(rows, reply->rows)) {
         if (!reply->rows->more)
             return true;
-        reply = DAEMON_CALL(daemon, WIRE_REQUEST(NEXT_ROWS, next_rows, EMPTY_BODY), ROWS);
+        reply = DAEMON_CALL(daemon, NEXT_ROWS, next_rows, EMPTY_BODY, ROWS);
     }
     return false;
 }

@@ -77,8 +77,7 @@ static void add_group(PrintedList *list, const Throng__V1__JobGroup *group)
 
 static bool print_results(Daemon *daemon, Throng__V1__SweepId id, bool as_json)
 {
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(SUMMARIZE_SWEEP, summarize_sweep, &id), SUMMARY);
+    const WireReply *reply = DAEMON_CALL(daemon, SUMMARIZE_SWEEP, summarize_sweep, &id, SUMMARY);
     if (!reply)
         return false;
     const Throng__V1__Summary *summary = reply->summary;
@@ -124,8 +123,7 @@ static const WireSweep *await_sweep(Daemon *daemon, Throng__V1__SweepId id)
     ProgressBar progress = progress_start(true);
     pid_t background = 0;
     for (bool is_first = true;; is_first = false) {
-        const Throng__V1__Reply *reply =
-            DAEMON_CALL(daemon, WIRE_REQUEST(GET_SWEEP, get_sweep, &id), SWEEP);
+        const WireReply *reply = DAEMON_CALL(daemon, GET_SWEEP, get_sweep, &id, SWEEP);
         const WireSweep *sweep = reply ? reply->sweep : NULL;
         if (!sweep || sweep_jobs_left(sweep) == 0)
             return sweep;

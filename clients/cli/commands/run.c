@@ -56,7 +56,7 @@ static json_t *summary_json(const BatchWorld *batch, const ThrongResults *result
     json_put(object, "run_id", json_run_id(batch->run));
     json_put(object, "scenario", json_text(batch->scenario));
     json_put(object, "steering", json_text(batch->steering));
-    json_put(object, "detail", json_text(name_of_detail(batch->detail)));
+    json_put(object, "detail", json_text(NAME_IN(DETAIL_NAMES, batch->detail)));
     json_put(object, "seed", json_integer(batch->seed));
     results_json(object, results);
     for (size_t i = 0; i < results->arrival_time_count; i++)
@@ -108,9 +108,8 @@ static bool finish(const BatchWorld *batch, const RunOptions *options, bool as_j
     if (!trajectory_read_scene(batch->trajectory, daemon, (WorldOrRun){.world = batch->name},
                                batch->scenario))
         return false;
-    const ThrongResults *results =
-        throng_get_results(daemon->client, batch->name, as_json, &daemon->error);
-    if (!daemon_check(daemon, results))
+    const ThrongResults *results = CLIENT_CALL(daemon, throng_get_results, batch->name, as_json);
+    if (!results)
         return false;
     if (batch->unfinished && interrupt_pending())
         warning("interrupted at frame %" PRIu64, results->frames);

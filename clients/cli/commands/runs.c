@@ -19,7 +19,7 @@ static void add_run(void *context, const Throng__V1__RunInfo *run)
     table_cell(table, "%s", run->scenario);
     table_cell(table, "%s", run->steering);
     table_cell(table, "%" PRIu64, run->seed);
-    table_cell(table, "%s", name_of_run_status(run->status));
+    table_cell(table, "%s", NAME_IN(RUN_STATUS_NAMES, run->status));
     table_cell(table, "%" PRIu64, run->frames);
     const Throng__V1__Results *results = run->results;
     if (results) {
@@ -67,8 +67,7 @@ static bool command_replay(Daemon *daemon, const CommandLine *line)
         return false;
     ProgressBar progress = progress_start(true);
     wire_on_progress(daemon->client, show_replay_progress, &progress);
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(REPLAY_RUN, replay_run, &id), REPLAYED);
+    const WireReply *reply = DAEMON_CALL(daemon, REPLAY_RUN, replay_run, &id, REPLAYED);
     wire_on_progress(daemon->client, NULL, NULL);
     progress_erase();
     if (!reply)

@@ -18,8 +18,8 @@ static void add_builtin(PrintedList *list, const Throng__V1__Builtin *builtin)
 
 static bool command_scenarios(Daemon *daemon, const CommandLine *line)
 {
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(LIST_SCENARIOS, list_scenarios, EMPTY_BODY), SCENARIOS);
+    const WireReply *reply =
+        DAEMON_CALL(daemon, LIST_SCENARIOS, list_scenarios, EMPTY_BODY, SCENARIOS);
     PrintedList list = list_new(line->json, "lll", "SCENARIO\tCATEGORY\tDESCRIPTION");
     for (size_t i = 0; reply && i < reply->scenarios->n_scenarios; i++)
         add_builtin(&list, reply->scenarios->scenarios[i]);

@@ -29,48 +29,40 @@ static const Flag UPLOAD_FLAGS[] = {
     {0},
 };
 
-static bool send_pieces(Daemon *daemon, FILE *file, const char *path,
-                        Throng__V1__UploadTracks *body)
+static bool upload(Daemon *daemon, const char *path, float frame_seconds)
 {
+    FILE *file = input_open(path);
+    if (!file)
+        return false;
+    Throng__V1__UploadTracks body = THRONG__V1__UPLOAD_TRACKS__INIT;
+    body.file_name = wire_text(input_name(path));
+    body.frame_seconds = frame_seconds;
+    body.piece.data = NEW(uint8_t, PIECE_BYTES);
     struct stat status;
     double size = fstat(fileno(file), &status) == 0 ? status.st_size : 0;
     ProgressBar progress = progress_start(true);
     bool ok;
     do {
-        body->piece.len = fread(body->piece.data, 1, PIECE_BYTES, file);
+        body.piece.len = fread(body.piece.data, 1, PIECE_BYTES, file);
         ok = ferror(file) ? fail_on_file("read", path)
-                          : DAEMON_CALL(daemon, WIRE_REQUEST(UPLOAD_TRACKS, upload_tracks, body),
-                                        DONE) != NULL;
-        body->offset += body->piece.len;
+                          : DAEMON_CALL(daemon, UPLOAD_TRACKS, upload_tracks, &body, DONE) != NULL;
+        body.offset += body.piece.len;
         if (ok)
-            progress_update(&progress, size > 0 ? body->offset / size : 0, "reading %s", path);
+            progress_update(&progress, size > 0 ? body.offset / size : 0, "reading %s", path);
     } while (ok && !feof(file));
     progress_erase();
-    return ok;
-}
-
-static bool upload(Daemon *daemon, const char *path, float frame_seconds)
-{
-    Throng__V1__UploadTracks body = THRONG__V1__UPLOAD_TRACKS__INIT;
-    body.file_name = wire_text(input_name(path));
-    body.frame_seconds = frame_seconds;
-    body.piece.data = NEW(uint8_t, PIECE_BYTES);
-    FILE *file = input_open(path);
-    bool ok = file && send_pieces(daemon, file, path, &body);
     input_close(file);
     free(body.piece.data);
     return ok;
 }
 
 /* As world_input_call. A request uses up the upload, so each attempt sends the file again. */
-static const Throng__V1__Reply *upload_and_call(WorldInput *input, const char *path,
-                                                float frame_seconds, Throng__V1__Request request,
-                                                Throng__V1__Reply__BodyCase expected)
+static const WireReply *upload_and_call(WorldInput *input, const char *path, float frame_seconds,
+                                        Throng__V1__Request request, WireReplyCase expected)
 {
     Daemon *daemon = input->daemon;
     while (upload(daemon, path, frame_seconds)) {
-        const Throng__V1__Reply *reply =
-            wire_call(daemon->client, &request, expected, &daemon->error);
+        const WireReply *reply = wire_call(daemon->client, &request, expected, &daemon->error);
         if (reply || !world_input_recover(input))
             return reply;
     }
@@ -103,7 +95,7 @@ static const Verdict *judge_file(Daemon *daemon, const char *path, const ScoreOp
     body.radius = file->radius;
     body.per_agent = options->per_agent;
     Throng__V1__Request request = WIRE_REQUEST(SCORE_TRACKS, score_tracks, &body);
-    const Throng__V1__Reply *reply =
+    const WireReply *reply =
         ok ? upload_and_call(&input, path, file->frame_seconds, request, REPLY_BODY(SCORE)) : NULL;
     world_input_free(&input);
     return reply ? reply->score : NULL;
@@ -176,7 +168,7 @@ static const Throng__V1__RunInfo *import_file(Daemon *daemon, const char *path,
     body.seed = input.def.seed;
     body.radius = file->radius;
     Throng__V1__Request request = WIRE_REQUEST(IMPORT_TRACKS, import_tracks, &body);
-    const Throng__V1__Reply *reply =
+    const WireReply *reply =
         ok ? upload_and_call(&input, path, file->frame_seconds, request, REPLY_BODY(RUN)) : NULL;
     world_input_free(&input);
     return reply ? reply->run : NULL;

@@ -7,7 +7,7 @@
 #include "cli/formats/table.h"
 #include "cli/run_reader.h"
 
-#define EVENT_COUNTS "SELECT kind, count(*) FROM events WHERE run = ? GROUP BY kind"
+#define EVENT_COUNTS "SELECT kind, count(*) FROM events WHERE run = %" PRIu64 " GROUP BY kind"
 
 /* The keys of a run's JSON that people are shown, in order. */
 static const struct {
@@ -26,18 +26,10 @@ static const struct {
 
 static bool count_events(const RunReader *reader, json_t *object)
 {
-    Throng__V1__Value run = THRONG__V1__VALUE__INIT;
-    run.kind_case = THRONG__V1__VALUE__KIND_INTEGER;
-    run.integer = (int64_t)reader->info->run;
-    Throng__V1__Parameter parameter = THRONG__V1__PARAMETER__INIT, *list = &parameter;
-    parameter.name = wire_text("1");
-    parameter.value = &run;
     Throng__V1__Query query = THRONG__V1__QUERY__INIT;
-    query.sql = wire_text(EVENT_COUNTS);
-    query.parameters = &list;
-    query.n_parameters = 1;
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(reader->daemon, WIRE_REQUEST(QUERY, query, &query), ROWS);
+    query.sql = format_text(EVENT_COUNTS, reader->info->run);
+    const WireReply *reply = DAEMON_CALL(reader->daemon, QUERY, query, &query, ROWS);
+    free(query.sql);
     if (!reply)
         return false;
     json_t *counts = json_object();

@@ -61,7 +61,8 @@ static void print_worlds(const Throng__V1__Status *status)
         const Throng__V1__WorldStatus *health = status->worlds[i];
         ThrongWorld world = wire_world(health->world);
         table_cell(&table, "%s", world.name);
-        table_cell(&table, "%s", world.overloaded ? "overloaded" : name_of_state(world.state));
+        table_cell(&table, "%s",
+                   world.overloaded ? "overloaded" : NAME_IN(STATE_NAMES, world.state));
         table_cell(&table, "%" PRIu64, world.frame);
         table_cell(&table, "%u", world.steered);
         table_cell(&table, "%u", world.present - world.steered);
@@ -75,8 +76,7 @@ static void print_worlds(const Throng__V1__Status *status)
 
 static bool command_status(Daemon *daemon, const CommandLine *line)
 {
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(GET_STATUS, get_status, EMPTY_BODY), STATUS);
+    const WireReply *reply = DAEMON_CALL(daemon, GET_STATUS, get_status, EMPTY_BODY, STATUS);
     if (!reply)
         return false;
     if (line->json)

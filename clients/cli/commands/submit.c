@@ -36,7 +36,6 @@ static const Flag FLAGS[] = {
 typedef struct SweepRequest {
     Throng__V1__SubmitSweep request;
     WorldInput *inputs;
-    Throng__V1__SweptParameter *parameters;
     TextList words;
 } SweepRequest;
 
@@ -91,13 +90,11 @@ static bool read_seeds(SweepRequest *submission, const char *text)
 static void read_parameters(SweepRequest *submission, const TextList *settings)
 {
     Throng__V1__SubmitSweep *request = &submission->request;
-    submission->parameters = NEW(Throng__V1__SweptParameter, settings->count);
-    request->parameters = NEW(Throng__V1__SweptParameter *, settings->count);
+    request->parameters = messages_new(&throng__v1__swept_parameter__descriptor, settings->count);
     request->n_parameters = settings->count;
     for (size_t i = 0; i < settings->count; i++) {
         const char *given = settings->items[i], *equals = strchr(given, '=');
-        Throng__V1__SweptParameter *parameter = request->parameters[i] = &submission->parameters[i];
-        throng__v1__swept_parameter__init(parameter);
+        Throng__V1__SweptParameter *parameter = request->parameters[i];
         parameter->name = format_text("%.*s", (int)(equals - given), given);
         APPEND(&submission->words, parameter->name);
         parameter->values = split(equals + 1, &submission->words, &parameter->n_values);
@@ -142,11 +139,12 @@ static void free_submission(SweepRequest *submission)
     for (size_t i = 0; i < request->n_scenarios; i++)
         world_input_free(&submission->inputs[i]);
     for (size_t i = 0; i < request->n_parameters; i++)
-        free(submission->parameters[i].values);
-    void *arrays[] = {request->scenarios, request->steerings, request->parameters,
-                      request->seeds,     submission->inputs, submission->parameters};
-    for (size_t i = 0; i < COUNT_OF(arrays); i++)
-        free(arrays[i]);
+        free(request->parameters[i]->values);
+    free(request->scenarios);
+    free(request->steerings);
+    free(request->parameters);
+    free(request->seeds);
+    free(submission->inputs);
     text_list_free(&submission->words);
 }
 
@@ -165,7 +163,7 @@ static bool recover(SweepRequest *submission, const Daemon *daemon)
 static const WireSweep *send_sweep(SweepRequest *submission, Daemon *daemon)
 {
     Throng__V1__Request request = WIRE_REQUEST(SUBMIT_SWEEP, submit_sweep, &submission->request);
-    const Throng__V1__Reply *reply;
+    const WireReply *reply;
     do
         reply = wire_call(daemon->client, &request, REPLY_BODY(SWEEP), &daemon->error);
     while (!reply && recover(submission, daemon));

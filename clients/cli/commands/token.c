@@ -60,8 +60,7 @@ static bool create_token(Daemon *daemon, const CommandLine *line)
     grant.view_size = options->view_size;
     grant.sight = options->sight;
     grant.agents = options->spawn.value;
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(CREATE_TOKEN, create_token, &grant), TOKEN);
+    const WireReply *reply = DAEMON_CALL(daemon, CREATE_TOKEN, create_token, &grant, TOKEN);
     if (!reply || !reply->token->grant)
         return false;
     if (line->json)
@@ -94,8 +93,7 @@ static void add_token(PrintedList *list, const Throng__V1__Token *token)
 
 static bool list_tokens(Daemon *daemon, const CommandLine *line)
 {
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(LIST_TOKENS, list_tokens, EMPTY_BODY), TOKENS);
+    const WireReply *reply = DAEMON_CALL(daemon, LIST_TOKENS, list_tokens, EMPTY_BODY, TOKENS);
     PrintedList list =
         list_new(line->json, "lllrrrl", "NAME\tROLE\tWORLDS\tVIEW\tSIGHT\tSPAWN\tCREATED");
     for (size_t i = 0; reply && i < reply->tokens->n_tokens && reply->tokens->tokens[i]->grant; i++)
@@ -107,7 +105,7 @@ static bool revoke_token(Daemon *daemon, const CommandLine *line)
 {
     Throng__V1__TokenName body = THRONG__V1__TOKEN_NAME__INIT;
     body.name = wire_text(argument(line, 1));
-    if (!DAEMON_CALL(daemon, WIRE_REQUEST(REVOKE_TOKEN, revoke_token, &body), DONE))
+    if (!DAEMON_CALL(daemon, REVOKE_TOKEN, revoke_token, &body, DONE))
         return false;
     if (line->json)
         return json_print(json_pack("{so}", "revoked", json_text(body.name)));

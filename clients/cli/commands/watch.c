@@ -105,9 +105,8 @@ static bool follow(Daemon *daemon, Trajectory *trajectory, OptionalCount limit)
 {
     interrupt_defer();
     for (uint64_t seen = 0; !interrupt_pending() && !(limit.given && seen == limit.value);) {
-        const ThrongMessage *message =
-            throng_poll(daemon->client, INTERRUPT_CHECK_MS, &daemon->error);
-        if (!daemon_check(daemon, message))
+        const ThrongMessage *message = CLIENT_CALL(daemon, throng_poll, INTERRUPT_CHECK_MS);
+        if (!message)
             return false;
         if (message->kind == THRONG_MESSAGE_WORLD_ENDED) {
             warning("%s ended at frame %" PRIu64, message->world->name, message->world->frame);
@@ -123,7 +122,6 @@ static bool follow(Daemon *daemon, Trajectory *trajectory, OptionalCount limit)
 static bool command_watch(Daemon *daemon, const CommandLine *line)
 {
     const WatchOptions *options = line->options;
-    const char *world = argument(line, 0);
     ThrongViewDef view = throng_view_def();
     view.box = options->output.view.given ? &options->output.view.box : NULL;
     uint32_t followed = options->follow.value;
@@ -136,11 +134,10 @@ static bool command_watch(Daemon *daemon, const CommandLine *line)
         view.interval = options->every.value;
 
     Trajectory trajectory;
-    bool ok =
-        trajectory_open(&trajectory, &options->output, line, view.precision) &&
-        daemon_check(daemon, throng_subscribe(daemon->client, world, &view, &daemon->error)) &&
-        write_heading(&trajectory, options->density > 0) &&
-        follow(daemon, &trajectory, options->frames);
+    bool ok = trajectory_open(&trajectory, &options->output, line, view.precision) &&
+              CLIENT_CALL(daemon, throng_subscribe, argument(line, 0), &view) &&
+              write_heading(&trajectory, options->density > 0) &&
+              follow(daemon, &trajectory, options->frames);
     return trajectory_close(&trajectory) && ok;
 }
 

@@ -7,16 +7,16 @@
 #include "cli/formats/table.h"
 #include "cli/world_input.h"
 
-/* `world` is the result of a call, and null if the call failed. */
-static bool print_world(const Daemon *daemon, const ThrongWorld *world, bool as_json)
+/* `world` is null after a failure. */
+static bool print_world(const ThrongWorld *world, bool as_json)
 {
-    if (!daemon_check(daemon, world))
+    if (!world)
         return false;
     if (as_json)
         return json_print(world_json(world));
     put_plain(world->name, stdout);
-    printf(": %s at frame %" PRIu64 ", %u agent%s", name_of_state(world->state), world->frame,
-           world->present, plural(world->present));
+    printf(": %s at frame %" PRIu64 ", %u agent%s", NAME_IN(STATE_NAMES, world->state),
+           world->frame, world->present, plural(world->present));
     if (world->run)
         printf(", run %" PRIu64, world->run);
     putchar('\n');
@@ -61,8 +61,7 @@ static bool command_create(Daemon *daemon, const CommandLine *line)
     input.def.archived = !line->daemon.no_archive;
     if (!options->world.detail)
         input.def.detail = THRONG_DETAIL_PROXY;
-    const ThrongWorld *world = ok ? world_input_create(&input) : NULL;
-    ok = world && print_world(daemon, world, line->json);
+    ok = ok && print_world(world_input_create(&input), line->json);
     if (ok && daemon->process)
         warning("the world ends now, with its private daemon; to keep one, start throngd and use "
                 "--server");
@@ -99,14 +98,13 @@ static bool command_fork(Daemon *daemon, const CommandLine *line)
     request.mode =
         options->pace.lockstep ? THRONG__V1__MODE__MODE_LOCKSTEP : THRONG__V1__MODE__MODE_REAL_TIME;
     request.paused = options->pace.paused;
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(FORK_RUN, fork_run, &request), WORLD);
+    const WireReply *reply = DAEMON_CALL(daemon, FORK_RUN, fork_run, &request, WORLD);
     if (!reply)
         return false;
     for (size_t i = 0; i < reply->world->n_warnings; i++)
         warning("%s", reply->world->warnings[i]);
     ThrongWorld world = wire_world(reply->world);
-    return print_world(daemon, &world, line->json);
+    return print_world(&world, line->json);
 }
 
 DEFINE_COMMAND(fork, "RUN WORLD", "Host a world that goes on from a frame of a stored run",
@@ -122,9 +120,9 @@ static void add_world(PrintedList *list, ThrongWorld world)
     TextTable *table = &list->table;
     table_cell(table, "%s", world.name);
     table_cell(table, "%s", world.scenario);
-    table_cell(table, "%s", name_of_mode(world.mode));
-    table_cell(table, "%s", name_of_detail(world.detail));
-    table_cell(table, "%s", name_of_state(world.state));
+    table_cell(table, "%s", NAME_IN(MODE_NAMES, world.mode));
+    table_cell(table, "%s", NAME_IN(DETAIL_NAMES, world.detail));
+    table_cell(table, "%s", NAME_IN(STATE_NAMES, world.state));
     table_cell(table, "%" PRIu64, world.frame);
     table_cell(table, "%u", world.present);
     table_cell(table, "%u", world.steered);
@@ -133,8 +131,7 @@ static void add_world(PrintedList *list, ThrongWorld world)
 
 static bool command_worlds(Daemon *daemon, const CommandLine *line)
 {
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(LIST_WORLDS, list_worlds, EMPTY_BODY), WORLDS);
+    const WireReply *reply = DAEMON_CALL(daemon, LIST_WORLDS, list_worlds, EMPTY_BODY, WORLDS);
     PrintedList list =
         list_new(line->json, "lllllrrrr",
                  "WORLD\tSCENARIO\tMODE\tDETAIL\tSTATE\tFRAME\tAGENTS\tSTEERED\tRUN");
@@ -147,18 +144,14 @@ DEFINE_COMMAND(worlds, "", "List the hosted worlds", NEED_HOSTED_WORLDS);
 
 static bool command_pause(Daemon *daemon, const CommandLine *line)
 {
-    const char *name = argument(line, 0);
-    return print_world(daemon, throng_pause_world(daemon->client, name, &daemon->error),
-                       line->json);
+    return print_world(CLIENT_CALL(daemon, throng_pause_world, argument(line, 0)), line->json);
 }
 
 DEFINE_COMMAND(pause, "WORLD", "Hold a world still", NEED_HOSTED_WORLDS);
 
 static bool command_resume(Daemon *daemon, const CommandLine *line)
 {
-    const char *name = argument(line, 0);
-    return print_world(daemon, throng_resume_world(daemon->client, name, &daemon->error),
-                       line->json);
+    return print_world(CLIENT_CALL(daemon, throng_resume_world, argument(line, 0)), line->json);
 }
 
 DEFINE_COMMAND(resume, "WORLD", "Let a paused world go on", NEED_HOSTED_WORLDS);
@@ -178,9 +171,8 @@ static bool command_step(Daemon *daemon, const CommandLine *line)
 {
     const StepOptions *options = line->options;
     uint32_t frames = options->frames.given ? options->frames.value : 1;
-    const ThrongWorld *world =
-        throng_step_world(daemon->client, argument(line, 0), frames, &daemon->error);
-    return print_world(daemon, world, line->json);
+    return print_world(CLIENT_CALL(daemon, throng_step_world, argument(line, 0), frames),
+                       line->json);
 }
 
 DEFINE_COMMAND(step, "WORLD", "Advance a paused or lockstep world", NEED_HOSTED_WORLDS,
@@ -188,9 +180,7 @@ DEFINE_COMMAND(step, "WORLD", "Advance a paused or lockstep world", NEED_HOSTED_
 
 static bool command_close(Daemon *daemon, const CommandLine *line)
 {
-    const char *name = argument(line, 0);
-    return print_world(daemon, throng_close_world(daemon->client, name, &daemon->error),
-                       line->json);
+    return print_world(CLIENT_CALL(daemon, throng_close_world, argument(line, 0)), line->json);
 }
 
 DEFINE_COMMAND(close, "WORLD", "End a world, keeping its run in the archive", NEED_HOSTED_WORLDS);

@@ -5,40 +5,16 @@ const char *name_in(const char *const *names, size_t count, size_t value)
     return value < count && names[value] ? names[value] : "unknown";
 }
 
-const char *name_of_mode(ThrongMode mode)
-{
-    static const char *const names[] = {"real-time", "batch", "lockstep"};
-    return NAME_IN(names, mode);
-}
-
-const char *name_of_detail(ThrongDetail detail)
-{
-    static const char *const names[] = {NULL, "full", "proxy"};
-    return NAME_IN(names, detail);
-}
-
-const char *name_of_state(ThrongState state)
-{
-    static const char *const names[] = {NULL, "loading", "running", "paused", "finished", "closed"};
-    return NAME_IN(names, state);
-}
-
-const char *name_of_run_status(unsigned status)
-{
-    static const char *const names[] = {"running", "finished", "stopped", "interrupted", "failed"};
-    return NAME_IN(names, status);
-}
-
 json_t *world_json(const ThrongWorld *world)
 {
     json_t *object = json_object();
     json_put(object, "world", json_text(world->name));
-    json_put(object, "state", json_text(name_of_state(world->state)));
-    json_put(object, "mode", json_text(name_of_mode(world->mode)));
+    json_put(object, "state", json_text(NAME_IN(STATE_NAMES, world->state)));
+    json_put(object, "mode", json_text(NAME_IN(MODE_NAMES, world->mode)));
     json_put(object, "run_id", json_run_id(world->run));
     json_put(object, "scenario", json_text(world->scenario));
     json_put(object, "steering", json_text(world->steering));
-    json_put(object, "detail", json_text(name_of_detail(world->detail)));
+    json_put(object, "detail", json_text(NAME_IN(DETAIL_NAMES, world->detail)));
     json_put(object, "seed", json_integer(world->seed));
     json_put(object, "frame", json_integer(world->frame));
     json_put(object, "agents", json_integer(world->agents));
@@ -55,10 +31,10 @@ json_t *run_json(const Throng__V1__RunInfo *run)
     json_put(object, "started", json_text(run->started));
     json_put(object, "world", json_text(run->world));
     json_put(object, "scenario", json_text(run->scenario));
-    json_put(object, "status", json_text(name_of_run_status(run->status)));
+    json_put(object, "status", json_text(NAME_IN(RUN_STATUS_NAMES, run->status)));
     json_put(object, "steering", json_text(run->steering));
     json_put(object, "detail",
-             json_text(run->imported ? "imported" : name_of_detail((ThrongDetail)run->detail)));
+             json_text(run->imported ? "imported" : NAME_IN(DETAIL_NAMES, run->detail)));
     json_put(object, "frames", json_integer(run->frames));
     json_put(object, "seed", json_integer(run->seed));
     json_put(object, "build", json_text(run->build));

@@ -8,10 +8,13 @@
 #define NAME_IN(names, value) name_in(names, COUNT_OF(names), value)
 const char *name_in(const char *const *names, size_t count, size_t value);
 
-const char *name_of_mode(ThrongMode mode);
-const char *name_of_detail(ThrongDetail detail);
-const char *name_of_state(ThrongState state);
-const char *name_of_run_status(unsigned status);
+/* By their numbers in the protocol. */
+static const char *const MODE_NAMES[] = {"real-time", "batch", "lockstep"};
+static const char *const DETAIL_NAMES[] = {NULL, "full", "proxy"};
+static const char *const STATE_NAMES[] = {NULL,     "loading",  "running",
+                                          "paused", "finished", "closed"};
+static const char *const RUN_STATUS_NAMES[] = {"running", "finished", "stopped", "interrupted",
+                                               "failed"};
 
 json_t *world_json(const ThrongWorld *world);
 json_t *run_json(const Throng__V1__RunInfo *run);

@@ -103,11 +103,6 @@ bool rec_add_frame(Rec *rec, const ThrongFrame *frame)
     return !ferror(rec->buffer) || fail_on_buffer();
 }
 
-bool rec_add_empty_frame(Rec *rec)
-{
-    return rec_add_frame(rec, &(ThrongFrame){.number = rec->frame_count});
-}
-
 static bool lay_out(RecHeader *header, const Rec *rec, const SceneInfo *scene, float frame_seconds)
 {
     uint64_t first_frame = sizeof *header + (strlen(scene->name) / 4 + 1) * 4;

@@ -19,7 +19,4 @@ void rec_close(Rec *rec);
  * pass the 4 GiB that the format can address. */
 bool rec_add_frame(Rec *rec, const ThrongFrame *frame);
 
-/* SteerSuite ends a recording in which all have arrived with a frame that has nobody. */
-bool rec_add_empty_frame(Rec *rec);
-
 bool rec_write(Rec *rec, Output *output, const SceneInfo *scene, float frame_seconds);

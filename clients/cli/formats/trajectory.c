@@ -113,8 +113,10 @@ bool trajectory_add(Trajectory *trajectory, const ThrongFrame *frame)
 
 static bool finish_rec(Trajectory *trajectory, float frame_seconds, const ThrongResults *results)
 {
+    /* SteerSuite ends a recording in which all have arrived with an empty frame. */
     bool all_arrived = results && results->arrived == results->agents;
-    return (!all_arrived || rec_add_empty_frame(&trajectory->recording)) &&
+    ThrongFrame empty = {.number = trajectory->recording.frame_count};
+    return (!all_arrived || rec_add_frame(&trajectory->recording, &empty)) &&
            rec_write(&trajectory->recording, &trajectory->rec, &trajectory->scene, frame_seconds) &&
            output_flush(&trajectory->rec);
 }

@@ -4,7 +4,7 @@
 
 #include "cli/formats/table.h"
 
-/* Every agent's other metrics are in the JSON. */
+/* The metrics in the table of agents. The JSON has all of them. */
 static const char *const AGENT_COLUMNS[] = {"collisions", "seconds", "effort", "velocity_change"};
 
 const Verdict *verdict_fetch(Daemon *daemon, WorldOrRun source, bool per_agent)
@@ -13,8 +13,7 @@ const Verdict *verdict_fetch(Daemon *daemon, WorldOrRun source, bool per_agent)
     body.world = wire_text(source.world);
     body.run = source.run;
     body.per_agent = per_agent;
-    const Throng__V1__Reply *reply =
-        DAEMON_CALL(daemon, WIRE_REQUEST(GET_SCORE, get_score, &body), SCORE);
+    const WireReply *reply = DAEMON_CALL(daemon, GET_SCORE, get_score, &body, SCORE);
     return reply ? reply->score : NULL;
 }
 

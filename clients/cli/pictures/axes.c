@@ -40,20 +40,22 @@ static void draw_ticks(const Axes *axes, const Axis *axis)
     }
 }
 
-void axes_draw(const Axes *axes)
+Axes axes_draw(cairo_t *cairo, double width, double height, Axis x, Axis y)
 {
-    cairo_t *cairo = axes->cairo;
-    cairo_rectangle(cairo, axes->corner.x, axes->corner.y, axes->width, axes->height);
+    Pixel corner = {MARGIN + AXES_LEFT, HEADER_HEIGHT};
+    Axes axes = {cairo, corner, width, height, x, y};
+    cairo_rectangle(cairo, corner.x, corner.y, width, height);
     fill(cairo, GROUND, 1);
-    draw_ticks(axes, &axes->x);
-    draw_ticks(axes, &axes->y);
-    draw_text(cairo, (Pixel){axes->corner.x + axes->width / 2, axes->corner.y + axes->height + 44},
-              0.5, 14, INK, "%s", axes->x.label);
+    draw_ticks(&axes, &axes.x);
+    draw_ticks(&axes, &axes.y);
+    draw_text(cairo, (Pixel){corner.x + width / 2, corner.y + height + 44}, 0.5, 14, INK, "%s",
+              x.label);
     cairo_save(cairo);
-    cairo_translate(cairo, axes->corner.x - AXES_LEFT + 10, axes->corner.y + axes->height / 2);
+    cairo_translate(cairo, corner.x - AXES_LEFT + 10, corner.y + height / 2);
     cairo_rotate(cairo, -M_PI / 2);
-    draw_text(cairo, (Pixel){0, 0}, 0.5, 14, INK, "%s", axes->y.label);
+    draw_text(cairo, (Pixel){0, 0}, 0.5, 14, INK, "%s", y.label);
     cairo_restore(cairo);
+    return axes;
 }
 
 void axes_draw_legend(const Axes *axes, int place, Colour colour, const char *text)

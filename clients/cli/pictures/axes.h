@@ -22,7 +22,8 @@ typedef struct Axes {
 /* The first tick that is no less than a value, and above 0. */
 double round_up_to_tick(double value);
 
-void axes_draw(const Axes *axes);
+/* Draws empty axes below the header, and returns them. */
+Axes axes_draw(cairo_t *cairo, double width, double height, Axis x, Axis y);
 Pixel axes_pixel(const Axes *axes, double x, double y);
 
 /* Draws one line of a legend in the top left corner. `place` counts lines from the top. */

@@ -243,7 +243,7 @@ bool picture_write(Output *output, int width, int height, Painter *painter, void
         status = cairo_surface_status(surface);
     cairo_surface_destroy(surface);
 
-    if (status && status != CAIRO_STATUS_WRITE_ERROR) /* which the output has reported */
+    if (status && status != CAIRO_STATUS_WRITE_ERROR) /* the output reports a write error */
         fail("cannot draw %s: %s", output->path, cairo_status_to_string(status));
     return !status;
 }

@@ -1,4 +1,5 @@
-/* A heat map: the agents whose centres are in each cell, by its area, as a mean over the frames. */
+/* A heat map: the number of agents' centres in each cell over its area, averaged over the frames.
+ */
 #include <math.h>
 
 #include "cli/pictures/axes.h"
@@ -53,7 +54,7 @@ static double density_of(const DensityPlot *plot, size_t cell)
     return (double)plot->visits[cell] / (frames * plot->grid.width * plot->grid.height);
 }
 
-/* From pale to dark, so that it reads in grey too. */
+/* From pale to dark, so that the map can be read in grey too. */
 static Colour colour_of_heat(double share)
 {
     static const Colour stops[] = {{0.99, 0.95, 0.78},

@@ -1,4 +1,4 @@
-/* The flow across a line: how many have crossed it each way, against time. */
+/* The flow across a line: how many agents have crossed in each direction, against time. */
 #include <math.h>
 
 #include "cli/pictures/axes.h"
@@ -205,15 +205,9 @@ static void paint(cairo_t *cairo, void *state)
     const double headroom = 1.2, fewest = 4; /* for the legend, and for whole-numbered ticks */
     double most = fmax((double)flow->counts[0].count, (double)flow->counts[1].count);
     uint64_t end = reader->last_frame + (reader->last_frame == reader->first_frame);
-    Axes axes = {
-        cairo,
-        {MARGIN + AXES_LEFT, HEADER_HEIGHT},
-        CHART_WIDTH,
-        CHART_HEIGHT,
-        {"time, s", seconds_at(flow, reader->first_frame), seconds_at(flow, end)},
-        {"agents that have crossed", 0, round_up_to_tick(fmax(most * headroom, fewest))},
-    };
-    axes_draw(&axes);
+    Axis x = {"time, s", seconds_at(flow, reader->first_frame), seconds_at(flow, end)};
+    Axis y = {"agents that have crossed", 0, round_up_to_tick(fmax(most * headroom, fewest))};
+    Axes axes = axes_draw(cairo, CHART_WIDTH, CHART_HEIGHT, x, y);
     for (CrossingDirection direction = 0; direction < DIRECTION_COUNT; direction++)
         draw_counts(flow, &axes, direction);
     draw_location(flow, cairo, axes.corner.x + axes.width + MARGIN);

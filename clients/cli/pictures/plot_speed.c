@@ -1,5 +1,5 @@
 /* Speed against density, the fundamental diagram. Each cell that has agents in a frame gives one
- * sample: their number by its area, and their mean speed. */
+ * sample: their number over its area, and their mean speed. */
 #include <math.h>
 
 #include "cli/pictures/axes.h"
@@ -17,7 +17,7 @@ enum {
     BANDS = 200 /* of speed, in which samples are counted for drawing */
 };
 
-/* The samples with one number of agents. */
+/* The samples whose cells held the same number of agents. */
 typedef struct DensityLevel {
     uint64_t samples;
     double sum, sum_of_squares;
@@ -143,15 +143,10 @@ static void paint(cairo_t *cairo, void *state)
     const PlotGrid *grid = &plot->grid;
     draw_header(cairo, plot->input->scene.name, "speed against density, in %s of %g by %g m",
                 grid->columns * grid->rows > 1 ? "cells" : "an area", grid->width, grid->height);
-    Axes axes = {
-        cairo,
-        {MARGIN + AXES_LEFT, HEADER_HEIGHT},
-        CHART_WIDTH,
-        CHART_HEIGHT,
-        {"density, agents / m\u00b2", 0, round_up_to_tick(density_of(plot, plot->most_agents + 1))},
-        {"speed, m / s", 0, round_up_to_tick(plot->top_speed * headroom + BAND_SPEED)},
-    };
-    axes_draw(&axes);
+    double densest = density_of(plot, plot->most_agents + 1);
+    Axis x = {"density, agents / m\u00b2", 0, round_up_to_tick(densest)};
+    Axis y = {"speed, m / s", 0, round_up_to_tick(plot->top_speed * headroom + BAND_SPEED)};
+    Axes axes = axes_draw(cairo, CHART_WIDTH, CHART_HEIGHT, x, y);
     for (size_t agents = 1; agents <= plot->most_agents; agents++)
         draw_spread(plot, &axes, agents);
     draw_means(plot, &axes);

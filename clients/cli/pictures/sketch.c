@@ -5,10 +5,10 @@
 
 /* Lengths are in pixels. */
 #define PANEL_SMALL  400.0
-#define PANEL_LARGE  620.0 /* when there are few */
+#define PANEL_LARGE  620.0 /* for at most two columns */
 #define GUTTER       24.0
 #define CAPTION      22.0 /* above a panel */
-#define FOOT         38.0 /* and below it */
+#define FOOT         38.0 /* below a panel */
 #define ARROW_HEAD   7.0
 #define LABEL_RADIUS 6.0  /* of the smallest disc that shows its label */
 #define BAR_LABEL    34.0 /* the width that a bar's label takes */
@@ -67,7 +67,7 @@ static ColourScale scale_of(const WireLayer *layer)
     return layer->low == layer->high ? fitted : (ColourScale){layer->low, layer->high, true};
 }
 
-/* From 0 to 1, and 0 on a scale that has no length. */
+/* The value's place on the scale, from 0 to 1. It is 0 if the scale has no length. */
 static double share_of(ColourScale scale, double value)
 {
     return fmin(fmax((value - scale.low) / (scale.high - scale.low), 0), 1);
