@@ -6,8 +6,7 @@
 #include "cli/suggest.h"
 
 enum {
-    FLAG_CAPACITY = 48,
-    HELP = FLAG_CAPACITY + 1, /* popt returns this, a flag's index plus one, or 0 for an argument */
+    FLAG_CAPACITY = 48
 };
 
 const Flag COMMON_FLAGS[] = {
@@ -134,12 +133,13 @@ static bool check_arguments(const Subcommand *command, const TextList *given)
     return true;
 }
 
+/* popt returns 0 for an argument, and else a flag's position from 1, where --help comes last. */
 static ParseResult read_words(CommandLine *line, const Subcommand *command, const FlagList *list,
                               poptContext popt)
 {
     int found;
     while ((found = poptGetNextOpt(popt)) >= 0) {
-        if (found == HELP) {
+        if (found > list->count) {
             command_print_help(command);
             return PARSE_HELP;
         }
@@ -158,7 +158,7 @@ ParseResult command_line_parse(CommandLine *line, const Subcommand *command, int
 {
     FlagList list = list_flags(command);
     struct poptOption table[FLAG_CAPACITY + 2] = {
-        {.longName = "help", .shortName = 'h', .val = HELP}};
+        {.longName = "help", .shortName = 'h', .val = list.count + 1}};
     for (int i = 0; i < list.count; i++)
         table[i + 1] = (struct poptOption){
             .longName = list.items[i].flag->name + strlen("--"),

@@ -73,11 +73,6 @@ static double share_of(ColourScale scale, double value)
     return fmin(fmax((value - scale.low) / (scale.high - scale.low), 0), 1);
 }
 
-static Colour shade(double share)
-{
-    return colour_on_ramp(SHADES, COUNT_OF(SHADES), share);
-}
-
 static Pixel point_of(const MapPanel *map, const WireMark *mark, size_t i)
 {
     return to_pixel(map, (ThrongVec2){mark->points[2 * i], mark->points[2 * i + 1]});
@@ -114,7 +109,7 @@ static void draw_mark(const MapPanel *map, const WireMark *mark, ColourScale sca
 {
     Pen pen = PENS[(size_t)mark->ink < COUNT_OF(PENS) ? mark->ink : INK_OF(OTHER)];
     if (mark->ink == INK_OF(VALUE))
-        pen.colour = shade(share_of(scale, mark->value));
+        pen.colour = colour_on_ramp(SHADES, COUNT_OF(SHADES), share_of(scale, mark->value));
     bool solid = pen.fill > 0 && (mark->shape == SHAPE_OF(DISC) || mark->shape == SHAPE_OF(AREA));
     trace_mark(map, mark);
     set_colour(map->cairo, pen.colour, solid ? pen.fill : 1);
@@ -161,7 +156,7 @@ static void draw_key(cairo_t *cairo, ColourScale scale, Pixel at)
     const double step = 3, indent = 40;
     for (int i = 0; i < steps; i++) {
         cairo_rectangle(cairo, at.x + indent + i * step, at.y - 10, step, 10);
-        fill(cairo, shade((double)i / (steps - 1)), 1);
+        fill(cairo, colour_on_ramp(SHADES, COUNT_OF(SHADES), (double)i / (steps - 1)), 1);
     }
     draw_number(cairo, scale.low, (Pixel){at.x + indent - 5, at.y}, 1);
     draw_number(cairo, scale.high, (Pixel){at.x + indent + steps * step + 5, at.y}, 0);
