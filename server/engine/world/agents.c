@@ -1,7 +1,6 @@
 #include "world/agents.h"
 
 #include "base/heap.h"
-#include "world/ground_changes.h"
 
 bool agents_check_goals(const Goal *goals, uint32_t count, AgentId id_limit, Error *error)
 {
@@ -107,7 +106,6 @@ AgentId agents_define(World *world, const AgentDef *def)
         .arrival_frame = NEVER,
         .review_frame = NEVER,
         .emitter = def->emitter && def->goal_count > 0 ? agents_add_emitter(world, def) : 0,
-
         .status = AGENT_PENDING,
     };
     agent.params.module = world->module;

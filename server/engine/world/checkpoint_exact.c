@@ -1,6 +1,7 @@
 /* The exact part of a checkpoint: all of World but its scratch, and what its layers keep. */
 #include "world/checkpoint.h"
 
+#include "agent/fields.h"
 #include "world/state.h"
 
 /* A change to the size of a stored struct is noticed by itself. Raise this for any other change to
@@ -88,12 +89,14 @@ static void serialize_world(World *world, Serializer *serializer)
     SERIALIZE_RAW(serializer, world->step_seconds);
 }
 
-static bool serialize_version(Serializer *serializer)
+/* The agent's fields are counted because a new one may fit in padding, and change no size. */
+static void serialize_version(Serializer *serializer)
 {
-    uint32_t version = SIMULATION_VERSION, layout = LAYOUT;
-    serialize_u32(serializer, &version);
-    serialize_u32(serializer, &layout);
-    return version == SIMULATION_VERSION && layout == LAYOUT;
+    uint32_t ours[] = {SIMULATION_VERSION, LAYOUT, 0}, stored[COUNT_OF(ours)];
+    while (AGENT_FIELDS[ours[2]].name)
+        ours[2]++;
+    serialize_raw(serializer, memcpy(stored, ours, sizeof ours), sizeof stored);
+    serializer->broken |= memcmp(stored, ours, sizeof ours) != 0;
 }
 
 void world_save_exact(const World *world, Serializer *serializer)
@@ -105,13 +108,16 @@ void world_save_exact(const World *world, Serializer *serializer)
 
 World *world_restore_exact(const WorldDef *def, Serializer *serializer, Error *error)
 {
-    serializer->broken |= !serialize_version(serializer);
-    World *world = world_create_on(def, ground_restore(serializer, def->jobs, error), error);
-    if (world)
+    serialize_version(serializer);
+    World *world = world_begin(def, error);
+    bool restored =
+        world && world_take_ground(world, def, ground_restore(serializer, def->jobs, error), error);
+    if (restored)
         serialize_world(world, serializer);
-    if (!serializer->broken)
+    if (restored && !serializer->broken)
         return world;
-    error_set(error, ERROR_STATE, "another build made the checkpoint, or it is cut short");
+    if (serializer->broken)
+        error_set(error, ERROR_STATE, "another build made the checkpoint, or it is cut short");
     world_destroy(world);
     return NULL;
 }

@@ -248,11 +248,11 @@ static bool restore_obstacles(Transfer *transfer)
 {
     size_t count;
     const Shape *shapes = shapes_read(transfer->serializer, &count, &transfer->arena);
-    if (check_intact(transfer))
-        transfer->world = world_create_on(
-            transfer->def, ground_create(shapes, count, transfer->def->jobs, transfer->error),
-            transfer->error);
-    return transfer->world != NULL;
+    const WorldDef *def = transfer->def;
+    Error *error = transfer->error;
+    return check_intact(transfer) &&
+           world_take_ground(transfer->world, def, ground_create(shapes, count, def->jobs, error),
+                             error);
 }
 
 static bool restore_totals(Transfer *transfer)
@@ -484,7 +484,7 @@ static bool restore_sections(Transfer *transfer)
         tag = last < LAST_UNTAGGED_SECTION ? last + 1 : 0;
         if (transfer->format != FORMAT_UNTAGGED)
             serialize_u8(transfer->serializer, &tag);
-        /* The first section makes the world that the others fill. */
+        /* The first section makes the ground that the others need. */
         transfer->serializer->broken |=
             last == 0 ? tag != 1 : tag >= COUNT_OF(SECTIONS) || (tag > 0 && tag <= last);
         if (!check_intact(transfer))
@@ -498,9 +498,9 @@ static bool restore_sections(Transfer *transfer)
 
 World *world_restore_portable(const WorldDef *def, Serializer *serializer, Error *error)
 {
-    Transfer transfer = {.serializer = serializer, .def = def, .error = error};
+    Transfer transfer = {world_begin(def, error), serializer, .def = def, .error = error};
     begin(&transfer);
-    if (restore_sections(&transfer)) {
+    if (transfer.world && restore_sections(&transfer)) {
         restore_late_state(&transfer);
     } else {
         error_prefix(error, "the checkpoint");

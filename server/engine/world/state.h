@@ -4,7 +4,6 @@
 #include "steer/control.h"
 #include "steer/groups.h"
 #include "steer/steering.h"
-
 #include "world/placement.h"
 #include "world/world.h"
 
@@ -142,5 +141,7 @@ static inline StepContext world_step_context(const World *world, Crowd *crowd, c
                          world->groups.squares.count ? &world->groups : NULL};
 }
 
-/* A world without agents on this ground, which it takes over even if it fails. */
-World *world_create_on(const WorldDef *def, Ground *ground, Error *error);
+/* The two steps to a world without agents. The first refuses a bad definition quickly. The second
+ * takes over the ground, which is null if making it failed. */
+World *world_begin(const WorldDef *def, Error *error);
+bool world_take_ground(World *world, const WorldDef *def, Ground *ground, Error *error);

@@ -30,36 +30,35 @@ static bool check_def(const WorldDef *def, Error *error)
     return true;
 }
 
-static bool create_simulators(World *world, const WorldDef *def, Error *error)
+World *world_begin(const WorldDef *def, Error *error)
 {
-    SteeringDef steering = {def->settings,      def->setting_count, def->model, def->model_size,
-                            def->frame_seconds, def->guard,         def->jobs};
-    world->steering = steering_create(&steering, error);
-    if (!world->steering || !steering_find_module(def->steering, &world->module, error))
-        return false;
-    ProxyDef proxy = {def->settings, def->setting_count, def->seed, def->frame_seconds,
-                      world->ground, &world->views,      def->jobs};
-    if (def->detail == DETAIL_FULL)
-        return proxy_check(&proxy, error);
-    world->proxy = proxy_create(&proxy, error);
-    return world->proxy != NULL;
-}
-
-World *world_create_on(const WorldDef *def, Ground *ground, Error *error)
-{
+    if (!check_def(def, error))
+        return NULL;
     World *world = NEW(World, 1);
     world->seed = def->seed;
     world->frame_seconds = def->frame_seconds;
     world->agents_stay = def->agents_stay;
     world->jobs = def->jobs;
-    world->ground = ground;
     crowd_init(&world->crowd, steering_mind_size());
-    if (ground && check_def(def, error) && create_simulators(world, def, error)) {
-        world_index_crowd(world);
+    world_index_crowd(world);
+    SteeringDef steering = {def->settings,      def->setting_count, def->model, def->model_size,
+                            def->frame_seconds, def->guard,         def->jobs};
+    world->steering = steering_create(&steering, error);
+    if (world->steering && steering_find_module(def->steering, &world->module, error))
         return world;
-    }
     world_destroy(world);
     return NULL;
+}
+
+bool world_take_ground(World *world, const WorldDef *def, Ground *ground, Error *error)
+{
+    world->ground = ground;
+    ProxyDef proxy = {def->settings, def->setting_count, def->seed, def->frame_seconds,
+                      ground,        &world->views,      def->jobs};
+    if (!ground || def->detail == DETAIL_FULL)
+        return ground && proxy_check(&proxy, error);
+    world->proxy = proxy_create(&proxy, error);
+    return world->proxy != NULL;
 }
 
 static bool populate(World *world, const AgentDef *defs, size_t count, Error *error)
@@ -81,12 +80,13 @@ World *world_create(const WorldDef *def, Error *error)
 {
     static const Scenario empty;
     const Scenario *scenario = def->scenario ? def->scenario : &empty;
-    if (!check_def(def, error))
-        return NULL; /* before the ground, which may take long */
+    World *world = world_begin(def, error);
+    if (!world)
+        return NULL;
     Ground *ground =
         ground_create(scenario->obstacles.items, scenario->obstacles.count, def->jobs, error);
-    World *world = world_create_on(def, ground, error);
-    if (world && populate(world, scenario->agents.items, scenario->agents.count, error))
+    if (world_take_ground(world, def, ground, error) &&
+        populate(world, scenario->agents.items, scenario->agents.count, error))
         return world;
     world_destroy(world);
     return NULL;
