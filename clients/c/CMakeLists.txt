@@ -1,7 +1,7 @@
 pkg_check_modules(OPENSSL REQUIRED IMPORTED_TARGET GLOBAL openssl>=3)
 
-set(sources channel.c client.c commands.c connect.c dial.c error.c mirror.c players.c
-  request_arena.c tls.c views.c worlds.c)
+set(sources channel.c client.c commands.c connect.c error.c frame_cache.c players.c
+  request_arena.c socket.c tls.c views.c worlds.c)
 
 # The static target with the private headers and names, which only the `throng` command may use.
 throng_layer(client SOURCES ${sources} USES proto LINKS PkgConfig::OPENSSL)

@@ -2,7 +2,7 @@
  * the first cause. */
 #pragma once
 
-#include "client/dial.h"
+#include "client/socket.h"
 #include "client/tls.h"
 #include "proto/framing.h"
 

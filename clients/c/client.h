@@ -3,7 +3,7 @@
 
 #include "client/channel.h"
 #include "client/error.h"
-#include "client/mirror.h"
+#include "client/frame_cache.h"
 #include "client/wire.h"
 
 struct ThrongView {
@@ -14,7 +14,7 @@ struct ThrongView {
     ThrongViewDef def; /* kept up to date; points to `box` and `follow` */
     ThrongBox box;
     uint32_t follow;
-    Mirror mirror;
+    FrameCache cache;
     char world[];
 };
 

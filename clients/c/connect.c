@@ -23,7 +23,7 @@ static bool send_hello(ThrongClient *client, const ThrongClientDef *def, ThrongE
 static bool start_tls(ThrongClient *client, const ThrongClientDef *def, ThrongError *error)
 {
     char host[NI_MAXHOST];
-    if (!def->address || !dial_tls_host(def->address, host))
+    if (!def->address || !address_tls_host(def->address, host))
         return true;
     client->channel.tls = tls_open(host, def->authority, error);
     return client->channel.tls &&
@@ -54,7 +54,7 @@ ThrongClient *wire_adopt(int socket, const ThrongClientDef *def, ThrongError *er
 
 static ThrongClient *connect_to_address(const ThrongClientDef *def, ThrongError *error)
 {
-    int socket = dial(def->address, deadline_after(def->connect_timeout_ms), error);
+    int socket = socket_connect(def->address, deadline_after(def->connect_timeout_ms), error);
     return socket < 0 ? NULL : wire_adopt(socket, def, error);
 }
 

@@ -111,7 +111,7 @@ void client_drop_view(ThrongClient *client, ThrongView *view)
     while (*place != view)
         place = &(*place)->next;
     *place = view->next;
-    mirror_free(&view->mirror);
+    frame_cache_free(&view->cache);
     free(view);
 }
 
@@ -128,12 +128,12 @@ bool throng_unsubscribe(ThrongView *view, ThrongError *error)
 
 const ThrongFrame *throng_view_frame(const ThrongView *view)
 {
-    return &view->mirror.frame;
+    return &view->cache.frame;
 }
 
 void throng_view_blend(const ThrongView *view, float share, ThrongVec2 *positions)
 {
-    const ThrongFrame *now = &view->mirror.frame, *before = &view->mirror.frame_before;
+    const ThrongFrame *now = &view->cache.frame, *before = &view->cache.frame_before;
     float back = share >= 1 ? 0 : share > 0 ? 1 - share : 1;
     for (size_t i = 0, k = 0; i < now->count; i++) {
         while (k < before->count && before->ids[k] < now->ids[i])
@@ -156,10 +156,10 @@ static bool take_frame(ThrongClient *client, const Throng__V1__Frame *frame)
         view = view->next;
     if (!view) /* the frame was on its way when its view was dropped */
         return true;
-    if (!mirror_apply(&view->mirror, frame, &client->error))
+    if (!frame_cache_apply(&view->cache, frame, &client->error))
         return channel_fail(&client->channel, client->error.code, client->error.message);
     client->message =
-        (ThrongMessage){.kind = THRONG_MESSAGE_FRAME, .view = view, .frame = &view->mirror.frame};
+        (ThrongMessage){.kind = THRONG_MESSAGE_FRAME, .view = view, .frame = &view->cache.frame};
     return true;
 }
 
@@ -190,7 +190,7 @@ static bool take_world_ended(ThrongClient *client, const Throng__V1__WorldEnded 
 
     /* A view that has had no frame yet is of a later world with the same name. */
     for (ThrongView *view = client->views; view; view = view->next)
-        view->ended |= view->mirror.decoder && strcmp(view->world, client->world.name) == 0;
+        view->ended |= view->cache.decoder && strcmp(view->world, client->world.name) == 0;
     return true;
 }
 

@@ -69,7 +69,7 @@ void run_reader_close(RunReader *reader)
     progress_erase();
     throng__v1__run_info__free_unpacked(reader->info, NULL);
     throng__v1__frame_page__free_unpacked(reader->page, NULL);
-    mirror_free(&reader->mirror);
+    frame_cache_free(&reader->mirror);
 }
 
 void run_reader_begin(RunReader *reader, bool show_progress)
@@ -115,7 +115,7 @@ const ThrongFrame *run_reader_next(RunReader *reader)
         return NULL;
     reader->frames_read++;
     ThrongError error;
-    if (mirror_apply(&reader->mirror, frame, &error))
+    if (frame_cache_apply(&reader->mirror, frame, &error))
         return &reader->mirror.frame;
     reader->failed = !fail("%s", error.message);
     return NULL;

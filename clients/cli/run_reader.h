@@ -3,7 +3,7 @@
 
 #include "cli/daemon.h"
 #include "cli/progress.h"
-#include "client/mirror.h"
+#include "client/frame_cache.h"
 
 #define ARCHIVE_PRECISION 0.001 /* m */
 
@@ -25,7 +25,7 @@ typedef struct RunReader {
 
     Throng__V1__FramePage *page;
     size_t frames_read; /* of the page */
-    Mirror mirror;
+    FrameCache mirror;
     ProgressBar progress;
 } RunReader;
 

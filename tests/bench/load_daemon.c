@@ -7,12 +7,12 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "client/dial.h"
+#include "client/socket.h"
 #include "load.h"
 #include "measure.h"
 
 enum {
-    DIAL_MILLISECONDS = 60000
+    CONNECT_MILLISECONDS = 60000
 };
 
 static void become_daemon(const Target *target, int threads, int output)
@@ -45,7 +45,7 @@ Target target_start(int threads)
     snprintf(address, sizeof address, "unix:%s/socket", target.folder.path);
     ThrongClientDef def = throng_client_def();
     def.address = address;
-    def.connect_timeout_ms = DIAL_MILLISECONDS;
+    def.connect_timeout_ms = CONNECT_MILLISECONDS;
     ThrongError error;
     target.admin = throng_connect(&def, &error);
     if (!target.admin)
@@ -85,7 +85,7 @@ char *target_make_token(Target *target, const char *name, Throng__V1__Role role)
 int target_dial(const Target *target)
 {
     ThrongError error;
-    int socket = dial(target->address, deadline_after(DIAL_MILLISECONDS), &error);
+    int socket = socket_connect(target->address, deadline_after(CONNECT_MILLISECONDS), &error);
     if (socket < 0)
         bench_fail("%s", error.message);
     return socket;

@@ -71,7 +71,7 @@ def namesakes(tmp_path_factory):
     """A game's source that has taken every name which the library uses within itself."""
     parts = BUILD / "clients/c/libthrong_client.a", BUILD / "proto/libthrong_proto.a"
     names = {name for name in defined_by(*parts) if not is_public(name)}
-    assert {"dial", "decoder_create"} <= names
+    assert {"socket_connect", "decoder_create"} <= names
     source = tmp_path_factory.mktemp("namesakes") / "namesakes.c"
     source.write_text("".join(f"char {name};\n" for name in names))
     return source

@@ -87,7 +87,7 @@ static bool command_replay(Daemon *daemon, const CommandLine *line)
                 id.run, replay->checksum, replay->build, replay->stored_checksum,
                 replay->stored_build,
                 same_build ? "so the archive was altered, or throng has a fault"
-                           : "only a build with the same fingerprint replays exactly");
+                           : "only a build with the same simulation version replays exactly");
 }
 
 static const Flag REPLAY_FLAGS[] = {{"--threads --json", COMMON}, {0}};

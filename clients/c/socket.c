@@ -1,5 +1,5 @@
 /* Parses addresses, and connects to them without blocking past a deadline. */
-#include "client/dial.h"
+#include "client/socket.h"
 
 #include <errno.h>
 #include <netdb.h>
@@ -75,7 +75,7 @@ static int connect_to(const struct sockaddr *peer, socklen_t size, Deadline dead
     return -1;
 }
 
-static int dial_unix(const char *address, Deadline deadline, ThrongError *error)
+static int connect_unix(const char *address, Deadline deadline, ThrongError *error)
 {
     const char *path = address + strlen(UNIX_SCHEME);
     struct sockaddr_un peer = {.sun_family = AF_UNIX};
@@ -106,7 +106,7 @@ static const char *without_tls(const char *address)
            (strncmp(address, TLS_SCHEME, strlen(TLS_SCHEME)) == 0 ? strlen(TLS_SCHEME) : 0);
 }
 
-bool dial_tls_host(const char *address, char host[NI_MAXHOST])
+bool address_tls_host(const char *address, char host[NI_MAXHOST])
 {
     const char *port;
     return without_tls(address) != address && split_address(without_tls(address), host, &port);
@@ -131,7 +131,7 @@ static struct addrinfo *resolve(const char *address, ThrongError *error)
     return NULL;
 }
 
-static int dial_tcp(const char *address, Deadline deadline, ThrongError *error)
+static int connect_tcp(const char *address, Deadline deadline, ThrongError *error)
 {
     struct addrinfo *peers = resolve(address, error);
     if (!peers)
@@ -145,8 +145,8 @@ static int dial_tcp(const char *address, Deadline deadline, ThrongError *error)
     return descriptor;
 }
 
-int dial(const char *address, Deadline deadline, ThrongError *error)
+int socket_connect(const char *address, Deadline deadline, ThrongError *error)
 {
     bool local = strncmp(address, UNIX_SCHEME, strlen(UNIX_SCHEME)) == 0;
-    return (local ? dial_unix : dial_tcp)(address, deadline, error);
+    return (local ? connect_unix : connect_tcp)(address, deadline, error);
 }

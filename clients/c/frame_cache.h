@@ -5,12 +5,12 @@
 #include "proto/codec.h"
 
 /* Empty when zeroed. */
-typedef struct Mirror {
+typedef struct FrameCache {
     ThrongFrame frame;
     ThrongFrame frame_before; /* only its ids and positions stay valid, for blending */
     Decoder *decoder;
     Bytes arrays, arrays_before; /* what the two frames point to */
-} Mirror;
+} FrameCache;
 
-bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *error);
-void mirror_free(Mirror *mirror);
+bool frame_cache_apply(FrameCache *cache, const Throng__V1__Frame *frame, ThrongError *error);
+void frame_cache_free(FrameCache *cache);

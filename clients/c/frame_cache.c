@@ -1,5 +1,5 @@
 /* Decodes the daemon's frames into the arrays of a ThrongFrame. */
-#include "client/mirror.h"
+#include "client/frame_cache.h"
 
 #include <string.h>
 
@@ -16,54 +16,54 @@ static void *take_array(Bytes *arrays, size_t count, size_t size)
     return items;
 }
 
-static void copy_echoes(Mirror *mirror, Throng__V1__Echo *const *sent, size_t count)
+static void copy_echoes(FrameCache *cache, Throng__V1__Echo *const *sent, size_t count)
 {
-    ThrongEcho *echoes = take_array(&mirror->arrays, count, sizeof *echoes);
+    ThrongEcho *echoes = take_array(&cache->arrays, count, sizeof *echoes);
     for (size_t i = 0; i < count; i++)
         echoes[i] = (ThrongEcho){.agent = sent[i]->agent,
                                  .sequence = sent[i]->sequence,
                                  .frame = sent[i]->frame,
                                  .position = {sent[i]->x, sent[i]->y},
                                  .velocity = {sent[i]->velocity_x, sent[i]->velocity_y}};
-    mirror->frame.echoes = echoes;
-    mirror->frame.echo_count = count;
+    cache->frame.echoes = echoes;
+    cache->frame.echo_count = count;
 }
 
-static void copy_agents(Mirror *mirror, const CodecAgent *agents, size_t count)
+static void copy_agents(FrameCache *cache, const CodecAgent *agents, size_t count)
 {
-    uint32_t *ids = take_array(&mirror->arrays, count, sizeof *ids);
-    ThrongVec2 *positions = take_array(&mirror->arrays, count, sizeof *positions);
-    ThrongVec2 *headings = take_array(&mirror->arrays, count, sizeof *headings);
-    float *radii = take_array(&mirror->arrays, count, sizeof *radii);
+    uint32_t *ids = take_array(&cache->arrays, count, sizeof *ids);
+    ThrongVec2 *positions = take_array(&cache->arrays, count, sizeof *positions);
+    ThrongVec2 *headings = take_array(&cache->arrays, count, sizeof *headings);
+    float *radii = take_array(&cache->arrays, count, sizeof *radii);
     for (size_t i = 0; i < count; i++) {
         ids[i] = agents[i].id;
         positions[i] = (ThrongVec2){agents[i].x, agents[i].y};
         headings[i] = (ThrongVec2){agents[i].heading_x, agents[i].heading_y};
         radii[i] = agents[i].radius;
     }
-    mirror->frame.count = count;
-    mirror->frame.ids = ids;
-    mirror->frame.positions = positions;
-    mirror->frame.headings = headings;
-    mirror->frame.radii = radii;
+    cache->frame.count = count;
+    cache->frame.ids = ids;
+    cache->frame.positions = positions;
+    cache->frame.headings = headings;
+    cache->frame.radii = radii;
 }
 
-static void copy_events(Mirror *mirror, Throng__V1__Event *const *sent, size_t count)
+static void copy_events(FrameCache *cache, Throng__V1__Event *const *sent, size_t count)
 {
-    ThrongEvent *events = take_array(&mirror->arrays, count, sizeof *events);
+    ThrongEvent *events = take_array(&cache->arrays, count, sizeof *events);
     for (size_t i = 0; i < count; i++)
         events[i] = (ThrongEvent){.kind = (ThrongEventKind)sent[i]->kind,
                                   .agent = sent[i]->agent,
                                   .position = {sent[i]->x, sent[i]->y},
                                   .other = sent[i]->other,
                                   .with_obstacle = sent[i]->with_obstacle};
-    mirror->frame.events = events;
-    mirror->frame.event_count = count;
+    cache->frame.events = events;
+    cache->frame.event_count = count;
 }
 
-static void copy_footsteps(Mirror *mirror, Throng__V1__Footstep *const *sent, size_t count)
+static void copy_footsteps(FrameCache *cache, Throng__V1__Footstep *const *sent, size_t count)
 {
-    ThrongFootstep *footsteps = take_array(&mirror->arrays, count, sizeof *footsteps);
+    ThrongFootstep *footsteps = take_array(&cache->arrays, count, sizeof *footsteps);
     for (size_t i = 0; i < count; i++)
         footsteps[i] = (ThrongFootstep){.lift_frame = sent[i]->lift_frame,
                                         .land_frame = sent[i]->land_frame,
@@ -71,15 +71,15 @@ static void copy_footsteps(Mirror *mirror, Throng__V1__Footstep *const *sent, si
                                         .facing = {sent[i]->facing_x, sent[i]->facing_y},
                                         .agent = sent[i]->agent,
                                         .right = sent[i]->right};
-    mirror->frame.footsteps = footsteps;
-    mirror->frame.footstep_count = count;
+    cache->frame.footsteps = footsteps;
+    cache->frame.footstep_count = count;
 }
 
-static void copy_density(Mirror *mirror, const Throng__V1__Density *sent)
+static void copy_density(FrameCache *cache, const Throng__V1__Density *sent)
 {
     const Throng__V1__Box *box = sent->box;
-    uint32_t *counts = take_array(&mirror->arrays, sent->n_counts, sizeof *counts);
-    mirror->frame.density =
+    uint32_t *counts = take_array(&cache->arrays, sent->n_counts, sizeof *counts);
+    cache->frame.density =
         (ThrongDensity){{{box->min_x, box->min_y}, {box->max_x, box->max_y}},
                         sent->columns,
                         sent->rows,
@@ -92,47 +92,47 @@ static bool is_consistent(const Throng__V1__Density *density)
            density->n_counts == (uint64_t)density->columns * density->rows;
 }
 
-bool mirror_apply(Mirror *mirror, const Throng__V1__Frame *frame, ThrongError *error)
+bool frame_cache_apply(FrameCache *cache, const Throng__V1__Frame *frame, ThrongError *error)
 {
-    bytes_swap(&mirror->arrays, &mirror->arrays_before);
-    mirror->frame_before = mirror->frame;
-    mirror->frame = (ThrongFrame){0};
-    if (!mirror->decoder && !(mirror->decoder = decoder_create()))
+    bytes_swap(&cache->arrays, &cache->arrays_before);
+    cache->frame_before = cache->frame;
+    cache->frame = (ThrongFrame){0};
+    if (!cache->decoder && !(cache->decoder = decoder_create()))
         return client_out_of_memory(error);
     DecodedFrame decoded;
-    if (!decoder_decode(mirror->decoder, frame->agents.data, frame->agents.len, &decoded) ||
+    if (!decoder_decode(cache->decoder, frame->agents.data, frame->agents.len, &decoded) ||
         (frame->density && !is_consistent(frame->density)))
         return client_error(error, THRONG_ERROR_PROTOCOL, "the daemon sent a malformed frame");
 
-    mirror->arrays.size = 0;
+    cache->arrays.size = 0;
     size_t cells = frame->density ? frame->density->n_counts : 0;
-    if (!bytes_reserve(&mirror->arrays,
+    if (!bytes_reserve(&cache->arrays,
                        decoded.count * BYTES_PER_AGENT + frame->n_events * sizeof(ThrongEvent) +
                            frame->n_echoes * sizeof(ThrongEcho) +
                            frame->n_footsteps * sizeof(ThrongFootstep) + cells * sizeof(uint32_t)))
         return client_out_of_memory(error);
-    mirror->frame = (ThrongFrame){.number = frame->number,
-                                  .entered = decoded.entered,
-                                  .entered_count = decoded.entered_count,
-                                  .left = decoded.left,
-                                  .left_count = decoded.left_count,
-                                  .events_lost = frame->events_lost,
-                                  .overloaded = frame->overloaded};
+    cache->frame = (ThrongFrame){.number = frame->number,
+                                 .entered = decoded.entered,
+                                 .entered_count = decoded.entered_count,
+                                 .left = decoded.left,
+                                 .left_count = decoded.left_count,
+                                 .events_lost = frame->events_lost,
+                                 .overloaded = frame->overloaded};
     /* Echoes and footsteps come first, since they need an alignment of eight. */
-    copy_echoes(mirror, frame->echoes, frame->n_echoes);
-    copy_footsteps(mirror, frame->footsteps, frame->n_footsteps);
-    copy_agents(mirror, decoded.agents, decoded.count);
-    copy_events(mirror, frame->events, frame->n_events);
+    copy_echoes(cache, frame->echoes, frame->n_echoes);
+    copy_footsteps(cache, frame->footsteps, frame->n_footsteps);
+    copy_agents(cache, decoded.agents, decoded.count);
+    copy_events(cache, frame->events, frame->n_events);
     if (frame->density)
-        copy_density(mirror, frame->density);
+        copy_density(cache, frame->density);
     return true;
 }
 
-void mirror_free(Mirror *mirror)
+void frame_cache_free(FrameCache *cache)
 {
-    decoder_destroy(mirror->decoder);
-    bytes_free(&mirror->arrays);
-    bytes_free(&mirror->arrays_before);
+    decoder_destroy(cache->decoder);
+    bytes_free(&cache->arrays);
+    bytes_free(&cache->arrays_before);
 }
 
 ptrdiff_t throng_frame_find(const ThrongFrame *frame, uint32_t agent)

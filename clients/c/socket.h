@@ -16,7 +16,7 @@ bool deadline_passed(Deadline deadline);
 int socket_wait(int socket, short events, Deadline deadline);
 
 /* Whether an address asks for TLS, and if so, the name that the certificate must have. */
-bool dial_tls_host(const char *address, char host[NI_MAXHOST]);
+bool address_tls_host(const char *address, char host[NI_MAXHOST]);
 
 /* "[tls:]HOST:PORT", "[tls:][IPV6]:PORT" or "unix:PATH". Returns a non-blocking socket, or -1. */
-int dial(const char *address, Deadline deadline, ThrongError *error);
+int socket_connect(const char *address, Deadline deadline, ThrongError *error);
