@@ -58,19 +58,9 @@ static inline void serialize_u32(Serializer *serializer, uint32_t *value)
     serialize_raw(serializer, value, 4);
 }
 
-static inline void serialize_u64(Serializer *serializer, uint64_t *value)
-{
-    serialize_raw(serializer, value, 8);
-}
-
 static inline void serialize_f32(Serializer *serializer, float *value)
 {
     serialize_raw(serializer, value, 4);
-}
-
-static inline void serialize_f64(Serializer *serializer, double *value)
-{
-    serialize_raw(serializer, value, 8);
 }
 
 static inline void serialize_bool(Serializer *serializer, bool *value)

@@ -15,6 +15,18 @@ const uint64_t SIMD_SET_BITS[256] = {PLACES_64(0), PLACES_64(64), PLACES_64(128)
 
 Simd simd_chosen;
 
+static bool simd_supported(Simd simd)
+{
+#ifdef __x86_64__
+    __builtin_cpu_init();
+    if (simd == SIMD_AVX2)
+        return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi");
+    if (simd == SIMD_AVX512)
+        return __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
+#endif
+    return simd == SIMD_BASELINE;
+}
+
 __attribute__((constructor)) static void choose_best(void)
 {
     for (Simd simd = 0; simd < SIMD_COUNT; simd++)
@@ -37,18 +49,6 @@ bool simd_choose(const char *name, Error *error)
         return true;
     }
     return error_set(error, ERROR_INVALID, "'%s' is not baseline, avx2 or avx512", name);
-}
-
-bool simd_supported(Simd simd)
-{
-#ifdef __x86_64__
-    __builtin_cpu_init();
-    if (simd == SIMD_AVX2)
-        return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi");
-    if (simd == SIMD_AVX512)
-        return __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
-#endif
-    return simd == SIMD_BASELINE;
 }
 
 const char *simd_name(Simd simd)

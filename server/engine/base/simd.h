@@ -27,7 +27,6 @@ extern Simd simd_chosen;
 
 /* Takes "baseline", "avx2", "avx512", or null or "" for the best. Call while no world steps. */
 bool simd_choose(const char *name, Error *error);
-bool simd_supported(Simd simd);
 const char *simd_name(Simd simd);
 
 #define KERNEL_DECLARE(Result, name, ...)                                                          \
