@@ -25,8 +25,7 @@ typedef struct Options {
 typedef struct Bench {
     Scenario scenario;
     ARRAY(RouteRequest) queries;
-    Obstacles *obstacles;
-    Nav *nav;
+    Ground *ground;
     NavScratch *scratch;
     DetourPaths *peer;
 } Bench;
@@ -83,13 +82,12 @@ static void prepare(Bench *bench, Jobs *jobs)
     Error error;
     peak_memory_reset();
     double wall = clock_seconds(), cpu = cpu_seconds();
-    bench->obstacles =
-        obstacles_create(bench->scenario.obstacles.items, bench->scenario.obstacles.count, &error);
-    if (!bench->obstacles)
+    bench->ground = ground_create(bench->scenario.obstacles.items, bench->scenario.obstacles.count,
+                                  jobs, &error);
+    if (!bench->ground)
         bench_fail("%s", error.message);
-    bench->nav = nav_create(bench->obstacles, jobs);
     for (size_t i = 0; i < bench->queries.count; i++)
-        if (!nav_prepare(bench->nav, bench->queries.items[i].radius, &error))
+        if (!ground_prepare_radius(bench->ground, bench->queries.items[i].radius, &error))
             bench_fail("%s", error.message);
     printf("  ready in %.2f s (%.2f s of CPU), %.0f MB\n", clock_seconds() - wall,
            cpu_seconds() - cpu, peak_memory_bytes() / 1e6);
@@ -100,7 +98,7 @@ static Path path_of(const Bench *bench, size_t query)
 {
     Path path;
     Error error;
-    if (!nav_path(bench->nav, bench->scratch, &bench->queries.items[query], &path, &error))
+    if (!ground_path(bench->ground, &bench->queries.items[query], &path, &error))
         bench_fail("query %zu: %s", query, error.message);
     return path;
 }
@@ -110,7 +108,7 @@ static double walked_length(const Bench *bench, RouteRequest request)
 {
     double length = 0;
     for (Route route = {0}; !route.complete;) {
-        nav_route(bench->nav, bench->scratch, &request, &route);
+        ground_route(bench->ground, bench->scratch, &request, &route);
         for (int i = 0; i < route.count; request.from = route.points[i++])
             length += vec_distance(request.from, route.points[i]);
     }
@@ -121,7 +119,7 @@ static void check(const Bench *bench, size_t query, const Path *path)
 {
     float radius = bench->queries.items[query].radius - TOUCH_TOLERANCE;
     for (size_t i = 1; i < path->count; i++)
-        if (!obstacles_sweep_clear(bench->obstacles, path->points[i - 1], path->points[i], radius))
+        if (!ground_sweep_clear(bench->ground, path->points[i - 1], path->points[i], radius))
             bench_fail("the path of query %zu touches a wall", query);
     if (bench->scenario.query_lengths.count &&
         (!path->reaches ||
@@ -156,7 +154,7 @@ static void compare_lengths(const Bench *bench)
 static void ask_route(const Bench *bench, size_t query)
 {
     Route route;
-    nav_route(bench->nav, bench->scratch, &bench->queries.items[query], &route);
+    ground_route(bench->ground, bench->scratch, &bench->queries.items[query], &route);
 }
 
 static void ask_path(const Bench *bench, size_t query)
@@ -213,8 +211,7 @@ static void measure(const char *name, const Options *options)
 
     detour_paths_destroy(bench.peer);
     nav_scratch_destroy(bench.scratch);
-    nav_destroy(bench.nav);
-    obstacles_destroy(bench.obstacles);
+    ground_destroy(bench.ground);
     jobs_destroy(jobs);
     ARRAY_FREE(&bench.queries);
     scenario_free(&bench.scenario);

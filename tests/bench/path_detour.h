@@ -1,7 +1,7 @@
 /* The peer for path queries: Detour's findPath and findStraightPath. */
 #pragma once
 
-#include "nav/nav.h"
+#include "nav/ground.h"
 #include "scenario/scenario.h"
 
 typedef struct DetourPaths DetourPaths;

@@ -1,5 +1,7 @@
 #include "nav/beacons.h"
 
+#include <stdatomic.h>
+
 /* Every bend is within one spacing of a beacon. In spacings: */
 #define HOME_RANGE 1.2f
 /* Whoever reaches a home must be in range of the next finer level: HOME_RANGE to the goal and half
@@ -40,7 +42,6 @@ static float median_link(const Graph *graph)
 typedef struct Surveyor {
     Flood flood;
     Indices within;
-    bool cut_short; /* some beacon did not reach its whole region */
 } Surveyor;
 
 typedef struct Survey {
@@ -48,6 +49,7 @@ typedef struct Survey {
     Level *level;
     float spacing, wave_width;
     Surveyor *surveyors;
+    atomic_bool cut_short; /* some landmark of the level did not reach its whole region */
 } Survey;
 
 static bool flood_around(const Survey *survey, Surveyor *surveyor, uint32_t bend, float range)
@@ -101,12 +103,12 @@ static uint16_t link_towards(const Graph *graph, uint32_t bend, uint32_t next)
 
 static void post_signs(void *context, size_t begin, size_t end, int worker)
 {
-    const Survey *survey = context;
+    Survey *survey = context;
     Surveyor *surveyor = &survey->surveyors[worker];
     for (size_t index = begin; index < end; index++) {
         Beacon *beacon = &survey->level->beacons.items[index];
-        surveyor->cut_short |=
-            !flood_around(survey, surveyor, beacon->bend, BEACON_RANGE * survey->spacing);
+        if (!flood_around(survey, surveyor, beacon->bend, BEACON_RANGE * survey->spacing))
+            survey->cut_short = true;
         allot_pages(beacon, &surveyor->within);
         for (size_t i = 0; i < surveyor->within.count; i++) {
             uint32_t bend = surveyor->within.items[i];
@@ -156,18 +158,14 @@ void beacons_build(Beacons *beacons, const Graph *graph, Jobs *jobs)
     survey.spacing = maxf(FIRST_SPACING * median_link(graph), LEAST_SPACING);
     survey.wave_width = WAVE_WIDTH * survey.spacing;
     beacons->near = NEAR_RANGE * survey.spacing;
-    for (bool cut_short = true; cut_short; survey.spacing *= 2) {
+    for (survey.cut_short = true; survey.cut_short; survey.spacing *= 2) {
+        survey.cut_short = false;
         Level level = {.unit = BEACON_RANGE * survey.spacing / (OUT_OF_RANGE - 2)};
         survey.level = &level;
         pick_beacons(&survey);
         jobs_run(jobs, level.beacons.count, 1, post_signs, &survey);
         find_homes(&survey);
         ARRAY_PUSH(&beacons->levels, level);
-        cut_short = false;
-        for (int worker = 0; worker < jobs_threads(jobs); worker++) {
-            cut_short |= survey.surveyors[worker].cut_short;
-            survey.surveyors[worker].cut_short = false;
-        }
     }
     for (int worker = 0; worker < jobs_threads(jobs); worker++) {
         flood_free(&survey.surveyors[worker].flood);
@@ -235,13 +233,11 @@ static uint32_t best_start(const Level *level, const Searcher *searcher, Place f
     float to_anchor = vec_distance(from.at, graph_at(graph, from.anchor));
     float by_anchor = to_anchor + bearing_from(level, from.anchor, goal).distance;
     Box around = box_around(from.at, 1.5f * graph->map.cells.size);
-    for (CellScan scan = cells_within(&graph->map.cells, around); cells_next_row(&scan);) {
-        for (const uint32_t *bend = scan.begin; bend < scan.end; bend++) {
-            float distance = vec_distance(from.at, graph_at(graph, *bend)) +
-                             bearing_from(level, *bend, goal).distance;
-            if (distance < by_anchor)
-                ranks_push(ranks, distance, *bend);
-        }
+    for (CellScan scan = cells_within(&graph->map.cells, around); cells_next(&scan);) {
+        float distance = vec_distance(from.at, graph_at(graph, scan.item)) +
+                         bearing_from(level, scan.item, goal).distance;
+        if (distance < by_anchor)
+            ranks_push(ranks, distance, scan.item);
     }
     uint32_t best = from.anchor;
     for (int i = 0; i < START_TRIES && ranks->count && best == from.anchor; i++) {

@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "nav/search.h"
+#include "nav/flood.h"
 
 enum {
     HOMES = 4

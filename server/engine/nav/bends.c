@@ -61,20 +61,16 @@ static float gap_in(const Terrain *terrain, const Outlook *outlook, float limit)
 {
     Box box = box_around(outlook->at, limit);
     float error = terrain->body.error;
-    for (CellScan scan = cells_within(&terrain->walls->cells, box); cells_next_row(&scan);) {
-        for (const uint32_t *item = scan.begin; item < scan.end; item++) {
-            Vec2 offset = side_offset(&terrain->walls->sides.items[*item], outlook->at);
-            if (looks_towards(outlook, offset, error))
-                limit = minf(limit, vec_length(offset));
-        }
+    for (CellScan scan = cells_within(&terrain->walls->cells, box); cells_next(&scan);) {
+        Vec2 offset = side_offset(&terrain->walls->sides.items[scan.item], outlook->at);
+        if (looks_towards(outlook, offset, error))
+            limit = minf(limit, vec_length(offset));
     }
-    for (CellScan scan = cells_within(&terrain->blockades->cells, box); cells_next_row(&scan);) {
-        for (const uint32_t *item = scan.begin; item < scan.end; item++) {
-            Blockade disc = terrain->blockades->discs.items[*item];
-            Vec2 offset = vec_sub(disc.centre, outlook->at);
-            if (looks_towards(outlook, offset, error))
-                limit = minf(limit, vec_length(offset) - disc.radius);
-        }
+    for (CellScan scan = cells_within(&terrain->blockades->cells, box); cells_next(&scan);) {
+        Blockade disc = terrain->blockades->discs.items[scan.item];
+        Vec2 offset = vec_sub(disc.centre, outlook->at);
+        if (looks_towards(outlook, offset, error))
+            limit = minf(limit, vec_length(offset) - disc.radius);
     }
     return limit;
 }

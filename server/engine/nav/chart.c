@@ -2,6 +2,8 @@
 
 #include <stdatomic.h>
 
+#include "nav/graph_build.h"
+
 /* In metres. */
 #define LEAST_EXTENT 256.0f
 #define POINT_RADIUS 0.01f /* rounding the corners of a smaller body would gain nothing */
@@ -94,7 +96,6 @@ static bool build_labelled(Chart *chart)
 
 static void build(Chart *chart)
 {
-    chart->builds++;
     chart->extent = extent_of(chart);
     chart->guide = GUIDE_LABELS;
     if (build_labelled(chart))
@@ -143,10 +144,9 @@ static float *distances_from(const Chart *chart, Box box)
     Opening opening = {.chart = chart, .centre = vec_lerp(box.min, box.max, 0.5f)};
     flood_begin(&opening.flood, graph);
     box = box_grow(box, 2 * terrain->body.stand);
-    for (CellScan scan = cells_within(&graph->map.cells, box); cells_next_row(&scan);)
-        for (const uint32_t *bend = scan.begin; bend < scan.end; bend++)
-            if (box_contains(box, graph_at(graph, *bend)))
-                flood_offer(&opening.flood, *bend, NO_BEND, 0, 0);
+    for (CellScan scan = cells_within(&graph->map.cells, box); cells_next(&scan);)
+        if (box_contains(box, graph_at(graph, scan.item)))
+            flood_offer(&opening.flood, scan.item, NO_BEND, 0, 0);
     Sight sight = {0};
     if (!opening.flood.reached.count)
         sight_around(&sight, &(Look){terrain, &graph->map, opening.centre, offer_source, &opening,
@@ -224,9 +224,11 @@ void chart_obstacle_changed(Chart *chart, ObstacleId id, Box bounds)
     lay_blockades(chart);
 }
 
-void chart_blockades_changed(Chart *chart)
+bool chart_blockades_changed(Chart *chart)
 {
-    if (extent_of(chart) > chart->extent)
+    bool outgrown = extent_of(chart) > chart->extent;
+    if (outgrown)
         build(chart);
     lay_blockades(chart);
+    return outgrown;
 }

@@ -6,7 +6,8 @@
 #pragma once
 
 #include "nav/beacons.h"
-#include "nav/lookup.h"
+#include "nav/horizons.h"
+#include "nav/hubs.h"
 
 /* A terrain and its graph. */
 typedef struct Layer {
@@ -33,7 +34,6 @@ typedef struct Chart {
     const Blockades *blockades;
     Jobs *jobs;
 
-    uint64_t builds;
     Graph base;
     Guide guide;
     Horizons horizons;
@@ -54,4 +54,5 @@ Chart *chart_create(float radius, const Obstacles *obstacles, const Blockades *b
 void chart_destroy(Chart *chart);
 
 void chart_obstacle_changed(Chart *chart, ObstacleId id, Box bounds);
-void chart_blockades_changed(Chart *chart);
+/* Returns whether the tables were built again, as they are for a blockade far outside the map. */
+bool chart_blockades_changed(Chart *chart);

@@ -38,6 +38,26 @@ bool corridor_is_touched(const PathCorridor *corridor, const Ground *ground, Vec
            ground_route_touched(ground, &route, corridor->next, position, radius);
 }
 
+int corridor_necks_ahead(const PathCorridor *corridor, const Ground *ground, Vec2 position,
+                         float range, float width, NeckCrossing *necks, float *distances,
+                         int capacity)
+{
+    const Vec2 *points = corridor_points(corridor);
+    float walked = 0;
+    int count = 0;
+    for (int i = corridor->next; i < corridor->count && walked < range && count < capacity; i++) {
+        Vec2 leg = vec_limit(vec_sub(points[i], position), range - walked);
+        float length = vec_length(leg);
+        int end = count + ground_necks_crossed(ground, position, vec_add(position, leg), width,
+                                               necks + count, capacity - count);
+        for (; count < end; count++)
+            distances[count] = walked + necks[count].share * length;
+        walked += length;
+        position = points[i];
+    }
+    return count;
+}
+
 Route corridor_route(const PathCorridor *corridor)
 {
     Route route = {.count = corridor->count,

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "agent/agent.h"
+#include "base/serializer.h"
 #include "nav/ground.h"
 
 /* Unplanned when zeroed. On open ground a route is one point, so only an agent that has had a
@@ -56,6 +57,23 @@ static inline void corridor_forget(PathCorridor *corridor)
     corridor->count = 0;
 }
 
+/* Moves past the points that are within `distance` of the agent, but never past the last. */
+static inline void corridor_skip_reached(PathCorridor *corridor, Vec2 position, float distance)
+{
+    while (corridor_has_more(corridor) &&
+           vec_distance(position, corridor_next_point(corridor)) < distance)
+        corridor->next++;
+}
+
+/* Whether an agent can head straight for a point, clear of blockades, and brushing walls by no more
+ * than `brush` metres. */
+static inline bool corridor_can_head_for(const Ground *ground, Vec2 from, Vec2 to, float radius,
+                                         float brush)
+{
+    return ground_sweep_clear(ground, from, to, radius - brush) &&
+           !ground_blockaded(ground, from, to, radius);
+}
+
 /* Plans to the nearest point of an area, or to its centre if that point cannot be reached. */
 void corridor_plan(PathCorridor *corridor, const Ground *ground, NavScratch *scratch, Vec2 from,
                    Box area, float radius);
@@ -63,6 +81,12 @@ void corridor_plan(PathCorridor *corridor, const Ground *ground, NavScratch *scr
 /* Whether the latest change to the ground calls for a new plan. */
 bool corridor_is_touched(const PathCorridor *corridor, const Ground *ground, Vec2 position,
                          float radius);
+
+/* The first necks under `width` within `range` metres along the route, in the order met, and how
+ * far along it each lies. Returns their number. */
+int corridor_necks_ahead(const PathCorridor *corridor, const Ground *ground, Vec2 position,
+                         float range, float width, NeckCrossing *necks, float *distances,
+                         int capacity);
 
 Route corridor_route(const PathCorridor *corridor);
 

@@ -29,17 +29,14 @@ typedef struct View {
     Profile cones[2];
 } View;
 
-/* The first half of building: finds the bends. */
-void graph_place(Graph *graph, const Terrain *terrain);
-/* The second half. Fills `views`, if given, for the points within graph_surroundings. */
-void graph_link(Graph *graph, const Terrain *terrain, bool thinned, View *views, Jobs *jobs);
-Box graph_surroundings(const Graph *graph);
+typedef struct Pair {
+    uint32_t a, b;
+} Pair;
 
-/* Makes the graph of a terrain from that of an earlier one, which lacked its blockades and added
- * obstacles and had more within `opened`. Bends keep their indices. */
-void graph_derive(Graph *graph, const Graph *base, const Terrain *terrain, const Boxes *opened,
-                  Jobs *jobs);
+typedef ARRAY(Pair) Pairs;
+
 void graph_free(Graph *graph);
+Box graph_surroundings(const Graph *graph);
 
 /* A near bend that a body can reach in a straight line from a free point, or NO_BEND. */
 uint32_t graph_anchor(const Graph *graph, const Terrain *terrain, Sight *sight, Vec2 point);

@@ -1,10 +1,25 @@
-/* The ground as obstacles on a plane, with a planner over them.
+/* The ground as obstacles on a plane, with navigation data for each radius class in use.
  *
  * Walls, necks and the planner's graphs are mended change by change, so their last bits depend on
  * the order of the changes. The ground therefore logs its changes, and is saved as that log. */
 #include "nav/ground.h"
 
-#include "space/cells.h"
+#include "base/serializer.h"
+#include "nav/plan.h"
+#include "space/necks.h"
+
+#define RADIUS_LIMIT 100.0f /* m */
+#define LEAST_RADIUS 0.001f /* m */
+
+/* A leg may graze a blockade or a new obstacle by this share of the radius, and still be clear. */
+#define GRAZE 0.02f
+
+enum {
+    /* A class on a map with more walls than this is costly, so its classes are wider. */
+    LARGE_MAP_WALLS = 20000,
+    CLASS_LIMIT = 256,
+    LARGE_MAP_CLASS_LIMIT = 12
+};
 
 typedef enum LoggedChange {
     LOGGED_END, /* of a saved log */
@@ -14,20 +29,48 @@ typedef enum LoggedChange {
     LOGGED_BLOCKADES,
 } LoggedChange;
 
-typedef ARRAY(Blockade) BlockadeList;
+typedef struct RadiusClasses {
+    ARRAY(Chart *) charts;
+    bool large_map;
+} RadiusClasses;
+
+typedef struct LatestChange {
+    Box added, removed; /* an obstacle's bounds, or BOX_NOWHERE */
+    Blockades new_blockades;
+    bool lifted_blockades;
+} LatestChange;
 
 struct Ground {
     Obstacles *obstacles;
-    Nav *nav;
+    const Walls *walls; /* of the obstacles, as are the necks */
+    const Necks *necks;
+    Blockades blockades;
     Jobs *jobs;
-    BlockadeList blockades;
+    RadiusClasses prepared;
+    LatestChange latest;
+
     Serializer log;
     bool blockades_unlogged; /* they are logged only before something is built around them */
 
-    /* For ground_path. Preparing `nav` for its radii could change the agents' routes. */
-    Nav *spare_nav;
+    /* For ground_path, until the next change. Preparing its radii could change agents' routes. */
+    RadiusClasses temporary;
     NavScratch *scratch;
 };
+
+static void truncate_classes(RadiusClasses *classes, size_t count)
+{
+    while (classes->charts.count > count)
+        chart_destroy(classes->charts.items[--classes->charts.count]);
+}
+
+/* Forgets the last change, and the temporary classes, which do not follow changes. */
+static void begin_change(Ground *ground)
+{
+    blockades_free(&ground->latest.new_blockades);
+    ground->latest = (LatestChange){.added = BOX_NOWHERE, .removed = BOX_NOWHERE};
+    truncate_classes(&ground->temporary, 0);
+    ground->temporary.large_map = ground->walls->sides.count > LARGE_MAP_WALLS;
+}
 
 Ground *ground_create(const Shape *shapes, size_t count, Jobs *jobs, Error *error)
 {
@@ -36,9 +79,12 @@ Ground *ground_create(const Shape *shapes, size_t count, Jobs *jobs, Error *erro
         return NULL;
     Ground *ground = NEW(Ground, 1);
     *ground = (Ground){.obstacles = obstacles,
-                       .nav = nav_create(obstacles, jobs),
+                       .walls = obstacles_walls(obstacles),
+                       .necks = obstacles_necks(obstacles),
                        .jobs = jobs,
                        .scratch = nav_scratch_create()};
+    begin_change(ground);
+    ground->prepared.large_map = ground->temporary.large_map;
     shapes_write(&ground->log, shapes, count);
     return ground;
 }
@@ -47,11 +93,14 @@ void ground_destroy(Ground *ground)
 {
     if (!ground)
         return;
+    truncate_classes(&ground->prepared, 0);
+    truncate_classes(&ground->temporary, 0);
+    ARRAY_FREE(&ground->prepared.charts);
+    ARRAY_FREE(&ground->temporary.charts);
+    blockades_free(&ground->blockades);
+    blockades_free(&ground->latest.new_blockades);
     nav_scratch_destroy(ground->scratch);
-    nav_destroy(ground->spare_nav);
-    nav_destroy(ground->nav);
     obstacles_destroy(ground->obstacles);
-    ARRAY_FREE(&ground->blockades);
     free(ground->log.bytes);
     free(ground);
 }
@@ -68,43 +117,43 @@ bool ground_is_solid(const Ground *ground, Vec2 point)
 
 float ground_clearance(const Ground *ground, Vec2 point, float limit)
 {
-    return obstacles_clearance(ground->obstacles, point, limit);
+    return walls_clearance(ground->walls, point, limit);
 }
 
 float ground_ray(const Ground *ground, Vec2 from, Vec2 direction, float limit)
 {
-    return obstacles_ray(ground->obstacles, from, direction, limit);
+    return walls_ray(ground->walls, from, direction, limit);
 }
 
 int ground_walls_near(const Ground *ground, Vec2 point, float reach, Wall *walls, int capacity)
 {
-    return obstacles_walls_near(ground->obstacles, point, reach, walls, capacity);
+    return walls_near(ground->walls, point, reach, walls, capacity);
 }
 
 bool ground_sweep_clear(const Ground *ground, Vec2 from, Vec2 to, float radius)
 {
-    return obstacles_sweep_clear(ground->obstacles, from, to, radius);
+    return walls_sweep_clear(ground->walls, from, to, radius);
 }
 
 bool ground_blockaded(const Ground *ground, Vec2 from, Vec2 to, float radius)
 {
-    return nav_blockaded(ground->nav, from, to, radius);
+    return !blockades_sweep_clear(&ground->blockades, from, to, radius * (1 - GRAZE));
 }
 
 uint32_t ground_neck_limit(const Ground *ground)
 {
-    return obstacles_neck_limit(ground->obstacles);
+    return ground->necks->all.count;
 }
 
 const Neck *ground_neck(const Ground *ground, uint32_t index)
 {
-    return obstacles_neck(ground->obstacles, index);
+    return &ground->necks->all.items[index];
 }
 
 int ground_necks_crossed(const Ground *ground, Vec2 from, Vec2 to, float width,
                          NeckCrossing *crossings, int capacity)
 {
-    return obstacles_necks_crossed(ground->obstacles, from, to, width, crossings, capacity);
+    return necks_crossed(ground->necks, from, to, width, crossings, capacity);
 }
 
 bool ground_is_wide(const Ground *ground, Vec2 point, Vec2 along, float width)
@@ -128,12 +177,16 @@ bool ground_has_passing_place(const Ground *ground, Vec2 from, Vec2 to, float wi
     return wide >= 2;
 }
 
+static void write_blockades(const Ground *ground, Serializer *serializer)
+{
+    serialize_u8(serializer, &(uint8_t){LOGGED_BLOCKADES});
+    SERIALIZE_ARRAY(serializer, &((Ground *)ground)->blockades.discs);
+}
+
 static void log_blockades(Ground *ground)
 {
-    if (!ground->blockades_unlogged)
-        return;
-    serialize_u8(&ground->log, &(uint8_t){LOGGED_BLOCKADES});
-    SERIALIZE_ARRAY(&ground->log, &ground->blockades);
+    if (ground->blockades_unlogged)
+        write_blockades(ground, &ground->log);
     ground->blockades_unlogged = false;
 }
 
@@ -145,21 +198,79 @@ static Serializer *log_change(Ground *ground, LoggedChange change)
     return &ground->log;
 }
 
+/* Rounds up to two significant digits; on a large map, to a second digit of 0 or 5. */
+static float class_radius(const RadiusClasses *classes, float radius)
+{
+    double wanted = maxf(radius, LEAST_RADIUS), scale = 1;
+    while (wanted * scale < 9.999)
+        scale *= 10;
+    scale /= classes->large_map ? 5 : 1;
+    return (float)(ceil(wanted * scale - 1e-3) / scale);
+}
+
+static const Chart *find_class(const RadiusClasses *classes, float radius)
+{
+    float wanted = class_radius(classes, radius);
+    for (size_t i = 0; i < classes->charts.count; i++)
+        if (classes->charts.items[i]->radius == wanted)
+            return classes->charts.items[i];
+    return NULL;
+}
+
+static bool check_radius(float radius, Error *error)
+{
+    return (radius >= 0 && radius <= RADIUS_LIMIT) ||
+           error_set(error, ERROR_INVALID, "a radius must be from 0 to %g m, not %g", RADIUS_LIMIT,
+                     radius);
+}
+
+static bool check_point(const char *name, Vec2 point, Error *error)
+{
+    return box_contains(BOX_WORLD, point) ||
+           error_set(error, ERROR_INVALID, "the %s (%g, %g) is not within %g m of the origin", name,
+                     point.x, point.y, COORDINATE_LIMIT);
+}
+
+/* Null if there is no room for another class. */
+static const Chart *add_class(const Ground *ground, RadiusClasses *classes, float radius,
+                              Error *error)
+{
+    size_t limit = classes->large_map ? LARGE_MAP_CLASS_LIMIT : CLASS_LIMIT;
+    if (classes->charts.count == limit) {
+        error_set(error, ERROR_LIMIT,
+                  "this map has room for %zu sizes of agent, and radius %g would be one more",
+                  limit, radius);
+        return NULL;
+    }
+    Chart *chart = chart_create(class_radius(classes, radius), ground->obstacles,
+                                &ground->blockades, ground->jobs);
+    ARRAY_PUSH(&classes->charts, chart);
+    return chart;
+}
+
+bool ground_prepare_radius(Ground *ground, float radius, Error *error)
+{
+    if (!check_radius(radius, error))
+        return false;
+    if (find_class(&ground->prepared, radius))
+        return true;
+    if (!add_class(ground, &ground->prepared, radius, error))
+        return false;
+    serialize_f32(log_change(ground, LOGGED_PREPARE), &radius);
+    return true;
+}
+
 bool ground_prepare(Ground *ground, const float *radii, size_t count, size_t *refused, Error *error)
 {
     Ground before = *ground;
-    size_t first_class = nav_chart_count(ground->nav);
     for (size_t i = 0; i < count; i++) {
-        size_t classes = nav_chart_count(ground->nav);
-        if (!nav_prepare(ground->nav, radii[i], error)) {
-            nav_keep_charts(ground->nav, first_class);
+        if (!ground_prepare_radius(ground, radii[i], error)) {
+            truncate_classes(&ground->prepared, before.prepared.charts.count);
             ground->log.size = before.log.size;
             ground->blockades_unlogged = before.blockades_unlogged;
             *refused = i;
             return false;
         }
-        if (nav_chart_count(ground->nav) > classes)
-            serialize_f32(log_change(ground, LOGGED_PREPARE), &(float){radii[i]});
     }
     return true;
 }
@@ -167,34 +278,42 @@ bool ground_prepare(Ground *ground, const float *radii, size_t count, size_t *re
 void ground_route(const Ground *ground, NavScratch *scratch, const RouteRequest *request,
                   Route *route)
 {
-    nav_route(ground->nav, scratch, request, route);
+    plan_route(find_class(&ground->prepared, request->radius), scratch, request, route);
 }
 
 bool ground_path(Ground *ground, const RouteRequest *request, Path *path, Error *error)
 {
-    bool found = nav_path(ground->nav, ground->scratch, request, path, error);
-    if (found || error->code != ERROR_STATE)
-        return found;
-    if (!ground->spare_nav) {
-        ground->spare_nav = nav_create(ground->obstacles, ground->jobs);
-        nav_set_blockades(ground->spare_nav, ground->blockades.items, ground->blockades.count);
-    }
-    return nav_prepare(ground->spare_nav, request->radius, error) &&
-           nav_path(ground->spare_nav, ground->scratch, request, path, error);
+    float radius = request->radius;
+    if (!check_point("start", request->from, error) || !check_point("goal", request->to, error) ||
+        !check_radius(radius, error))
+        return false;
+    const Chart *chart = find_class(&ground->prepared, radius);
+    if (!chart)
+        chart = find_class(&ground->temporary, radius);
+    if (!chart && !(chart = add_class(ground, &ground->temporary, radius, error)))
+        return false;
+    if (ground_is_solid(ground, request->from))
+        return error_set(error, ERROR_INVALID, "the start (%g, %g) is inside an obstacle",
+                         request->from.x, request->from.y);
+    *path = plan_path(chart, ground->scratch, request);
+    return true;
 }
 
-static void drop_spare_nav(Ground *ground)
+static void follow_obstacle_change(Ground *ground, ObstacleId id, Box bounds)
 {
-    nav_destroy(ground->spare_nav);
-    ground->spare_nav = NULL;
+    begin_change(ground);
+    bounds = box_grow(bounds, 5 * CELL_SLACK);
+    *(obstacles_shape(ground->obstacles, id) ? &ground->latest.added : &ground->latest.removed) =
+        bounds;
+    for (size_t i = 0; i < ground->prepared.charts.count; i++)
+        chart_obstacle_changed(ground->prepared.charts.items[i], id, bounds);
 }
 
 bool ground_add_obstacle(Ground *ground, const Shape *shape, ObstacleId *id, Error *error)
 {
     if (!obstacles_add(ground->obstacles, shape, id, error))
         return false;
-    drop_spare_nav(ground);
-    nav_obstacle_changed(ground->nav, *id, shape_bounds(shape));
+    follow_obstacle_change(ground, *id, shape_bounds(shape));
     shapes_write(log_change(ground, LOGGED_ADD), shape, 1);
     return true;
 }
@@ -205,36 +324,53 @@ bool ground_remove_obstacle(Ground *ground, ObstacleId id, Error *error)
     Box bounds = shape ? shape_bounds(shape) : BOX_NOWHERE;
     if (!obstacles_remove(ground->obstacles, id, error))
         return false;
-    drop_spare_nav(ground);
-    nav_obstacle_changed(ground->nav, id, bounds);
+    follow_obstacle_change(ground, id, bounds);
     serialize_u32(log_change(ground, LOGGED_REMOVE), &id);
     return true;
 }
 
 void ground_set_blockades(Ground *ground, const Blockade *blockades, size_t count)
 {
-    ground->blockades.count = 0;
-    for (size_t i = 0; i < count; i++)
-        ARRAY_PUSH(&ground->blockades, blockades[i]);
-    drop_spare_nav(ground);
-    uint64_t builds = nav_build_count(ground->nav);
-    nav_set_blockades(ground->nav, blockades, count);
+    LatestChange *latest = &ground->latest;
+    begin_change(ground);
+    latest->lifted_blockades =
+        blockades_replace(&ground->blockades, blockades, count, &latest->new_blockades);
     ground->blockades_unlogged = true;
-    if (nav_build_count(ground->nav) > builds)
-        log_blockades(ground);
+    if (!latest->lifted_blockades && !latest->new_blockades.discs.count)
+        return;
+    for (size_t i = 0; i < ground->prepared.charts.count; i++)
+        if (chart_blockades_changed(ground->prepared.charts.items[i]))
+            log_blockades(ground);
 }
 
 bool ground_route_touched(const Ground *ground, const Route *route, int next, Vec2 position,
                           float radius)
 {
-    return nav_route_touched(ground->nav, route, next, position, radius);
+    const LatestChange *change = &ground->latest;
+    bool removed = isfinite(change->removed.min.x);
+    if ((route->waits && change->lifted_blockades) || (removed && !route->reaches))
+        return true;
+
+    float length = 0, slim = radius * (1 - GRAZE);
+    Vec2 from = position;
+    for (; next < route->count; from = route->points[next++]) {
+        Vec2 to = route->points[next];
+        length += vec_distance(from, to);
+        if (!blockades_sweep_clear(&change->new_blockades, from, to, slim) ||
+            (box_near_segment(change->added, from, to, radius) &&
+             (!ground_sweep_clear(ground, from, to, slim) || ground_is_solid(ground, to))))
+            return true;
+    }
+    if (!removed)
+        return false;
+    Box opening = box_grow(change->removed, radius);
+    return box_distance(opening, position) + box_distance(opening, from) < length - CELL_SLACK;
 }
 
 void ground_save(const Ground *ground, Serializer *serializer)
 {
     serialize_raw(serializer, ground->log.bytes, ground->log.size);
-    serialize_u8(serializer, &(uint8_t){LOGGED_BLOCKADES});
-    SERIALIZE_ARRAY(serializer, (BlockadeList *)&ground->blockades);
+    write_blockades(ground, serializer);
     serialize_u8(serializer, &(uint8_t){LOGGED_END});
 }
 
@@ -244,10 +380,10 @@ static bool repeat_change(Ground *ground, LoggedChange change, Serializer *log, 
     if (change == LOGGED_PREPARE) {
         float radius = 0;
         serialize_f32(log, &radius);
-        return ground_prepare(ground, &radius, 1, &(size_t){0}, error);
+        return ground_prepare_radius(ground, radius, error);
     }
     if (change == LOGGED_BLOCKADES) {
-        BlockadeList blockades = {0};
+        ARRAY(Blockade) blockades = {0};
         SERIALIZE_ARRAY(log, &blockades);
         ground_set_blockades(ground, blockades.items, blockades.count);
         ARRAY_FREE(&blockades);

@@ -1,7 +1,5 @@
 #include "nav/horizons.h"
 
-#include "nav/links.h"
-
 enum {
     CELLS_PER_BEND = 3,
     /* Each round finds nooks that are one link deeper. */

@@ -36,15 +36,15 @@ static void prefetch_labels(const Hubs *hubs, const Indices *bends)
         __builtin_prefetch(hubs->entries + hubs->starts[bends->items[i]]);
 }
 
-static void spread_goal(Lookup *lookup, const LookupTables *tables)
+static void spread_goal(Lookup *lookup, const Chart *chart)
 {
-    const Hubs *hubs = tables->hubs;
-    next_epoch(lookup, graph_size(tables->graph));
+    const Hubs *hubs = &chart->hubs;
+    next_epoch(lookup, graph_size(&chart->base));
     uint64_t *to_goal = lookup->to_goal.items;
     for (size_t last = 0; last < lookup->lasts.count; last++) {
         uint32_t bend = lookup->lasts.items[last];
         uint64_t base = (uint64_t)lookup->epoch << EPOCH_SHIFT |
-                        distance_key(graph_at(tables->graph, bend), lookup->goal) | last;
+                        distance_key(graph_at(&chart->base, bend), lookup->goal) | last;
         const HubEntry *end = hubs->entries + hubs->starts[bend + 1];
         for (const HubEntry *entry = hubs->entries + hubs->starts[bend]; entry < end; entry++) {
             uint64_t key = base + ((uint64_t)entry->distance << DISTANCE_SHIFT);
@@ -53,30 +53,30 @@ static void spread_goal(Lookup *lookup, const LookupTables *tables)
     }
 }
 
-static void prepare_goal(Lookup *lookup, const LookupTables *tables, Vec2 goal)
+static void prepare_goal(Lookup *lookup, const Chart *chart, uint64_t edition, Vec2 goal)
 {
     Indices wanted = lookup->wanted;
-    if (lookup->edition == tables->edition && vec_distance(lookup->goal, goal) == 0 &&
+    if (lookup->edition == edition && vec_distance(lookup->goal, goal) == 0 &&
         lookup->lasts.count == wanted.count &&
         !memcmp(lookup->lasts.items, wanted.items, wanted.count * sizeof(uint32_t)))
         return;
     lookup->wanted = lookup->lasts;
     lookup->lasts = wanted;
-    lookup->edition = tables->edition;
+    lookup->edition = edition;
     lookup->goal = goal;
-    prefetch_labels(tables->hubs, &lookup->lasts);
-    spread_goal(lookup, tables);
+    prefetch_labels(&chart->hubs, &lookup->lasts);
+    spread_goal(lookup, chart);
 }
 
-static bool find_meeting(const Lookup *lookup, const LookupTables *tables, Vec2 from, Meeting *best)
+static bool find_meeting(const Lookup *lookup, const Chart *chart, Vec2 from, Meeting *best)
 {
-    const Hubs *hubs = tables->hubs;
+    const Hubs *hubs = &chart->hubs;
     const uint64_t *to_goal = lookup->to_goal.items;
     uint64_t none = (uint64_t)(lookup->epoch + 1) << EPOCH_SHIFT;
     Meeting meeting = {.key = none};
     for (size_t first = 0; first < lookup->firsts.count; first++) {
         uint32_t bend = lookup->firsts.items[first], end = hubs->starts[bend + 1];
-        uint64_t base = distance_key(from, graph_at(tables->graph, bend));
+        uint64_t base = distance_key(from, graph_at(&chart->base, bend));
         for (uint32_t entry = hubs->starts[bend]; entry < end; entry++) {
             uint64_t key = base + to_goal[hubs->entries[entry].hub] +
                            ((uint64_t)hubs->entries[entry].distance << DISTANCE_SHIFT);
@@ -116,36 +116,39 @@ static void unfold(const Hubs *hubs, HubStep first, uint32_t last, Indices *bend
     }
 }
 
-/* Strikes a bend off a horizon. False if a change, not a wall, may be what hides it. */
-static bool strike_off(const LookupTables *tables, Indices *horizon, size_t place, Vec2 point)
+/* Takes a node that proved to be out of sight off a horizon. Returns false if a change, and not an
+ * old wall, may be what hides the node. */
+static bool strike_off(const Chart *chart, const Terrain *terrain, Indices *horizon, size_t place,
+                       Vec2 point)
 {
-    Vec2 at = graph_at(tables->graph, horizon->items[place]);
+    Vec2 at = graph_at(&chart->base, horizon->items[place]);
     horizon->items[place] = horizon->items[--horizon->count];
-    return !terrain_disturbed(tables->terrain, point, at);
+    return !terrain_disturbed(terrain, point, at);
 }
 
-bool lookup_path(Lookup *lookup, const LookupTables *tables, Vec2 from, Vec2 to, Indices *bends)
+bool lookup_path(Lookup *lookup, const Chart *chart, const Layer *layer, Vec2 from, Vec2 to,
+                 Indices *bends)
 {
-    const Graph *graph = tables->graph;
-    const Terrain *terrain = tables->terrain;
-    if (!horizons_find(tables->horizons, &terrain->body, from, to, &lookup->firsts) ||
-        !horizons_find(tables->horizons, &terrain->body, to, from, &lookup->wanted))
+    const Graph *graph = &chart->base;
+    const Terrain *terrain = &layer->terrain;
+    if (!horizons_find(&chart->horizons, &terrain->body, from, to, &lookup->firsts) ||
+        !horizons_find(&chart->horizons, &terrain->body, to, from, &lookup->wanted))
         return false;
-    prefetch_labels(tables->hubs, &lookup->firsts);
-    prepare_goal(lookup, tables, to);
+    prefetch_labels(&chart->hubs, &lookup->firsts);
+    prepare_goal(lookup, chart, layer->edition, to);
 
-    for (Meeting meeting; find_meeting(lookup, tables, from, &meeting);) {
+    for (Meeting meeting; find_meeting(lookup, chart, from, &meeting);) {
         uint32_t first = lookup->firsts.items[meeting.first];
         uint32_t last = lookup->lasts.items[(uint16_t)meeting.key];
         if (!terrain_passable(terrain, from, graph_at(graph, first))) {
-            if (!strike_off(tables, &lookup->firsts, meeting.first, from))
+            if (!strike_off(chart, terrain, &lookup->firsts, meeting.first, from))
                 return false;
         } else if (!terrain_passable(terrain, to, graph_at(graph, last))) {
-            if (!strike_off(tables, &lookup->lasts, (uint16_t)meeting.key, to))
+            if (!strike_off(chart, terrain, &lookup->lasts, (uint16_t)meeting.key, to))
                 return false;
-            spread_goal(lookup, tables);
+            spread_goal(lookup, chart);
         } else {
-            unfold(tables->hubs, (HubStep){first, meeting.entry}, last, bends);
+            unfold(&chart->hubs, (HubStep){first, meeting.entry}, last, bends);
             return true;
         }
     }

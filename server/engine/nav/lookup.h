@@ -1,8 +1,7 @@
 /* Reads a shortest path off the horizons of its ends and the hub labels of their bends. */
 #pragma once
 
-#include "nav/horizons.h"
-#include "nav/hubs.h"
+#include "nav/chart.h"
 
 /* Working memory. The goal's half of the work is kept for the next query. Empty when zeroed. */
 typedef struct Lookup {
@@ -16,15 +15,8 @@ typedef struct Lookup {
     Vec2 goal;
 } Lookup;
 
-typedef struct LookupTables {
-    const Graph *graph;
-    const Horizons *horizons;
-    const Hubs *hubs;
-    const Terrain *terrain;
-    uint64_t edition; /* differs between any two terrains, and is never 0 */
-} LookupTables;
-
 /* Replaces `bends`. The legs at both ends are passable, and those between were when the tables were
  * built. Fails if there is no way, or if a change may have something to do with it. */
-bool lookup_path(Lookup *lookup, const LookupTables *tables, Vec2 from, Vec2 to, Indices *bends);
+bool lookup_path(Lookup *lookup, const Chart *chart, const Layer *layer, Vec2 from, Vec2 to,
+                 Indices *bends);
 void lookup_free(Lookup *lookup);

@@ -1,13 +1,12 @@
 #include "nav/plan.h"
 
+#include "nav/pathfinder.h"
+
 /* A goal this close to where the planned body can go is tested against the true one. In radii. */
 #define GOAL_TOLERANCE 0.25f
 
 enum {
     NUDGES = 3,
-    /* How many cut-off points near a goal are tried before the way is felt from the start's side.
-     */
-    GOAL_TRIES = 200,
     CREEP_STEPS = 24,
     CREEP_HALVINGS = 20
 };
@@ -24,16 +23,10 @@ static Origin origin_at(const Planner *planner, Vec2 point)
     return (Origin){planner, point, way_region(planner, point)};
 }
 
-static bool in_straight_line(void *context, Vec2 point)
-{
-    const Origin *origin = context;
-    return terrain_passable(&origin->planner->layer->terrain, origin->at, point);
-}
-
 static bool reachable(void *context, Vec2 point)
 {
     const Origin *origin = context;
-    return in_straight_line(context, point) ||
+    return terrain_passable(&origin->planner->layer->terrain, origin->at, point) ||
            (origin->region != NO_BEND && way_region(origin->planner, point) == origin->region);
 }
 
@@ -46,12 +39,6 @@ static bool in_sight(void *context, Vec2 point)
     return walls_sweep_clear(terrain->walls, origin->at, point,
                              maxf(room - terrain->body.error, 0)) ||
            obstacles_contain(terrain->obstacles, origin->at);
-}
-
-static bool rim_point(Origin *origin, RimFunction *accept, Vec2 target, Vec2 *point)
-{
-    RimQuery query = {&origin->planner->layer->terrain, target, accept, origin, GOAL_TRIES};
-    return rim_nearest(&origin->planner->scratch->rim, &query, point);
 }
 
 /* Most starts that are not free merely brush a wall. */
@@ -74,8 +61,10 @@ static bool nudge(const Terrain *terrain, Vec2 *point)
 
 static bool free_start(const Planner *planner, Vec2 *start)
 {
+    const Terrain *terrain = &planner->layer->terrain;
     Origin origin = {planner, *start, NO_BEND};
-    return nudge(&planner->layer->terrain, start) || rim_point(&origin, in_sight, *start, start);
+    return nudge(terrain, start) ||
+           rim_nearest(&planner->scratch->rim, terrain, *start, in_sight, &origin, start);
 }
 
 static Vec2 furthest_towards(const Terrain *terrain, Vec2 from, Vec2 target)
@@ -127,11 +116,12 @@ static Vec2 creep_towards(const Origin *origin, Vec2 target)
 
 static Vec2 nearest_reachable(const Planner *planner, Vec2 from, Vec2 goal)
 {
+    const Terrain *terrain = &planner->layer->terrain;
     Origin origin = origin_at(planner, from);
     Vec2 end = goal;
-    if (terrain_free(&planner->layer->terrain, goal) && reachable(&origin, goal))
-        return goal;
-    return rim_point(&origin, reachable, goal, &end) ? end : creep_towards(&origin, goal);
+    bool found = (terrain_free(terrain, goal) && reachable(&origin, goal)) ||
+                 rim_nearest(&planner->scratch->rim, terrain, goal, reachable, &origin, &end);
+    return found ? end : creep_towards(&origin, goal);
 }
 
 static bool way_to(const Planner *planner, Vec2 from, Vec2 to)
@@ -175,16 +165,19 @@ static bool fits_at_goal(const Terrain *terrain, const RouteRequest *request, Ve
                              maxf(request->radius - terrain->body.error, 0));
 }
 
-static Outcome stay(NavScratch *scratch, Vec2 at, bool waits)
+static Path stay(NavScratch *scratch, Vec2 at, bool waits)
 {
     scratch->points.count = 0;
     scratch->complete = true;
     ARRAY_PUSH(&scratch->points, at);
     ARRAY_PUSH(&scratch->points, at);
-    return (Outcome){.waits = waits};
+    return (Path){.waits = waits};
 }
 
-Outcome plan_make(const Chart *chart, NavScratch *scratch, const RouteRequest *request, Reach reach)
+/* Leaves at least two points in the scratch. The first is the free point nearest to the start.
+ * Of the result, only `reaches` and `waits` are set. */
+static Path plan_make(const Chart *chart, NavScratch *scratch, const RouteRequest *request,
+                      Reach reach)
 {
     Planner planner = {chart, &chart->present, scratch, reach};
     Planner lasting = {chart, &chart->lasting, scratch, reach};
@@ -193,16 +186,83 @@ Outcome plan_make(const Chart *chart, NavScratch *scratch, const RouteRequest *r
     if (!free_start(&planner, &from))
         return stay(scratch, from, blockaded);
     if (way_to(&planner, from, request->to))
-        return (Outcome){.reaches = true};
+        return (Path){.reaches = true};
 
     Vec2 end = nearest_reachable(&lasting, from, request->to);
     if (way_to(&planner, from, end)) {
         bool fits = fits_at_goal(&chart->lasting.terrain, request, end);
         if (fits && scratch->complete)
             ARRAY_PUSH(&scratch->points, request->to);
-        return (Outcome){.reaches = fits};
+        return (Path){.reaches = fits};
     }
     if (blockaded && way_to(&planner, from, place_to_wait(&planner, from, end)))
-        return (Outcome){.waits = true};
+        return (Path){.waits = true};
     return stay(scratch, from, blockaded);
+}
+
+/* Points that only step the agent off a wall are left out where it can do without them. */
+static size_t first_needed(const Terrain *terrain, const Points *way, const RouteRequest *request)
+{
+    size_t first = vec_distance(request->from, way->items[0]) == 0;
+    for (; first + 1 < way->count; first++) {
+        if (vec_distance(request->from, way->items[first]) > terrain->body.stand)
+            break;
+        float room = walls_clearance(terrain->walls, request->from, request->radius);
+        if (!walls_sweep_clear(terrain->walls, request->from, way->items[first + 1],
+                               maxf(room - terrain->body.error, 0)) ||
+            (first && !blockades_sweep_clear(terrain->blockades, request->from,
+                                             way->items[first + 1], request->radius)))
+            break;
+    }
+    return first;
+}
+
+void plan_route(const Chart *chart, NavScratch *scratch, const RouteRequest *request, Route *route)
+{
+    if (terrain_passable(&chart->present.terrain, request->from, request->to)) {
+        *route = (Route){{request->to}, .count = 1, .complete = true, .reaches = true};
+        return;
+    }
+    Path outcome = plan_make(chart, scratch, request, REACH_AHEAD);
+    const Points *way = &scratch->points;
+    *route = (Route){.reaches = outcome.reaches, .waits = outcome.waits};
+    size_t next = first_needed(&chart->present.terrain, way, request);
+    while (next < way->count && route->count < ROUTE_CAPACITY)
+        route->points[route->count++] = way->items[next++];
+    route->complete = scratch->complete && next == way->count;
+}
+
+Path plan_path(const Chart *chart, NavScratch *scratch, const RouteRequest *request)
+{
+    Path path = plan_make(chart, scratch, request, REACH_SHORTEST);
+    Points *way = &scratch->points;
+    if (vec_distance(request->from, way->items[0]) > 0) {
+        ARRAY_RESERVE(way, way->count + 1);
+        memmove(way->items + 1, way->items, way->count++ * sizeof(Vec2));
+        way->items[0] = request->from;
+    }
+    path.points = way->items;
+    path.count = way->count;
+    for (size_t i = 1; i < way->count; i++)
+        path.length += vec_distance(way->items[i - 1], way->items[i]);
+    return path;
+}
+
+NavScratch *nav_scratch_create(void)
+{
+    return NEW(NavScratch, 1);
+}
+
+void nav_scratch_destroy(NavScratch *scratch)
+{
+    if (!scratch)
+        return;
+    sight_free(&scratch->sight);
+    flood_free(&scratch->flood);
+    lookup_free(&scratch->lookup);
+    rim_free(&scratch->rim);
+    ARRAY_FREE(&scratch->bends);
+    ARRAY_FREE(&scratch->mended);
+    ARRAY_FREE(&scratch->points);
+    free(scratch);
 }

@@ -1,13 +1,10 @@
-/* Turns any request into one that has an answer: moves a start or a goal off the walls, settles for
- * the nearest point when the goal is cut off, and picks a place to wait behind a blockade. */
+/* Answers any request for a route or a path: moves a start or a goal off the walls, settles for the
+ * nearest point when the goal is cut off, and picks a place to wait behind a blockade. */
 #pragma once
 
-#include "nav/way.h"
+#include "nav/chart.h"
 
-typedef struct Outcome {
-    bool reaches, waits;
-} Outcome;
+void plan_route(const Chart *chart, NavScratch *scratch, const RouteRequest *request, Route *route);
 
-/* Leaves at least two points in the scratch. The first is the free point nearest to the start. */
-Outcome plan_make(const Chart *chart, NavScratch *scratch, const RouteRequest *request,
-                  Reach reach);
+/* The path's points lie in the scratch. */
+Path plan_path(const Chart *chart, NavScratch *scratch, const RouteRequest *request);

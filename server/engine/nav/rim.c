@@ -2,9 +2,14 @@
  * radius, and what other walls and blockades then cover of it is cut away. */
 #include "nav/rim.h"
 
+#define REFUSAL_LIMIT 200 /* points */
+
 typedef struct Hunt {
     Rim *rim;
-    const RimQuery *query;
+    const Terrain *terrain;
+    Vec2 target;
+    RimFunction *accept;
+    void *context;
     Vec2 best;
     float distance;
     uint32_t refusals;
@@ -51,35 +56,30 @@ static void note_covered(Rim *rim, Stretch stretch, float length)
 
 static void find_covered(const Hunt *hunt, Vec2 from, Vec2 to, Vec2 ahead, float length)
 {
-    const Terrain *terrain = hunt->query->terrain;
+    const Terrain *terrain = hunt->terrain;
     float radius = (terrain->body.sweep + terrain->body.stand) / 2;
     hunt->rim->covered.count = 0;
     for (CellScan scan = cells_along(&terrain->walls->cells, from, to, radius);
-         cells_next_row(&scan);) {
-        for (const uint32_t *item = scan.begin; item < scan.end; item++) {
-            const Side *side = &terrain->walls->sides.items[*item];
-            Vec2 a = vec_seen_from(from, ahead, side->a), b = vec_seen_from(from, ahead, side->b);
-            note_covered(hunt->rim, near_segment(a, b, radius), length);
-        }
+         cells_next(&scan);) {
+        const Side *side = &terrain->walls->sides.items[scan.item];
+        Vec2 a = vec_seen_from(from, ahead, side->a), b = vec_seen_from(from, ahead, side->b);
+        note_covered(hunt->rim, near_segment(a, b, radius), length);
     }
     for (CellScan scan = cells_along(&terrain->blockades->cells, from, to, radius);
-         cells_next_row(&scan);) {
-        for (const uint32_t *item = scan.begin; item < scan.end; item++) {
-            Blockade disc = terrain->blockades->discs.items[*item];
-            Vec2 centre = vec_seen_from(from, ahead, disc.centre);
-            note_covered(hunt->rim, near_point(centre, disc.radius + radius), length);
-        }
+         cells_next(&scan);) {
+        Blockade disc = terrain->blockades->discs.items[scan.item];
+        Vec2 centre = vec_seen_from(from, ahead, disc.centre);
+        note_covered(hunt->rim, near_point(centre, disc.radius + radius), length);
     }
 }
 
 static void try_point(Hunt *hunt, Vec2 point)
 {
-    const RimQuery *query = hunt->query;
-    float distance = vec_distance(point, query->target);
-    if (distance >= hunt->distance || hunt->refusals > query->tries ||
-        !terrain_free(query->terrain, point))
+    float distance = vec_distance(point, hunt->target);
+    if (distance >= hunt->distance || hunt->refusals > REFUSAL_LIMIT ||
+        !terrain_free(hunt->terrain, point))
         return;
-    if (query->accept(query->context, point)) {
+    if (hunt->accept(hunt->context, point)) {
         hunt->best = point;
         hunt->distance = distance;
     } else {
@@ -91,7 +91,7 @@ static void try_point(Hunt *hunt, Vec2 point)
 static void try_line(Hunt *hunt, Vec2 from, Vec2 to)
 {
     Rim *rim = hunt->rim;
-    Vec2 target = hunt->query->target;
+    Vec2 target = hunt->target;
     if (vec_distance(segment_nearest(from, to, target), target) >= hunt->distance)
         return;
     Vec2 ahead = vec_unit_or(vec_sub(to, from), vec(1, 0));
@@ -119,7 +119,7 @@ static void try_fan(Hunt *hunt, const Fan *fan, Vec2 centre, float distance)
 
 static void try_side(Hunt *hunt, const Side *side)
 {
-    const Body *body = &hunt->query->terrain->body;
+    const Body *body = &hunt->terrain->body;
     Vec2 inward = vec_left(vec_unit_or(vec_sub(side->b, side->a), vec(1, 0)));
     try_line(hunt, vec_along(side->a, inward, -body->stand),
              vec_along(side->b, inward, -body->stand));
@@ -130,17 +130,17 @@ static void try_side(Hunt *hunt, const Side *side)
 /* Tries the walls that are from `near` to `far` away, nearest first. */
 static void try_walls(Hunt *hunt, float near, float far, float margin)
 {
-    const Walls *walls = hunt->query->terrain->walls;
+    const Walls *walls = hunt->terrain->walls;
     Rim *rim = hunt->rim;
-    walls_gather(walls, box_around(hunt->query->target, far), &rim->sides);
+    walls_gather(walls, box_around(hunt->target, far), &rim->sides);
     rim->nearest.count = 0;
     for (size_t i = 0; i < rim->sides.count; i++) {
         uint32_t side = rim->sides.items[i];
-        float distance = vec_length(side_offset(&walls->sides.items[side], hunt->query->target));
+        float distance = vec_length(side_offset(&walls->sides.items[side], hunt->target));
         if (distance >= near && distance < far)
             ranks_push(&rim->nearest, distance, side);
     }
-    while (rim->nearest.count && hunt->refusals <= hunt->query->tries) {
+    while (rim->nearest.count && hunt->refusals <= REFUSAL_LIMIT) {
         Rank next = ranks_pop(&rim->nearest);
         if (rank_distance(next) - margin >= hunt->distance)
             break;
@@ -150,27 +150,26 @@ static void try_walls(Hunt *hunt, float near, float far, float margin)
 
 static void try_blockades(Hunt *hunt, float near, float far)
 {
-    const Terrain *terrain = hunt->query->terrain;
-    Box box = box_around(hunt->query->target, far);
-    for (CellScan scan = cells_within(&terrain->blockades->cells, box); cells_next_row(&scan);) {
-        for (const uint32_t *item = scan.begin; item < scan.end; item++) {
-            Blockade disc = terrain->blockades->discs.items[*item];
-            float distance = maxf(vec_distance(disc.centre, hunt->query->target) - disc.radius, 0);
-            if (distance >= near && distance < far) {
-                Fan fan = fan_of_blockade(&terrain->body, disc, ROUNDING_FINE);
-                try_fan(hunt, &fan, disc.centre, disc.radius + terrain->body.stand);
-            }
+    const Terrain *terrain = hunt->terrain;
+    Box box = box_around(hunt->target, far);
+    for (CellScan scan = cells_within(&terrain->blockades->cells, box); cells_next(&scan);) {
+        Blockade disc = terrain->blockades->discs.items[scan.item];
+        float distance = maxf(vec_distance(disc.centre, hunt->target) - disc.radius, 0);
+        if (distance >= near && distance < far) {
+            Fan fan = fan_of_blockade(&terrain->body, disc, ROUNDING_FINE);
+            try_fan(hunt, &fan, disc.centre, disc.radius + terrain->body.stand);
         }
     }
 }
 
-bool rim_nearest(Rim *rim, const RimQuery *query, Vec2 *point)
+bool rim_nearest(Rim *rim, const Terrain *terrain, Vec2 target, RimFunction *accept, void *context,
+                 Vec2 *point)
 {
-    Hunt hunt = {.rim = rim, .query = query, .distance = INFINITY};
-    float margin = query->terrain->body.stand * rounding_excess(ROUNDING_FINE);
+    Hunt hunt = {rim, terrain, target, accept, context, .distance = INFINITY};
+    float margin = terrain->body.stand * rounding_excess(ROUNDING_FINE);
     float near = 0;
     while (near - margin < minf(hunt.distance, 3 * COORDINATE_LIMIT) &&
-           hunt.refusals <= query->tries) {
+           hunt.refusals <= REFUSAL_LIMIT) {
         float far = 2 * near + 3 * margin;
         try_walls(&hunt, near, far, margin);
         try_blockades(&hunt, near, far);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "nav/bends.h"
-#include "nav/ranks.h"
+#include "space/distance_queue.h"
 
 typedef struct Stretch {
     float begin, end; /* in metres along a line */
@@ -17,14 +17,8 @@ typedef struct Rim {
 
 typedef bool RimFunction(void *context, Vec2 point);
 
-typedef struct RimQuery {
-    const Terrain *terrain;
-    Vec2 target;
-    RimFunction *accept; /* asked about free points only */
-    void *context;
-    uint32_t tries; /* how many points `accept` may refuse */
-} RimQuery;
-
-/* Finds the accepted point nearest to the target. False if there is none, or the tries run out. */
-bool rim_nearest(Rim *rim, const RimQuery *query, Vec2 *point);
+/* Finds the free point nearest to the target that `accept` takes. False if there is none, or if
+ * `accept` refuses too many. */
+bool rim_nearest(Rim *rim, const Terrain *terrain, Vec2 target, RimFunction *accept, void *context,
+                 Vec2 *point);
 void rim_free(Rim *rim);

@@ -85,13 +85,10 @@ static void offer_bends(const Slab *slab)
     for (size_t i = 0; i < slab->sight->open.count; i++) {
         Slopes open = slab->sight->open.items[i];
         for (CellScan scan = scan_between(slab, &look->map->cells, open, slack);
-             cells_next_row(&scan);) {
-            for (const uint32_t *bend = scan.begin; bend < scan.end; bend++) {
-                Vec2 point = seen(slab, bends[*bend].at);
-                if (point.x >= slab->near && point.x < slab->far &&
-                    lies_between(open, point, slack))
-                    ranks_push(ranks, vec_length_squared(point), *bend);
-            }
+             cells_next(&scan);) {
+            Vec2 point = seen(slab, bends[scan.item].at);
+            if (point.x >= slab->near && point.x < slab->far && lies_between(open, point, slack))
+                ranks_push(ranks, vec_length_squared(point), scan.item);
         }
     }
     while (ranks->count) {
@@ -131,20 +128,16 @@ static void cast_shadows(const Slab *slab)
     for (size_t i = 0; i < sight->open.count; i++) {
         Slopes open = sight->open.items[i];
         for (CellScan scan = scan_between(slab, &terrain->walls->cells, open, 0);
-             cells_next_row(&scan);) {
-            for (const uint32_t *item = scan.begin; item < scan.end; item++) {
-                const Side *side = &terrain->walls->sides.items[*item];
-                if (side_faces(side, slab->look->from))
-                    cast_shadow(slab, open, seen(slab, side->a), seen(slab, side->b), width);
-            }
+             cells_next(&scan);) {
+            const Side *side = &terrain->walls->sides.items[scan.item];
+            if (side_faces(side, slab->look->from))
+                cast_shadow(slab, open, seen(slab, side->a), seen(slab, side->b), width);
         }
         for (CellScan scan = scan_between(slab, &terrain->blockades->cells, open, 0);
-             cells_next_row(&scan);) {
-            for (const uint32_t *item = scan.begin; item < scan.end; item++) {
-                Blockade disc = terrain->blockades->discs.items[*item];
-                Vec2 centre = seen(slab, disc.centre);
-                cast_shadow(slab, open, centre, centre, disc.radius + width);
-            }
+             cells_next(&scan);) {
+            Blockade disc = terrain->blockades->discs.items[scan.item];
+            Vec2 centre = seen(slab, disc.centre);
+            cast_shadow(slab, open, centre, centre, disc.radius + width);
         }
     }
     while (sight->ranks.count)

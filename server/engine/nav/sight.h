@@ -5,7 +5,7 @@
 #pragma once
 
 #include "nav/bends.h"
-#include "nav/ranks.h"
+#include "space/distance_queue.h"
 
 /* Bends, indexed by place. */
 typedef struct BendMap {

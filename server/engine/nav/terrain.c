@@ -21,7 +21,7 @@ Body body_make(float radius, float extent, Rounding rounding)
     return body;
 }
 
-void blockades_index(Blockades *blockades)
+static void blockades_index(Blockades *blockades)
 {
     Box *boxes = NEW(Box, blockades->discs.count);
     for (size_t i = 0; i < blockades->discs.count; i++)
@@ -36,18 +36,56 @@ void blockades_free(Blockades *blockades)
     cells_free(&blockades->cells);
 }
 
+static bool holds_blockade(const Blockades *blockades, Blockade disc)
+{
+    for (CellScan scan = cells_within(&blockades->cells, box_around(disc.centre, 0));
+         cells_next(&scan);) {
+        Blockade held = blockades->discs.items[scan.item];
+        if (vec_distance(held.centre, disc.centre) == 0 && held.radius == disc.radius)
+            return true;
+    }
+    return false;
+}
+
+/* By place, so that routes do not depend on the order in which blockades are given. */
+static int compare_blockades(const void *a, const void *b)
+{
+    const Blockade *first = a, *second = b;
+    float order = first->centre.y != second->centre.y   ? first->centre.y - second->centre.y
+                  : first->centre.x != second->centre.x ? first->centre.x - second->centre.x
+                                                        : first->radius - second->radius;
+    return (order > 0) - (order < 0);
+}
+
+bool blockades_replace(Blockades *blockades, const Blockade *discs, size_t count, Blockades *added)
+{
+    Blockades before = *blockades;
+    *blockades = (Blockades){0};
+    for (size_t i = 0; i < count; i++) {
+        ARRAY_PUSH(&blockades->discs, discs[i]);
+        if (!holds_blockade(&before, discs[i]))
+            ARRAY_PUSH(&added->discs, discs[i]);
+    }
+    if (count)
+        qsort(blockades->discs.items, count, sizeof(Blockade), compare_blockades);
+    blockades_index(blockades);
+    blockades_index(added);
+    bool lifted = false;
+    for (size_t i = 0; i < before.discs.count; i++)
+        lifted |= !holds_blockade(blockades, before.discs.items[i]);
+    blockades_free(&before);
+    return lifted;
+}
+
 bool blockades_sweep_clear(const Blockades *blockades, Vec2 from, Vec2 to, float radius)
 {
     if (!blockades->discs.count)
         return true;
-    for (CellScan scan = cells_along(&blockades->cells, from, to, radius); cells_next_row(&scan);) {
-        for (const uint32_t *item = scan.begin; item < scan.end; item++) {
-            Blockade disc = blockades->discs.items[*item];
-            Vec2 gap =
-                segment_nearest(vec_sub(from, disc.centre), vec_sub(to, disc.centre), vec(0, 0));
-            if (vec_length_squared(gap) < squaref(disc.radius + radius))
-                return false;
-        }
+    for (CellScan scan = cells_along(&blockades->cells, from, to, radius); cells_next(&scan);) {
+        Blockade disc = blockades->discs.items[scan.item];
+        Vec2 gap = segment_nearest(vec_sub(from, disc.centre), vec_sub(to, disc.centre), vec(0, 0));
+        if (vec_length_squared(gap) < squaref(disc.radius + radius))
+            return false;
     }
     return true;
 }

@@ -3,10 +3,9 @@
  * Every leg of every path passes terrain_passable, so no table can lead a path through a wall. */
 #pragma once
 
-#include "nav/nav.h"
+#include "nav/ground.h"
 #include "space/walls.h"
 
-typedef ARRAY(Vec2) Points;
 typedef ARRAY(Box) Boxes;
 
 /* How finely a path rounds a corner: the most that it turns at one bend. */
@@ -45,7 +44,8 @@ Body body_make(float radius, float extent, Rounding rounding);
 /* How far out a bend stands, as a multiple of the distance that its legs keep. */
 float rounding_excess(Rounding rounding);
 
-void blockades_index(Blockades *blockades);
+/* Fills `added`, which is empty, with the discs that are new. Returns whether any have gone. */
+bool blockades_replace(Blockades *blockades, const Blockade *discs, size_t count, Blockades *added);
 void blockades_free(Blockades *blockades);
 bool blockades_sweep_clear(const Blockades *blockades, Vec2 from, Vec2 to, float radius);
 

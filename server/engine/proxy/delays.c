@@ -3,7 +3,6 @@
 
 #include "proxy/fitted.h"
 #include "proxy/state.h"
-#include "space/cells.h"
 
 /* Densities are in people of the usual size a square metre. */
 #define DENSITY_PACKED 7.0f
@@ -93,11 +92,6 @@ void delays_clamp(DelayModel *model)
         float *value = (float *)((char *)model + parameter->offset);
         *value = clampf(*value, parameter->low, parameter->high);
     }
-}
-
-float delays_of_start(const DelayModel *model)
-{
-    return model->delays == DELAYS_OFF ? 0 : model->start;
 }
 
 /* Who is ahead, in people a square metre. What goes neither along nor against crosses or stands. */

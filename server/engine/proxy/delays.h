@@ -67,9 +67,6 @@ static inline float delays_power(float base, float exponent)
     return (float)maths_exp(exponent * maths_log(base));
 }
 
-/* In seconds, for getting under way. */
-float delays_of_start(const DelayModel *model);
-
 /* In frames, for a stretch in this cell along the traveller's heading. Each encounter that it finds
  * is charged to the other party too. */
 float delays_draw(Proxy *proxy, ProxyAgent *traveller, uint32_t cell, float length);

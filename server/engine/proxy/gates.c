@@ -42,45 +42,29 @@ static bool is_one_passage(const Ground *ground, const Neck *last, const Neck *n
                : vec_distance(middle_of(last), middle_of(next)) < needed;
 }
 
-static bool extend(Passage *passage, const Proxy *proxy, const ProxyAgent *traveller,
-                   NeckCrossing crossing, float distance)
-{
-    const Ground *ground = proxy->def.ground;
-    const Neck *neck = ground_neck(ground, crossing.neck);
-    if (passage->count > 0) {
-        uint32_t last = passage->necks[passage->count - 1].neck;
-        if (last == crossing.neck)
-            return true;
-        if (passage->count == PASSAGE_NECKS ||
-            !is_one_passage(ground, ground_neck(ground, last), neck, width_for_two(traveller)))
-            return false;
-    }
-    passage->necks[passage->count] = crossing;
-    passage->distance[passage->count++] = distance;
-    passage->width = minf(passage->width, neck->width);
-    return true;
-}
-
 /* Looks `range` metres along the route. Unless `whole`, it stops at the first neck. */
 static Passage find_passage(const Proxy *proxy, const ProxyAgent *traveller, float range,
                             bool whole)
 {
+    const Ground *ground = proxy->def.ground;
+    /* A route that turns in a neck may cross it again, once on each leg. */
+    NeckCrossing met[PASSAGE_NECKS + ROUTE_CAPACITY];
+    float distances[COUNT_OF(met)];
+    int count = corridor_necks_ahead(&traveller->corridor, ground, traveller->position, range,
+                                     GATE_RADII * traveller->params.radius, met, distances,
+                                     whole ? COUNT_OF(met) : 1);
     Passage passage = {.width = INFINITY};
-    Vec2 from = traveller->position;
-    float walked = 0;
-    for (int i = traveller->corridor.next; i < traveller->corridor.count && walked < range; i++) {
-        Vec2 leg =
-            vec_limit(vec_sub(corridor_points(&traveller->corridor)[i], from), range - walked);
-        float length = vec_length(leg);
-        NeckCrossing met[PASSAGE_NECKS];
-        int count = ground_necks_crossed(proxy->def.ground, from, vec_add(from, leg),
-                                         GATE_RADII * traveller->params.radius, met, PASSAGE_NECKS);
-        for (int k = 0; k < count; k++)
-            if (!extend(&passage, proxy, traveller, met[k], walked + met[k].share * length) ||
-                !whole)
-                return passage;
-        walked += length;
-        from = corridor_points(&traveller->corridor)[i];
+    const Neck *last = NULL;
+    for (int i = 0; i < count && passage.count < PASSAGE_NECKS; i++) {
+        const Neck *neck = ground_neck(ground, met[i].neck);
+        if (neck == last)
+            continue;
+        if (last && !is_one_passage(ground, last, neck, width_for_two(traveller)))
+            break;
+        passage.necks[passage.count] = met[i];
+        passage.distance[passage.count++] = distances[i];
+        passage.width = minf(passage.width, neck->width);
+        last = neck;
     }
     return passage;
 }

@@ -7,13 +7,7 @@
  */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-
-#include "base/memory.h"
-
-typedef struct Proxy Proxy;
-typedef struct ProxyAgent ProxyAgent;
+#include "proxy/delays.h"
 
 /* Times are in frames. */
 typedef struct Gate {

@@ -1,7 +1,4 @@
-#include <string.h>
-
 #include "proxy/state.h"
-#include "space/cells.h"
 
 #define GOLDEN_ANGLE 2.399963229728653
 #define SPACING      1.3f /* radii; times the root of its number, a spot's distance out */
@@ -30,14 +27,11 @@ static bool is_taken(const Proxy *proxy, const ProxyAgent *traveller, Vec2 spot)
     return false;
 }
 
-static bool can_walk_to(const Proxy *proxy, const ProxyAgent *traveller, Vec2 centre, Vec2 spot)
+static bool can_walk_to(const Ground *ground, const ProxyAgent *traveller, Vec2 centre, Vec2 spot)
 {
-    const ProxyDef *def = &proxy->def;
-    return box_contains(box_around(vec(0, 0), COORDINATE_LIMIT), spot) &&
-           ground_sweep_clear(def->ground, centre, spot, 0) &&
-           ground_sweep_clear(def->ground, traveller->position, spot,
-                              traveller->params.radius - CELL_SLACK) &&
-           !ground_blockaded(def->ground, traveller->position, spot, traveller->params.radius);
+    return box_contains(BOX_WORLD, spot) && ground_sweep_clear(ground, centre, spot, 0) &&
+           corridor_can_head_for(ground, traveller->position, spot, traveller->params.radius,
+                                 CELL_SLACK);
 }
 
 static Gathering *gathering_at(Proxy *proxy, Vec2 place)
@@ -72,7 +66,7 @@ void gatherings_claim(Proxy *proxy, ProxyAgent *traveller, float horizon)
         Vec2 spot = vec_along(centre, vec_from_angle(GOLDEN_ANGLE * number),
                               spot_distance(number, traveller->params.radius));
         if (is_taken(proxy, traveller, spot) ||
-            (number && !can_walk_to(proxy, traveller, centre, spot)))
+            (number && !can_walk_to(proxy->def.ground, traveller, centre, spot)))
             continue;
         gathering.spots = number + 1;
         gathering.open_until =

@@ -1,12 +1,7 @@
 /* Those who stop at the same place stand side by side, on a sunflower spiral around it. */
 #pragma once
 
-#include <stdint.h>
-
-#include "base/maths.h"
-
-typedef struct Proxy Proxy;
-typedef struct ProxyAgent ProxyAgent;
+#include "proxy/delays.h"
 
 typedef struct Gathering {
     Vec2 place;

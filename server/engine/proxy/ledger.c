@@ -1,9 +1,5 @@
 #include "proxy/ledger.h"
 
-#include <string.h>
-
-#include "space/cells.h"
-
 enum {
     LEAST_ORDER = 2
 };
@@ -82,4 +78,26 @@ uint32_t ledger_remove(Ledger *ledger, uint32_t index, uint32_t place)
     if (cell->order > LEAST_ORDER && cell->count < (1u << cell->order) / 4)
         move_to_run(ledger, cell, cell->order - 1);
     return moved;
+}
+
+void ledger_serialize(Ledger *ledger, Serializer *serializer)
+{
+    SERIALIZE_ARRAY(serializer, &ledger->cells);
+    SERIALIZE_RAW(serializer, ledger->rows);
+    SERIALIZE_RAW(serializer, ledger->pool.count);
+    SERIALIZE_RAW(serializer, ledger->spare);
+    SERIALIZE_RAW(serializer, ledger->used);
+    SERIALIZE_RAW(serializer, ledger->largest_radius);
+    if (ledger->pool.count == 0)
+        return;
+    ARRAY_RESERVE(&ledger->pool, ledger->pool.count);
+    for (int order = 0; order < LEDGER_ORDERS; order++)
+        for (uint32_t run = ledger->spare[order]; run; run = ledger->pool.items[run - 1].entry)
+            SERIALIZE_RAW(serializer, ledger->pool.items[run - 1].entry);
+    /* Only the segments under way: the rest of the pool was never written. */
+    for (size_t i = 0; i < ledger->cells.count; i++) {
+        LedgerCell cell = ledger->cells.items[i];
+        if (cell.count > 0)
+            serialize_items(serializer, ledger->pool.items + cell.first, cell.count, sizeof(Visit));
+    }
 }

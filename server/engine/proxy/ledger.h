@@ -4,10 +4,8 @@
  * memory. There are no inner pointers. */
 #pragma once
 
-#include <stdint.h>
-
-#include "base/maths.h"
-#include "base/memory.h"
+#include "base/serializer.h"
+#include "space/cells.h"
 
 #define LEDGER_CELL  16.0f /* m */
 #define LEDGER_SLACK 0.05f /* m that a visit may stray out of its cell */
@@ -50,6 +48,7 @@ typedef struct Ledger {
 
 void ledger_init(Ledger *ledger);
 void ledger_free(Ledger *ledger);
+void ledger_serialize(Ledger *ledger, Serializer *serializer);
 
 /* Returns the visit's place in its cell. Pointers to visits do not survive either call. */
 uint32_t ledger_add(Ledger *ledger, uint32_t cell, const Visit *visit);

@@ -22,29 +22,16 @@ float mixture_noise(Random *random)
     return ((float)sum * 0x1p-16f - 2) * sqrtf(3);
 }
 
-static float total_weight(const Mixture *mixture)
+float mixture_draw(const Mixture *mixture, Random *random)
 {
     float total = 0;
     for (int k = 0; k < MIXTURE_PARTS; k++)
         total += mixture->weight[k];
-    return total;
-}
-
-float mixture_draw(const Mixture *mixture, Random *random)
-{
-    float pick = random_unit(random) * total_weight(mixture);
+    float pick = random_unit(random) * total;
     int part = 0;
     for (; part + 1 < MIXTURE_PARTS && pick >= mixture->weight[part]; part++)
         pick -= mixture->weight[part];
     return mixture->mean[part] + mixture->deviation[part] * mixture_noise(random);
-}
-
-float mixture_mean(const Mixture *mixture)
-{
-    float sum = 0;
-    for (int k = 0; k < MIXTURE_PARTS; k++)
-        sum += mixture->weight[k] * mixture->mean[k];
-    return sum / total_weight(mixture);
 }
 
 /* What a part is estimated from: sums over the samples, each by its share in the part. */

@@ -24,7 +24,6 @@ typedef struct DelaySample {
 float mixture_noise(Random *random);
 
 float mixture_draw(const Mixture *mixture, Random *random);
-float mixture_mean(const Mixture *mixture);
 
 /* Takes a sample with n encounters as the sum of n draws from one part. Needs at least
  * MIXTURE_PARTS samples. */

@@ -1,8 +1,5 @@
 /* Keeps the travellers and their calendar, and handles their events. */
-#include <string.h>
-
 #include "proxy/stretch.h"
-#include "space/cells.h"
 
 /* Keeps the proxy's draws apart from those of goals and of steering. */
 #define PROXY_STREAMS (UINT64_C(2) << 32)
@@ -16,7 +13,6 @@ enum {
     PLAN_BATCH = 250,
     REROUTE_GRAIN = 4096,
     PREFETCH_AHEAD = 8,
-    CACHE_LINE = 64,
     DAY_KEPT = 1 << 16 /* appointments; a day that held more gives its memory back */
 };
 
@@ -136,7 +132,6 @@ static void lay(Proxy *proxy, uint32_t id, Stretch stretch)
     uint64_t bits;
     memcpy(&bits, &stretch.to, sizeof bits);
     proxy->counts.checksum += random_mix(random_mix(bits + id) + visit.exit);
-    proxy->counts.stretches++;
 }
 
 /* Ends its visit here and now. If it has somewhere to go, it sets out in the next advance, as from
@@ -148,7 +143,8 @@ static void interrupt(Proxy *proxy, uint32_t id, Vec2 position, bool has_route)
     traveller->position = position;
     traveller->exit = proxy->frame;
     traveller->has_spot = traveller->is_first = false;
-    traveller->corridor.count = has_route ? traveller->corridor.count : 0;
+    if (!has_route)
+        corridor_forget(&traveller->corridor);
     lay(proxy, id, stretch_standing(position, VISIT_FOR_GOOD, SEQUEL_NONE));
     if (traveller->target.speed == 0) {
         traveller->told_pace = 0;
@@ -192,12 +188,10 @@ void proxy_insert(Proxy *proxy, uint32_t id, const Handover *handover)
     proxy->counts.travellers++;
 
     /* Steering looks only so far ahead, and may brush a corner. */
-    Vec2 next = handover->corridor.count > 0 ? corridor_next_point(&handover->corridor) : vec(0, 0);
-    float radius = handover->params.radius;
-    bool has_route =
-        handover->corridor.count > 0 && handover->target.speed > 0 &&
-        ground_sweep_clear(proxy->def.ground, handover->position, next, radius - CELL_SLACK) &&
-        !ground_blockaded(proxy->def.ground, handover->position, next, radius);
+    bool has_route = traveller->corridor.count > 0 && traveller->target.speed > 0 &&
+                     corridor_can_head_for(proxy->def.ground, handover->position,
+                                           corridor_next_point(&traveller->corridor),
+                                           traveller->params.radius, CELL_SLACK);
     interrupt(proxy, id, handover->position, has_route);
 }
 
@@ -239,8 +233,10 @@ Handover proxy_remove(Proxy *proxy, uint32_t id)
 bool proxy_send(Proxy *proxy, uint32_t id, const MoveTarget *target)
 {
     ProxyAgent *traveller = &proxy->travellers.items[id];
+    const DelayModel *model = &proxy->model;
     if (traveller->target.speed == 0 && target->speed > 0)
-        traveller->owed = delays_of_start(&proxy->model) / proxy->def.frame_seconds;
+        traveller->owed =
+            (model->delays == DELAYS_OFF ? 0 : model->start) / proxy->def.frame_seconds;
     bool halts = target->speed == 0 && traveller->told_pace > 0;
     traveller->target = *target;
     interrupt(proxy, id, proxy_position(proxy, id), false);
@@ -255,8 +251,7 @@ static void collect_due(Proxy *proxy)
     proxy->due.count = proxy->planning.count = 0;
     for (size_t i = 0; i < day->count; i++) {
         if (i + PREFETCH_AHEAD < day->count)
-            for (size_t line = 0; line < sizeof(ProxyAgent); line += CACHE_LINE)
-                __builtin_prefetch((char *)&travellers[day->items[i + PREFETCH_AHEAD].id] + line);
+            memory_prefetch(&travellers[day->items[i + PREFETCH_AHEAD].id], sizeof(ProxyAgent));
         Appointment appointment = day->items[i];
         ProxyAgent *traveller = &travellers[appointment.id];
         if (traveller->due != appointment.frame)
@@ -288,7 +283,6 @@ static void plan_routes(void *context, size_t begin, size_t end, int worker)
 static void plan(Proxy *proxy)
 {
     jobs_run(proxy->def.jobs, proxy->planning.count, PLAN_GRAIN, plan_routes, proxy);
-    proxy->counts.plans += proxy->planning.count;
 }
 
 /* A million orders at once would stall a frame for many seconds, so only so many get their routes
@@ -340,7 +334,7 @@ static void stop(Proxy *proxy, uint32_t id)
     ProxyAgent *traveller = &proxy->travellers.items[id];
     tell(proxy, traveller->sequel == SEQUEL_ARRIVE ? PROXY_ARRIVED : PROXY_STRANDED, id);
     gates_cancel(proxy, traveller);
-    traveller->corridor.count = 0;
+    corridor_forget(&traveller->corridor);
     lay(proxy, id, stretch_standing(traveller->position, VISIT_FOR_GOOD, SEQUEL_NONE));
 }
 
@@ -453,9 +447,7 @@ void proxy_reroute(Proxy *proxy)
 
 uint32_t proxy_encounters(const Proxy *proxy, uint32_t id)
 {
-    if (id >= proxy->travellers.count)
-        return 0;
-    return proxy->travellers.items[id].encounters;
+    return id < proxy->travellers.count ? proxy->travellers.items[id].encounters : 0;
 }
 
 ProxyCounts proxy_counts(const Proxy *proxy)

@@ -13,7 +13,6 @@
 #pragma once
 
 #include "base/parameters.h"
-#include "base/serializer.h"
 #include "nav/corridor.h"
 #include "proxy/views.h"
 
@@ -54,7 +53,6 @@ typedef ARRAY(Sighting) Sightings;
 
 typedef struct ProxyCounts {
     uint32_t travellers;
-    uint64_t stretches, plans;
     uint64_t checksum; /* of every stretch so far */
 } ProxyCounts;
 

@@ -78,8 +78,7 @@ Stretch stretch_next(Proxy *proxy, ProxyAgent *traveller)
     PathCorridor *route = &traveller->corridor;
     Vec2 from = traveller->position;
     float horizon = HORIZON_RADII * traveller->params.radius;
-    while (corridor_has_more(route) && vec_distance(from, corridor_next_point(route)) < THERE)
-        traveller->corridor.next++;
+    corridor_skip_reached(route, from, THERE);
     bool last_leg = !corridor_has_more(route);
     if (last_leg && traveller->target.gathers && !traveller->has_spot && !traveller->is_first)
         gatherings_claim(proxy, traveller, horizon);

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "space/cells.h"
-
 #define SQUARE    64.0f /* m */
 #define ZONE_PLAY 1.0f  /* m */
 

@@ -5,10 +5,8 @@
  * can be rebuilt from the views alone. */
 #pragma once
 
-#include <stdint.h>
-
-#include "base/maths.h"
 #include "base/memory.h"
+#include "space/cells.h"
 
 typedef struct View {
     uint32_t id;

@@ -24,6 +24,8 @@ typedef struct Cells {
 /* Meets nothing, and becomes the first point that it is made to include. */
 #define BOX_NOWHERE ((Box){{INFINITY, INFINITY}, {-INFINITY, -INFINITY}})
 
+#define BOX_WORLD box_around(vec(0, 0), COORDINATE_LIMIT)
+
 typedef enum CellFigure {
     CELL_POINTS,   /* one Vec2 */
     CELL_SEGMENTS, /* two */
@@ -68,13 +70,14 @@ static inline int cells_row(const Cells *cells, float y)
     return (int)clampf((y - cells->bounds.min.y) * cells->scale, 0, cells->rows - 1);
 }
 
-/* Visits a region a row at a time:
+/* Visits the items in a region:
  *
- *     for (CellScan scan = cells_within(cells, box); cells_next_row(&scan);)
- *         for (const uint32_t *item = scan.begin; item < scan.end; item++)
+ *     for (CellScan scan = cells_within(cells, box); cells_next(&scan);)
+ *         ... scan.item ...
  */
 typedef struct CellScan {
-    const uint32_t *begin, *end;
+    uint32_t item;
+    const uint32_t *begin, *end; /* what is left of the row */
     int first_cell, last_cell;
 
     const Cells *cells;
@@ -139,5 +142,14 @@ static inline bool cells_next_row(CellScan *scan)
     const Cells *cells = scan->cells;
     scan->begin = cells->items + cells->starts[scan->first_cell];
     scan->end = cells->items + cells->starts[scan->last_cell + 1];
+    return true;
+}
+
+static inline bool cells_next(CellScan *scan)
+{
+    while (scan->begin == scan->end)
+        if (!cells_next_row(scan))
+            return false;
+    scan->item = *scan->begin++;
     return true;
 }

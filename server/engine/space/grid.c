@@ -1,8 +1,5 @@
 #include "space/grid.h"
 
-#include <string.h>
-
-#include "base/memory.h"
 #include "base/simd.h"
 
 #define CELL_RADII     4.0f /* a cell's side, in usual radii */

@@ -5,10 +5,7 @@
  * ground they cover, and a span may hold far-away discs that the reader's distance test drops. */
 #pragma once
 
-#include <stdint.h>
-
 #include "base/jobs.h"
-#include "base/maths.h"
 #include "base/serializer.h"
 
 /* Empty when zeroed. */

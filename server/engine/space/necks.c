@@ -41,20 +41,18 @@ static void find_from(const Walls *walls, const Side *side, NeckList *found)
     if (vec_cross(in, out) <= 0)
         return;
     for (CellScan scan = cells_within(&walls->cells, box_around(corner, NECK_WIDTH_LIMIT));
-         cells_next_row(&scan);) {
-        for (const uint32_t *item = scan.begin; item < scan.end; item++) {
-            const Side *facing = &walls->sides.items[*item];
-            if (!side_faces(facing, corner))
-                continue;
-            Vec2 foot = foot_on(facing, corner), span = vec_sub(foot, corner);
-            float width = vec_length(span), room = width / 2 - ROUNDING;
-            if (width < NARROWEST || width >= NECK_WIDTH_LIMIT || vec_dot(span, in) < -ROUNDING ||
-                vec_dot(span, out) > ROUNDING ||
-                walls_clearance(walls, vec_lerp(corner, foot, 0.5f), room) < room)
-                continue;
-            bool in_order = compare_points(corner, foot) < 0;
-            ARRAY_PUSH(found, (Neck){in_order ? corner : foot, in_order ? foot : corner, width});
-        }
+         cells_next(&scan);) {
+        const Side *facing = &walls->sides.items[scan.item];
+        if (!side_faces(facing, corner))
+            continue;
+        Vec2 foot = foot_on(facing, corner), span = vec_sub(foot, corner);
+        float width = vec_length(span), room = width / 2 - ROUNDING;
+        if (width < NARROWEST || width >= NECK_WIDTH_LIMIT || vec_dot(span, in) < -ROUNDING ||
+            vec_dot(span, out) > ROUNDING ||
+            walls_clearance(walls, vec_lerp(corner, foot, 0.5f), room) < room)
+            continue;
+        bool in_order = compare_points(corner, foot) < 0;
+        ARRAY_PUSH(found, (Neck){in_order ? corner : foot, in_order ? foot : corner, width});
     }
 }
 
@@ -141,21 +139,19 @@ int necks_crossed(const Necks *necks, Vec2 from, Vec2 to, float width, NeckCross
 {
     int count = 0;
     Vec2 move = vec_sub(to, from);
-    for (CellScan scan = cells_along(&necks->cells, from, to, 0); cells_next_row(&scan);) {
-        for (const uint32_t *item = scan.begin; item < scan.end; item++) {
-            const Neck *neck = &necks->all.items[*item];
-            if (neck->width >= width)
-                continue;
-            /* A point on the neck counts as right of it, so a chain of segments crosses once. */
-            Vec2 span = vec_sub(neck->b, neck->a);
-            float before = vec_cross(span, vec_sub(from, neck->a));
-            float after = vec_cross(span, vec_sub(to, neck->a));
-            if ((before > 0) == (after > 0) || (vec_cross(move, vec_sub(neck->a, from)) > 0) ==
-                                                   (vec_cross(move, vec_sub(neck->b, from)) > 0))
-                continue;
-            NeckCrossing crossing = {*item, after > 0, before / (before - after)};
-            count = insert_crossing(crossings, count, capacity, crossing);
-        }
+    for (CellScan scan = cells_along(&necks->cells, from, to, 0); cells_next(&scan);) {
+        const Neck *neck = &necks->all.items[scan.item];
+        if (neck->width >= width)
+            continue;
+        /* A point on the neck counts as right of it, so a chain of segments crosses once. */
+        Vec2 span = vec_sub(neck->b, neck->a);
+        float before = vec_cross(span, vec_sub(from, neck->a));
+        float after = vec_cross(span, vec_sub(to, neck->a));
+        if ((before > 0) == (after > 0) || (vec_cross(move, vec_sub(neck->a, from)) > 0) ==
+                                               (vec_cross(move, vec_sub(neck->b, from)) > 0))
+            continue;
+        NeckCrossing crossing = {scan.item, after > 0, before / (before - after)};
+        count = insert_crossing(crossings, count, capacity, crossing);
     }
     return count;
 }

@@ -57,12 +57,10 @@ static Box reach_of(const Obstacles *obstacles, ObstacleId id)
 
 static void claim_touching(const Obstacles *obstacles, Box box, bool *claimed, Indices *cluster)
 {
-    for (CellScan scan = cells_within(&obstacles->shape_cells, box); cells_next_row(&scan);) {
-        for (const uint32_t *id = scan.begin; id < scan.end; id++) {
-            if (!claimed[*id] && box_meets(box, obstacles->bounds.items[*id])) {
-                claimed[*id] = true;
-                ARRAY_PUSH(cluster, *id);
-            }
+    for (CellScan scan = cells_within(&obstacles->shape_cells, box); cells_next(&scan);) {
+        if (!claimed[scan.item] && box_meets(box, obstacles->bounds.items[scan.item])) {
+            claimed[scan.item] = true;
+            ARRAY_PUSH(cluster, scan.item);
         }
     }
 }
@@ -107,7 +105,8 @@ static bool renew_walls(Obstacles *obstacles, Box box, Error *error)
         sides->count = kept;
         for (size_t i = 0; i < fresh.count; i++)
             ARRAY_PUSH(sides, fresh.items[i]);
-        walls_index(&obstacles->walls);
+        cells_index(&obstacles->walls.cells, CELL_SEGMENTS, sides->items, sides->count,
+                    sizeof(Side));
         necks_survey(&obstacles->necks, &obstacles->walls, box);
     }
     ARRAY_FREE(&fresh);
@@ -126,7 +125,7 @@ Obstacles *obstacles_create(const Shape *shapes, size_t count, Error *error)
     Obstacles *obstacles = NEW(Obstacles, 1);
     for (size_t i = 0; i < count; i++)
         append_shape(obstacles, &shapes[i]);
-    if (renew_walls(obstacles, box_around(vec(0, 0), COORDINATE_LIMIT), error))
+    if (renew_walls(obstacles, BOX_WORLD, error))
         return obstacles;
     obstacles_destroy(obstacles);
     return NULL;
@@ -141,7 +140,8 @@ void obstacles_destroy(Obstacles *obstacles)
     ARRAY_FREE(&obstacles->shapes);
     ARRAY_FREE(&obstacles->bounds);
     cells_free(&obstacles->shape_cells);
-    walls_free(&obstacles->walls);
+    ARRAY_FREE(&obstacles->walls.sides);
+    cells_free(&obstacles->walls.cells);
     necks_free(&obstacles->necks);
     free(obstacles);
 }
@@ -200,21 +200,21 @@ int obstacles_overlapped(const Obstacles *obstacles, Vec2 centre, float radius,
     int count = 0;
     bool touches_solid = false;
     Box box = box_around(centre, radius);
-    for (CellScan scan = cells_within(&obstacles->shape_cells, box); cells_next_row(&scan);) {
-        for (const uint32_t *id = scan.begin; id < scan.end && count < capacity; id++) {
-            if (!box_meets(box, obstacles->bounds.items[*id]) || listed(overlaps, count, *id))
-                continue;
-            const Shape *shape = &obstacles->shapes.items[*id];
-            if (shape->vertex_count > PLAIN_SHAPE_VERTICES && !touches_solid) {
-                touches_solid = walls_clearance(&obstacles->walls, centre, radius) < radius ||
-                                walls_contain(&obstacles->walls, centre);
-                if (!touches_solid)
-                    return count;
-            }
-            float depth = radius - shape_distance(shape, centre);
-            if (depth > 0)
-                overlaps[count++] = (ObstacleOverlap){*id, depth};
+    for (CellScan scan = cells_within(&obstacles->shape_cells, box);
+         count < capacity && cells_next(&scan);) {
+        if (!box_meets(box, obstacles->bounds.items[scan.item]) ||
+            listed(overlaps, count, scan.item))
+            continue;
+        const Shape *shape = &obstacles->shapes.items[scan.item];
+        if (shape->vertex_count > PLAIN_SHAPE_VERTICES && !touches_solid) {
+            touches_solid = walls_clearance(&obstacles->walls, centre, radius) < radius ||
+                            walls_contain(&obstacles->walls, centre);
+            if (!touches_solid)
+                return count;
         }
+        float depth = radius - shape_distance(shape, centre);
+        if (depth > 0)
+            overlaps[count++] = (ObstacleOverlap){scan.item, depth};
     }
     return count;
 }
@@ -224,14 +224,18 @@ const Walls *obstacles_walls(const Obstacles *obstacles)
     return &obstacles->walls;
 }
 
+const Necks *obstacles_necks(const Obstacles *obstacles)
+{
+    return &obstacles->necks;
+}
+
 bool obstacles_contain(const Obstacles *obstacles, Vec2 point)
 {
     /* The walls would answer too, but only at the far end of a street. */
     Box box = box_around(point, CELL_SLACK);
-    for (CellScan scan = cells_within(&obstacles->shape_cells, box); cells_next_row(&scan);)
-        for (const uint32_t *id = scan.begin; id < scan.end; id++)
-            if (box_meets(box, obstacles->bounds.items[*id]))
-                return walls_contain(&obstacles->walls, point);
+    for (CellScan scan = cells_within(&obstacles->shape_cells, box); cells_next(&scan);)
+        if (box_meets(box, obstacles->bounds.items[scan.item]))
+            return walls_contain(&obstacles->walls, point);
     return false;
 }
 
@@ -240,34 +244,7 @@ float obstacles_clearance(const Obstacles *obstacles, Vec2 point, float limit)
     return walls_clearance(&obstacles->walls, point, limit);
 }
 
-int obstacles_walls_near(const Obstacles *obstacles, Vec2 point, float reach, Wall *walls,
-                         int capacity)
-{
-    return walls_near(&obstacles->walls, point, reach, walls, capacity);
-}
-
 bool obstacles_sweep_clear(const Obstacles *obstacles, Vec2 from, Vec2 to, float radius)
 {
     return walls_sweep_clear(&obstacles->walls, from, to, radius);
-}
-
-float obstacles_ray(const Obstacles *obstacles, Vec2 from, Vec2 direction, float limit)
-{
-    return walls_ray(&obstacles->walls, from, direction, limit);
-}
-
-uint32_t obstacles_neck_limit(const Obstacles *obstacles)
-{
-    return obstacles->necks.all.count;
-}
-
-const Neck *obstacles_neck(const Obstacles *obstacles, uint32_t index)
-{
-    return &obstacles->necks.all.items[index];
-}
-
-int obstacles_necks_crossed(const Obstacles *obstacles, Vec2 from, Vec2 to, float width,
-                            NeckCrossing *crossings, int capacity)
-{
-    return necks_crossed(&obstacles->necks, from, to, width, crossings, capacity);
 }

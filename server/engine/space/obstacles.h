@@ -5,8 +5,6 @@
  * order that depends only on the shapes and the changes made to them. */
 #pragma once
 
-#include <stddef.h>
-
 #include "space/shape.h"
 
 typedef struct Obstacles Obstacles;
@@ -27,7 +25,7 @@ typedef struct Neck {
     float width;
 } Neck;
 
-#define NECK_WIDTH_LIMIT 5.0f
+#define NECK_WIDTH_LIMIT 5.0f /* m */
 
 typedef struct NeckCrossing {
     uint32_t neck : 31;
@@ -54,32 +52,14 @@ const Shape *obstacles_shape(const Obstacles *obstacles, ObstacleId id);
 
 bool obstacles_contain(const Obstacles *obstacles, Vec2 point);
 
-/* The distance from a free point to the nearest wall, or `limit` if that is less. */
 float obstacles_clearance(const Obstacles *obstacles, Vec2 point, float limit);
 
-/* The walls within `reach` that face the point, each once, nearest first; at most 256. */
-int obstacles_walls_near(const Obstacles *obstacles, Vec2 point, float reach, Wall *walls,
-                         int capacity);
-
-/* Whether a disc can slide from a free point to another without overlapping a wall. With a radius
- * of 0, whether there is a line of sight. */
 bool obstacles_sweep_clear(const Obstacles *obstacles, Vec2 from, Vec2 to, float radius);
-
-/* The distance to the first wall along a unit direction, or `limit` if that is less. */
-float obstacles_ray(const Obstacles *obstacles, Vec2 from, Vec2 direction, float limit);
 
 /* The shapes, as given, that a disc overlaps. */
 int obstacles_overlapped(const Obstacles *obstacles, Vec2 centre, float radius,
                          ObstacleOverlap *overlaps, int capacity);
 
-/* One more than the highest neck index. A neck that a change did away with is infinitely wide,
- * until a later change gives its index to a new one. */
-uint32_t obstacles_neck_limit(const Obstacles *obstacles);
-const Neck *obstacles_neck(const Obstacles *obstacles, uint32_t index);
-
-/* The first necks under `width` that a segment crosses, in the order met. */
-int obstacles_necks_crossed(const Obstacles *obstacles, Vec2 from, Vec2 to, float width,
-                            NeckCrossing *crossings, int capacity);
-
-/* The outline itself, for those who walk it (space/walls.h). Valid until the next change. */
+/* For space/walls.h and space/necks.h. Both stay at the same address through every change. */
 const struct Walls *obstacles_walls(const Obstacles *obstacles);
+const struct Necks *obstacles_necks(const Obstacles *obstacles);

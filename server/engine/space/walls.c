@@ -1,22 +1,11 @@
 #include "space/walls.h"
 
-#include <string.h>
+#include "space/distance_queue.h"
 
 enum {
     NEAR_LIMIT = 256,
     RAY_STRIDE_CELLS = 4
 };
-
-void walls_index(Walls *walls)
-{
-    cells_index(&walls->cells, CELL_SEGMENTS, walls->sides.items, walls->sides.count, sizeof(Side));
-}
-
-void walls_free(Walls *walls)
-{
-    ARRAY_FREE(&walls->sides);
-    cells_free(&walls->cells);
-}
 
 /* The first wall to the east, if the point is behind it. The ray runs a hair above the point, so
  * that it never meets a vertex: of two walls that leave one, the slope says which comes first. */
@@ -50,10 +39,8 @@ bool walls_contain(const Walls *walls, Vec2 point)
 static float clearance_within(const Walls *walls, Vec2 point, float limit)
 {
     float least = limit * limit;
-    for (CellScan scan = cells_within(&walls->cells, box_around(point, limit));
-         cells_next_row(&scan);)
-        for (const uint32_t *item = scan.begin; item < scan.end; item++)
-            least = minf(least, vec_length_squared(side_offset(&walls->sides.items[*item], point)));
+    for (CellScan scan = cells_within(&walls->cells, box_around(point, limit)); cells_next(&scan);)
+        least = minf(least, vec_length_squared(side_offset(&walls->sides.items[scan.item], point)));
     return least < limit * limit ? sqrtf(least) : limit;
 }
 
@@ -73,35 +60,30 @@ float walls_clearance(const Walls *walls, Vec2 point, float limit)
 
 int walls_near(const Walls *walls, Vec2 point, float reach, Wall *found, int capacity)
 {
-    /* A squared distance above an index: the bits of floats from 0 up sort as they do. */
-    uint64_t ranks[NEAR_LIMIT + 1];
+    Rank ranks[NEAR_LIMIT + 1];
     int count = 0;
     capacity = capacity < NEAR_LIMIT ? capacity : NEAR_LIMIT;
     for (CellScan scan = cells_within(&walls->cells, box_around(point, reach));
-         cells_next_row(&scan);) {
-        for (const uint32_t *item = scan.begin; item < scan.end; item++) {
-            const Side *side = &walls->sides.items[*item];
-            if (!side_faces(side, point))
-                continue;
-            float squared = vec_length_squared(side_offset(side, point));
-            if (squared > reach * reach)
-                continue;
-            uint32_t bits;
-            memcpy(&bits, &squared, sizeof bits);
-            uint64_t rank = (uint64_t)bits << 32 | *item;
-            int place = count;
-            while (place && ranks[place - 1] > rank)
-                place--;
-            if (place && ranks[place - 1] == rank)
-                continue;
-            for (int i = count; i > place; i--)
-                ranks[i] = ranks[i - 1];
-            ranks[place] = rank;
-            count += count < capacity;
-        }
+         cells_next(&scan);) {
+        const Side *side = &walls->sides.items[scan.item];
+        if (!side_faces(side, point))
+            continue;
+        float squared = vec_length_squared(side_offset(side, point));
+        if (squared > reach * reach)
+            continue;
+        Rank rank = rank_of(squared, scan.item);
+        int place = count;
+        while (place && ranks[place - 1] > rank)
+            place--;
+        if (place && ranks[place - 1] == rank)
+            continue;
+        for (int i = count; i > place; i--)
+            ranks[i] = ranks[i - 1];
+        ranks[place] = rank;
+        count += count < capacity;
     }
     for (int i = 0; i < count; i++) {
-        const Side *side = &walls->sides.items[(uint32_t)ranks[i]];
+        const Side *side = &walls->sides.items[rank_index(ranks[i])];
         found[i] = (Wall){side->a, side->b};
     }
     return count;
@@ -164,14 +146,12 @@ float walls_ray(const Walls *walls, Vec2 from, Vec2 direction, float limit)
         Vec2 begin = vec_along(from, direction, searched);
         searched = minf(nearest, 1.25f * searched + RAY_STRIDE_CELLS * cells->size);
         for (CellScan scan = cells_along(cells, begin, vec_along(from, direction, searched), 0);
-             cells_next_row(&scan);) {
-            for (const uint32_t *item = scan.begin; item < scan.end; item++) {
-                const Side *side = &walls->sides.items[*item];
-                Vec2 a = vec_seen_from(from, direction, side->a);
-                float crossing = axis_crossing(a, vec_seen_from(from, direction, side->b));
-                if (a.y > 0 && crossing >= 0)
-                    nearest = minf(nearest, crossing);
-            }
+             cells_next(&scan);) {
+            const Side *side = &walls->sides.items[scan.item];
+            Vec2 a = vec_seen_from(from, direction, side->a);
+            float crossing = axis_crossing(a, vec_seen_from(from, direction, side->b));
+            if (a.y > 0 && crossing >= 0)
+                nearest = minf(nearest, crossing);
         }
     }
     return nearest;
@@ -186,12 +166,10 @@ static int compare_indices(const void *a, const void *b)
 void walls_gather(const Walls *walls, Box box, Indices *indices)
 {
     indices->count = 0;
-    for (CellScan scan = cells_within(&walls->cells, box); cells_next_row(&scan);) {
-        for (const uint32_t *item = scan.begin; item < scan.end; item++) {
-            const Side *side = &walls->sides.items[*item];
-            if (box_meets(box, box_of_segment(side->a, side->b)))
-                ARRAY_PUSH(indices, *item);
-        }
+    for (CellScan scan = cells_within(&walls->cells, box); cells_next(&scan);) {
+        const Side *side = &walls->sides.items[scan.item];
+        if (box_meets(box, box_of_segment(side->a, side->b)))
+            ARRAY_PUSH(indices, scan.item);
     }
     if (!indices->count)
         return;

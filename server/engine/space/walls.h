@@ -2,7 +2,6 @@
  * each of them means. */
 #pragma once
 
-#include "base/memory.h"
 #include "space/cells.h"
 #include "space/obstacles.h"
 
@@ -19,10 +18,6 @@ typedef struct Walls {
     Sides sides;
     Cells cells;
 } Walls;
-
-/* Call after changing the sides. */
-void walls_index(Walls *walls);
-void walls_free(Walls *walls);
 
 bool walls_contain(const Walls *walls, Vec2 point);
 float walls_clearance(const Walls *walls, Vec2 point, float limit);

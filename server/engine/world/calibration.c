@@ -1,7 +1,5 @@
 #include "world/calibration.h"
 
-#include <string.h>
-
 #include "proxy/descent.h"
 
 #define ENCOUNTERS_WANTED 2.0  /* a journey, after thinning out */

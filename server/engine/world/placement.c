@@ -1,9 +1,5 @@
 #include "world/placement.h"
 
-#include <string.h>
-
-#include "space/cells.h"
-
 #define TOUCHING     0.0005f /* m of overlap that the guard itself allows */
 #define SQUARE_RADII 4.0f
 #define RING_FIRST   0.1f  /* radii */
@@ -88,7 +84,7 @@ typedef struct Sweep {
 static bool can_reach(const Sweep *sweep, Vec2 spot)
 {
     const SpotSearch *search = sweep->search;
-    return box_contains(box_around(vec(0, 0), COORDINATE_LIMIT), spot) &&
+    return box_contains(BOX_WORLD, spot) &&
            ground_sweep_clear(search->ground, sweep->centre, spot, sweep->body) &&
            ground_clearance(search->ground, spot, search->radius) >= search->radius &&
            (sweep->blockaded ||

@@ -1,7 +1,6 @@
 /* Finds room for an agent among the steered ones. */
 #pragma once
 
-#include "base/memory.h"
 #include "proxy/views.h"
 #include "steer/crowd.h"
 

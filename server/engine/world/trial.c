@@ -1,20 +1,15 @@
 #include "world/trial.h"
 
-static bool run_out(World *world, uint32_t frame_limit, Interrupter interrupter, Error *error)
-{
-    for (uint32_t frame = 0; frame < frame_limit && world_stats(world).busy > 0; frame++) {
-        if (interrupter.asks_to_stop && interrupter.asks_to_stop(interrupter.context))
-            return error_set(error, ERROR_STATE, "it was interrupted");
-        world_step(world);
-    }
-    return true;
-}
-
 bool trial_run(const WorldDef *def, uint32_t frame_limit, Interrupter interrupter,
                Journeys *journeys, Error *error)
 {
     World *world = world_create(def, error);
-    bool ran = world && run_out(world, frame_limit, interrupter, error);
+    bool ran = world != NULL;
+    for (uint32_t frame = 0; ran && frame < frame_limit && world_stats(world).busy > 0; frame++)
+        if (interrupter.asks_to_stop && interrupter.asks_to_stop(interrupter.context))
+            ran = error_set(error, ERROR_STATE, "it was interrupted");
+        else
+            world_step(world);
     for (AgentId id = 0; ran && id < def->scenario->agents.count; id++) {
         AgentReport report = world_agent(world, id);
         bool arrived = report.arrival_frame != FRAME_NEVER;

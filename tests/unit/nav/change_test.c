@@ -59,7 +59,7 @@ blockades_on_one_bridge_send_agents_to_the_other_and_on_both_make_them_wait(void
 
     site.blockades.count = 0;
     site_apply_blockades(&site);
-    assert_true(nav_route_touched(site.nav, &waiting, waiting.count, spot, 0.5f));
+    assert_true(ground_route_touched(site.ground, &waiting, waiting.count, spot, 0.5f));
     assert_float_equal(site_path(&site, south, north).length, 16, 1e-6);
     site_close(&site);
 }
@@ -91,19 +91,19 @@ static void only_routes_that_a_change_concerns_are_touched(void **state)
     Route crossing = site_route(&site, south, north),
           local = site_route(&site, aside, vec(-15, -5));
     ObstacleId door = site_box(&site, -1, 0, 1, 0.2f);
-    assert_true(nav_route_touched(site.nav, &crossing, 0, south, 0.5f));
-    assert_false(nav_route_touched(site.nav, &crossing, 0, vec(0, 3), 0.5f));
-    assert_false(nav_route_touched(site.nav, &local, 0, aside, 0.5f));
+    assert_true(ground_route_touched(site.ground, &crossing, 0, south, 0.5f));
+    assert_false(ground_route_touched(site.ground, &crossing, 0, vec(0, 3), 0.5f));
+    assert_false(ground_route_touched(site.ground, &local, 0, aside, 0.5f));
 
     Route around = site_route(&site, south, north);
     site_remove(&site, door);
-    assert_true(nav_route_touched(site.nav, &around, 0, south, 0.5f));
-    assert_false(nav_route_touched(site.nav, &local, 0, aside, 0.5f));
+    assert_true(ground_route_touched(site.ground, &around, 0, south, 0.5f));
+    assert_false(ground_route_touched(site.ground, &local, 0, aside, 0.5f));
 
     ARRAY_PUSH(&site.blockades, (Blockade){{0, 5}, 0.5f});
     site_apply_blockades(&site);
-    assert_true(nav_route_touched(site.nav, &crossing, 0, south, 0.5f));
-    assert_false(nav_route_touched(site.nav, &local, 0, aside, 0.5f));
+    assert_true(ground_route_touched(site.ground, &crossing, 0, south, 0.5f));
+    assert_false(ground_route_touched(site.ground, &local, 0, aside, 0.5f));
     site_close(&site);
 }
 

@@ -1,5 +1,7 @@
 #include "site.h"
 
+#include "nav/corridor.h"
+
 static void an_open_world_is_crossed_in_a_straight_line(void **state)
 {
     (void)state;
@@ -173,14 +175,56 @@ static void bad_queries_are_refused_with_their_cause(void **state)
         {{{1, 1}, {5, 5}, 0.5f}, "the start (1, 1) is inside an obstacle"},
         {{{5, 5}, {NAN, 5}, 0.5f}, "the goal (nan, 5) is not within 8000 m of the origin"},
         {{{5, 5}, {6, 5}, -1}, "a radius must be from 0 to 100 m, not -1"},
-        {{{5, 5}, {6, 5}, 0.3f}, "paths for radius 0.3 are not prepared"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         Path path;
         Error error;
-        assert_false(nav_path(site.nav, site.scratch, &cases[i].request, &path, &error));
+        assert_false(ground_path(site.ground, &cases[i].request, &path, &error));
         assert_string_equal(error.message, cases[i].message);
     }
+    site_close(&site);
+}
+
+static void a_path_takes_a_radius_that_is_not_prepared_and_follows_changes(void **state)
+{
+    (void)state;
+    Site site = {0};
+    site_box(&site, -20, 0, -0.4f, 1);
+    site_box(&site, 0.4f, 0, 20, 1);
+    site_open(&site, 0.5f, 1);
+    assert_true(site_path(&site, vec(0, -5), vec(0, 5)).length > 40);
+    site.radius = 0.3f;
+    assert_float_equal(site_path(&site, vec(0, -5), vec(0, 5)).length, 10, 1e-6);
+    ARRAY_PUSH(&site.blockades, (Blockade){{0, 0.5f}, 0.3f});
+    site_apply_blockades(&site);
+    assert_true(site_path(&site, vec(0, -5), vec(0, 5)).length > 40);
+    site_close(&site);
+}
+
+static void a_corridor_lists_the_necks_along_its_legs_up_to_a_range(void **state)
+{
+    (void)state;
+    Site site = {0};
+    site_box(&site, -40, 0, -1, 4);
+    site_box(&site, 1, 0, 40, 4);
+    site_open(&site, 0.5f, 1);
+    Vec2 from = vec(-10, -1), to = vec(10, 8);
+    PathCorridor corridor = {0};
+    corridor_plan(&corridor, site.ground, site.scratch, from, (Box){to, to}, 0.5f);
+    assert_true(corridor_has_more(&corridor));
+    NeckCrossing necks[4];
+    float metres[4];
+    assert_int_equal(corridor_necks_ahead(&corridor, site.ground, from, 60, 3, necks, metres, 4),
+                     2);
+    assert_between(metres[0], 9.5, 10.2);
+    assert_between(metres[1] - metres[0], 4, 4.3);
+    assert_int_equal(corridor_necks_ahead(&corridor, site.ground, from, 60, 3, necks, metres, 1),
+                     1);
+    assert_int_equal(corridor_necks_ahead(&corridor, site.ground, from, 12, 3, necks, metres, 4),
+                     1);
+    assert_int_equal(corridor_necks_ahead(&corridor, site.ground, from, 60, 1, necks, metres, 4),
+                     0);
+    corridor_free(&corridor);
     site_close(&site);
 }
 
@@ -196,6 +240,8 @@ int main(void)
         cmocka_unit_test(a_goal_that_cannot_be_reached_gives_the_nearest_point_that_can),
         cmocka_unit_test(a_prisoner_goes_to_the_wall_nearest_a_far_goal),
         cmocka_unit_test(bad_queries_are_refused_with_their_cause),
+        cmocka_unit_test(a_path_takes_a_radius_that_is_not_prepared_and_follows_changes),
+        cmocka_unit_test(a_corridor_lists_the_necks_along_its_legs_up_to_a_range),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

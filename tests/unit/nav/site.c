@@ -6,11 +6,9 @@ ObstacleId site_shape(Site *site, Shape shape)
 {
     ObstacleId id = site->shapes.count;
     ARRAY_PUSH(&site->shapes, shape);
-    if (site->nav) {
-        Error error;
-        assert_true(obstacles_add(site->obstacles, &shape, &id, &error));
-        nav_obstacle_changed(site->nav, id, shape_bounds(&shape));
-    }
+    Error error;
+    if (site->ground)
+        assert_true(ground_add_obstacle(site->ground, &shape, &id, &error));
     return id;
 }
 
@@ -56,32 +54,29 @@ void site_open(Site *site, float radius, int threads)
 {
     Error error;
     site->radius = radius;
-    site->obstacles = obstacles_create(site->shapes.items, site->shapes.count, &error);
-    assert_non_null(site->obstacles);
     site->jobs = jobs_create(threads);
-    site->nav = nav_create(site->obstacles, site->jobs);
-    assert_true(nav_prepare(site->nav, radius, &error));
+    site->ground = ground_create(site->shapes.items, site->shapes.count, site->jobs, &error);
+    assert_non_null(site->ground);
+    assert_true(ground_prepare_radius(site->ground, radius, &error));
     site->scratch = nav_scratch_create();
 }
 
 void site_remove(Site *site, ObstacleId id)
 {
     Error error;
-    assert_true(obstacles_remove(site->obstacles, id, &error));
-    nav_obstacle_changed(site->nav, id, shape_bounds(&site->shapes.items[id]));
+    assert_true(ground_remove_obstacle(site->ground, id, &error));
 }
 
 void site_apply_blockades(Site *site)
 {
-    nav_set_blockades(site->nav, site->blockades.items, site->blockades.count);
+    ground_set_blockades(site->ground, site->blockades.items, site->blockades.count);
 }
 
 void site_close(Site *site)
 {
     nav_scratch_destroy(site->scratch);
-    nav_destroy(site->nav);
+    ground_destroy(site->ground);
     jobs_destroy(site->jobs);
-    obstacles_destroy(site->obstacles);
     ARRAY_FREE(&site->shapes);
     ARRAY_FREE(&site->blockades);
     arena_free(&site->arena);
@@ -89,7 +84,7 @@ void site_close(Site *site)
 
 static bool leg_clear(const Site *site, Vec2 from, Vec2 to, float radius)
 {
-    if (!obstacles_sweep_clear(site->obstacles, from, to, radius))
+    if (!ground_sweep_clear(site->ground, from, to, radius))
         return false;
     for (size_t i = 0; i < site->blockades.count; i++) {
         Blockade disc = site->blockades.items[i];
@@ -102,7 +97,7 @@ static bool leg_clear(const Site *site, Vec2 from, Vec2 to, float radius)
 
 static bool point_free(const Site *site, Vec2 point, float radius)
 {
-    return leg_clear(site, point, point, radius) && !obstacles_contain(site->obstacles, point);
+    return leg_clear(site, point, point, radius) && !ground_is_solid(site->ground, point);
 }
 
 Vec2 site_free_point(const Site *site, Random *random, float half)
@@ -117,7 +112,7 @@ Vec2 site_free_point(const Site *site, Random *random, float half)
 Route site_route(const Site *site, Vec2 from, Vec2 to)
 {
     Route route;
-    nav_route(site->nav, site->scratch, &(RouteRequest){from, to, site->radius}, &route);
+    ground_route(site->ground, site->scratch, &(RouteRequest){from, to, site->radius}, &route);
     assert_in_range(route.count, 1, ROUTE_CAPACITY);
     return route;
 }
@@ -126,8 +121,7 @@ Path site_path(const Site *site, Vec2 from, Vec2 to)
 {
     Path path;
     Error error;
-    assert_true(
-        nav_path(site->nav, site->scratch, &(RouteRequest){from, to, site->radius}, &path, &error));
+    assert_true(ground_path(site->ground, &(RouteRequest){from, to, site->radius}, &path, &error));
     for (size_t i = 1; i < path.count; i++)
         assert_true(
             leg_clear(site, path.points[i - 1], path.points[i], maxf(site->radius - TOUCH, 0)));
@@ -176,7 +170,7 @@ Oracle *oracle_create(const Site *site, float radius, int sides)
     Oracle *oracle = NEW(Oracle, 1);
     *oracle = (Oracle){.site = site, .radius = radius};
     for (ObstacleId id = 0; id < site->shapes.count; id++) {
-        const Shape *shape = obstacles_shape(site->obstacles, id);
+        const Shape *shape = obstacles_shape(ground_obstacles(site->ground), id);
         for (uint32_t i = 0; shape && i < shape->vertex_count; i++)
             add_polygon(oracle, shape->vertices[i], 0, sides);
     }

@@ -5,16 +5,15 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "nav/nav.h"
+#include "nav/ground.h"
 
 /* Draw on a zeroed site, then open it. What is drawn later is added as a change. */
 typedef struct Site {
     ARRAY(Shape) shapes;
     Arena arena;
     float radius;
-    Obstacles *obstacles;
     Jobs *jobs;
-    Nav *nav;
+    Ground *ground;
     NavScratch *scratch;
     ARRAY(Blockade) blockades;
 } Site;

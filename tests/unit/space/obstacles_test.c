@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "space/obstacles.h"
+#include "space/necks.h"
 
 enum {
     SHAPE_LIMIT = 200
@@ -71,9 +71,10 @@ static void check_points(const Obstacles *obstacles, Random *random, int count)
                          distance < 0.5f);
         if (distance < 0)
             continue;
-        assert_float_equal(obstacles_clearance(obstacles, point, INFINITY), distance, 1e-3);
+        assert_float_equal(walls_clearance(obstacles_walls(obstacles), point, INFINITY), distance,
+                           1e-3);
         Wall wall;
-        assert_int_equal(obstacles_walls_near(obstacles, point, 50, &wall, 1), 1);
+        assert_int_equal(walls_near(obstacles_walls(obstacles), point, 50, &wall, 1), 1);
         assert_float_equal(vec_distance(segment_nearest(wall.a, wall.b, point), point), distance,
                            1e-3);
     }
@@ -102,20 +103,22 @@ static void sweeps_and_rays_stop_where_small_steps_do(void **state)
              ahead = vec_from_angle(TAU * (i % 2 ? random_unit(&random) : i / 8.0));
         if (distance_to_shapes(obstacles, from) < 0.6f)
             continue;
-        float hit = obstacles_ray(obstacles, from, ahead, 60), least = INFINITY;
+        float hit = walls_ray(obstacles_walls(obstacles), from, ahead, 60), least = INFINITY;
         if (hit < 60)
             assert_float_equal(distance_to_shapes(obstacles, vec_along(from, ahead, hit)), 0, 1e-3);
-        assert_true(obstacles_sweep_clear(obstacles, from, vec_along(from, ahead, hit - 0.01f), 0));
-        assert_int_equal(obstacles_sweep_clear(obstacles, from, vec_along(from, ahead, 60), 0),
-                         hit == 60);
+        assert_true(walls_sweep_clear(obstacles_walls(obstacles), from,
+                                      vec_along(from, ahead, hit - 0.01f), 0));
+        assert_int_equal(
+            walls_sweep_clear(obstacles_walls(obstacles), from, vec_along(from, ahead, 60), 0),
+            hit == 60);
 
         for (int step = 0; step <= 300; step++)
             least =
                 minf(least, distance_to_shapes(obstacles, vec_along(from, ahead, step * 0.05f)));
         if (fabsf(least - 0.5f) > 0.01f)
-            assert_int_equal(
-                obstacles_sweep_clear(obstacles, from, vec_along(from, ahead, 15), 0.5f),
-                least > 0.5f);
+            assert_int_equal(walls_sweep_clear(obstacles_walls(obstacles), from,
+                                               vec_along(from, ahead, 15), 0.5f),
+                             least > 0.5f);
     }
     obstacles_destroy(obstacles);
 }
@@ -125,9 +128,9 @@ static void an_empty_world_stops_nothing(void **state)
     (void)state;
     Obstacles *obstacles = create(NULL, 0);
     assert_false(obstacles_contain(obstacles, vec(0, 0)));
-    assert_true(obstacles_sweep_clear(obstacles, vec(-9, -9), vec(9, 9), 1));
-    assert_true(isinf(obstacles_clearance(obstacles, vec(0, 0), INFINITY)));
-    assert_true(isinf(obstacles_ray(obstacles, vec(0, 0), vec(1, 0), INFINITY)));
+    assert_true(walls_sweep_clear(obstacles_walls(obstacles), vec(-9, -9), vec(9, 9), 1));
+    assert_true(isinf(walls_clearance(obstacles_walls(obstacles), vec(0, 0), INFINITY)));
+    assert_true(isinf(walls_ray(obstacles_walls(obstacles), vec(0, 0), vec(1, 0), INFINITY)));
     obstacles_destroy(obstacles);
 }
 
@@ -139,7 +142,7 @@ static void the_seam_between_touching_boxes_is_no_wall(void **state)
     draw_box(&sketch, 2, 0, 4, 1);
     Obstacles *obstacles = create(sketch.shapes, sketch.count);
     Wall walls[8];
-    assert_int_equal(obstacles_walls_near(obstacles, vec(2, -1), 3, walls, 8), 1);
+    assert_int_equal(walls_near(obstacles_walls(obstacles), vec(2, -1), 3, walls, 8), 1);
     assert_float_equal(walls[0].a.x, 0, 0);
     assert_float_equal(walls[0].b.x, 4, 0);
     ObstacleOverlap overlaps[4];
@@ -170,10 +173,10 @@ static void a_box_of_no_width_is_a_fence_and_a_disc_is_held_closely(void **state
     draw_box(&sketch, 0, -5, 0, 5);
     sketch.shapes[sketch.count++] = (Shape){.centre = {20, 0}, .radius = 3};
     Obstacles *obstacles = create(sketch.shapes, sketch.count);
-    assert_false(obstacles_sweep_clear(obstacles, vec(-1, 0), vec(1, 0), 0));
+    assert_false(walls_sweep_clear(obstacles_walls(obstacles), vec(-1, 0), vec(1, 0), 0));
     for (int i = 0; i < 100; i++) {
         Vec2 point = vec_along(vec(20, 0), vec_from_angle(i), 4);
-        assert_between(obstacles_clearance(obstacles, point, 9), 0.994, 1.0001);
+        assert_between(walls_clearance(obstacles_walls(obstacles), point, 9), 0.994, 1.0001);
     }
     obstacles_destroy(obstacles);
 }
@@ -185,20 +188,21 @@ static void a_corridor_has_a_neck_at_each_end(void **state)
     draw_box(&sketch, 0, 1, 10, 9);
     draw_box(&sketch, 0, -9, 10, -0.5f);
     Obstacles *obstacles = create(sketch.shapes, sketch.count);
-    assert_int_equal(obstacles_neck_limit(obstacles), 2);
+    const Necks *necks = obstacles_necks(obstacles);
+    assert_int_equal(necks->all.count, 2);
     NeckCrossing met[4], back[4];
-    assert_int_equal(obstacles_necks_crossed(obstacles, vec(-5, 0), vec(15, 0), 2, met, 4), 2);
+    assert_int_equal(necks_crossed(necks, vec(-5, 0), vec(15, 0), 2, met, 4), 2);
     assert_float_equal(met[0].share, 0.25, 1e-6);
-    assert_float_equal(obstacles_neck(obstacles, met[0].neck)->width, 1.5, 1e-6);
-    assert_int_equal(obstacles_necks_crossed(obstacles, vec(15, 0), vec(-5, 0), 2, back, 1), 1);
+    assert_float_equal(necks->all.items[met[0].neck].width, 1.5, 1e-6);
+    assert_int_equal(necks_crossed(necks, vec(15, 0), vec(-5, 0), 2, back, 1), 1);
     assert_int_equal(back[0].neck, met[1].neck);
     assert_int_not_equal(back[0].forward, met[1].forward);
-    assert_int_equal(obstacles_necks_crossed(obstacles, vec(-5, 0), vec(15, 0), 1.4f, met, 4), 0);
+    assert_int_equal(necks_crossed(necks, vec(-5, 0), vec(15, 0), 1.4f, met, 4), 0);
 
     ObstacleId door;
     Error error;
     assert_true(obstacles_add(obstacles, draw_box(&sketch, 9, -1, 10, 2), &door, &error));
-    assert_int_equal(obstacles_necks_crossed(obstacles, vec(-5, 0), vec(15, 0), 2, back, 4), 1);
+    assert_int_equal(necks_crossed(necks, vec(-5, 0), vec(15, 0), 2, back, 4), 1);
     assert_int_equal(back[0].neck, met[0].neck);
     obstacles_destroy(obstacles);
 }
@@ -206,8 +210,8 @@ static void a_corridor_has_a_neck_at_each_end(void **state)
 static int count_necks(const Obstacles *obstacles)
 {
     int count = 0;
-    for (uint32_t i = 0; i < obstacles_neck_limit(obstacles); i++)
-        count += isfinite(obstacles_neck(obstacles, i)->width) != 0;
+    for (uint32_t i = 0; i < obstacles_necks(obstacles)->all.count; i++)
+        count += isfinite(obstacles_necks(obstacles)->all.items[i].width) != 0;
     return count;
 }
 

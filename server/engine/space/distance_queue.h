@@ -2,9 +2,8 @@
 #pragma once
 
 #include <stdint.h>
-#include <string.h>
 
-#include "base/memory.h"
+#include "base/heap.h"
 
 /* The distance's bits above the index: floats from 0 up sort as their bits do. */
 typedef uint64_t Rank;
@@ -32,28 +31,20 @@ static inline float rank_distance(Rank rank)
     return distance;
 }
 
-static inline void ranks_raise(Rank *heap, size_t hole, Rank rank)
+static inline bool rank_is_less(const void *a, const void *b)
 {
-    for (; hole && heap[(hole - 1) / 2] > rank; hole = (hole - 1) / 2)
-        heap[hole] = heap[(hole - 1) / 2];
-    heap[hole] = rank;
+    return *(const Rank *)a < *(const Rank *)b;
 }
 
 static inline void ranks_push(Ranks *ranks, float distance, uint32_t index)
 {
-    ARRAY_RESERVE(ranks, ranks->count + 1);
-    ranks_raise(ranks->items, ranks->count++, rank_of(distance, index));
+    Rank rank = rank_of(distance, index);
+    HEAP_PUSH(ranks, &rank, rank_is_less);
 }
 
-/* Takes the least. The hole sinks all the way first, which needs no branch that can be missed. */
 static inline Rank ranks_pop(Ranks *ranks)
 {
-    Rank *heap = ranks->items, least = heap[0];
-    size_t count = --ranks->count, hole = 0;
-    for (size_t child = 1; child < count; hole = child, child = 2 * hole + 1) {
-        child += heap[child + 1] < heap[child];
-        heap[hole] = heap[child];
-    }
-    ranks_raise(heap, hole, heap[count]);
+    Rank least = ranks->items[0];
+    HEAP_DROP_FIRST(ranks, rank_is_less);
     return least;
 }

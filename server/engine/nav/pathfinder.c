@@ -1,4 +1,4 @@
-#include "nav/follow.h"
+#include "nav/pathfinder.h"
 
 /* With beacons, a way through an opening is sought if it may be shorter than this share. */
 #define SHORTCUT_SHARE 0.9f
@@ -8,11 +8,30 @@
 enum {
     /* Pulling the way taut leaves about as many of these as a Route holds. */
     BENDS_AHEAD = ROUTE_CAPACITY * 3 / 2,
-    /* In bends settled. */
+    /* The three limits count settled nodes. */
     NEAR_SEARCH_LIMIT = 400,
     BYPASS_LIMIT = 400,
-    DETOUR_LIMIT = 4000
+    DETOUR_LIMIT = 4000,
+    ESCAPE_DIRECTIONS = 64
 };
+
+static Searcher searcher_on(const Planner *planner, const Graph *graph)
+{
+    return (Searcher){graph, &planner->layer->terrain, &planner->scratch->flood,
+                      &planner->scratch->sight, NULL};
+}
+
+static Place place_on(const Planner *planner, const Graph *graph, Vec2 point)
+{
+    return (Place){point,
+                   graph_anchor(graph, &planner->layer->terrain, &planner->scratch->sight, point)};
+}
+
+static bool same_region(const Graph *graph, Place a, Place b)
+{
+    return a.anchor != NO_BEND && b.anchor != NO_BEND &&
+           graph->regions[a.anchor] == graph->regions[b.anchor];
+}
 
 static Place place_of_bend(const Graph *graph, uint32_t bend)
 {
@@ -59,15 +78,13 @@ static bool may_have_shortcut(const Planner *planner, Vec2 from, Vec2 to, uint32
     return false;
 }
 
-bool follow_labels(const Planner *planner, Vec2 from, Vec2 to)
+/* Fills the scratch's nodes. Fails where a change means that only a search can be trusted. */
+static bool follow_labels(const Planner *planner, Vec2 from, Vec2 to)
 {
-    const Chart *chart = planner->chart;
     Indices *bends = &planner->scratch->bends;
-    LookupTables tables = {&chart->base, &chart->horizons, &chart->hubs, &planner->layer->terrain,
-                           planner->layer->edition};
     /* The labels know only ways with a bend, and this one may have had none. */
-    if (terrain_disturbed(tables.terrain, from, to) ||
-        !lookup_path(&planner->scratch->lookup, &tables, from, to, bends))
+    if (terrain_disturbed(&planner->layer->terrain, from, to) ||
+        !lookup_path(&planner->scratch->lookup, planner->chart, planner->layer, from, to, bends))
         return false;
     for (size_t i = 1; has_changed(planner) && i < bends->count; i++)
         if (!link_holds(planner, bends->items[i - 1], bends->items[i]))
@@ -81,13 +98,6 @@ static bool extend(const Planner *planner, Indices *bends, Place to, uint32_t li
     Searcher searcher = searcher_on(planner, planner->layer->graph);
     Place from = place_of_bend(searcher.graph, bends->items[--bends->count]);
     return same_region(searcher.graph, from, to) && search_path(&searcher, from, to, limit, bends);
-}
-
-static void swap_bends(NavScratch *scratch)
-{
-    Indices spare = scratch->bends;
-    scratch->bends = scratch->mended;
-    scratch->mended = spare;
 }
 
 /* Appends a bypass from the last of the bends. Returns its length, or infinity if there is no short
@@ -130,7 +140,9 @@ static bool bypass_changes(const Planner *planner, size_t *rejoin)
             *rejoin = mended->count;
         walked += length;
     }
-    swap_bends(planner->scratch);
+    Indices spare = *bends;
+    *bends = *mended;
+    *mended = spare;
     return true;
 }
 
@@ -222,7 +234,8 @@ static bool follow_changed(const Planner *planner, Place from, Place to)
     return true;
 }
 
-bool follow_beacons(const Planner *planner, Place from, Place to)
+/* As follow_labels, within one region. Clears the scratch's `complete` if it stops short. */
+static bool follow_beacons(const Planner *planner, Place from, Place to)
 {
     const Beacons *beacons = &planner->chart->beacons;
     NavScratch *scratch = planner->scratch;
@@ -236,4 +249,85 @@ bool follow_beacons(const Planner *planner, Place from, Place to)
     uint32_t limit = planner->reach == REACH_AHEAD ? BENDS_AHEAD : NO_LIMIT;
     scratch->complete = beacons_lead(beacons, &searcher, from, to.anchor, limit, &scratch->bends);
     return !scratch->complete || extend(planner, &scratch->bends, to, NO_LIMIT);
+}
+
+/* A point deep in the wedge between a corner and a wall may see no bend. One a step out does. */
+static Place foothold(const Planner *planner, Vec2 point)
+{
+    const Terrain *terrain = &planner->layer->terrain;
+    Place place = place_on(planner, planner->layer->graph, point);
+    for (int i = 0; place.anchor == NO_BEND && i < ESCAPE_DIRECTIONS; i++) {
+        Vec2 step =
+            vec_along(point, vec_from_angle(TAU * i / ESCAPE_DIRECTIONS), terrain->body.stand);
+        if (terrain_passable(terrain, point, step))
+            place = place_on(planner, planner->layer->graph, step);
+    }
+    return place;
+}
+
+uint32_t way_region(const Planner *planner, Vec2 point)
+{
+    uint32_t anchor = foothold(planner, point).anchor;
+    return anchor == NO_BEND ? NO_BEND : planner->layer->graph->regions[anchor];
+}
+
+/* Drops each point that the way can pass by. */
+static void pull_taut(const Terrain *terrain, Points *way)
+{
+    Vec2 *points = way->items;
+    size_t kept = 1;
+    for (size_t i = 1; i < way->count; i++)
+        if (i + 1 == way->count || !terrain_passable(terrain, points[kept - 1], points[i + 1]))
+            points[kept++] = points[i];
+    way->count = kept;
+}
+
+static void add_point(Points *points, Vec2 point)
+{
+    if (vec_distance(points->items[points->count - 1], point) > 0)
+        ARRAY_PUSH(points, point);
+}
+
+static void add_bends(const Planner *planner)
+{
+    NavScratch *scratch = planner->scratch;
+    for (size_t i = 0; i < scratch->bends.count; i++)
+        add_point(&scratch->points, graph_at(planner->layer->graph, scratch->bends.items[i]));
+}
+
+static bool find_by_places(const Planner *planner, Vec2 from, Vec2 to)
+{
+    NavScratch *scratch = planner->scratch;
+    Searcher searcher = searcher_on(planner, planner->layer->graph);
+    Place start = foothold(planner, from), goal = foothold(planner, to);
+    if (!same_region(searcher.graph, start, goal))
+        return false;
+    if (planner->chart->guide != GUIDE_BEACONS || planner->reach == REACH_SHORTEST ||
+        !follow_beacons(planner, start, goal)) {
+        scratch->bends.count = 0;
+        search_path(&searcher, start, goal, NO_LIMIT, &scratch->bends);
+    }
+    add_point(&scratch->points, start.at);
+    add_bends(planner);
+    if (scratch->complete) {
+        add_point(&scratch->points, goal.at);
+        add_point(&scratch->points, to);
+    }
+    pull_taut(searcher.terrain, &scratch->points);
+    return true;
+}
+
+bool way_find(const Planner *planner, Vec2 from, Vec2 to)
+{
+    NavScratch *scratch = planner->scratch;
+    scratch->complete = true;
+    scratch->points.count = 0;
+    ARRAY_PUSH(&scratch->points, from);
+    if (!terrain_passable(&planner->layer->terrain, from, to)) {
+        if (planner->chart->guide != GUIDE_LABELS || !follow_labels(planner, from, to))
+            return find_by_places(planner, from, to);
+        add_bends(planner);
+    }
+    ARRAY_PUSH(&scratch->points, to);
+    return true;
 }
