@@ -15,15 +15,17 @@
 #define HALO_METRES 10.0f /* hybrid.sight */
 
 /* What a neighbour reads of an agent, and all that there is of it but its route and goals. */
-#define HALO_BYTES  (sizeof(Body) + sizeof(Vec2))
-#define AGENT_BYTES (HALO_BYTES + sizeof(Vec2) + sizeof(SteeredAgent) + hybrid_module.mind_size)
+#define HALO_BYTES (sizeof(AgentSnapshot) + sizeof(Vec2))
+#define AGENT_BYTES                                                                                \
+    (HALO_BYTES + sizeof(Vec2) + sizeof(PublicState) + sizeof(SteeredAgent) + sizeof(PathState) +  \
+     sizeof(ColdState) + hybrid_module.state_size)
 
 typedef struct Seam {
     double halo, crossings; /* a frame: on one side, and in one direction */
     double step_seconds;    /* of CPU, for an agent */
 } Seam;
 
-static Seam survey(const Scenario *scenario, int frames)
+static Seam measure_seam(const Scenario *scenario, int frames)
 {
     WorldDef def = world_def_default();
     def.scenario = scenario;
@@ -118,7 +120,7 @@ static Figure time_exchange(size_t size)
 static void report(const char *name, int frames)
 {
     Scenario scenario = bench_load_scenario(name, 1);
-    Seam seam = survey(&scenario, frames);
+    Seam seam = measure_seam(&scenario, frames);
     size_t size = (size_t)(seam.halo * HALO_BYTES + seam.crossings * (double)AGENT_BYTES) + 1;
     Figure exchange = time_exchange(size);
     printf("%-16s %7.0f %7.0f %10.1f %8.1f %12.2f  %s\n", name,

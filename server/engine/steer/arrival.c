@@ -1,57 +1,56 @@
-#include "steer/arrival.h"
+/* Decides when an agent has reached its target, or has come as near as it can. */
+#include "steer/stages.h"
 
 #define END_OF_PATH    0.1f /* m */
 #define SETTLE_GAIN    0.1f /* m nearer that count as getting somewhere */
 #define SETTLE_SECONDS 2.5f
 
 /* Whether it stands by an agent that has stopped for good on its goal, or nearer to it. */
-static bool has_joined_gathering(const Situation *situation, float distance)
+static bool has_joined_gathering(const AgentView *view, float distance)
 {
-    const Crowd *crowd = situation->scene->crowd;
-    const MoveTarget *target = &situation->walker->target;
-    for (int i = 0; i < situation->nearby.agents; i++) {
-        uint32_t slot = situation->nearby.slot[i];
-        const Body *other = &crowd->body[slot];
-        if (!other->stance.stopped)
+    const MoveTarget *target = &view->agent->target;
+    for (int i = 0; i < view->nearby.agents; i++) {
+        const AgentSnapshot *other = view_neighbour(view, i);
+        if (!other->public_state.stopped)
             continue;
-        float its_distance = errand_distance(target, other->position);
-        if (other->stance.firm && its_distance < other->radius + situation->radius)
+        float their_distance = target_distance(target, other->position);
+        if (other->public_state.firm && their_distance < other->radius + view->radius)
             return true;
-        if (target->gathers && its_distance < distance &&
-            errands_share_area(target, &crowd->walker[slot].target))
+        if (target->gathers && their_distance < distance &&
+            targets_share_area(target, &view->context->agents[view->nearby.slot[i]].target))
             return true;
     }
     return false;
 }
 
-uint8_t arrival_check(const Situation *situation, Vec2 position)
+uint8_t arrival_check(const AgentView *view, Crowd *crowd, Vec2 position)
 {
-    SteeredAgent *walker = situation->walker;
-    const Way *way = &walker->way;
-    if (walker->target.reach < 0)
+    const SteeredAgent *agent = view->agent;
+    const PathState *path = &crowd->path[view->slot];
+    if (agent->target.reach < 0)
         return 0;
-    float distance = errand_distance(&walker->target, position);
-    if (distance <= walker->target.reach)
+    float distance = target_distance(&agent->target, position);
+    if (distance <= agent->target.reach)
         return NOTICE_ARRIVED;
 
-    bool falls_short = way->corridor.complete && !way->corridor.reaches && !way->corridor.waits;
-    if (falls_short && corridor_on_last_leg(&way->corridor) &&
-        vec_distance(way->target, position) < END_OF_PATH)
+    bool falls_short = path->corridor.complete && !path->corridor.reaches && !path->corridor.waits;
+    if (falls_short && view->on_last_leg && vec_distance(path->target, position) < END_OF_PATH)
         return NOTICE_STRANDED;
 
-    if (!situation->among_stopped)
+    if (!view->context->any_stopped)
         return 0;
-    if (distance < walker->best_distance - SETTLE_GAIN) {
-        walker->best_distance = distance;
-        walker->settle_seconds = 0;
+    ColdState *cold = &crowd->cold[view->slot];
+    if (distance < cold->best_distance - SETTLE_GAIN) {
+        cold->best_distance = distance;
+        cold->settle_seconds = 0;
     }
-    if (!corridor_on_last_leg(&way->corridor) || !has_joined_gathering(situation, distance))
+    if (!view->on_last_leg || !has_joined_gathering(view, distance))
         return 0;
 
     /* One that is walking round the rim, looking for a nearer place, is given longer. */
-    bool walking = vec_length_squared(situation->velocity) > squaref(0.3f * walker->target.speed);
-    walker->settle_seconds += situation->scene->frame_seconds * (walking ? 0.5f : 1);
-    if (walker->settle_seconds > SETTLE_SECONDS)
+    bool walking = vec_length_squared(view->velocity) > squaref(0.3f * agent->target.speed);
+    cold->settle_seconds += view->context->frame_seconds * (walking ? 0.5f : 1);
+    if (cold->settle_seconds > SETTLE_SECONDS)
         return falls_short ? NOTICE_STRANDED : NOTICE_ARRIVED;
     return 0;
 }

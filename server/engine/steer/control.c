@@ -1,34 +1,35 @@
 #include "steer/control.h"
 
-static void declare_state(SteeredAgent *walker)
+static void declare_state(Crowd *crowd, uint32_t slot)
 {
-    PublicState *stance = &walker->stance;
-    stance->priority = walker->params.priority;
-    stance->stopped = walker->target.speed == 0;
-    stance->firm = keeps_its_line(walker) || (walker->params.holds && stance->stopped);
+    const SteeredAgent *agent = &crowd->agent[slot];
+    PublicState *own = &crowd->public_state[slot];
+    own->priority = agent->params.priority;
+    own->stopped = agent->target.speed == 0;
+    own->firm = ignores_others(agent) || (agent->params.holds && own->stopped);
 }
 
 void steering_send(Crowd *crowd, uint32_t slot, const MoveTarget *target)
 {
-    SteeredAgent *walker = &crowd->walker[slot];
-    if (walker->target.speed == 0)
-        walker->patience = (Patience){.pace = 1};
-    walker->target = *target;
+    SteeredAgent *agent = &crowd->agent[slot];
+    if (agent->target.speed == 0)
+        agent->progress = (Progress){.pace = 1};
+    agent->target = *target;
     crowd->highest_speed = maxf(crowd->highest_speed, target->speed);
-    walker->way.detour_until = 0;
-    walker->best_distance = INFINITY;
-    walker->stance.horizon = INFINITY;
-    if (target->speed == 0 || target_is_driven(&walker->target))
-        walker->turn.state = TURN_NONE;
-    corridor_forget(&walker->way.corridor);
-    declare_state(walker);
-    crowd->roused[slot] = true;
+    crowd->cold[slot].detour_until = 0;
+    crowd->cold[slot].best_distance = INFINITY;
+    crowd->public_state[slot].horizon = INFINITY;
+    if (target->speed == 0 || target_is_driven(&agent->target))
+        agent->passage = PASSAGE_NONE;
+    corridor_forget(&crowd->path[slot].corridor);
+    declare_state(crowd, slot);
+    crowd->woken[slot] = true;
 }
 
 void steering_set_params(Crowd *crowd, uint32_t slot, AgentParams params)
 {
-    crowd->walker[slot].params = params;
-    declare_state(&crowd->walker[slot]);
+    crowd->agent[slot].params = params;
+    declare_state(crowd, slot);
 }
 
 void steering_insert(Crowd *crowd, uint32_t id, const Handover *handover, Random random)
@@ -37,21 +38,20 @@ void steering_insert(Crowd *crowd, uint32_t id, const Handover *handover, Random
     crowd->heading[slot] = handover->heading;
     crowd->velocity[slot] = handover->velocity;
     crowd->desire[slot] = vec_scale(handover->heading, handover->target.speed);
-    SteeredAgent *walker = &crowd->walker[slot];
-    walker->random = random;
-    walker->params = handover->params;
+    crowd->cold[slot].random = random;
+    crowd->agent[slot].params = handover->params;
     steering_send(crowd, slot, &handover->target);
-    walker->way.corridor = handover->corridor;
+    crowd->path[slot].corridor = handover->corridor;
     if (handover->corridor.count > 0)
-        walker->way.target = corridor_next_point(&handover->corridor);
+        crowd->path[slot].target = corridor_next_point(&handover->corridor);
 }
 
 Handover steering_remove(Crowd *crowd, uint32_t slot)
 {
-    SteeredAgent *walker = &crowd->walker[slot];
+    SteeredAgent *agent = &crowd->agent[slot];
     Handover handover = {crowd->position[slot], crowd->velocity[slot], crowd->heading[slot],
-                         walker->params,        walker->target,        walker->way.corridor};
-    walker->way.corridor = (PathCorridor){0};
+                         agent->params,         agent->target,         crowd->path[slot].corridor};
+    crowd->path[slot].corridor = (PathCorridor){0};
     crowd_remove(crowd, slot);
     return handover;
 }
@@ -59,12 +59,10 @@ Handover steering_remove(Crowd *crowd, uint32_t slot)
 void steering_copy_agent(const Crowd *from, uint32_t slot, Crowd *to)
 {
     uint32_t copy = crowd_add(to, from->id[slot], from->position[slot], from->radius[slot]);
-    to->velocity[copy] = from->velocity[slot];
-    to->heading[copy] = from->heading[slot];
-    to->desire[copy] = from->desire[slot];
-    to->walker[copy] = from->walker[slot];
-    corridor_unshare(&to->walker[copy].way.corridor);
-    memcpy(crowd_mind(to, copy), crowd_mind(from, slot), from->mind_size);
+    for (int i = 0; i < from->column_count; i++)
+        memcpy(crowd_item(&to->columns[i], copy), crowd_item(&from->columns[i], slot),
+               from->columns[i].size);
+    corridor_unshare(&to->path[copy].corridor);
     to->largest_radius = from->largest_radius;
     to->highest_speed = from->highest_speed;
 }
@@ -72,8 +70,8 @@ void steering_copy_agent(const Crowd *from, uint32_t slot, Crowd *to)
 void steering_teleport(Crowd *crowd, uint32_t slot, Vec2 position)
 {
     crowd->position[slot] = position;
-    crowd->walker[slot].wall_gap = 0;
-    corridor_forget(&crowd->walker[slot].way.corridor);
+    crowd->agent[slot].wall_gap = 0;
+    corridor_forget(&crowd->path[slot].corridor);
 }
 
 void steering_note_walls(Crowd *crowd, Box bounds)
@@ -81,15 +79,15 @@ void steering_note_walls(Crowd *crowd, Box bounds)
     for (uint32_t slot = 0; slot < crowd->count; slot++) {
         float gap = vec_distance(box_nearest(bounds, crowd->position[slot]), crowd->position[slot]);
         /* The walls of a disc stand a little outside it, hence the half. */
-        crowd->walker[slot].wall_gap =
-            minf(crowd->walker[slot].wall_gap, maxf(gap / 2 - crowd->radius[slot], 0));
+        crowd->agent[slot].wall_gap =
+            minf(crowd->agent[slot].wall_gap, maxf(gap / 2 - crowd->radius[slot], 0));
     }
 }
 
 void steering_reroute(Crowd *crowd, const Ground *ground)
 {
     for (uint32_t slot = 0; slot < crowd->count; slot++) {
-        PathCorridor *corridor = &crowd->walker[slot].way.corridor;
+        PathCorridor *corridor = &crowd->path[slot].corridor;
         if (corridor_is_touched(corridor, ground, crowd->position[slot], crowd->radius[slot]))
             corridor_forget(corridor);
     }

@@ -1,7 +1,7 @@
 /* The steered agents: one array for each field, indexed by slot.
  *
- * Slots are kept in spatial order and so change; ids do not. During a step an agent writes only
- * its own slot and reads others only through `body`, the copy of the last frame. */
+ * Slots are kept in spatial order and so change; ids do not. During a step an agent writes only its
+ * own slot, and reads the others' snapshots of the last frame. */
 #pragma once
 
 #include <stdatomic.h>
@@ -13,111 +13,115 @@
 
 #define SLOT_NONE UINT32_MAX
 
-/* An agent's id in three bytes, for a mind that holds many. */
+/* An agent's id in three bytes, for a module state that holds many. */
 typedef struct __attribute__((packed)) ShortId {
     uint32_t id : 24;
 } ShortId;
 
 #define CROWD_ID_LIMIT (1u << 24)
 
-/* Who goes first; see right_of_way.h. Its alignment leaves no gaps in what holds it. */
-typedef uint64_t Rank __attribute__((aligned(4)));
+/* Who goes first; see right_of_way.c. The alignment leaves no gaps in a struct that holds one. */
+typedef uint64_t RightOfWayRank __attribute__((aligned(4)));
 
 /* What an agent lets its neighbours know. */
 typedef struct PublicState {
-    Vec2 intent; /* the velocity that it means to keep */
-    Vec2 aim;    /* unit: the way its route leads */
-    Vec2 wish;   /* unit: the way it is trying to move, which differs while it gives way */
-    Vec2 onward; /* unit: the way its route goes on past its target; zero if it ends there */
-    Rank rank;
+    Vec2 declared; /* the velocity that others should reckon with */
+    Vec2 aim;      /* unit: the way its route leads */
+    Vec2 push;     /* unit: the way it is trying to move, which differs while it gives way */
+    Vec2 onward;   /* unit: the way its route goes on past its target; zero if it ends there */
+    RightOfWayRank rank;
     float to_target; /* m to its target and round the corner there */
-    float horizon;   /* s for which `intent` says anything: until it leaves, or for ever */
+    float horizon;   /* s for which `declared` holds: until it leaves, or for ever */
     int8_t priority;
-    bool stopped : 1;  /* it has nowhere to go */
-    bool firm : 1;     /* it never gives way */
-    bool pressing : 1; /* it asks those in the way of its wish to move */
-    bool yielding : 1;
+    bool stopped : 1;   /* it has nowhere to go */
+    bool firm : 1;      /* it never gives way */
+    bool pressing : 1;  /* it asks those in the way of its push to move */
+    bool yielding : 1;  /* it is giving way */
     bool following : 1; /* close behind one who goes its way */
     bool admitted : 1;  /* to a narrow passage */
     bool queuing : 1;   /* for its turn at a narrow passage */
 } PublicState;
 
-typedef struct Body {
+/* An agent in the last frame, as its neighbours read it. */
+typedef struct AgentSnapshot {
     Vec2 position, velocity;
     float radius;
     uint32_t id;
-    PublicState stance;
-} Body;
+    PublicState public_state;
+} AgentSnapshot;
 
-/* The wait for right of way; see right_of_way.h. */
-typedef struct Patience {
+/* How well an agent is getting on, which decides when it claims right of way; see progress.c. */
+typedef struct Progress {
     float pace;          /* recent progress, as a share of the desired speed */
-    float clear_seconds; /* since anyone last opposed it */
-    float delay_seconds; /* spent standing or creeping; soon forgotten once it walks */
+    float clear_seconds; /* since anyone last opposed the agent */
+    float delay_seconds; /* spent standing or creeping; soon forgotten once the agent walks */
     float stuck_seconds;
     float retreat_seconds; /* left of stepping back, to loosen a wedge */
-    uint32_t ticket;       /* the frame in which it was first held up; 0 if it is not */
-} Patience;
+    uint32_t ticket;       /* the frame in which the agent was first held up; 0 if it is not */
+} Progress;
 
-/* The turn at a narrow passage; see passages.h. */
-typedef enum TurnState {
-    TURN_NONE,
-    TURN_WAITING,
-    TURN_ADMITTED
-} TurnState;
+typedef enum PassageState {
+    PASSAGE_NONE,
+    PASSAGE_WAITING,
+    PASSAGE_ADMITTED
+} PassageState;
 
-typedef struct Turn {
-    NeckCrossing mouth; /* the next neck, or the one that it has just left */
-    uint32_t look_frame;
-    TurnState state;
-} Turn;
-
-/* How a steered agent keeps to its route; see wayfinding.h. */
-typedef struct Way {
-    Vec2 target;    /* what it heads for: the next point, moved off its corner */
-    Vec2 outward;   /* unit, from that corner; zero at the end of the path */
-    float rounding; /* m of short legs that follow, round the same corner */
-    float offset;   /* m that the target is moved by */
-    float lane; /* m from the corner at which it goes round, positive leftwards; 0 on the inside */
-    Vec2 corner;
-    Vec2 via;              /* of a detour round a jam, */
-    uint32_t detour_until; /* a frame; 0 if it is on none */
-    uint32_t look_frame;
-    PathCorridor corridor; /* last, for crowd_serialize */
-} Way;
-
+/* What every frame touches, besides the path and the public state. */
 typedef struct SteeredAgent {
     MoveTarget target;
     AgentParams params;
-    PublicState stance;
-    Patience patience;
-    Turn turn;
-    float wall_gap;       /* m; no wall is nearer to its rim */
-    float best_distance;  /* the nearest that it has come to a gathering, */
-    float settle_seconds; /* and how long ago */
-    Random random;
-    Way way; /* last, for crowd_serialize */
+    Progress progress;
+    float wall_gap;         /* m; no wall is nearer to the agent's rim */
+    PassageState passage;   /* see passages.h */
+    uint32_t passage_frame; /* when the agent next looks for a narrow passage */
 } SteeredAgent;
 
+/* How an agent keeps to its route; see wayfinding.c. */
+typedef struct PathState {
+    Vec2 target;    /* what the agent heads for: the next point, moved off its corner */
+    Vec2 outward;   /* unit, from that corner; zero at the end of the path */
+    float rounding; /* m of short legs that follow, round the same corner */
+    float offset;   /* m that the target is moved by */
+    float lane; /* m from the corner at which to go round, positive leftwards; 0 on the inside */
+    Vec2 corner;
+    uint32_t look_frame;   /* when the agent next looks along the route */
+    PathCorridor corridor; /* last, for crowd_serialize */
+} PathState;
+
+/* What most frames leave alone, kept apart so that it stays out of the cache. */
+typedef struct ColdState {
+    Random random;
+    NeckCrossing mouth;    /* the next narrow neck, or the one just left */
+    Vec2 detour_via;       /* the place by which the agent goes round a jam */
+    uint32_t detour_until; /* a frame; 0 if the agent is on no detour */
+    float best_distance;   /* m: the nearest that the agent has come to a gathering, */
+    float settle_seconds;  /* and how long ago */
+} ColdState;
+
 /* Such an agent avoids no one, and the others make way. */
-static inline bool keeps_its_line(const SteeredAgent *walker)
+static inline bool ignores_others(const SteeredAgent *agent)
 {
-    return walker->params.scripted || target_is_driven(&walker->target);
+    return agent->params.scripted || target_is_driven(&agent->target);
+}
+
+static inline bool needs_module(const SteeredAgent *agent, const PublicState *public_state)
+{
+    return !ignores_others(agent) && (!public_state->stopped || public_state->yielding);
 }
 
 /* What a step found out about an agent, as bits. */
 typedef enum Notice {
     NOTICE_MOVED = 1,    /* it was awake */
     NOTICE_CLOSE = 2,    /* it was near enough to something to be touching it now */
-    NOTICE_ARRIVED = 4,  /* its errand is done */
+    NOTICE_ARRIVED = 4,  /* it has reached its target */
     NOTICE_STRANDED = 8, /* it is as near to an unreachable place as it can get */
 } Notice;
 
 /* One per-slot array. The table of them lets slots be added, moved and sorted in one place. */
-typedef struct Column {
+typedef struct CrowdColumn {
     void **items;
     size_t size;
-} Column;
+} CrowdColumn;
 
 enum {
     CROWD_COLUMN_LIMIT = 12
@@ -127,20 +131,23 @@ typedef struct Crowd {
     uint32_t count, capacity;
     uint32_t *id;
     Vec2 *position, *velocity, *heading;
-    Vec2 *desire; /* the velocity that it would have alone; this is what the grid carries */
+    Vec2 *desire; /* the velocity that the agent would have alone; the grid carries this */
     float *radius;
-    SteeredAgent *walker;
-    unsigned char *minds; /* each module's memory, mind_size bytes an agent */
-    size_t mind_size;
-    atomic_bool *roused; /* a stopped agent sleeps unless a passer-by sets this */
+    PublicState *public_state;
+    SteeredAgent *agent;
+    PathState *path;
+    ColdState *cold;
+    unsigned char *module_states;
+    size_t mind_size;   /* of one agent's module state */
+    atomic_bool *woken; /* a stopped agent sleeps unless a passer-by sets this */
 
-    Body *body;      /* filled at the start of a step */
-    uint8_t *notice; /* filled by a step */
+    AgentSnapshot *snapshots; /* filled at the start of a step */
+    uint8_t *notice;          /* filled by a step */
 
     ARRAY(uint32_t) slot_of;             /* by id */
     float largest_radius, highest_speed; /* or more */
     double radius_sum;
-    Column columns[CROWD_COLUMN_LIMIT];
+    CrowdColumn columns[CROWD_COLUMN_LIMIT];
     int column_count;
 } Crowd;
 
@@ -148,7 +155,7 @@ typedef struct Crowd {
 void crowd_init(Crowd *crowd, size_t mind_size);
 void crowd_free(Crowd *crowd);
 
-/* Makes room for so many in all. Adding them one by one would leave holes in the heap. */
+/* Makes room for `count` agents in all. Adding them one by one would leave holes in the heap. */
 void crowd_reserve(Crowd *crowd, uint32_t count);
 
 /* Returns the new slot, whose other fields are zero. */
@@ -162,7 +169,7 @@ void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs);
 
 size_t crowd_bytes(const Crowd *crowd);
 
-/* Saves every column, or restores them into an empty crowd that has the same ones. */
+/* Saves every column, or restores the columns into an empty crowd. */
 void crowd_serialize(Crowd *crowd, Serializer *serializer);
 
 /* What a grid of the crowd is built from. */
@@ -186,25 +193,21 @@ static inline uint32_t crowd_slot(const Crowd *crowd, uint32_t id)
 /* Where the agent was before the last step. */
 static inline const Vec2 *crowd_previous_position(const Crowd *crowd, uint32_t slot)
 {
-    return &crowd->body[slot].position;
+    return &crowd->snapshots[slot].position;
 }
 
 /* False if the agent is sure to be clear of every wall. */
 static inline bool crowd_may_touch_wall(const Crowd *crowd, uint32_t slot)
 {
-    return crowd->walker[slot].wall_gap < 0;
+    return crowd->agent[slot].wall_gap < 0;
 }
 
-static inline void *crowd_mind(const Crowd *crowd, uint32_t slot)
+static inline void *crowd_module_state(const Crowd *crowd, uint32_t slot)
 {
-    return crowd->minds + slot * crowd->mind_size;
+    return crowd->module_states + slot * crowd->mind_size;
 }
 
-/* In a large crowd an agent's own data has left the cache since the last frame. */
-PREFETCHER void crowd_prefetch(const Crowd *crowd, uint32_t slot)
+static inline void *crowd_item(const CrowdColumn *column, uint32_t slot)
 {
-    if (slot >= crowd->count)
-        return;
-    memory_prefetch(&crowd->walker[slot], sizeof(SteeredAgent));
-    memory_prefetch(crowd_mind(crowd, slot), crowd->mind_size);
+    return (char *)*column->items + slot * column->size;
 }

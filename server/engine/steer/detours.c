@@ -1,4 +1,10 @@
-#include "steer/detours.h"
+/* Takes an agent round a jam, where there is another way.
+ *
+ * Shortest paths ignore the crowd, so among many narrow gaps everyone would go on feeding the first
+ * gap that clogs. A delayed agent tries places off to either side, and goes by one if neither the
+ * way there nor the way on is crowded. At the only door there is no such place, and it stays in
+ * line. */
+#include "steer/path.h"
 
 #define DELAY_SECONDS 4.0f /* before it looks for another way */
 #define TRY_SECONDS   0.5f /* between places tried */
@@ -18,10 +24,10 @@ enum {
     TRAIL_SPOTS = 24
 };
 
-static bool is_crowded(const Situation *situation, Vec2 spot)
+static bool is_crowded(const AgentView *view, Vec2 spot)
 {
-    const Grid *grid = situation->scene->grid;
-    float span = CROWD_SPAN * situation->radius;
+    const Grid *grid = view->context->grid;
+    float span = CROWD_SPAN * view->radius;
     int count = 0;
     for (GridScan scan = grid_scan(grid, spot, span); grid_next(grid, &scan);)
         for (uint32_t i = scan.begin; i < scan.end; i++)
@@ -35,10 +41,10 @@ typedef struct Trail {
     int count;
 } Trail;
 
-static Trail trail_of(const Situation *situation, Vec2 from, const Route *route, int next)
+static Trail trail_of(const AgentView *view, Vec2 from, const Route *route, int next)
 {
     Trail trail = {.count = 0};
-    float span = CROWD_SPAN * situation->radius, along = span;
+    float span = CROWD_SPAN * view->radius, along = span;
     for (int i = next; i < route->count; from = route->points[i++]) {
         float leg = vec_distance(from, route->points[i]);
         while (along < leg && trail.count < TRAIL_SPOTS) {
@@ -51,11 +57,11 @@ static Trail trail_of(const Situation *situation, Vec2 from, const Route *route,
 }
 
 /* The last of the crowded spots that come first along a trail, or -1. */
-static int far_side_of_crowd(const Situation *situation, const Trail *trail)
+static int far_side_of_crowd(const AgentView *view, const Trail *trail)
 {
     int last = -1;
     for (int i = 0; i < trail->count; i++) {
-        if (is_crowded(situation, trail->spots[i]))
+        if (is_crowded(view, trail->spots[i]))
             last = i;
         else if (last >= 0)
             break;
@@ -64,72 +70,72 @@ static int far_side_of_crowd(const Situation *situation, const Trail *trail)
 }
 
 /* A route that comes by the head of the jam would only join it, however clear it looks now. */
-static bool passes_by(const Situation *situation, const Trail *trail, Vec2 jam)
+static bool passes_by(const AgentView *view, const Trail *trail, Vec2 jam)
 {
     for (int i = 0; i < trail->count; i++)
-        if (vec_distance(trail->spots[i], jam) < JAM_BERTH * situation->radius)
+        if (vec_distance(trail->spots[i], jam) < JAM_BERTH * view->radius)
             return true;
     return false;
 }
 
-static bool leads_round(const Situation *situation, NavScratch *scratch, const Way *way, Vec2 place)
+static bool leads_round(const AgentView *view, NavScratch *scratch, const PathState *path,
+                        Vec2 place)
 {
-    const StepContext *scene = situation->scene;
-    float radius = situation->radius;
-    if (!box_contains(box_grow((Box){0}, COORDINATE_LIMIT), place) ||
-        is_crowded(situation, place) ||
-        is_crowded(situation, vec_lerp(situation->position, place, 0.5f)) ||
-        ground_is_solid(scene->ground, place))
+    const FrameContext *context = view->context;
+    float radius = view->radius;
+    if (!box_contains(box_grow((Box){0}, COORDINATE_LIMIT), place) || is_crowded(view, place) ||
+        is_crowded(view, vec_lerp(view->position, place, 0.5f)) ||
+        ground_is_solid(context->ground, place))
         return false;
-    Route route = corridor_route(&way->corridor);
-    Trail ahead = trail_of(situation, situation->position, &route, way->corridor.next);
-    int head = far_side_of_crowd(situation, &ahead);
-    if (head < 0 || !is_crowded(situation, ahead.spots[0]))
+    Route route = corridor_route(&path->corridor);
+    Trail ahead = trail_of(view, view->position, &route, path->corridor.next);
+    int head = far_side_of_crowd(view, &ahead);
+    if (head < 0 || !is_crowded(view, ahead.spots[0]))
         return false; /* no crowd, or not the one that delays it */
 
-    ground_route(scene->ground, scratch, &(RouteRequest){situation->position, place, radius},
-                 &route);
-    Trail there = trail_of(situation, situation->position, &route, 0);
-    if (!route.complete || !route.reaches || far_side_of_crowd(situation, &there) > 0 ||
-        passes_by(situation, &there, ahead.spots[head]) ||
-        (float)there.count * CROWD_SPAN * radius >
-            ROUNDABOUT * vec_distance(situation->position, place))
+    ground_route(context->ground, scratch, &(RouteRequest){view->position, place, radius}, &route);
+    Trail there = trail_of(view, view->position, &route, 0);
+    if (!route.complete || !route.reaches || far_side_of_crowd(view, &there) > 0 ||
+        passes_by(view, &there, ahead.spots[head]) ||
+        (float)there.count * CROWD_SPAN * radius > ROUNDABOUT * vec_distance(view->position, place))
         return false;
 
-    Vec2 goal = box_nearest(situation->walker->target.area, place);
-    ground_route(scene->ground, scratch, &(RouteRequest){place, goal, radius}, &route);
-    Trail onward = trail_of(situation, place, &route, 0);
-    return route.reaches && far_side_of_crowd(situation, &onward) < 0 &&
-           !passes_by(situation, &onward, ahead.spots[head]) &&
+    Vec2 goal = box_nearest(view->agent->target.area, place);
+    ground_route(context->ground, scratch, &(RouteRequest){place, goal, radius}, &route);
+    Trail onward = trail_of(view, place, &route, 0);
+    return route.reaches && far_side_of_crowd(view, &onward) < 0 &&
+           !passes_by(view, &onward, ahead.spots[head]) &&
            vec_distance(goal, ahead.spots[head]) > NEAREST * radius;
 }
 
-bool detour_review(const Situation *situation, NavScratch *scratch, Way *way)
+bool detour_review(const AgentView *view, Crowd *crowd, NavScratch *scratch)
 {
-    const StepContext *scene = situation->scene;
-    SteeredAgent *walker = situation->walker;
-    if (way->detour_until) {
-        if (scene->frame < way->detour_until &&
-            vec_distance(way->via, situation->position) > THERE * situation->radius)
+    const FrameContext *context = view->context;
+    SteeredAgent *agent = &crowd->agent[view->slot];
+    ColdState *cold = &crowd->cold[view->slot];
+    const PathState *path = &crowd->path[view->slot];
+    if (cold->detour_until) {
+        if (context->frame < cold->detour_until &&
+            vec_distance(cold->detour_via, view->position) > THERE * view->radius)
             return false;
-        way->detour_until = 0;
+        cold->detour_until = 0;
         return true;
     }
-    if (walker->patience.delay_seconds < DELAY_SECONDS || way->corridor.count == 0)
+    if (agent->progress.delay_seconds < DELAY_SECONDS || path->corridor.count == 0)
         return false;
-    walker->patience.delay_seconds = DELAY_SECONDS - TRY_SECONDS;
+    agent->progress.delay_seconds = DELAY_SECONDS - TRY_SECONDS;
 
     /* From half ahead to half behind, on either side. */
-    Vec2 turn = {random_between(&walker->random, -1, 1), 0};
-    turn.y = random_below(&walker->random, 2) ? 1 : -1;
-    float distance = random_between(&walker->random, NEAREST, FURTHEST) * situation->radius;
-    Vec2 place = vec_along(situation->position,
-                           vec_rotate(walker->stance.aim, vec_unit_or(turn, turn)), distance);
-    if (!leads_round(situation, scratch, way, place))
+    Vec2 turn = {random_between(&cold->random, -1, 1), 0};
+    turn.y = random_below(&cold->random, 2) ? 1 : -1;
+    float distance = random_between(&cold->random, NEAREST, FURTHEST) * view->radius;
+    Vec2 place = vec_along(view->position,
+                           vec_rotate(view->public_state->aim, vec_unit_or(turn, turn)), distance);
+    if (!leads_round(view, scratch, path, place))
         return false;
-    way->via = place;
-    way->detour_until =
-        scene->frame + scene_frames(scene, GIVE_UP * distance / walker->target.speed);
-    walker->patience.delay_seconds = 0;
+    cold->detour_via = place;
+    cold->detour_until =
+        context->frame + context_frames(context, GIVE_UP * distance / agent->target.speed);
+    agent->progress.delay_seconds = 0;
     return true;
 }

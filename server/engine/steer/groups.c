@@ -24,7 +24,7 @@ void groups_index(Groups *groups)
 
 static bool stands(const Crowd *crowd, uint32_t slot)
 {
-    return vec_length_squared(crowd->desire[slot]) == 0 && crowd->walker[slot].stance.stopped;
+    return vec_length_squared(crowd->desire[slot]) == 0 && crowd->public_state[slot].stopped;
 }
 
 /* From the first member on, all who stand too close together for one like them to pass between. */

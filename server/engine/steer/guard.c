@@ -1,4 +1,9 @@
-#include "steer/guard.h"
+/* The last word on every move, whatever module chose it.
+ *
+ * An agent may use half of the gap to each neighbour (its buffered Voronoi cell) and the whole gap
+ * to each wall. Since all keep to that, nothing can come to overlap, and what starts overlapped can
+ * only separate. */
+#include "steer/stages.h"
 
 /* Rounding may eat into the skin, and never leads to more than 0.4 mm of overlap. */
 static const Allowance aimed = {.agent_share = 0.5f, .wall_share = 1, .skin = GUARD_SKIN};

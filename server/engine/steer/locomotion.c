@@ -6,13 +6,8 @@
 /* So that a slow or stopped agent can still get out of the way (m/s). */
 #define TOP_SPEED_MIN 1.0f
 
-const Parameter locomotion_parameters[] = {
-    PARAMETER(LocomotionParameters, hurry, 1.7f, 1, 3),
-    PARAMETER(LocomotionParameters, acceleration, 14, 1, 100),
-    PARAMETER(LocomotionParameters, turning, 7, 0.5f, 30),
-    PARAMETER(LocomotionParameters, sidestep, 1, 0.2f, 20),
-    {0},
-};
+#define ROW(...) PARAMETER_ROW(LocomotionParameters, __VA_ARGS__)
+const Parameter locomotion_parameters[] = {LOCOMOTION_PARAMETERS(ROW){0}};
 
 Locomotion locomotion_make(const LocomotionParameters *limits, float frame_seconds)
 {
@@ -35,29 +30,29 @@ static Vec2 turn_towards(Vec2 heading, Vec2 direction, Vec2 step)
     return vec_unit_or(vec_rotate(heading, step), direction);
 }
 
-/* Only acceleration limits a player's input, so that a client can predict the move. */
-static Motion follow_input(const Locomotion *locomotion, const Situation *situation)
+/* What a body that faces `heading` can do of a command's velocity. */
+static Vec2 limit_by_gait(const Locomotion *locomotion, const SteerCommand *command, Vec2 heading,
+                          float top_speed)
 {
-    Vec2 wanted = vec_scale(situation->aim, situation->speed);
-    Vec2 change = vec_limit(vec_sub(wanted, situation->velocity), locomotion->velocity_step);
-    return (Motion){vec_add(situation->velocity, change),
-                    turn_towards(situation->heading, situation->aim, locomotion->turn_step)};
-}
-
-Motion locomotion_follow(const Locomotion *locomotion, const Situation *situation,
-                         const SteerCommand *command)
-{
-    if (target_is_driven(&situation->walker->target))
-        return follow_input(locomotion, situation);
-    Vec2 heading = turn_towards(situation->heading, command->direction, locomotion->turn_step);
-    Vec2 wanted = vec_rotate(vec(command->speed, command->sidestep), command->direction);
-    wanted = vec_limit(wanted, situation->top_speed);
+    /* Into the facing's frame and back, which rounds; the pinned checksums hold that rounding. */
+    Vec2 wanted = vec_rotate(vec_seen_along(command->facing, command->velocity), command->facing);
+    wanted = vec_limit(wanted, top_speed);
 
     /* Slowing the whole move, not just its sideways part, keeps it on the line that was chosen. */
     Vec2 awkward = vec(minf(vec_dot(heading, wanted), 0), vec_cross(heading, wanted));
     if (vec_length_squared(awkward) > squaref(locomotion->limits.sidestep))
         wanted = vec_scale(wanted, locomotion->limits.sidestep / vec_length(awkward));
+    return wanted;
+}
 
-    Vec2 change = vec_limit(vec_sub(wanted, situation->velocity), locomotion->velocity_step);
-    return (Motion){vec_add(situation->velocity, change), heading};
+Movement locomotion_follow(const Locomotion *locomotion, const AgentView *view,
+                           const SteerCommand *command)
+{
+    /* Only acceleration limits a player's input, so that a client can predict the move. */
+    Vec2 heading = turn_towards(view->heading, command->facing, locomotion->turn_step);
+    Vec2 wanted = target_is_driven(&view->agent->target)
+                      ? command->velocity
+                      : limit_by_gait(locomotion, command, heading, view->top_speed);
+    Vec2 change = vec_limit(vec_sub(wanted, view->velocity), locomotion->velocity_step);
+    return (Movement){vec_add(view->velocity, change), heading};
 }

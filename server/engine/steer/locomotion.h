@@ -1,13 +1,16 @@
 /* Turns a command into motion that a body is capable of. */
 #pragma once
 
-#include "steer/module.h"
+#include "steer/tail.h"
+
+#define LOCOMOTION_PARAMETERS(X)                                                                   \
+    X(hurry, "of its speed", 1.7f, 1, 3) /* the top speed */                                       \
+    X(acceleration, "m/s^2", 14, 1, 100) /* in any direction */                                    \
+    X(turning, "rad/s", 7, 0.5f, 30)                                                               \
+    X(sidestep, "m/s", 1, 0.2f, 20) /* sideways or backwards */
 
 typedef struct LocomotionParameters {
-    float hurry;        /* top speed, as a multiple of the desired one */
-    float acceleration; /* m/s^2, in any direction */
-    float turning;      /* rad/s */
-    float sidestep;     /* m/s, sideways or backwards */
+    LOCOMOTION_PARAMETERS(PARAMETER_MEMBER)
 } LocomotionParameters;
 
 extern const Parameter locomotion_parameters[];
@@ -19,11 +22,11 @@ typedef struct Locomotion {
     Vec2 turn_step;      /* unit */
 } Locomotion;
 
-typedef struct Motion {
+typedef struct Movement {
     Vec2 velocity, heading;
-} Motion;
+} Movement;
 
 Locomotion locomotion_make(const LocomotionParameters *limits, float frame_seconds);
 float locomotion_top_speed(const Locomotion *locomotion, float desired_speed);
-Motion locomotion_follow(const Locomotion *locomotion, const Situation *situation,
-                         const SteerCommand *command);
+Movement locomotion_follow(const Locomotion *locomotion, const AgentView *view,
+                           const SteerCommand *command);

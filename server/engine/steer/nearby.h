@@ -3,8 +3,10 @@
 #pragma once
 
 #include "base/simd.h"
-#include "space/grid.h"
-#include "steer/crowd.h"
+#include "nav/ground.h"
+
+/* m that moves aim to leave, because positions are rounded to floats afterwards. */
+#define GUARD_SKIN 0.003f
 
 enum {
     NEARBY_AGENTS = 48,
@@ -48,11 +50,11 @@ static inline int nearby_next(uint64_t *entries)
 /* The agents ahead whose centres are within `width` times their radii of a line of travel. */
 KERNEL_DECLARE(uint64_t, nearby_in_lane, const Nearby *nearby, Vec2 direction, float width);
 
-struct Situation;
+struct AgentView;
 
 /* Starts the list of each with the agents within its `range`. Where more than NEARBY_AGENTS are,
  * the range shrinks until they fit. */
-KERNEL_DECLARE(void, nearby_find_agents, struct Situation *squad, int count);
+KERNEL_DECLARE(void, nearby_find_agents, struct AgentView *batch, int count);
 
 /* Appends the walls, and returns a gap that no wall is within. */
 float nearby_add_walls(Nearby *nearby, const Ground *ground, Vec2 position, float radius,

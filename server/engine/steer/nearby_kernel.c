@@ -1,9 +1,10 @@
+/* Builds the nearby list, and trims a vector against it. A lane is an entry. */
 #include "base/lanes.h"
 #include "steer/module.h"
 
 /* Lists the slots in range, the agent's own among them. Returns how many, or more than
  * NEARBY_AGENTS once there are too many. */
-static int collect(Nearby *nearby, const Grid *grid, const Body *own)
+static int collect(Nearby *nearby, const Grid *grid, const AgentSnapshot *own)
 {
     int count = 0;
     float reach = own->radius + nearby->range;
@@ -25,23 +26,23 @@ static int collect(Nearby *nearby, const Grid *grid, const Body *own)
 }
 
 /* Leaves offsets in nx and ny. */
-static void read_bodies(Nearby *nearby, const Body *bodies, uint32_t own_slot)
+static void read_snapshots(Nearby *nearby, const AgentSnapshot *snapshots, uint32_t own_slot)
 {
-    const Body *own = &bodies[own_slot];
+    const AgentSnapshot *own = &snapshots[own_slot];
     int found = nearby->count < NEARBY_AGENTS ? nearby->count : NEARBY_AGENTS, count = 0;
     uint64_t pressing = 0;
     bool any_firm = false;
     for (int i = 0; i < found; i++) {
         uint32_t slot = nearby->slot[count] = nearby->slot[i];
-        const Body *other = &bodies[slot];
+        const AgentSnapshot *other = &snapshots[slot];
         nearby->nx[count] = other->position.x - own->position.x;
         nearby->ny[count] = other->position.y - own->position.y;
         nearby->vx[count] = other->velocity.x;
         nearby->vy[count] = other->velocity.y;
         nearby->radii[count] = own->radius + other->radius;
         bool is_other = slot != own_slot;
-        pressing |= (uint64_t)(other->stance.pressing & is_other) << count;
-        any_firm |= other->stance.firm;
+        pressing |= (uint64_t)(other->public_state.pressing & is_other) << count;
+        any_firm |= other->public_state.firm;
         count += is_other;
     }
     nearby->agents = nearby->count = count;
@@ -68,20 +69,20 @@ static void measure_gaps(Nearby *nearby)
     nearby->least_gap = lanes_least(least);
 }
 
-void KERNEL(nearby_find_agents)(Situation *squad, int count)
+void KERNEL(nearby_find_agents)(AgentView *batch, int count)
 {
-    const Grid *grid = squad->scene->grid;
-    const Body *bodies = squad->scene->crowd->body;
-    for (Situation *own = squad; own < squad + count; own++) {
+    const Grid *grid = batch->context->grid;
+    const AgentSnapshot *snapshots = batch->context->snapshots;
+    for (AgentView *own = batch; own < batch + count; own++) {
         /* A pile of agents that overlap leaves no range at all, and so no room to move. */
         Nearby *nearby = &own->nearby;
-        while ((nearby->count = collect(nearby, grid, &bodies[own->slot])) > NEARBY_AGENTS &&
+        while ((nearby->count = collect(nearby, grid, own->snapshot)) > NEARBY_AGENTS &&
                nearby->range > 0)
             nearby->range = nearby->range > 0.01f ? nearby->range / 2 : 0;
     }
-    for (Situation *own = squad; own < squad + count; own++)
-        read_bodies(&own->nearby, bodies, own->slot);
-    for (Situation *own = squad; own < squad + count; own++)
+    for (AgentView *own = batch; own < batch + count; own++)
+        read_snapshots(&own->nearby, snapshots, own->slot);
+    for (AgentView *own = batch; own < batch + count; own++)
         measure_gaps(&own->nearby);
 }
 

@@ -1,7 +1,5 @@
 #include "steer/passages.h"
 
-#include "steer/wayfinding.h"
-
 #define PASSING_RADII  4.4f  /* the width that two need */
 #define LANE_RADII     2.2f  /* from the middle of the lane that those who wait keep clear */
 #define CLEARING_SPEED 0.7f  /* m/s */
@@ -16,41 +14,40 @@
 #define FAIR_WAIT      18.0f /* s */
 
 /* Agents of about one size must agree on what is narrow, so each goes by the largest of them. */
-static float size_of(const Situation *situation)
+static float size_of(const AgentView *view)
 {
-    return minf(situation->scene->grid->largest_radius, 2 * situation->radius);
+    return minf(view->context->grid->largest_radius, 2 * view->radius);
 }
 
-static float width_for_two(const Situation *situation)
+static float width_for_two(const AgentView *view)
 {
-    return PASSING_RADII * size_of(situation);
+    return PASSING_RADII * size_of(view);
 }
 
-static Vec2 middle_of(const Situation *situation, NeckCrossing crossing)
+static Vec2 middle_of(const AgentView *view, NeckCrossing crossing)
 {
-    const Neck *neck = ground_neck(situation->scene->ground, crossing.neck);
+    const Neck *neck = ground_neck(view->context->ground, crossing.neck);
     return vec_lerp(neck->a, neck->b, 0.5f);
 }
 
-static bool has_passing_place(const Situation *situation, Vec2 from, Vec2 to)
+static bool has_passing_place(const AgentView *view, Vec2 from, Vec2 to)
 {
-    return ground_has_passing_place(situation->scene->ground, from, to, width_for_two(situation));
+    return ground_has_passing_place(view->context->ground, from, to, width_for_two(view));
 }
 
 /* The first narrow necks within some metres along the route. */
-static int necks_on_route(const Situation *situation, float length, NeckCrossing *necks)
+static int necks_on_route(const AgentView *view, const PathCorridor *corridor, float length,
+                          NeckCrossing *necks)
 {
-    const Way *way = &situation->walker->way;
-    Vec2 from = situation->position;
+    Vec2 from = view->position;
     int count = 0;
-    for (int i = way->corridor.next; i < way->corridor.count && length > 0 && count < PASSAGE_NECKS;
-         i++) {
-        Vec2 leg = vec_sub(corridor_points(&way->corridor)[i], from);
-        count += ground_necks_crossed(
-            situation->scene->ground, from, vec_add(from, vec_limit(leg, length)),
-            width_for_two(situation), necks + count, PASSAGE_NECKS - count);
+    for (int i = corridor->next; i < corridor->count && length > 0 && count < PASSAGE_NECKS; i++) {
+        Vec2 leg = vec_sub(corridor_points(corridor)[i], from);
+        count +=
+            ground_necks_crossed(view->context->ground, from, vec_add(from, vec_limit(leg, length)),
+                                 width_for_two(view), necks + count, PASSAGE_NECKS - count);
         length -= vec_length(leg);
-        from = corridor_points(&way->corridor)[i];
+        from = corridor_points(corridor)[i];
     }
     return count;
 }
@@ -64,152 +61,152 @@ static bool is_repeat(const NeckCrossing *necks, int index)
     return false;
 }
 
-/* The first narrow neck within `notice`, and those that follow with no room to pass in between. */
-static void find_necks(const Situation *situation, float notice, PassageRequest *request)
+/* The first narrow neck within `range`, and those that follow with no room to pass in between. */
+static void find_necks(const AgentView *view, const PathCorridor *corridor, float range,
+                       PassageRequest *request)
 {
     NeckCrossing *necks = request->necks;
-    if (notice < PASSAGE_LENGTH && necks_on_route(situation, notice, necks) == 0)
+    if (range < PASSAGE_LENGTH && necks_on_route(view, corridor, range, necks) == 0)
         return;
-    int found = necks_on_route(situation, PASSAGE_LENGTH, necks), count = found > 0;
-    while (count < found && !is_repeat(necks, count) &&
-           !has_passing_place(situation, middle_of(situation, necks[count - 1]),
-                              middle_of(situation, necks[count])))
+    int found = necks_on_route(view, corridor, PASSAGE_LENGTH, necks), count = found > 0;
+    while (
+        count < found && !is_repeat(necks, count) &&
+        !has_passing_place(view, middle_of(view, necks[count - 1]), middle_of(view, necks[count])))
         count++;
     request->count = count;
 }
 
-static float distance_to(const Situation *situation, NeckCrossing crossing)
+static float distance_to(const AgentView *view, NeckCrossing crossing)
 {
-    return vec_distance(middle_of(situation, crossing), situation->position);
+    return vec_distance(middle_of(view, crossing), view->position);
 }
 
 /* Unit: the way through a neck. */
-static Vec2 axis_of(const Situation *situation, NeckCrossing crossing)
+static Vec2 axis_of(const AgentView *view, NeckCrossing crossing)
 {
-    const Neck *neck = ground_neck(situation->scene->ground, crossing.neck);
+    const Neck *neck = ground_neck(view->context->ground, crossing.neck);
     Vec2 span = crossing.forward ? vec_sub(neck->b, neck->a) : vec_sub(neck->a, neck->b);
-    return vec_unit_or(vec_left(span), situation->aim);
+    return vec_unit_or(vec_left(span), view->aim);
 }
 
-static bool has_just_left(const Situation *situation, const Turn *turn)
+static bool has_just_left(const AgentView *view, const NeckCrossing *mouth)
 {
-    if (turn->state != TURN_ADMITTED ||
-        distance_to(situation, turn->mouth) > LEAVING_RADII * size_of(situation))
+    if (view->agent->passage != PASSAGE_ADMITTED ||
+        distance_to(view, *mouth) > LEAVING_RADII * size_of(view))
         return false;
-    Vec2 past = vec_sub(situation->position, middle_of(situation, turn->mouth));
-    return vec_dot(past, axis_of(situation, turn->mouth)) > 0;
+    Vec2 past = vec_sub(view->position, middle_of(view, *mouth));
+    return vec_dot(past, axis_of(view, *mouth)) > 0;
 }
 
-static void look_for_passage(Situation *situation, PassageRequests *requests)
+static void look_for_passage(const AgentView *view, Crowd *crowd, PassageRequests *requests)
 {
-    const SteeredAgent *walker = situation->walker;
-    Turn *turn = &situation->walker->turn;
-    float size = size_of(situation), notice = ASK_RADII * size + ASK_SECONDS * walker->target.speed;
-    if (walker->wall_gap >= notice && turn->state == TURN_NONE)
+    SteeredAgent *agent = &crowd->agent[view->slot];
+    NeckCrossing *mouth = &crowd->cold[view->slot].mouth;
+    float size = size_of(view), range = ASK_RADII * size + ASK_SECONDS * agent->target.speed;
+    if (agent->wall_gap >= range && agent->passage == PASSAGE_NONE)
         return;
-    PassageRequest request = {.slot = situation->slot};
-    if (walker->wall_gap < notice) {
-        bool hemmed_in = walker->wall_gap < 2 * size &&
-                         !ground_is_wide(situation->scene->ground, situation->position,
-                                         situation->aim, width_for_two(situation));
-        find_necks(situation, hemmed_in ? PASSAGE_LENGTH : notice, &request);
+    PassageRequest request = {.slot = view->slot};
+    if (agent->wall_gap < range) {
+        bool hemmed_in =
+            agent->wall_gap < 2 * size &&
+            !ground_is_wide(view->context->ground, view->position, view->aim, width_for_two(view));
+        find_necks(view, &crowd->path[view->slot].corridor, hemmed_in ? PASSAGE_LENGTH : range,
+                   &request);
         if (hemmed_in && request.count > 0) {
-            request.inside = !has_passing_place(situation, situation->position,
-                                                middle_of(situation, request.necks[0]));
-            if (!request.inside && distance_to(situation, request.necks[0]) > notice)
+            request.inside =
+                !has_passing_place(view, view->position, middle_of(view, request.necks[0]));
+            if (!request.inside && distance_to(view, request.necks[0]) > range)
                 request.count = 0;
         }
     }
-    if (!request.inside && has_just_left(situation, turn))
-        request = (PassageRequest){
-            .slot = situation->slot, .count = 1, .inside = true, .necks = {turn->mouth}};
+    if (!request.inside && has_just_left(view, mouth))
+        request =
+            (PassageRequest){.slot = view->slot, .count = 1, .inside = true, .necks = {*mouth}};
 
     if (request.count == 0) {
-        turn->state = TURN_NONE;
+        agent->passage = PASSAGE_NONE;
         return;
     }
-    turn->mouth = request.necks[0];
-    request.at_mouth = distance_to(situation, turn->mouth) < WAIT_RADII * size;
+    *mouth = request.necks[0];
+    request.at_mouth = distance_to(view, *mouth) < WAIT_RADII * size;
     ARRAY_PUSH(requests, request);
 }
 
-static void wait_for_turn(Situation *situation)
+static void wait_for_turn(AgentView *view, NeckCrossing mouth)
 {
-    NeckCrossing mouth = situation->walker->turn.mouth;
-    float size = size_of(situation);
-    Vec2 offset = vec_sub(situation->position, middle_of(situation, mouth));
+    float size = size_of(view);
+    Vec2 offset = vec_sub(view->position, middle_of(view, mouth));
     float short_of = vec_length(offset) - WAIT_RADII * size;
-    situation->speed = clampf(short_of / ASK_SECONDS, 0, situation->speed);
+    view->speed = clampf(short_of / ASK_SECONDS, 0, view->speed);
 
     /* Where a wall leaves no room to step out of the lane, it only backs off. */
-    Vec2 aside = vec_left(axis_of(situation, mouth));
+    Vec2 aside = vec_left(axis_of(view, mouth));
     if (vec_dot(offset, aside) < 0)
         aside = vec_scale(aside, -1);
     float in_lane = LANE_RADII * size - vec_dot(offset, aside);
-    if (in_lane > 0 && ground_ray(situation->scene->ground, situation->position, aside,
-                                  in_lane + situation->radius) < in_lane + situation->radius)
+    if (in_lane > 0 && ground_ray(view->context->ground, view->position, aside,
+                                  in_lane + view->radius) < in_lane + view->radius)
         in_lane = 0;
     Vec2 way = vec_along(vec_scale(aside, clampf(in_lane / size, 0, 1)), vec_unit_or(offset, aside),
                          clampf(-short_of / size, 0, 1));
     float urge = minf(vec_length(way), 1);
     if (urge > 0)
-        situation->give_way =
-            (GiveWay){situation->slot, vec_unit_or(way, aside), CLEARING_SPEED * urge};
+        view->give_way = (GiveWay){view->slot, vec_unit_or(way, aside), CLEARING_SPEED * urge};
 }
 
-void passages_approach(Situation *situation, PassageRequests *requests)
+void passages_approach(AgentView *view, Crowd *crowd, PassageRequests *requests)
 {
-    Turn *turn = &situation->walker->turn;
-    if (situation->scene->frame >= turn->look_frame) {
-        look_for_passage(situation, requests);
-        turn->look_frame = situation_next_turn(situation, LOOK_SECONDS, LOOK_SECONDS);
+    SteeredAgent *agent = &crowd->agent[view->slot];
+    if (view->context->frame >= agent->passage_frame) {
+        look_for_passage(view, crowd, requests);
+        agent->passage_frame = view_next_due(view, LOOK_SECONDS, LOOK_SECONDS);
     }
-    if (turn->state == TURN_WAITING)
-        wait_for_turn(situation);
+    if (agent->passage == PASSAGE_WAITING)
+        wait_for_turn(view, crowd->cold[view->slot].mouth);
 }
 
 /* Seconds for which the other direction has been waiting. */
-static float others_have_waited(const NeckUse *use, const StepContext *scene)
+static float others_have_waited(const NeckUse *use, const FrameContext *context)
 {
-    return scene->frame <= use->wanted_until
-               ? (float)(scene->frame - use->wanted_since) * scene->frame_seconds
+    return context->frame <= use->wanted_until
+               ? (float)(context->frame - use->wanted_since) * context->frame_seconds
                : 0;
 }
 
 static bool is_open(const NeckUse *use, bool forward, const PassageRequest *request,
-                    const StepContext *scene)
+                    const FrameContext *context)
 {
-    float waited = others_have_waited(use, scene);
+    float waited = others_have_waited(use, context);
     if (use->forward != forward)
-        return scene->frame > use->held_until || waited > SEIZE_WAIT ||
-               (request->inside && scene->frame > use->seized_until);
-    bool admitted = scene->crowd->walker[request->slot].turn.state == TURN_ADMITTED;
+        return context->frame > use->held_until || waited > SEIZE_WAIT ||
+               (request->inside && context->frame > use->seized_until);
+    bool admitted = context->agents[request->slot].passage == PASSAGE_ADMITTED;
     return request->inside || (admitted && request->at_mouth) || waited <= FAIR_WAIT;
 }
 
-static void answer(Passages *passages, const StepContext *scene, const PassageRequest *request)
+static void answer(Passages *passages, const FrameContext *context, SteeredAgent *agent,
+                   const PassageRequest *request)
 {
-    Turn *turn = &scene->crowd->walker[request->slot].turn;
     const NeckCrossing *end = request->necks + request->count;
     bool open = true;
     for (const NeckCrossing *neck = request->necks; neck < end; neck++)
-        open &= is_open(&passages->necks.items[neck->neck], neck->forward, request, scene);
-    turn->state = open ? TURN_ADMITTED : TURN_WAITING;
+        open &= is_open(&passages->necks.items[neck->neck], neck->forward, request, context);
+    agent->passage = open ? PASSAGE_ADMITTED : PASSAGE_WAITING;
 
-    uint32_t until = scene->frame + LEASE_LOOKS * scene_frames(scene, LOOK_SECONDS);
+    uint32_t until = context->frame + LEASE_LOOKS * context_frames(context, LOOK_SECONDS);
     for (const NeckCrossing *neck = request->necks; neck < end; neck++) {
         NeckUse *use = &passages->necks.items[neck->neck];
         if (open && use->forward != neck->forward) {
-            bool seized = others_have_waited(use, scene) > SEIZE_WAIT;
+            bool seized = others_have_waited(use, context) > SEIZE_WAIT;
             *use = (NeckUse){.held_until = until,
                              .seized_until =
-                                 seized ? scene->frame + scene_frames(scene, FAIR_WAIT) : 0,
+                                 seized ? context->frame + context_frames(context, FAIR_WAIT) : 0,
                              .forward = neck->forward};
         } else if (open) {
             use->held_until = until;
-        } else if (use->forward != neck->forward && scene->frame <= use->held_until) {
-            if (scene->frame > use->wanted_until)
-                use->wanted_since = scene->frame;
+        } else if (use->forward != neck->forward && context->frame <= use->held_until) {
+            if (context->frame > use->wanted_until)
+                use->wanted_since = context->frame;
             use->wanted_until = until;
         }
     }
@@ -221,14 +218,15 @@ static int by_slot(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-void passages_admit(Passages *passages, const StepContext *scene, PassageRequests *requests)
+void passages_admit(Passages *passages, const FrameContext *context, SteeredAgent *agents,
+                    PassageRequests *requests)
 {
     if (requests->count == 0)
         return;
-    while (passages->necks.count < ground_neck_limit(scene->ground))
+    while (passages->necks.count < ground_neck_limit(context->ground))
         ARRAY_PUSH(&passages->necks, (NeckUse){0});
     qsort(requests->items, requests->count, sizeof *requests->items, by_slot);
     for (size_t i = 0; i < requests->count; i++)
-        answer(passages, scene, &requests->items[i]);
+        answer(passages, context, &agents[requests->items[i].slot], &requests->items[i]);
     requests->count = 0;
 }

@@ -38,7 +38,8 @@ typedef struct Passages {
 
 /* While steering: files a request if one is due, and has a waiting agent stand clear of the mouth.
  */
-void passages_approach(Situation *situation, PassageRequests *requests);
+void passages_approach(AgentView *view, Crowd *crowd, PassageRequests *requests);
 
 /* After steering, on one thread: answers the requests in the order of their slots. */
-void passages_admit(Passages *passages, const StepContext *scene, PassageRequests *requests);
+void passages_admit(Passages *passages, const FrameContext *context, SteeredAgent *agents,
+                    PassageRequests *requests);

@@ -1,7 +1,13 @@
+/* Keeps a crowd moving where avoidance alone would leave it standing.
+ *
+ * An agent that is held up takes a ticket and presses: it asks those in its way to move. Of two
+ * who go the same way, the one behind gives way. Otherwise the lower rank does: rank is the user's
+ * priority, then a turn at a narrow passage, then the older ticket. Whoever gives way borrows the
+ * rank of the one it yields to, and presses in turn (priority inheritance, as in PIBT), so a whole
+ * queue backs out of a corridor. Tickets do not change order while they are held, so a contest has
+ * one lasting winner. A winner that still gets nowhere takes a new ticket and lets others try. */
 #include "steer/right_of_way.h"
-
-#include "steer/arrival.h"
-#include "steer/patience.h"
+#include "steer/stages.h"
 
 #define PRESS_GAP   0.25f /* m within which a press is felt, */
 #define FOLLOW_GAP  0.08f /* or from one who goes its way or has stopped */
@@ -9,6 +15,7 @@
 #define PRESS_EDGE  0.15f /* of their radii, over which a press fades at the side of that path */
 #define QUEUE_LANE  0.8f  /* of their radii, to either side: in line behind the other */
 
+#define AT_EASE        0.7f
 #define GIVE_WAY_SPEED 0.9f  /* m/s, when squarely in the way */
 #define GIVE_WAY_AHEAD 0.8f  /* for each metre aside, how far it goes along the presser's way */
 #define FALL_BACK      0.7f  /* for each metre away from its leader, how far it goes back */
@@ -20,70 +27,68 @@ enum {
     LOAN_BITS = 7,
     ID_BITS = 20,
     TICKET_BITS = 28,
-    TURN_BITS = 1
+    ADMITTED_BITS = 1
 };
 
 #define FIELD_MASK(bits) ((UINT64_C(1) << (bits)) - 1)
 
-static Rank own_rank(const Situation *situation)
+static RightOfWayRank own_rank(const AgentView *view)
 {
-    const SteeredAgent *walker = situation->walker;
-    if (walker->target.speed == 0)
+    const SteeredAgent *agent = view->agent;
+    if (agent->target.speed == 0)
         return 0;
-    uint32_t ticket = walker->patience.ticket;
-    Rank rank = (Rank)(walker->params.priority - INT8_MIN);
-    if (walker->turn.state == TURN_WAITING)
+    uint32_t ticket = agent->progress.ticket;
+    RightOfWayRank rank = (RightOfWayRank)(agent->params.priority - INT8_MIN);
+    if (agent->passage == PASSAGE_WAITING)
         rank = ticket = 0;
-    rank = rank << TURN_BITS | (walker->turn.state == TURN_ADMITTED);
+    rank = rank << ADMITTED_BITS | (agent->passage == PASSAGE_ADMITTED);
     rank = rank << TICKET_BITS | (ticket ? ~ticket & FIELD_MASK(TICKET_BITS) : 0);
-    rank = rank << ID_BITS | (~situation->id & FIELD_MASK(ID_BITS));
+    rank = rank << ID_BITS | (~view->id & FIELD_MASK(ID_BITS));
     return rank << LOAN_BITS | FIELD_MASK(LOAN_BITS);
 }
 
-static Rank on_loan(Rank rank)
+static RightOfWayRank on_loan(RightOfWayRank rank)
 {
     return rank & FIELD_MASK(LOAN_BITS) ? rank - 1 : 0;
 }
 
 /* From 1 for an agent that touches a presser square in its path, through 0 at the edge of what the
  * presser needs, to below 0 further off. `offset` leads from the presser to the agent. */
-static float intrusion(Vec2 offset, Vec2 wish, float radii, float gap, float press_gap)
+static float intrusion(Vec2 offset, Vec2 push, float radii, float gap, float press_gap)
 {
-    float ahead = vec_dot(offset, wish) / radii;
-    float in_lane = (radii + PRESS_BERTH - fabsf(vec_cross(wish, offset))) / (PRESS_EDGE * radii);
+    float ahead = vec_dot(offset, push) / radii;
+    float in_lane = (radii + PRESS_BERTH - fabsf(vec_cross(push, offset))) / (PRESS_EDGE * radii);
     return ahead > 0 ? minf(minf(in_lane, 4 * ahead), 1 - gap / press_gap) : -INFINITY;
 }
 
-static bool must_give_way(const Situation *situation, uint32_t slot, Relation relation)
+static bool must_give_way(const AgentView *view, uint32_t slot, Relation relation)
 {
-    const Crowd *crowd = situation->scene->crowd;
-    const Body *other = &crowd->body[slot];
-    const PublicState *own = &situation->walker->stance, *its = &other->stance;
+    const PublicState *own = view->public_state;
+    const PublicState *theirs = &view->context->snapshots[slot].public_state;
     if (own->stopped) {
         /* A gathering shuffles up for a latecomer only as far as leaves it round, or it would
          * never settle. Those who make room pass on how far out the latecomer is. */
-        const MoveTarget *target = &situation->walker->target;
-        if (errands_share_area(target, &crowd->walker[slot].target) &&
-            (its->stopped || crowd->walker[slot].target.gathers) &&
-            errand_distance(target, situation->position) + situation->radius > its->to_target)
+        const MoveTarget *target = &view->agent->target,
+                         *other = &view->context->agents[slot].target;
+        if (targets_share_area(target, other) && (theirs->stopped || other->gathers) &&
+            target_distance(target, view->position) + view->radius > theirs->to_target)
             return false;
-    } else if (its->firm) {
+    } else if (theirs->firm) {
         return true;
-    } else if (relation != RELATION_MEETING && own->priority == its->priority) {
+    } else if (relation != RELATION_MEETING && own->priority == theirs->priority) {
         return relation == RELATION_LEADER;
     }
-    return its->rank > own->rank;
+    return theirs->rank > own->rank;
 }
 
-static bool stands_in_line(const Situation *situation)
+static bool stands_in_line(const AgentView *view)
 {
-    const Nearby *nearby = &situation->nearby;
-    if (patience_is_at_ease(&situation->walker->patience))
+    const Nearby *nearby = &view->nearby;
+    if (view->agent->progress.pace > AT_EASE && !view->agent->progress.ticket)
         return false;
-    for (uint64_t ahead = KERNEL_CHOSEN(nearby_in_lane)(nearby, situation->aim, QUEUE_LANE);
-         ahead;) {
-        const Body *other = &situation->scene->crowd->body[nearby->slot[nearby_next(&ahead)]];
-        if (right_of_way_relation(situation_body(situation), other) == RELATION_LEADER)
+    for (uint64_t ahead = KERNEL_CHOSEN(nearby_in_lane)(nearby, view->aim, QUEUE_LANE); ahead;) {
+        const AgentSnapshot *other = view_neighbour(view, nearby_next(&ahead));
+        if (right_of_way_relation(view->snapshot, other) == RELATION_LEADER)
             return true;
     }
     return false;
@@ -98,43 +103,42 @@ typedef struct Press {
 
 /* Of those that the agent must give way to, the highest in rank of those it is in the way of, or
  * else the one whose way it is nearest to. */
-static Press find_press(const Situation *situation)
+static Press find_press(const AgentView *view)
 {
-    const Nearby *nearby = &situation->nearby;
-    const Body *bodies = situation->scene->crowd->body;
+    const Nearby *nearby = &view->nearby;
     Press press = {.entry = -1, .intrusion = -1};
     for (uint64_t pressing = nearby->pressing; pressing;) {
         int i = nearby_next(&pressing);
-        const Body *other = &bodies[nearby->slot[i]];
-        Relation relation = right_of_way_relation(situation_body(situation), other);
+        const AgentSnapshot *other = view_neighbour(view, i);
+        Relation relation = right_of_way_relation(view->snapshot, other);
         press.opposed |= relation == RELATION_MEETING;
         float depth = intrusion(
-            vec_sub(situation->position, other->position), other->stance.wish, nearby->radii[i],
+            vec_sub(view->position, other->position), other->public_state.push, nearby->radii[i],
             nearby->gap[i],
-            relation == RELATION_MEETING && !other->stance.stopped ? PRESS_GAP : FOLLOW_GAP);
-        bool comes_first = depth > 0 && press.intrusion > 0
-                               ? other->stance.rank > bodies[nearby->slot[press.entry]].stance.rank
-                               : depth > press.intrusion;
-        if (comes_first && must_give_way(situation, nearby->slot[i], relation)) {
+            relation == RELATION_MEETING && !other->public_state.stopped ? PRESS_GAP : FOLLOW_GAP);
+        bool comes_first =
+            depth > 0 && press.intrusion > 0
+                ? other->public_state.rank > view_neighbour(view, press.entry)->public_state.rank
+                : depth > press.intrusion;
+        if (comes_first && must_give_way(view, nearby->slot[i], relation)) {
             press.entry = i;
             press.intrusion = depth;
-            press.by_leader = relation == RELATION_LEADER && !other->stance.yielding;
+            press.by_leader = relation == RELATION_LEADER && !other->public_state.yielding;
         }
     }
     return press;
 }
 
 /* What is left of a unit direction after sliding along whatever will not move. */
-static Vec2 slide_past_fixtures(const Situation *situation, Vec2 direction)
+static Vec2 slide_past_immovable(const AgentView *view, Vec2 direction)
 {
-    const Nearby *nearby = &situation->nearby;
-    const Body *bodies = situation->scene->crowd->body;
+    const Nearby *nearby = &view->nearby;
     for (int pass = 0; pass < 2; pass++)
         for (int i = nearby->any_firm ? 0 : nearby->agents; i < nearby->count; i++) {
             Vec2 normal = nearby_normal(nearby, i);
             float towards = vec_dot(direction, normal);
             if (towards > 0 && nearby->gap[i] < PRESS_BERTH &&
-                (i >= nearby->agents || bodies[nearby->slot[i]].stance.firm))
+                (i >= nearby->agents || view_neighbour(view, i)->public_state.firm))
                 direction = vec_along(direction, normal, -towards);
         }
     return direction;
@@ -142,14 +146,14 @@ static Vec2 slide_past_fixtures(const Situation *situation, Vec2 direction)
 
 /* Along its own way if that leads aside. Else aside and ahead, to the side that it is on already;
  * failing that, to the other. */
-static Vec2 way_out(const Situation *situation, Vec2 wish, Vec2 away)
+static Vec2 way_out(const AgentView *view, Vec2 push, Vec2 away)
 {
-    Vec2 aside = vec_scale(vec_left(wish), vec_cross(wish, away) >= 0 ? 1 : -1);
-    if (situation->speed > 0 && vec_dot(situation->aim, aside) > 0.8f)
-        return situation->aim;
-    const Vec2 tries[] = {vec_along(aside, wish, GIVE_WAY_AHEAD), wish, vec_sub(wish, aside)};
+    Vec2 aside = vec_scale(vec_left(push), vec_cross(push, away) >= 0 ? 1 : -1);
+    if (view->speed > 0 && vec_dot(view->aim, aside) > 0.8f)
+        return view->aim;
+    const Vec2 tries[] = {vec_along(aside, push, GIVE_WAY_AHEAD), push, vec_sub(push, aside)};
     for (size_t i = 0; i < COUNT_OF(tries); i++) {
-        Vec2 left = slide_past_fixtures(situation, tries[i]);
+        Vec2 left = slide_past_immovable(view, tries[i]);
         if (vec_length_squared(left) > squaref(0.3f) && vec_dot(left, away) > 0)
             return vec_unit_or(left, away);
     }
@@ -157,79 +161,72 @@ static Vec2 way_out(const Situation *situation, Vec2 wish, Vec2 away)
 }
 
 /* Going aside and ahead would wedge it further in beside the one that it follows. */
-static Vec2 way_back(const Situation *situation, Vec2 away)
+static Vec2 way_back(const AgentView *view, Vec2 away)
 {
-    Vec2 back = vec_along(away, situation->aim, -FALL_BACK);
-    return vec_unit_or(slide_past_fixtures(situation, back), vec_unit_or(back, away));
+    Vec2 back = vec_along(away, view->aim, -FALL_BACK);
+    return vec_unit_or(slide_past_immovable(view, back), vec_unit_or(back, away));
 }
 
 /* Stepping back from a wedge, or clearing the mouth of a passage. */
-static void make_room_unasked(Situation *situation)
+static void make_room_unasked(AgentView *view, PublicState *own)
 {
-    SteeredAgent *walker = situation->walker;
-    if (walker->patience.retreat_seconds > 0) {
-        situation->give_way =
-            (GiveWay){situation->slot, way_back(situation, vec(0, 0)), GIVE_WAY_SPEED / 2};
+    if (view->agent->progress.retreat_seconds > 0) {
+        view->give_way = (GiveWay){view->slot, way_back(view, vec(0, 0)), GIVE_WAY_SPEED / 2};
     }
-    if (situation->give_way.cause != SLOT_NONE &&
-        situation->give_way.speed > GIVE_WAY_SPEED * PASS_ON) {
-        walker->stance.pressing = walker->stance.yielding = true;
-        walker->stance.wish = situation->give_way.direction;
+    if (view->give_way.cause != SLOT_NONE && view->give_way.speed > GIVE_WAY_SPEED * PASS_ON) {
+        own->pressing = own->yielding = true;
+        own->push = view->give_way.direction;
     }
 }
 
-static void give_way(Situation *situation, const Press *press)
+static void give_way(AgentView *view, PublicState *own, const Press *press)
 {
-    const Crowd *crowd = situation->scene->crowd;
-    SteeredAgent *walker = situation->walker;
-    PublicState *stance = &walker->stance;
-    uint32_t slot = situation->nearby.slot[press->entry];
-    const PublicState *its = &crowd->body[slot].stance;
-    Vec2 away = vec_scale(nearby_normal(&situation->nearby, press->entry), -1);
-    Vec2 direction =
-        press->by_leader ? way_back(situation, away) : way_out(situation, its->wish, away);
-    situation->give_way = (GiveWay){slot, direction, GIVE_WAY_SPEED * press->intrusion};
+    uint32_t slot = view->nearby.slot[press->entry];
+    const PublicState *theirs = &view->context->snapshots[slot].public_state;
+    Vec2 away = vec_scale(nearby_normal(&view->nearby, press->entry), -1);
+    Vec2 direction = press->by_leader ? way_back(view, away) : way_out(view, theirs->push, away);
+    view->give_way = (GiveWay){slot, direction, GIVE_WAY_SPEED * press->intrusion};
     if (press->intrusion <= PASS_ON)
         return;
 
-    stance->rank = on_loan(its->rank) > stance->rank ? on_loan(its->rank) : stance->rank;
-    stance->pressing = true;
-    bool own_way_leads_clear = situation->speed > 0 && vec_dot(situation->aim, away) > 0.5f;
-    if (own_way_leads_clear && !stance->yielding && !stance->queuing) {
-        situation->give_way.cause = SLOT_NONE;
+    own->rank = on_loan(theirs->rank) > own->rank ? on_loan(theirs->rank) : own->rank;
+    own->pressing = true;
+    bool own_way_leads_clear = view->speed > 0 && vec_dot(view->aim, away) > 0.5f;
+    if (own_way_leads_clear && !own->yielding && !own->queuing) {
+        view->give_way.cause = SLOT_NONE;
         return;
     }
-    stance->yielding = true;
-    stance->wish = direction;
-    if (stance->stopped) {
-        bool same_gathering = errands_share_area(&walker->target, &crowd->walker[slot].target);
-        stance->to_target = same_gathering ? its->to_target : INFINITY;
+    own->yielding = true;
+    own->push = direction;
+    if (own->stopped) {
+        bool same_gathering =
+            targets_share_area(&view->agent->target, &view->context->agents[slot].target);
+        own->to_target = same_gathering ? theirs->to_target : INFINITY;
     }
 }
 
-void right_of_way_settle(Situation *situation)
+void right_of_way_settle(AgentView *view, Crowd *crowd)
 {
-    PublicState *stance = &situation->walker->stance;
-    stance->rank = own_rank(situation);
-    stance->following = stands_in_line(situation);
-    Press press = find_press(situation);
-    patience_update(situation, press.opposed);
+    PublicState *own = &crowd->public_state[view->slot];
+    own->rank = own_rank(view);
+    own->following = stands_in_line(view);
+    Press press = find_press(view);
+    progress_update(view, crowd, press.opposed);
 
-    stance->pressing = situation->walker->patience.ticket != 0;
-    stance->yielding = false;
-    if (stance->pressing)
-        stance->wish = vec_unit_or(slide_past_fixtures(situation, situation->aim), situation->aim);
-    make_room_unasked(situation);
-    bool occupied = situation->give_way.cause != SLOT_NONE && press.intrusion <= PASS_ON;
-    if (press.entry >= 0 && !stance->firm && !occupied)
-        give_way(situation, &press);
+    own->pressing = view->agent->progress.ticket != 0;
+    own->yielding = false;
+    if (own->pressing)
+        own->push = vec_unit_or(slide_past_immovable(view, view->aim), view->aim);
+    make_room_unasked(view, own);
+    bool occupied = view->give_way.cause != SLOT_NONE && press.intrusion <= PASS_ON;
+    if (press.entry >= 0 && !own->firm && !occupied)
+        give_way(view, own, &press);
 }
 
-void right_of_way_insist(Situation *situation)
+void right_of_way_insist(const AgentView *view, PublicState *own)
 {
-    PublicState *stance = &situation->walker->stance;
-    stance->rank = own_rank(situation);
-    stance->pressing = true;
-    stance->yielding = stance->following = false;
-    stance->wish = vec_unit_or(slide_past_fixtures(situation, situation->aim), situation->aim);
+    own->rank = own_rank(view);
+    own->pressing = true;
+    own->yielding = own->following = false;
+    own->push = vec_unit_or(slide_past_immovable(view, view->aim), view->aim);
 }

@@ -41,8 +41,7 @@ void sketch_mark(Sketch *sketch, Mark mark)
     mark.points = memcpy(points, mark.points, mark.point_count * sizeof *points);
     if (mark.label)
         mark.label = arena_copy_text(&sketch->arena, mark.label);
-    Layer *layer = last_layer(sketch);
-    ARRAY_PUSH(&layer->marks, mark);
+    ARRAY_PUSH(&last_layer(sketch)->marks, mark);
 }
 
 void sketch_disc(Sketch *sketch, Ink ink, Vec2 centre, float radius)
@@ -61,17 +60,20 @@ void sketch_arrow(Sketch *sketch, Ink ink, Vec2 from, Vec2 span)
     sketch_mark(sketch, (Mark){MARK_ARROW, ink, points, .point_count = 2});
 }
 
-void sketch_bar(Sketch *sketch, const char *label, float value, bool chosen)
-{
-    Layer *layer = last_layer(sketch);
-    ARRAY_PUSH(&layer->bars, (Bar){arena_copy_text(&sketch->arena, label), value, chosen});
-}
-
 static const char *keep_text(Sketch *sketch, const char *format, va_list arguments)
 {
     char text[TEXT_LIMIT];
     vsnprintf(text, sizeof text, format, arguments);
     return arena_copy_text(&sketch->arena, text);
+}
+
+void sketch_bar(Sketch *sketch, float value, bool chosen, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    Bar bar = {keep_text(sketch, format, arguments), value, chosen};
+    va_end(arguments);
+    ARRAY_PUSH(&last_layer(sketch)->bars, bar);
 }
 
 void sketch_label(Sketch *sketch, const char *format, ...)
@@ -90,4 +92,18 @@ void sketch_note(Sketch *sketch, const char *name, const char *format, ...)
     Note note = {arena_copy_text(&sketch->arena, name), keep_text(sketch, format, arguments)};
     va_end(arguments);
     ARRAY_PUSH(&sketch->notes, note);
+}
+
+void sketch_note_velocity(Sketch *sketch, const char *name, Vec2 aim, Vec2 velocity)
+{
+    float speed = vec_length(velocity);
+    double left = atan2f(vec_cross(aim, velocity), vec_dot(aim, velocity));
+    double degrees = round(fabs(left) * 360 / TAU);
+    if (speed < 0.005f)
+        sketch_note(sketch, name, "standing");
+    else if (degrees == 0)
+        sketch_note(sketch, name, "%.2f m/s along its aim", speed);
+    else
+        sketch_note(sketch, name, "%.2f m/s, %.0f° %s of its aim", speed, degrees,
+                    left > 0 ? "left" : "right");
 }

@@ -74,10 +74,14 @@ void sketch_mark(Sketch *sketch, Mark mark);
 void sketch_disc(Sketch *sketch, Ink ink, Vec2 centre, float radius);
 void sketch_line(Sketch *sketch, Ink ink, Vec2 from, Vec2 to);
 void sketch_arrow(Sketch *sketch, Ink ink, Vec2 from, Vec2 span);
-void sketch_bar(Sketch *sketch, const char *label, float value, bool chosen);
+void sketch_bar(Sketch *sketch, float value, bool chosen, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
 
 /* Labels the last mark. */
 void sketch_label(Sketch *sketch, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 void sketch_note(Sketch *sketch, const char *name, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* Adds a note such as "1.30 m/s, 12° left of its aim". */
+void sketch_note_velocity(Sketch *sketch, const char *name, Vec2 aim, Vec2 velocity);

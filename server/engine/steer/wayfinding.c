@@ -1,11 +1,8 @@
-#include "steer/wayfinding.h"
-
-#include "steer/corners.h"
-#include "steer/detours.h"
+/* Follows a route: plans it when needed, and heads for the furthest point of it in plain reach. */
+#include "steer/path.h"
+#include "steer/stages.h"
 
 #define SQUEEZE 1.02f /* of its radius: it takes no short cut that is tighter */
-#define SIGHT   10.0f /* m of a leg that are checked for walls */
-#define BRUSH   0.96f /* of its radius: it may head for a point that it brushes a wall for */
 
 /* Seconds between looks along the route. */
 #define LOOK_STATIC   0.5f
@@ -13,139 +10,127 @@
 #define LOOK_LATEST   2.0f
 #define LOOKS_PER_LEG 3.0f
 
-static bool is_clear_for(const Situation *situation, Vec2 point, float radius, float length)
-{
-    Vec2 from = situation->position, to = vec_add(from, vec_limit(vec_sub(point, from), length));
-    return ground_sweep_clear(situation->scene->ground, from, to, radius) &&
-           !ground_blockaded(situation->scene->ground, from, to, radius);
-}
-
-bool wayfinding_can_head_for(const Situation *situation, Vec2 point)
-{
-    return is_clear_for(situation, point, situation->radius * BRUSH, SIGHT);
-}
-
 /* Looks past the short legs round a corner. */
-static Vec2 onward_from_target(const Way *way, float radius)
+static Vec2 onward_from_target(const PathState *path, float radius)
 {
-    const Vec2 *points = corridor_points(&way->corridor);
-    int later = way->corridor.next;
-    while (later + 1 < way->corridor.count &&
-           vec_distance(points[later], points[way->corridor.next]) < 4 * radius)
+    const Vec2 *points = corridor_points(&path->corridor);
+    int later = path->corridor.next;
+    while (later + 1 < path->corridor.count &&
+           vec_distance(points[later], points[path->corridor.next]) < 4 * radius)
         later++;
-    return vec_unit_or(vec_sub(points[later], points[way->corridor.next]), vec(0, 0));
+    return vec_unit_or(vec_sub(points[later], points[path->corridor.next]), vec(0, 0));
 }
 
-static void plan(const Situation *situation, NavScratch *scratch, Way *way)
+static void plan(const AgentView *view, const ColdState *cold, NavScratch *scratch, PathState *path)
 {
-    Box area = way->detour_until ? (Box){way->via, way->via} : situation->walker->target.area;
-    corridor_plan(&way->corridor, situation->scene->ground, scratch, situation->position, area,
-                  situation->radius);
-    if (way->detour_until) {
-        way->corridor.complete = false;
-        way->corridor.reaches = true;
+    Box area =
+        cold->detour_until ? (Box){cold->detour_via, cold->detour_via} : view->agent->target.area;
+    corridor_plan(&path->corridor, view->context->ground, scratch, view->position, area,
+                  view->radius);
+    if (cold->detour_until) {
+        path->corridor.complete = false;
+        path->corridor.reaches = true;
     }
-    way->offset = way->lane = 0;
+    path->offset = path->lane = 0;
 }
 
 /* Whether it can make straight for the point after the next, without cutting into the berth. */
-static bool can_skip(const Situation *situation, const Way *way)
+static bool can_skip(const AgentView *view, const PathState *path)
 {
-    Vec2 bend = corridor_next_point(&way->corridor),
-         after = corridor_points(&way->corridor)[way->corridor.next + 1];
-    float distance = vec_distance(bend, situation->position);
-    if (distance < 0.1f * situation->radius)
+    Vec2 bend = corridor_next_point(&path->corridor),
+         after = corridor_points(&path->corridor)[path->corridor.next + 1];
+    float distance = vec_distance(bend, view->position);
+    if (distance < 0.1f * view->radius)
         return true;
-    if (distance > SIGHT)
+    if (distance > lookahead.length)
         return false;
-    float leeway = minf(way->offset, vec_distance(bend, after) / 2);
-    Vec2 nearest = segment_nearest(situation->position, after, bend);
+    float leeway = minf(path->offset, vec_distance(bend, after) / 2);
+    Vec2 nearest = segment_nearest(view->position, after, bend);
     if (vec_distance(nearest, bend) < leeway / 2)
         return false;
-    return is_clear_for(situation, after, situation->radius * SQUEEZE, distance + SIGHT);
+    return is_clear_for(view, after, view->radius * SQUEEZE, distance + lookahead.length);
 }
 
-static void skip_ahead(const Situation *situation, Way *way, bool at_target)
+static void skip_ahead(const AgentView *view, PathState *path, bool at_target)
 {
-    if (at_target && corridor_has_more(&way->corridor)) {
-        way->corridor.next =
-            (uint8_t)(way->lane != 0 ? corner_last_point(way, situation->radius) + 1
-                                     : way->corridor.next + 1);
-        way->lane = 0;
+    if (at_target && corridor_has_more(&path->corridor)) {
+        path->corridor.next = (uint8_t)(path->lane != 0 ? corner_last_point(path, view->radius) + 1
+                                                        : path->corridor.next + 1);
+        path->lane = 0;
     }
-    if (way->lane != 0)
+    if (path->lane != 0)
         return;
-    while (corridor_has_more(&way->corridor) && can_skip(situation, way))
-        way->corridor.next++;
+    while (corridor_has_more(&path->corridor) && can_skip(view, path))
+        path->corridor.next++;
 }
 
-static void look(const Situation *situation, NavScratch *scratch, Way *way, bool at_target)
+static void look(const AgentView *view, Crowd *crowd, NavScratch *scratch, bool at_target)
 {
-    bool lost = detour_review(situation, scratch, way) || way->corridor.count == 0;
+    PathState *path = &crowd->path[view->slot];
+    const ColdState *cold = &crowd->cold[view->slot];
+    bool lost = detour_review(view, crowd, scratch) || path->corridor.count == 0;
     if (!lost) {
-        skip_ahead(situation, way, at_target);
-        Vec2 point = corridor_next_point(&way->corridor);
+        skip_ahead(view, path, at_target);
+        Vec2 point = corridor_next_point(&path->corridor);
         bool runs_out =
-            !way->corridor.complete && !way->detour_until &&
-            way->corridor.next + 1 == way->corridor.count &&
-            (way->corridor.next > 0 || vec_distance(point, situation->position) < SIGHT);
-        lost = runs_out || !wayfinding_can_head_for(situation, point);
+            !path->corridor.complete && !cold->detour_until &&
+            !corridor_has_more(&path->corridor) &&
+            (path->corridor.next > 0 || vec_distance(point, view->position) < lookahead.length);
+        lost = runs_out || !can_head_for(view, point);
     }
     if (lost) {
-        plan(situation, scratch, way);
-        skip_ahead(situation, way, false);
+        plan(view, cold, scratch, path);
+        skip_ahead(view, path, false);
     }
-    corner_approach(situation, way);
-    situation->walker->stance.onward = onward_from_target(way, situation->radius);
+    corner_approach(view, path);
+    crowd->public_state[view->slot].onward = onward_from_target(path, view->radius);
 }
 
-static float seconds_to_next_look(const Situation *situation, const Way *way)
+static float seconds_to_next_look(const AgentView *view, const PathState *path)
 {
-    float distance = corridor_on_last_leg(&way->corridor)
-                         ? situation->walker->wall_gap + SIGHT / 4
-                         : vec_distance(way->target, situation->position);
-    float seconds = distance / (LOOKS_PER_LEG * situation->speed);
+    float distance = corridor_on_last_leg(&path->corridor)
+                         ? view->agent->wall_gap + lookahead.length / 4
+                         : vec_distance(path->target, view->position);
+    float seconds = distance / (LOOKS_PER_LEG * view->speed);
     return clampf(seconds, LOOK_SOONEST, LOOK_LATEST);
 }
 
-static bool has_come_to_target(const Situation *situation, const Way *way, float stride)
+static bool has_come_to_target(const AgentView *view, const PathState *path, float stride)
 {
-    if (way->corridor.count == 0 || corridor_on_last_leg(&way->corridor))
+    if (path->corridor.count == 0 || corridor_on_last_leg(&path->corridor))
         return false;
-    if (way->lane != 0)
-        return corner_is_rounded(situation, way);
-    return vec_length_squared(vec_sub(way->target, situation->position)) <
-           squaref(1.5f * stride + way->offset / 2);
+    if (path->lane != 0)
+        return corner_is_rounded(view, path);
+    return vec_length_squared(vec_sub(path->target, view->position)) <
+           squaref(1.5f * stride + path->offset / 2);
 }
 
-void wayfinding_aim(Situation *situation, NavScratch *scratch)
+void wayfinding_aim(AgentView *view, Crowd *crowd, NavScratch *scratch)
 {
-    const StepContext *scene = situation->scene;
-    const MoveTarget *target = &situation->walker->target;
-    Way *way = &situation->walker->way;
-    situation->speed = target->speed;
+    const FrameContext *context = view->context;
+    const MoveTarget *target = &view->agent->target;
+    PathState *path = &crowd->path[view->slot];
+    view->speed = target->speed;
 
-    float stride = target->speed * scene->frame_seconds;
-    if (situation->walker->params.scripted) {
-        way->target = box_nearest(target->area, situation->position);
+    float stride = target->speed * context->frame_seconds;
+    if (view->agent->params.scripted) {
+        path->target = box_nearest(target->area, view->position);
     } else {
-        bool at_target = has_come_to_target(situation, way, stride);
-        if (way->corridor.count == 0 || at_target || scene->frame >= way->look_frame) {
-            look(situation, scratch, way, at_target);
-            way->look_frame =
-                situation_next_turn(situation, LOOK_STATIC, seconds_to_next_look(situation, way));
+        bool at_target = has_come_to_target(view, path, stride);
+        if (path->corridor.count == 0 || at_target || context->frame >= path->look_frame) {
+            look(view, crowd, scratch, at_target);
+            path->look_frame = view_next_due(view, LOOK_STATIC, seconds_to_next_look(view, path));
         }
     }
 
-    if (way->lane != 0)
-        way->target = corner_lane_target(situation, way);
-    Vec2 ahead = vec_sub(way->target, situation->position);
+    if (path->lane != 0)
+        path->target = corner_lane_target(view, path);
+    Vec2 ahead = vec_sub(path->target, view->position);
     float distance = vec_length(ahead);
-    situation->aim = distance > 1e-4f ? vec_scale(ahead, 1 / distance) : situation->heading;
-    situation->walker->stance.to_target = distance + way->rounding;
+    view->aim = distance > 1e-4f ? vec_scale(ahead, 1 / distance) : view->heading;
+    crowd->public_state[view->slot].to_target = distance + path->rounding;
     if (distance < stride)
-        situation->speed = distance / scene->frame_seconds;
-    if (target->leaves &&
-        (corridor_on_last_leg(&way->corridor) || situation->walker->params.scripted))
-        situation->walker->stance.horizon = maxf(distance - target->reach, 0) / target->speed;
+        view->speed = distance / context->frame_seconds;
+    if (target->leaves && (corridor_on_last_leg(&path->corridor) || view->agent->params.scripted))
+        crowd->public_state[view->slot].horizon = maxf(distance - target->reach, 0) / target->speed;
 }

@@ -6,8 +6,8 @@ endif()
 pkg_check_modules(TRAIN_LIBRARIES REQUIRED IMPORTED_TARGET jansson popt)
 
 throng_layer(train
-  SOURCES booster.c contexts.c corpus.c drill.c evaluate.c files.c fit.c label.c meter.c oracle.c
-    pipeline.c rehearsal.c trial.c
+  SOURCES booster.c contexts.c corpus.c drill.c evaluate.c files.c fit.c label.c oracle.c
+    pipeline.c progress_bar.c rollout.c trial.c
   USES scenario storage
   LINKS PkgConfig::XGBOOST PkgConfig::TRAIN_LIBRARIES)
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "steer/learned/outlook.h"
+#include "steer/learned/observation.h"
 
 typedef enum Flow {
     FLOW_NEUTRAL,

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "train/drill.h"
-#include "train/rehearsal.h"
+#include "train/rollout.h"
 
 typedef struct Corpus Corpus;
 

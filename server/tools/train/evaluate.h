@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "train/rehearsal.h"
+#include "train/rollout.h"
 
 typedef struct Agreement {
     size_t samples;

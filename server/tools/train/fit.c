@@ -1,7 +1,7 @@
 #include "train/fit.h"
 
 #include "train/booster.h"
-#include "train/meter.h"
+#include "train/progress_bar.h"
 
 #define CONTEXT_RATE 0.3f
 #define STEP_RATE    0.5f
@@ -19,7 +19,7 @@ typedef struct Fitting {
     const StepSamples *samples;
     uint8_t *routes; /* by sample: the context that the first level picks */
     Model model;
-    Meter meter;
+    ProgressBar bar;
 
     /* What was fitted here, by context and foot and then the first level. */
     Forest fitted[MODEL_CONTEXT_LIMIT * FOOT_COUNT + 1];
@@ -91,7 +91,7 @@ static void fit_policy(Fitting *fitting, int context, Foot foot)
     BoosterDef booster = {POLICY_FEATURES, STEP_COUNT, fitting->def->rounds, STEP_RATE};
     fit_forest(&booster, &examples, &fitting->fitted[index], &fitting->errors[index]);
     fitting->model.steps[context][foot] = fitting->fitted[index];
-    meter_advance(&fitting->meter, 1);
+    progress_bar_advance(&fitting->bar, 1);
 }
 
 static void fit_policies(void *context, size_t begin, size_t end, int worker)
@@ -133,14 +133,14 @@ bool fit_model(const FitDef *def, const StepSamples *samples, Model *model, Erro
         fitting->model = *def->base;
     fitting->model.note = def->note;
     size_t policies = FOOT_COUNT * (def->base ? 1 : def->contexts);
-    fitting->meter = meter_start("fit", policies, "policies");
+    fitting->bar = progress_bar_start("fit", policies, "policies");
 
     bool ok = fit_contexts(fitting, error);
     if (ok) {
         jobs_run(def->jobs, samples->count, ROUTING_GRAIN, route_samples, fitting);
         jobs_run(def->jobs, policies, 1, fit_policies, fitting);
     }
-    meter_finish(&fitting->meter);
+    progress_bar_finish(&fitting->bar);
     for (size_t i = 0; ok && i < COUNT_OF(fitting->errors); i++)
         if (!(ok = fitting->errors[i].code == ERROR_NONE))
             *error = fitting->errors[i];

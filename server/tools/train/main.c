@@ -48,23 +48,23 @@ typedef struct Invocation {
     ARRAY(char *) texts; /* the flags' values */
 } Invocation;
 
-typedef struct Flag {
+typedef struct TrainFlag {
     const char *name, *value, *help;
-    bool (*read)(const struct Flag *flag, char *text, Invocation *invocation, Error *error);
+    bool (*read)(const struct TrainFlag *flag, char *text, Invocation *invocation, Error *error);
     size_t offset; /* in Invocation */
     int least, most;
-} Flag;
+} TrainFlag;
 
 #define FIELD(Type, flag, invocation) (*(Type *)((char *)(invocation) + (flag)->offset))
 #define IN_REQUEST(field)             offsetof(Invocation, request.field)
 
-static bool read_text(const Flag *flag, char *text, Invocation *invocation, Error *error)
+static bool read_text(const TrainFlag *flag, char *text, Invocation *invocation, Error *error)
 {
     FIELD(char *, flag, invocation) = text;
     return *text || error_set(error, ERROR_INVALID, "it is empty");
 }
 
-static bool read_count(const Flag *flag, char *text, Invocation *invocation, Error *error)
+static bool read_count(const TrainFlag *flag, char *text, Invocation *invocation, Error *error)
 {
     char *end;
     long count = strtol(text, &end, 10);
@@ -76,7 +76,7 @@ static bool read_count(const Flag *flag, char *text, Invocation *invocation, Err
 }
 
 /* A flag without a value is on. */
-static bool read_switch(const Flag *flag, char *text, Invocation *invocation, Error *error)
+static bool read_switch(const TrainFlag *flag, char *text, Invocation *invocation, Error *error)
 {
     const char *word = text ? text : "on";
     bool on = FIELD(bool, flag, invocation) = strcasecmp(word, "on") == 0;
@@ -84,7 +84,7 @@ static bool read_switch(const Flag *flag, char *text, Invocation *invocation, Er
            error_set(error, ERROR_INVALID, "'%s' is neither on nor off", word);
 }
 
-static bool read_setting(const Flag *flag, char *text, Invocation *invocation, Error *error)
+static bool read_setting(const TrainFlag *flag, char *text, Invocation *invocation, Error *error)
 {
     char *equals = strchr(text, '=');
     if (!equals)
@@ -95,7 +95,7 @@ static bool read_setting(const Flag *flag, char *text, Invocation *invocation, E
 }
 
 // clang-format off
-static const Flag flags[] = {
+static const TrainFlag flags[] = {
     {"samples", "FILE", "the drills and samples (default samples.db)",
      read_text, IN_REQUEST(samples), 0, 0},
     {"model", "FILE", "the model (default " DEFAULT_MODEL "; for a trial, the built-in one)",
@@ -163,7 +163,7 @@ static bool read_arguments(poptContext parser, Invocation *invocation, Error *er
     poptSetOtherOptionHelp(parser, is_trial ? "SCENARIO... [FLAG]..." : "[FLAG]...");
     int status;
     while ((status = poptGetNextOpt(parser)) > 0) {
-        const Flag *flag = &flags[status - 1];
+        const TrainFlag *flag = &flags[status - 1];
         char *text = flag->value ? poptGetOptArg(parser) : NULL;
         ARRAY_PUSH(&invocation->texts, text);
         if (!flag->read(flag, text, invocation, error))

@@ -14,7 +14,7 @@
 #define KEEP_RIGHT  0.01f  /* a second, for each desired speed to the left */
 #define CROSSOVER   0.02f  /* a foot's squared reach to the side of the other */
 #define TARGET_MAX  100.0f /* floats cannot tell plans apart by a greater distance */
-#define TARGET_MIN  (OUTLOOK_SECONDS + 1) /* a route goes on past a corner */
+#define TARGET_MIN  (HORIZON_SECONDS + 1) /* a route goes on past a corner */
 #define CELL        0.06f /* plans that meet within this, at one time, go on as one */
 
 /* Against a crowd that comes the other way it would rather end up to the right, which forms lanes.
@@ -45,7 +45,7 @@ struct Oracle {
     uint64_t search;               /* marks this search's entries in `closed` */
     uint64_t closed[CLOSED_CELLS]; /* a cell that loses its entry is only searched again */
 
-    const Outlook *outlook;
+    const Observation *observation;
     Foot foot;
     Vec2 target;      /* what steps are aimed at */
     Vec2 destination; /* what the distance left is measured to */
@@ -122,10 +122,10 @@ static float step_rate(int step, float start)
            KEEP_RIGHT * maxf(pace.y, 0);
 }
 
-static Plan extend(const Oracle *oracle, const Plan *plan, const Sweep *sweep,
-                   const Meetings *meetings, int step)
+static Plan extend(const Oracle *oracle, const Plan *plan, const StepSweep *sweep,
+                   const StepHits *hits, int step)
 {
-    float seconds = meetings->seconds[step];
+    float seconds = hits->seconds[step];
     Vec2 velocity = vec_rotate(step_pace(step), sweep->aim);
     Plan next = {
         .cost = plan->cost + step_rate(step, plan->seconds) * seconds +
@@ -139,10 +139,10 @@ static Plan extend(const Oracle *oracle, const Plan *plan, const Sweep *sweep,
     if (plan->depth == 0 && (step_left[step] > 0) == (oracle->foot == FOOT_RIGHT))
         next.cost += CROSSOVER * squaref(step_left[step]);
 
-    float left = oracle->outlook->horizon - next.seconds;
-    if (meetings->met[step] != MET_NOTHING)
+    float left = oracle->observation->horizon - next.seconds;
+    if (hits->what[step] != HIT_NOTHING)
         next.cost += MEETING * left * left;
-    if (meetings->met[step] != MET_NOTHING || left < 1e-3f)
+    if (hits->what[step] != HIT_NOTHING || left < 1e-3f)
         next.depth = DEPTH_LIMIT;
     next.estimate = next.cost + vec_distance(next.position, oracle->destination);
     return next;
@@ -150,20 +150,20 @@ static Plan extend(const Oracle *oracle, const Plan *plan, const Sweep *sweep,
 
 static void expand(Oracle *oracle, const Plan *plan, uint32_t allowed_steps)
 {
-    Sweep sweep = {
+    StepSweep sweep = {
         .from = plan->position,
         .aim = vec_unit_or(vec_sub(oracle->target, plan->position), vec(1, 0)),
         .start = plan->seconds,
         .seconds = minf((float)footsteps_at_depth[plan->depth] * STEP_SECONDS,
-                        oracle->outlook->horizon - plan->seconds),
+                        oracle->observation->horizon - plan->seconds),
         .berth = 1,
     };
-    Meetings meetings;
-    KERNEL_CHOSEN(outlook_sweep)(oracle->outlook, &sweep, &meetings);
+    StepHits hits;
+    KERNEL_CHOSEN(observation_sweep)(oracle->observation, &sweep, &hits);
     for (int step = 0; step < STEP_COUNT; step++) {
         if (!(allowed_steps >> step & 1))
             continue;
-        Plan next = extend(oracle, plan, &sweep, &meetings, step);
+        Plan next = extend(oracle, plan, &sweep, &hits, step);
         if (next.estimate >= oracle->bound)
             continue;
         if (next.depth == DEPTH_LIMIT)
@@ -172,21 +172,22 @@ static void expand(Oracle *oracle, const Plan *plan, uint32_t allowed_steps)
     }
 }
 
-int oracle_choose(Oracle *oracle, const Outlook *outlook, Foot foot)
+int oracle_choose(Oracle *oracle, const Observation *observation, Foot foot)
 {
-    bool arrives = outlook->horizon < OUTLOOK_SECONDS;
-    oracle->outlook = outlook;
+    bool arrives = observation->horizon < HORIZON_SECONDS;
+    oracle->observation = observation;
     oracle->foot = foot;
     oracle->target =
-        vec(arrives ? outlook->target : clampf(outlook->target, TARGET_MIN, TARGET_MAX), 0);
-    float veer = clampf(VEER * (outlook->regions[REGION_NORTH].inflow - VEER_FROM), 0, VEER_MAX);
+        vec(arrives ? observation->target : clampf(observation->target, TARGET_MIN, TARGET_MAX), 0);
+    float veer =
+        clampf(VEER * (observation->regions[REGION_NORTH].inflow - VEER_FROM), 0, VEER_MAX);
     oracle->destination = vec_rotate(oracle->target, vec(1, arrives ? 0 : -veer));
     oracle->bound = INFINITY;
     oracle->count = 0;
     oracle->search++;
 
-    Plan plan = {.velocity = outlook->velocity};
-    expand(oracle, &plan, outlook_safe_steps(outlook));
+    Plan plan = {.velocity = observation->velocity};
+    expand(oracle, &plan, observation_safe_steps(observation));
     while (oracle->count > 0 && (plan = pop(oracle)).depth < DEPTH_LIMIT)
         if (close_cell(oracle, &plan))
             expand(oracle, &plan, UINT32_MAX);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "steer/learned/model.h"
-#include "steer/learned/outlook.h"
+#include "steer/learned/observation.h"
 
 /* One thread's search memory. */
 typedef struct Oracle Oracle;
@@ -14,5 +14,5 @@ typedef struct Oracle Oracle;
 Oracle *oracle_create(uint32_t node_limit);
 void oracle_destroy(Oracle *oracle);
 
-/* The first step of the plan that takes the least effort. It passes outlook_safe_steps. */
-int oracle_choose(Oracle *oracle, const Outlook *outlook, Foot foot);
+/* The first step of the plan that takes the least effort. It passes observation_safe_steps. */
+int oracle_choose(Oracle *oracle, const Observation *observation, Foot foot);

@@ -5,7 +5,7 @@
 #include "train/files.h"
 #include "train/fit.h"
 #include "train/label.h"
-#include "train/meter.h"
+#include "train/progress_bar.h"
 #include "train/trial.h"
 
 enum {
@@ -55,16 +55,17 @@ static bool generate(Work *work, int round, Error *error)
     uint32_t validation = (training + DRILLS_PER_HELD_OUT - 1) / DRILLS_PER_HELD_OUT;
     bool every = work->context == EVERY_CONTEXT, ok = true;
     int first = every ? 0 : work->context, count = every ? work->contexts : 1;
-    Meter meter = meter_start("generate", (size_t)count * (training + validation), "drills");
+    ProgressBar bar =
+        progress_bar_start("generate", (size_t)count * (training + validation), "drills");
     for (int context = first; ok && context < first + count; context++) {
         DrillKey key = {(uint64_t)work->request->seed, (uint32_t)context, SPLIT_TRAINING,
                         (uint32_t)round, 0};
         ok = corpus_generate(work->corpus, key, training, error);
         key.split = SPLIT_VALIDATION;
         ok = ok && corpus_generate(work->corpus, key, validation, error);
-        meter_advance(&meter, ok ? training + validation : 0);
+        progress_bar_advance(&bar, ok ? training + validation : 0);
     }
-    meter_finish(&meter);
+    progress_bar_finish(&bar);
     return ok;
 }
 

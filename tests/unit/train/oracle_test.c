@@ -4,77 +4,78 @@
 #include <string.h>
 
 #include "train/drill.h"
-#include "train/rehearsal.h"
+#include "train/rollout.h"
 
-static Outlook open_ground(void)
+static Observation open_ground(void)
 {
-    return (Outlook){.velocity = {1, 0},
-                     .heading = {1, 0},
-                     .radius = 0.4f,
-                     .target = 20,
-                     .horizon = OUTLOOK_SECONDS,
-                     .wall_ahead = 1};
+    return (Observation){.velocity = {1, 0},
+                         .heading = {1, 0},
+                         .radius = 0.4f,
+                         .target = 20,
+                         .horizon = HORIZON_SECONDS,
+                         .wall_ahead = 1};
 }
 
-static Outlook with_passer(Outlook outlook, Vec2 position, Vec2 velocity)
+static Observation with_agent(Observation observation, Vec2 position, Vec2 velocity)
 {
-    outlook.passers[outlook.passer_count++] = (Passer){position, velocity, 0.8f, 0.1f, INFINITY};
-    return outlook;
+    observation.agents[observation.agent_count++] =
+        (ObservedAgent){position, velocity, 0.8f, 0.1f, INFINITY};
+    return observation;
 }
 
-static Outlook with_wall(Outlook outlook, Vec2 from, Vec2 to)
+static Observation with_wall(Observation observation, Vec2 from, Vec2 to)
 {
-    outlook.barriers[outlook.barrier_count++] =
-        (Barrier){from, vec_unit_or(vec_sub(to, from), from), vec_distance(from, to),
-                  vec_length(segment_nearest(from, to, vec(0, 0)))};
-    return outlook;
+    observation.walls[observation.wall_count++] =
+        (ObservedWall){from, vec_unit_or(vec_sub(to, from), from), vec_distance(from, to),
+                       vec_length(segment_nearest(from, to, vec(0, 0)))};
+    return observation;
 }
 
-static Vec2 choose(Outlook outlook, uint32_t nodes)
+static Vec2 choose(Observation observation, uint32_t nodes)
 {
     Oracle *oracle = oracle_create(nodes);
-    int step = oracle_choose(oracle, &outlook, FOOT_RIGHT);
+    int step = oracle_choose(oracle, &observation, FOOT_RIGHT);
     oracle_destroy(oracle);
-    assert_true(outlook_safe_steps(&outlook) >> step & 1);
+    assert_true(observation_safe_steps(&observation) >> step & 1);
     return step_pace(step);
 }
 
 static void the_oracle_walks_straight_when_nothing_is_in_the_way(void **state)
 {
     (void)state;
-    Vec2 pace = choose(with_passer(open_ground(), vec(3, 2), vec(-1, 0)), ORACLE_NODES);
+    Vec2 pace = choose(with_agent(open_ground(), vec(3, 2), vec(-1, 0)), ORACLE_NODES);
     assert_true(pace.x == 1 && pace.y == 0);
 }
 
 static void it_passes_on_the_right_unless_the_left_is_nearer_or_the_right_is_walled(void **state)
 {
     (void)state;
-    Outlook head_on = with_passer(open_ground(), vec(4, 0), vec(-1, 0));
+    Observation head_on = with_agent(open_ground(), vec(4, 0), vec(-1, 0));
     assert_true(choose(head_on, ORACLE_NODES).y < 0);
-    assert_true(choose(with_passer(open_ground(), vec(4, -0.4f), vec(-1, 0)), ORACLE_NODES).y > 0);
+    assert_true(choose(with_agent(open_ground(), vec(4, -0.4f), vec(-1, 0)), ORACLE_NODES).y > 0);
     assert_true(choose(with_wall(head_on, vec(9, -0.6f), vec(-9, -0.6f)), ORACLE_NODES).y > 0);
 }
 
 static void it_waits_for_one_who_crosses_the_mouth_of_its_corridor(void **state)
 {
     (void)state;
-    Outlook outlook = with_passer(open_ground(), vec(1.2f, -0.6f), vec(0, 1));
-    outlook = with_wall(outlook, vec(0.7f, -0.41f), vec(-9, -0.41f));
-    outlook = with_wall(outlook, vec(-9, 0.41f), vec(0.7f, 0.41f));
-    Vec2 pace = choose(outlook, ORACLE_NODES);
+    Observation observation = with_agent(open_ground(), vec(1.2f, -0.6f), vec(0, 1));
+    observation = with_wall(observation, vec(0.7f, -0.41f), vec(-9, -0.41f));
+    observation = with_wall(observation, vec(-9, 0.41f), vec(0.7f, 0.41f));
+    Vec2 pace = choose(observation, ORACLE_NODES);
     assert_between(pace.x, 0, 0.5);
     assert_true(pace.y == 0);
 }
 
-static Outlook random_crowd(Random *random)
+static Observation random_crowd(Random *random)
 {
-    Outlook outlook = open_ground();
-    while (outlook.passer_count < 25) {
+    Observation observation = open_ground();
+    while (observation.agent_count < 25) {
         Vec2 position = vec_from_angle(TAU * random_unit(random));
         position = vec_scale(position, random_between(random, 1, 6));
-        outlook = with_passer(outlook, position, vec_from_angle(TAU * random_unit(random)));
+        observation = with_agent(observation, position, vec_from_angle(TAU * random_unit(random)));
     }
-    return outlook;
+    return observation;
 }
 
 static void with_little_memory_it_still_takes_a_safe_step_and_mostly_the_same(void **state)
@@ -83,9 +84,9 @@ static void with_little_memory_it_still_takes_a_safe_step_and_mostly_the_same(vo
     Random random = random_stream(2, 0);
     int same = 0;
     for (int i = 0; i < 200; i++) {
-        Outlook outlook = random_crowd(&random);
-        choose(outlook, 2);
-        same += vec_distance(choose(outlook, 32), choose(outlook, ORACLE_NODES)) == 0;
+        Observation observation = random_crowd(&random);
+        choose(observation, 2);
+        same += vec_distance(choose(observation, 32), choose(observation, ORACLE_NODES)) == 0;
     }
     assert_between(same, 150, 200);
 }
@@ -98,20 +99,20 @@ static void a_sweep_finds_the_first_touch_of_each_step(void **state)
     Random random = random_stream(3, 0);
     for (int trial = 0; trial < 10; trial++) {
         Vec2 from = vec(random_between(&random, -1, 2), 1), to = vec(2.5f, random_unit(&random));
-        Outlook outlook = with_wall(random_crowd(&random), from, to);
-        outlook.passer_count = 8;
-        Meetings meetings;
-        outlook_slices(&outlook, &meetings);
+        Observation observation = with_wall(random_crowd(&random), from, to);
+        observation.agent_count = 8;
+        StepHits hits;
+        observation_slices(&observation, &hits);
         for (int step = 1; step < SLICE_COUNT; step++) {
             int ticks = 0;
-            for (bool clear = true; clear && ticks * tick < OUTLOOK_SECONDS; ticks++) {
+            for (bool clear = true; clear && ticks * tick < HORIZON_SECONDS; ticks++) {
                 Vec2 at = vec_scale(step_pace(step), ticks * tick);
-                clear = vec_distance(segment_nearest(from, to, at), at) > outlook.radius;
-                for (const Passer *p = outlook.passers; p < outlook.passers + 8; p++)
+                clear = vec_distance(segment_nearest(from, to, at), at) > observation.radius;
+                for (const ObservedAgent *p = observation.agents; p < observation.agents + 8; p++)
                     clear &=
                         vec_distance(vec_along(p->position, p->velocity, ticks * tick), at) > 0.9f;
             }
-            assert_between(ticks * tick - meetings.seconds[step], -tick, 3 * tick);
+            assert_between(ticks * tick - hits.seconds[step], -tick, 3 * tick);
         }
     }
 }
@@ -121,8 +122,8 @@ static void features_tell_what_is_down_each_slice(void **state)
     (void)state;
     assert_int_equal(CONTEXT_FEATURES, 9);
     assert_int_equal(POLICY_FEATURES, 29);
-    Outlook outlook = with_passer(open_ground(), vec(4.9f, 0), vec(-1, 0));
-    const Features features = features_of(&outlook);
+    Observation observation = with_agent(open_ground(), vec(4.9f, 0), vec(-1, 0));
+    const Features features = features_of(&observation);
     const uint8_t in_two_seconds_at_its_speed_head_on[] = {20, 8, 16}, nothing[] = {40, 0, 0};
     assert_memory_equal(features.policy.of, in_two_seconds_at_its_speed_head_on, 3);
     assert_memory_equal(features.policy.of + 3 * (SLICE_COUNT - 1), nothing, 3);
@@ -163,7 +164,7 @@ static void a_subject_starts_in_the_context_that_its_drill_was_drawn_for(void **
         char *drill = draw(15, (DrillKey){.number = number}); /* a crowd comes from the north */
         Error error;
         samples.count = 0;
-        assert_true(rehearse(drill, NULL, oracle, &samples, &error));
+        assert_true(rollout_run(drill, NULL, oracle, &samples, &error));
         const StepSample *first = samples.items;
         while (first->agent != 0)
             first++;

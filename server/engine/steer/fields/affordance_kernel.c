@@ -4,17 +4,17 @@
  * outermost ring inwards therefore settles every node, where a spread in all directions has to
  * visit them again and again. */
 #include "base/lanes.h"
-#include "steer/fields/phases.h"
+#include "steer/fields/fields.h"
 
 #define GOAL_BEYOND 2.0f /* horizons to the goal, which lies along the aim */
 #define BENDING     0.3f /* s^2 a radian: a swerve costs more the sooner it has to be made */
 #define BEND_SOON   0.1f /* s */
 
 /* What the nodes of the last ring are worth: how much nearer to the goal they are. */
-static void seed_from_goal(const Lattice *lattice, const Survey *survey, Fields *fields)
+static void seed_from_goal(const Lattice *lattice, const FieldInputs *inputs, Fields *fields)
 {
     int last = fields->rings - 1;
-    float goal = GOAL_BEYOND * survey->horizon;
+    float goal = GOAL_BEYOND * inputs->horizon;
     for (int spoke = 0; spoke < lattice->spokes; spoke += LANE_COUNT) {
         LaneVec rest = lanevec_along(lanevec_of(vec(goal, 0)),
                                      lanevec_load(lattice->x + spoke, lattice->y + spoke),
@@ -73,11 +73,11 @@ static void sweep_ring(const Lattice *lattice, Fields *fields, int ring)
     }
 }
 
-static void read_directions(const FieldsParameters *parameters, const Survey *survey,
+static void read_directions(const FieldsParameters *parameters, const FieldInputs *inputs,
                             Fields *fields)
 {
     const Lattice *lattice = &parameters->lattice;
-    LaneVec course = lanevec_of(vec_scale(survey->course, 1 / survey->speed));
+    LaneVec course = lanevec_of(vec_scale(inputs->course, 1 / inputs->speed));
     for (int spoke = 0; spoke < lattice->spokes; spoke += LANE_COUNT) {
         LaneVec change = lanevec_along(course, lanevec_load(lattice->x + spoke, lattice->y + spoke),
                                        lanes_of(-fields->pace));
@@ -88,14 +88,15 @@ static void read_directions(const FieldsParameters *parameters, const Survey *su
     }
 }
 
-void KERNEL(fields_afford)(const FieldsParameters *parameters, const Survey *survey, Fields *fields)
+void KERNEL(fields_afford)(const FieldsParameters *parameters, const FieldInputs *inputs,
+                           Fields *fields)
 {
-    seed_from_goal(&parameters->lattice, survey, fields);
+    seed_from_goal(&parameters->lattice, inputs, fields);
     for (int ring = 0; ring < fields->rings; ring++)
         pad(FIELD_RING(fields->traversability, ring), parameters->lattice.spokes);
     for (int ring = fields->rings - 2; ring >= 0; ring--)
         sweep_ring(&parameters->lattice, fields, ring);
-    read_directions(parameters, survey, fields);
+    read_directions(parameters, inputs, fields);
 }
 
 int KERNEL(fields_way_on)(const Lattice *lattice, const Fields *fields, int ring, int spoke)

@@ -1,64 +1,65 @@
 /* Chooses the fittest speed and direction. */
-#include <string.h>
+#include "steer/fields/fields.h"
+#include "steer/tail.h"
 
-#include "steer/fields/phases.h"
-
-#define DAWDLING 1.0f /* extra weight of slowing down, which makes knots, against going round */
+#define NEW_AIM    0.97f
+#define NEW_SPEED  0.25f
+#define STANDSTILL 0.01f
+#define DAWDLING   1.0f /* extra weight of slowing down, which makes knots, against going round */
 
 const float fields_paces[PACE_COUNT] = {0, 0.2f, 0.4f, 0.62f, 0.82f, 1, 1.18f};
 
 /* The cheapest first, so that the rest can be passed over sooner. */
 static const int trial_order[PACE_COUNT] = {PACE_DESIRED, 4, 6, 3, 2, 1, 0};
 
-typedef struct Deliberation {
+typedef struct PaceSearch {
     const FieldsParameters *parameters;
-    const Survey *survey;
+    const FieldInputs *inputs;
     Decision *decision;
     bool tried[PACE_COUNT];
     int spoke[PACE_COUNT]; /* the fittest at each pace */
-} Deliberation;
+} PaceSearch;
 
-bool fields_in_the_way(const Survey *survey, const Neighbour *other)
+bool fields_in_the_way(const FieldInputs *inputs, const Neighbour *other)
 {
-    Vec2 closing = vec_sub(vec(survey->speed, 0), other->velocity);
+    Vec2 closing = vec_sub(vec(inputs->speed, 0), other->velocity);
     float time = minf(vec_dot(other->offset, closing) / (vec_length_squared(closing) + 1e-6f),
-                      minf(minf(survey->horizon, survey->arrival), other->horizon));
+                      minf(minf(inputs->horizon, inputs->arrival), other->horizon));
     return time > 0 && vec_length(vec_along(other->offset, closing, -time)) < other->room;
 }
 
-bool fields_all_clear(const Lattice *lattice, const Survey *survey)
+bool fields_all_clear(const Lattice *lattice, const FieldInputs *inputs)
 {
-    for (int i = 0; i < survey->count; i++)
-        if (fields_in_the_way(survey, &survey->neighbours[i]))
+    for (int i = 0; i < inputs->count; i++)
+        if (fields_in_the_way(inputs, &inputs->neighbours[i]))
             return false;
-    return survey->clear[lattice->ahead] >= survey->wall_range;
+    return inputs->clear[lattice->ahead] >= inputs->wall_range;
 }
 
 /* Effort grows with the square of the departure from the desired speed. */
-static float pace_fitness(const Survey *survey, int pace)
+static float pace_fitness(const FieldInputs *inputs, int pace)
 {
-    float weight = pace < PACE_DESIRED && !survey->in_line ? 1 + DAWDLING : 1;
-    return -weight * squaref(1 - fields_paces[pace]) * survey->horizon / 2;
+    float weight = pace < PACE_DESIRED && !inputs->in_line ? 1 + DAWDLING : 1;
+    return -weight * squaref(1 - fields_paces[pace]) * inputs->horizon / 2;
 }
 
-static void try_pace(Deliberation *deliberation, int pace)
+static void try_pace(PaceSearch *search, int pace)
 {
-    if (deliberation->tried[pace])
+    if (search->tried[pace])
         return;
-    const FieldsParameters *parameters = deliberation->parameters;
+    const FieldsParameters *parameters = search->parameters;
     Fields fields;
-    KERNEL_CHOSEN(fields_perceive)(parameters, deliberation->survey, fields_paces[pace], &fields);
-    KERNEL_CHOSEN(fields_afford)(parameters, deliberation->survey, &fields);
+    fields_fill(parameters, search->inputs, pace, &fields);
 
     /* The right comes first, and so wins ties. */
     int best = 0;
     for (int spoke = 1; spoke < parameters->lattice.spokes; spoke++)
         best = fields.direction[spoke] > fields.direction[best] ? spoke : best;
-    Decision *decision = deliberation->decision;
+    Decision *decision = search->decision;
     memcpy(decision->direction[pace], fields.direction, sizeof fields.direction);
-    decision->speed[pace] = fields.direction[best] + pace_fitness(deliberation->survey, pace);
-    deliberation->spoke[pace] = best;
-    deliberation->tried[pace] = true;
+    decision->speed[pace] = fields.direction[best] + pace_fitness(search->inputs, pace);
+    search->spoke[pace] = best;
+    search->tried[pace] = true;
 }
 
 /* Where the parabola through three evenly spaced values peaks, from the greatest in the middle. */
@@ -77,39 +78,52 @@ static float interpolate_bearing(const Lattice *lattice, const Decision *decisio
 }
 
 /* Between the speeds to either side, along the chosen spoke. The desired speed is kept exactly. */
-static float interpolate_pace(Deliberation *deliberation)
+static float interpolate_pace(PaceSearch *search)
 {
-    const Decision *decision = deliberation->decision;
+    const Decision *decision = search->decision;
     int pace = decision->pace;
     if (pace <= 0 || pace >= PACE_DESIRED)
         return fields_paces[pace];
     float fitness[3];
     for (int i = 0; i < 3; i++) {
-        try_pace(deliberation, pace - 1 + i);
+        try_pace(search, pace - 1 + i);
         fitness[i] = decision->direction[pace - 1 + i][decision->spoke] +
-                     pace_fitness(deliberation->survey, pace - 1 + i);
+                     pace_fitness(search->inputs, pace - 1 + i);
     }
     float spacing = (fields_paces[pace + 1] - fields_paces[pace - 1]) / 2;
     return fields_paces[pace] + spacing * peak(fitness[0], fitness[1], fitness[2]);
 }
 
-void fields_decide(const FieldsParameters *parameters, const Survey *survey, float top_speed,
+void fields_decide(const FieldsParameters *parameters, const FieldInputs *inputs, float top_speed,
                    bool thorough, Decision *decision)
 {
-    Deliberation deliberation = {.parameters = parameters, .survey = survey, .decision = decision};
+    PaceSearch search = {.parameters = parameters, .inputs = inputs, .decision = decision};
     decision->pace = PACE_DESIRED;
     for (int i = 0; i < PACE_COUNT; i++) {
         int pace = trial_order[i];
         decision->speed[pace] = -INFINITY;
-        if (pace > PACE_DESIRED && fields_paces[pace] * survey->speed > top_speed)
+        if (pace > PACE_DESIRED && fields_paces[pace] * inputs->speed > top_speed)
             continue;
-        bool promising = pace_fitness(survey, pace) > decision->speed[decision->pace];
+        bool promising = pace_fitness(inputs, pace) > decision->speed[decision->pace];
         if (promising || thorough)
-            try_pace(&deliberation, pace);
+            try_pace(&search, pace);
         if (promising && decision->speed[pace] > decision->speed[decision->pace])
             decision->pace = pace;
     }
-    decision->spoke = deliberation.spoke[decision->pace];
+    decision->spoke = search.spoke[decision->pace];
     Vec2 direction = vec_from_angle(interpolate_bearing(&parameters->lattice, decision));
-    decision->velocity = vec_scale(direction, interpolate_pace(&deliberation) * survey->speed);
+    decision->velocity = vec_scale(direction, interpolate_pace(&search) * inputs->speed);
+}
+
+bool fields_is_walking(const AgentView *view)
+{
+    return view->speed >= STANDSTILL;
+}
+
+bool fields_decision_due(const AgentView *view, const FieldsState *state)
+{
+    return view->context->frame >= state->decision_frame ||
+           vec_dot(view->aim, state->course_aim) < NEW_AIM ||
+           fabsf(view->speed - state->course_speed) > NEW_SPEED * state->course_speed ||
+           touch_impends(view, fields_held_course(view, state));
 }

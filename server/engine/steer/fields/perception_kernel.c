@@ -4,7 +4,7 @@
  * node is not a sample: it holds what happens over its whole stretch of the spoke, in closed form.
  */
 #include "base/lanes.h"
-#include "steer/fields/phases.h"
+#include "steer/fields/fields.h"
 
 #define CREEP      0.2f  /* the pace whose rings time the fields of one who stands */
 #define SOON       0.15f /* s; keeps the weight of an imminent threat finite */
@@ -13,9 +13,9 @@
 #define HEAD_ON    0.3f  /* extra weight of a threat, for each desired speed at which it closes */
 #define SOLID      1.0f  /* m of intrusion that a barred stretch is as bad as */
 
-static void lay_out_rings(const Lattice *lattice, const Survey *survey, Fields *fields)
+static void lay_out_rings(const Lattice *lattice, const FieldInputs *inputs, Fields *fields)
 {
-    float pace = maxf(fields->pace, CREEP), end = pace * survey->horizon;
+    float pace = maxf(fields->pace, CREEP), end = pace * inputs->horizon;
     int last = 1;
     while (last + 1 < lattice->rings && lattice->radius[last] < end)
         last++;
@@ -89,7 +89,7 @@ static void add_neighbour(const Lattice *lattice, const Neighbour other, float s
 }
 
 /* Leaves the velocity field as sums, weighted by the dynamic one. */
-static void fill_dynamic(const Lattice *lattice, const Survey *survey, Fields *fields)
+static void fill_dynamic(const Lattice *lattice, const FieldInputs *inputs, Fields *fields)
 {
     for (int ring = 0; ring < fields->rings; ring++)
         for (int spoke = 0; spoke < lattice->spokes; spoke += LANE_COUNT) {
@@ -97,19 +97,19 @@ static void fill_dynamic(const Lattice *lattice, const Survey *survey, Fields *f
             lanes_store(FIELD_RING(fields->velocity_x, ring) + spoke, lanes_of(0));
             lanes_store(FIELD_RING(fields->velocity_y, ring) + spoke, lanes_of(0));
         }
-    float horizon = minf(survey->horizon, survey->arrival / maxf(fields->pace, CREEP));
-    for (int i = 0; i < survey->count; i++)
-        add_neighbour(lattice, survey->neighbours[i], fields->pace * survey->speed, horizon,
+    float horizon = minf(inputs->horizon, inputs->arrival / maxf(fields->pace, CREEP));
+    for (int i = 0; i < inputs->count; i++)
+        add_neighbour(lattice, inputs->neighbours[i], fields->pace * inputs->speed, horizon,
                       fields);
 }
 
-static void fill_static(const Lattice *lattice, const Survey *survey, int ring, Fields *fields)
+static void fill_static(const Lattice *lattice, const FieldInputs *inputs, int ring, Fields *fields)
 {
-    float inner = ring ? fields->radius[ring - 1] * survey->speed : 0;
-    float outer = fields->radius[ring] * survey->speed;
-    float end = minf(outer, survey->wall_range), per_metre = 1 / maxf(outer - inner, 1e-6f);
+    float inner = ring ? fields->radius[ring - 1] * inputs->speed : 0;
+    float outer = fields->radius[ring] * inputs->speed;
+    float end = minf(outer, inputs->wall_range), per_metre = 1 / maxf(outer - inner, 1e-6f);
     for (int spoke = 0; spoke < lattice->spokes; spoke += LANE_COUNT) {
-        Lanes start = lanes_max(lanes_load(survey->clear + spoke), lanes_of(inner));
+        Lanes start = lanes_max(lanes_load(inputs->clear + spoke), lanes_of(inner));
         lanes_store(FIELD_RING(fields->solid, ring) + spoke,
                     lanes_max(end - start, lanes_of(0)) * per_metre);
     }
@@ -123,12 +123,12 @@ static float imminence(const FieldsParameters *parameters, const Fields *fields,
 }
 
 /* Finishes the velocity field, and fills the three that follow from the others. */
-static void fill_derived(const FieldsParameters *parameters, const Survey *survey, int ring,
+static void fill_derived(const FieldsParameters *parameters, const FieldInputs *inputs, int ring,
                          Fields *fields)
 {
     const Lattice *lattice = &parameters->lattice;
-    float weight = imminence(parameters, fields, ring), head_on = HEAD_ON / survey->speed;
-    Lanes speed = lanes_of(fields->pace * survey->speed);
+    float weight = imminence(parameters, fields, ring), head_on = HEAD_ON / inputs->speed;
+    Lanes speed = lanes_of(fields->pace * inputs->speed);
     for (int spoke = 0; spoke < lattice->spokes; spoke += LANE_COUNT) {
         float *velocity_x = FIELD_RING(fields->velocity_x, ring) + spoke;
         float *velocity_y = FIELD_RING(fields->velocity_y, ring) + spoke;
@@ -151,14 +151,14 @@ static void fill_derived(const FieldsParameters *parameters, const Survey *surve
     }
 }
 
-void KERNEL(fields_perceive)(const FieldsParameters *parameters, const Survey *survey, float pace,
-                             Fields *fields)
+void KERNEL(fields_perceive)(const FieldsParameters *parameters, const FieldInputs *inputs,
+                             float pace, Fields *fields)
 {
     fields->pace = pace;
-    lay_out_rings(&parameters->lattice, survey, fields);
-    fill_dynamic(&parameters->lattice, survey, fields);
+    lay_out_rings(&parameters->lattice, inputs, fields);
+    fill_dynamic(&parameters->lattice, inputs, fields);
     for (int ring = 0; ring < fields->rings; ring++) {
-        fill_static(&parameters->lattice, survey, ring, fields);
-        fill_derived(parameters, survey, ring, fields);
+        fill_static(&parameters->lattice, inputs, ring, fields);
+        fill_derived(parameters, inputs, ring, fields);
     }
 }

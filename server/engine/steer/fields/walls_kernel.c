@@ -1,6 +1,6 @@
 /* Measures how far an agent's body can go along each spoke. A lane is a spoke. */
 #include "base/lanes.h"
-#include "steer/fields/phases.h"
+#include "steer/fields/fields.h"
 
 #define WALL_SKIN      0.01f /* m */
 #define WALL_RANGE_MIN 1.0f  /* s of walking */
@@ -31,27 +31,28 @@ static Lanes clear_of_face(LaneVec direction, Wall wall, float radius)
     return lanes_select(hits, distance, lanes_of(INFINITY));
 }
 
-void KERNEL(fields_survey_walls)(const Lattice *lattice, const Situation *situation, Survey *survey)
+void KERNEL(fields_measure_walls)(const Lattice *lattice, const AgentView *view,
+                                  FieldInputs *inputs)
 {
-    float to_target = vec_distance(situation->walker->way.target, situation->position);
-    float walked = survey->speed * minf(survey->horizon, survey->arrival);
-    survey->wall_range = minf(maxf(to_target, WALL_RANGE_MIN * survey->speed), walked);
+    float to_target = vec_distance(view->waypoint, view->position);
+    float walked = inputs->speed * minf(inputs->horizon, inputs->arrival);
+    inputs->wall_range = minf(maxf(to_target, WALL_RANGE_MIN * inputs->speed), walked);
     for (int i = 0; i < lattice->spokes; i += LANE_COUNT)
-        lanes_store(survey->clear + i, lanes_of(INFINITY));
+        lanes_store(inputs->clear + i, lanes_of(INFINITY));
 
     Wall walls[WALLS_MAX];
-    int count = ground_walls_near(situation->scene->ground, situation->position,
-                                  situation->radius + survey->wall_range, walls, WALLS_MAX);
-    float radius = situation->radius + WALL_SKIN;
+    int count = ground_walls_near(view->context->ground, view->position,
+                                  view->radius + inputs->wall_range, walls, WALLS_MAX);
+    float radius = view->radius + WALL_SKIN;
     for (int w = 0; w < count; w++) {
-        Wall wall = {vec_seen_along(survey->forward, vec_sub(walls[w].a, situation->position)),
-                     vec_seen_along(survey->forward, vec_sub(walls[w].b, situation->position))};
+        Wall wall = {vec_seen_along(inputs->forward, vec_sub(walls[w].a, view->position)),
+                     vec_seen_along(inputs->forward, vec_sub(walls[w].b, view->position))};
         for (int i = 0; i < lattice->spokes; i += LANE_COUNT) {
             LaneVec direction = lanevec_load(lattice->x + i, lattice->y + i);
             Lanes clear = lanes_min(clear_of_corner(direction, wall.a, radius),
                                     clear_of_corner(direction, wall.b, radius));
             clear = lanes_min(clear, clear_of_face(direction, wall, radius));
-            lanes_store(survey->clear + i, lanes_min(lanes_load(survey->clear + i), clear));
+            lanes_store(inputs->clear + i, lanes_min(lanes_load(inputs->clear + i), clear));
         }
     }
 }

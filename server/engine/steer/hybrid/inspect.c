@@ -1,7 +1,5 @@
 /* Draws what a hybrid agent has seen, predicted, planned and felt. */
 #include "steer/hybrid/hybrid.h"
-#include "steer/hybrid/phases.h"
-#include "steer/portrait.h"
 
 #define SIDE_FEELER_DRAWN 0.5f  /* radii; the real one is too short to see */
 #define STANDING          0.01f /* m/s */
@@ -22,107 +20,102 @@ static const char *const touches[] = {
 
 /* One who is seen is a threat if walking on as it would like would bring it within its berth. The
  * two are then drawn again where they would be closest. */
-static bool draw_prediction(const HybridParameters *parameters, const Situation *situation,
-                            Vec2 preferred, const Body *other, Sketch *sketch)
+static bool draw_prediction(const HybridParameters *parameters, const AgentView *view,
+                            Vec2 preferred, const AgentSnapshot *other, Sketch *sketch)
 {
-    Vec2 offset = vec_sub(other->position, situation->position);
-    Vec2 closing = vec_sub(preferred, other->stance.intent);
+    Vec2 offset = vec_sub(other->position, view->position);
+    Vec2 closing = vec_sub(preferred, other->public_state.declared);
     float horizon =
-        minf(minf(parameters->horizon, situation->walker->stance.horizon), other->stance.horizon);
+        minf(minf(parameters->horizon, view->public_state->horizon), other->public_state.horizon);
     float time = minf(vec_dot(offset, closing) / (vec_length_squared(closing) + 1e-6f), horizon);
-    float room = (1 + parameters->berth) * situation->radius + other->radius;
+    float room = (1 + parameters->berth) * view->radius + other->radius;
     if (time <= 0 || vec_length(vec_along(offset, closing, -time)) >= room) {
-        sketch_line(sketch, INK_GUIDE, situation->position, other->position);
+        sketch_line(sketch, INK_GUIDE, view->position, other->position);
         return false;
     }
-    Vec2 travel = vec_scale(other->stance.intent, time);
+    Vec2 travel = vec_scale(other->public_state.declared, time);
     sketch_arrow(sketch, INK_THREAT, other->position, travel);
     sketch_label(sketch, "in %.1f s", time);
     sketch_disc(sketch, INK_THREAT, other->position, other->radius);
     sketch_label(sketch, "%u", other->id);
     sketch_disc(sketch, INK_GUIDE, vec_add(other->position, travel), other->radius);
-    sketch_disc(sketch, INK_GUIDE, vec_along(situation->position, preferred, time),
-                situation->radius);
+    sketch_disc(sketch, INK_GUIDE, vec_along(view->position, preferred, time), view->radius);
     return true;
 }
 
-static void draw_threats(const HybridParameters *parameters, const Situation *situation,
-                         const HybridMind *mind, Sketch *sketch)
+static void draw_threats(const HybridParameters *parameters, const AgentView *view,
+                         const HybridState *state, Sketch *sketch)
 {
-    const Crowd *crowd = situation->scene->crowd;
     sketch_layer(sketch, "threats", "Those it has seen, and where threats would be closest", 0, 0);
-    Vec2 preferred = drift_velocity(&mind->drift, situation);
+    Vec2 preferred = preferred_velocity(&state->response, view);
     int threats = 0;
-    for (int i = 0; i < mind->seen_count; i++) {
-        uint32_t slot = crowd_slot(crowd, mind->seen[i].id);
-        if (slot != SLOT_NONE)
-            threats +=
-                draw_prediction(parameters, situation, preferred, &crowd->body[slot], sketch);
+    for (int i = 0; i < state->seen_count; i++) {
+        const AgentSnapshot *other = context_find(view->context, state->seen[i].id);
+        if (other)
+            threats += draw_prediction(parameters, view, preferred, other, sketch);
     }
-    portrait_note_velocity(situation, "preferred", preferred, sketch);
+    sketch_note_velocity(sketch, "preferred", view->aim, preferred);
     sketch_note(sketch, "threats", "%d of the %d that it heeds, looking %.1f m ahead", threats,
-                mind->seen_count, mind->sight);
+                state->seen_count, state->sight);
 }
 
 static void draw_plan(const SpaceTimePlan *plan, Sketch *sketch)
 {
     sketch_layer(sketch, "plan", "Its space-time plan", 0, 0);
     Vec2 points[PLAN_MOVES + 1];
-    for (int i = 0; i <= plan->move_count; i++)
+    for (int i = 0; i <= PLAN_MOVES; i++)
         points[i] = space_time_place(plan, i);
-    sketch_mark(sketch,
-                (Mark){MARK_ARROW, INK_CHOICE, points, .point_count = plan->move_count + 1u});
-    sketch_label(sketch, "after %.1f s", plan->move_count * PLAN_MOVE_SECONDS);
+    sketch_mark(sketch, (Mark){MARK_ARROW, INK_CHOICE, points, .point_count = PLAN_MOVES + 1u});
+    sketch_label(sketch, "after %.1f s", PLAN_MOVES * PLAN_MOVE_SECONDS);
 }
 
-static void draw_feeler(const Situation *situation, const char *name, const Feeler *feeler,
+static void draw_feeler(const AgentView *view, const char *name, const Feeler *feeler,
                         Vec2 direction, float length, Sketch *sketch)
 {
     bool touches_something = feeler->touch != TOUCH_NOTHING;
-    Vec2 root = vec_along(situation->position, direction, situation->radius);
+    Vec2 root = vec_along(view->position, direction, view->radius);
     sketch_line(sketch, touches_something ? INK_THREAT : INK_SELF, root,
                 vec_along(root, direction, length));
     if (!touches_something) {
         sketch_note(sketch, name, "%s", touches[TOUCH_NOTHING]);
         return;
     }
-    Vec2 normal = nearby_normal(&situation->nearby, feeler->entry);
-    sketch_disc(sketch, INK_THREAT,
-                vec_along(situation->position, normal, situation->radius + feeler->gap),
-                situation->radius / 5);
+    Vec2 normal = nearby_normal(&view->nearby, feeler->entry);
+    sketch_disc(sketch, INK_THREAT, vec_along(view->position, normal, view->radius + feeler->gap),
+                view->radius / 5);
     sketch_note(sketch, name, "%s, %.2f m off", touches[feeler->touch], feeler->gap);
 }
 
-static void draw_feelers(const Situation *situation, Vec2 course, Sketch *sketch)
+static void draw_feelers(const AgentView *view, Vec2 course, Sketch *sketch)
 {
-    Vec2 ahead = vec_length(course) > STANDING ? vec_unit_or(course, course) : situation->aim;
+    Vec2 ahead = vec_length(course) > STANDING ? vec_unit_or(course, course) : view->aim;
     Vec2 left = vec_left(ahead);
-    Feelers feelers = hybrid_feel(situation, ahead);
-    float side = SIDE_FEELER_DRAWN * situation->radius;
+    Feelers feelers = hybrid_feel(view, ahead);
+    float side = SIDE_FEELER_DRAWN * view->radius;
     sketch_layer(sketch, "feelers", "Its feelers, and what they touch", 0, 0);
-    draw_feeler(situation, "feeler_ahead", &feelers.ahead, ahead, situation->nearby.range, sketch);
-    draw_feeler(situation, "feeler_left", &feelers.left, left, side, sketch);
-    draw_feeler(situation, "feeler_right", &feelers.right, vec_scale(left, -1), side, sketch);
+    draw_feeler(view, "feeler_ahead", &feelers.ahead, ahead, view->nearby.range, sketch);
+    draw_feeler(view, "feeler_left", &feelers.left, left, side, sketch);
+    draw_feeler(view, "feeler_right", &feelers.right, vec_scale(left, -1), side, sketch);
 }
 
-void hybrid_inspect(const void *parameters, const Situation *situation, const void *memory,
-                    Sketch *sketch)
+void hybrid_inspect(const void *parameters, const AgentView *view, const void *before,
+                    const void *after, Sketch *sketch)
 {
-    if (situation->walker->stance.stopped) {
+    (void)before; /* the phases that are due in this frame are part of the reasons */
+    const HybridState *state = after;
+    if (view->public_state->stopped) {
         sketch_note(sketch, "state", "stopped: it only steps aside");
-        draw_feelers(situation, vec(0, 0), sketch);
+        draw_feelers(view, vec(0, 0), sketch);
         return;
     }
 
-    /* The phases that are due in this frame are part of its reasons. */
-    HybridMind mind = *(const HybridMind *)memory;
-    hybrid_module.steer(parameters, situation, &mind);
-    sketch_note(sketch, "state", "%s", states[mind.state]);
-    if (mind.state == HYBRID_PLANNED)
-        draw_plan(&mind.plan, sketch);
+    sketch_note(sketch, "state", "%s", states[state->mode]);
+    if (state->mode == HYBRID_PLANNED)
+        draw_plan(&state->plan, sketch);
     else
-        draw_threats(parameters, situation, &mind, sketch);
-    draw_feelers(situation,
-                 mind.state == HYBRID_NORMAL ? drift_velocity(&mind.drift, situation) : mind.course,
+        draw_threats(parameters, view, state, sketch);
+    draw_feelers(view,
+                 state->mode == HYBRID_NORMAL ? preferred_velocity(&state->response, view)
+                                              : state->course,
                  sketch);
 }

@@ -5,7 +5,7 @@
  * effort that it wastes, plus, for each threat, the sideways speed still needed to clear it. Agents
  * take turns to choose and answer each other's choices, so a pair shares a detour and settles. */
 #include "base/lanes.h"
-#include "steer/hybrid/phases.h"
+#include "steer/hybrid/hybrid.h"
 #include "steer/right_of_way.h"
 
 #define SOON         0.15f /* s; keeps the cost of an imminent collision finite */
@@ -60,7 +60,7 @@ static const float candidate_left[CANDIDATES] = {
 /* Those seen, one to a lane. Lanes past the count hold zeros. */
 typedef struct Threats {
     int count;
-    const Body *body[LANES_MAX];
+    const AgentSnapshot *other[LANES_MAX];
     float x[LANES_MAX], y[LANES_MAX]; /* from the agent */
     float vx[LANES_MAX], vy[LANES_MAX];
     float radii[LANES_MAX];
@@ -74,11 +74,10 @@ typedef struct Candidates {
     float x[CANDIDATES], y[CANDIDATES], cost[CANDIDATES];
 } Candidates;
 
-static void read_threats(const HybridParameters *parameters, const Situation *situation,
-                         const HybridMind *mind, Threats *threats)
+static void read_threats(const HybridParameters *parameters, const AgentView *view,
+                         const HybridState *state, Threats *threats)
 {
-    const Crowd *crowd = situation->scene->crowd;
-    float horizon = minf(parameters->horizon, situation->walker->stance.horizon);
+    float horizon = minf(parameters->horizon, view->public_state->horizon);
     for (int i = 0; i < LANES_MAX; i += LANE_COUNT) {
         float *fields[] = {threats->x,     threats->y,       threats->vx,  threats->vy,
                            threats->radii, threats->horizon, threats->room};
@@ -86,20 +85,20 @@ static void read_threats(const HybridParameters *parameters, const Situation *si
             lanes_store(fields[k] + i, lanes_of(0));
     }
     int count = 0;
-    for (int i = 0; i < mind->seen_count; i++) {
-        uint32_t slot = crowd_slot(crowd, mind->seen[i].id);
-        if (slot == SLOT_NONE)
+    for (int i = 0; i < state->seen_count; i++) {
+        const AgentSnapshot *other = threats->other[count] =
+            context_find(view->context, state->seen[i].id);
+        if (!other)
             continue;
-        const Body *other = threats->body[count] = &crowd->body[slot];
-        threats->x[count] = other->position.x - situation->position.x;
-        threats->y[count] = other->position.y - situation->position.y;
-        threats->vx[count] = other->stance.intent.x;
-        threats->vy[count] = other->stance.intent.y;
-        threats->radii[count] = situation->radius + other->radius;
-        threats->horizon[count] = minf(horizon, other->stance.horizon);
-        threats->room[count] = threats->radii[count] + parameters->berth * situation->radius;
-        if (other->stance.firm)
-            threats->room[count] += FIRM_SECONDS * vec_length(other->stance.intent);
+        threats->x[count] = other->position.x - view->position.x;
+        threats->y[count] = other->position.y - view->position.y;
+        threats->vx[count] = other->public_state.declared.x;
+        threats->vy[count] = other->public_state.declared.y;
+        threats->radii[count] = view->radius + other->radius;
+        threats->horizon[count] = minf(horizon, other->public_state.horizon);
+        threats->room[count] = threats->radii[count] + parameters->berth * view->radius;
+        if (other->public_state.firm)
+            threats->room[count] += FIRM_SECONDS * vec_length(other->public_state.declared);
         count++;
     }
     threats->count = count;
@@ -154,47 +153,44 @@ static uint32_t threatening(const Threats *threats, Vec2 velocity)
 }
 
 /* How much of the avoiding falls to this agent. */
-static float share_of_duty(const Situation *situation, const Body *other, float side)
+static float share_of_duty(const AgentView *view, const AgentSnapshot *other, float side)
 {
-    const PublicState *own = &situation->walker->stance, *its = &other->stance;
-    if (its->firm || its->priority > own->priority)
+    const PublicState *own = view->public_state, *theirs = &other->public_state;
+    if (theirs->firm || theirs->priority > own->priority)
         return DUTY_ALL;
-    if (its->priority < own->priority && !its->stopped)
+    if (theirs->priority < own->priority && !theirs->stopped)
         return DUTY_LEAST;
 
     const float by_rank[] = {own->pressing ? DUTY_LEAST : 1 - DUTY_BY_RANK, 1 + DUTY_BY_RANK};
-    float meeting = by_rank[own->rank < its->rank];
-    if (own->admitted && its->queuing)
+    float meeting = by_rank[own->rank < theirs->rank];
+    if (own->admitted && theirs->queuing)
         meeting = minf(meeting, DUTY_AHEAD);
-    else if (own->to_target < AT_CORNER * situation->radius &&
-             side * vec_cross(own->aim, situation->walker->way.outward) > 0.3f)
+    else if (own->to_target < AT_CORNER * view->radius &&
+             side * vec_cross(own->aim, view->outward) > 0.3f)
         meeting = DUTY_INSIDE; /* its side is taken by a corner, so the other must go round */
 
     const float duties[] = {[RELATION_MEETING] = meeting,
                             [RELATION_LEADER] = DUTY_BEHIND,
                             [RELATION_FOLLOWER] = DUTY_AHEAD};
-    return duties[right_of_way_relation(situation_body(situation), other)];
+    return duties[right_of_way_relation(view->snapshot, other)];
 }
 
 /* One waits in a line, and for traffic to pass; otherwise it is better to go round. */
-static float dislike_of_slowing(const Situation *situation, const Threats *threats,
-                                uint32_t in_the_way)
+static float dislike_of_slowing(const AgentView *view, const Threats *threats, uint32_t in_the_way)
 {
-    while (situation->scene->crowd->highest_speed > situation->speed && in_the_way) {
-        const PublicState *its = &threats->body[lanes_next(&in_the_way)]->stance;
-        if (its->firm && fabsf(vec_cross(situation->aim, its->intent)) > situation->speed)
+    while (view->context->highest_speed > view->speed && in_the_way) {
+        const PublicState *theirs = &threats->other[lanes_next(&in_the_way)]->public_state;
+        if (theirs->firm && fabsf(vec_cross(view->aim, theirs->declared)) > view->speed)
             return FOR_TRAFFIC;
     }
-    return situation->walker->stance.following ? 0 : DAWDLING;
+    return view->public_state->following ? 0 : DAWDLING;
 }
 
-static void propose(const HybridParameters *parameters, const Situation *situation, Vec2 preferred,
+static void propose(const HybridParameters *parameters, const AgentView *view, Vec2 preferred,
                     Vec2 course, float dawdling, Candidates *candidates)
 {
-    const SteeredAgent *walker = situation->walker;
     float pace = vec_length(preferred);
-    Vec2 ahead =
-        situation->speed > 0 ? preferred : vec_scale(situation->aim, walker->target.speed / 2);
+    Vec2 ahead = view->speed > 0 ? preferred : vec_scale(view->aim, view->agent->target.speed / 2);
     for (int i = 0; i < CANDIDATES; i += LANE_COUNT) {
         LaneVec velocity =
             lanevec_along(lanevec_of(preferred), lanevec_of(vec_sub(course, preferred)),
@@ -212,18 +208,18 @@ static void propose(const HybridParameters *parameters, const Situation *situati
         lanes_store(candidates->x + i, velocity.x);
         lanes_store(candidates->y + i, velocity.y);
         lanes_store(candidates->cost + i,
-                    lanes_select(speed > 1.01f * situation->top_speed, lanes_of(INFINITY), cost));
+                    lanes_select(speed > 1.01f * view->top_speed, lanes_of(INFINITY), cost));
     }
 }
 
 /* A vector of candidates, some of which do not clear a threat. */
-typedef struct Clash {
+typedef struct Conflict {
     Approach closest;
     LaneMask out_of_turn;
     int threat, candidate;
-} Clash;
+} Conflict;
 
-static int find_clashes(const Threats *threats, const Candidates *candidates, Clash *clashes)
+static int find_conflicts(const Threats *threats, const Candidates *candidates, Conflict *conflicts)
 {
     int count = 0;
     for (int k = 0; k < threats->count; k++) {
@@ -234,39 +230,39 @@ static int find_clashes(const Threats *threats, const Candidates *candidates, Cl
                 lanevec_sub(lanevec_load(candidates->x + i, candidates->y + i), velocity);
             Approach closest = approach(offset, closing, lanes_of(threats->room[k]),
                                         lanes_of(threats->horizon[k]));
-            clashes[count] =
-                (Clash){closest, lanevec_cross(closing, offset) * threats->side[k] < 0, k, i};
+            conflicts[count] =
+                (Conflict){closest, lanevec_cross(closing, offset) * threats->side[k] < 0, k, i};
             count += lanes_bits(closest.intrusion > 0) != 0;
         }
     }
     return count;
 }
 
-static void charge_for_threats(const HybridParameters *parameters, const Situation *situation,
+static void charge_for_threats(const HybridParameters *parameters, const AgentView *view,
                                const Threats *threats, Candidates *candidates)
 {
     float weight[SEEN_CAPACITY], weight_out_of_turn[SEEN_CAPACITY];
     for (int k = 0; k < threats->count; k++) {
-        const Body *other = threats->body[k];
+        const AgentSnapshot *other = threats->other[k];
         const float strictness[] = {OUT_OF_TURN, CUTTING_IN};
-        weight[k] = share_of_duty(situation, other, threats->side[k]) / (2 * threats->room[k]);
+        weight[k] = share_of_duty(view, other, threats->side[k]) / (2 * threats->room[k]);
         weight_out_of_turn[k] =
-            weight[k] * strictness[aims_agree(situation->aim, other->stance.aim)];
+            weight[k] * strictness[aims_agree(view->aim, other->public_state.aim)];
     }
 
-    Clash clashes[SEEN_CAPACITY * CANDIDATES / LANE_COUNT];
-    int count = find_clashes(threats, candidates, clashes);
+    Conflict conflicts[SEEN_CAPACITY * CANDIDATES / LANE_COUNT];
+    int count = find_conflicts(threats, candidates, conflicts);
     float fading = 0.5f / parameters->horizon;
-    for (const Clash *clash = clashes; clash < clashes + count; clash++) {
-        int k = clash->threat;
-        Lanes contact = clash->closest.time * threats->nearing[k] + SOON;
+    for (const Conflict *conflict = conflicts; conflict < conflicts + count; conflict++) {
+        int k = conflict->threat;
+        Lanes contact = conflict->closest.time * threats->nearing[k] + SOON;
         Lanes price =
             (parameters->caution * (1 - contact * fading) * contact + parameters->urgency) /
-            (contact * (clash->closest.time + SOON));
-        price *=
-            lanes_select(clash->out_of_turn, lanes_of(weight_out_of_turn[k]), lanes_of(weight[k]));
-        float *cost = candidates->cost + clash->candidate;
-        lanes_store(cost, lanes_load(cost) + clash->closest.intrusion * price);
+            (contact * (conflict->closest.time + SOON));
+        price *= lanes_select(conflict->out_of_turn, lanes_of(weight_out_of_turn[k]),
+                              lanes_of(weight[k]));
+        float *cost = candidates->cost + conflict->candidate;
+        lanes_store(cost, lanes_load(cost) + conflict->closest.intrusion * price);
     }
 }
 
@@ -282,33 +278,31 @@ static void charge_for_exceeding(Candidates *candidates, Vec2 direction, float a
 }
 
 /* The route is known to be clear, so whatever the preferred velocity does is free of charge. */
-static void charge_for_walls(const Situation *situation, Vec2 preferred, Candidates *candidates)
+static void charge_for_walls(const AgentView *view, Vec2 preferred, Candidates *candidates)
 {
-    if (situation->walker->wall_gap > WALL_REACH)
+    if (view->agent->wall_gap > WALL_REACH)
         return;
     Wall walls[WALL_CAPACITY];
-    int count = ground_walls_near(situation->scene->ground, situation->position,
-                                  situation->radius + WALL_REACH, walls, WALL_CAPACITY);
+    int count = ground_walls_near(view->context->ground, view->position, view->radius + WALL_REACH,
+                                  walls, WALL_CAPACITY);
     for (const Wall *wall = walls; wall < walls + count; wall++) {
-        Vec2 towards =
-            vec_sub(segment_nearest(wall->a, wall->b, situation->position), situation->position);
+        Vec2 towards = vec_sub(segment_nearest(wall->a, wall->b, view->position), view->position);
         Vec2 normal = vec_unit_or(towards, vec(0, 0));
-        float gap = vec_length(towards) - situation->radius;
+        float gap = vec_length(towards) - view->radius;
         float allowed = maxf(maxf(gap, 0) / WALL_SECONDS, vec_dot(preferred, normal));
         charge_for_exceeding(candidates, normal, allowed, WALL_WEIGHT);
     }
 }
 
 /* Passing on the inside of the next corner would only lead into its wall. */
-static void charge_for_corner(const Situation *situation, Candidates *candidates)
+static void charge_for_corner(const AgentView *view, Candidates *candidates)
 {
-    const SteeredAgent *walker = situation->walker;
-    float seconds = walker->stance.to_target / walker->target.speed;
-    float side = vec_cross(situation->aim, walker->way.outward);
+    float seconds = view->public_state->to_target / view->agent->target.speed;
+    float side = vec_cross(view->aim, view->outward);
     if (side == 0 || seconds > CORNER_SECONDS)
         return;
-    charge_for_exceeding(candidates, vec_scale(vec_left(situation->aim), side > 0 ? -1 : 1),
-                         walker->way.offset / (seconds + SOON),
+    charge_for_exceeding(candidates, vec_scale(vec_left(view->aim), side > 0 ? -1 : 1),
+                         view->corner_offset / (seconds + SOON),
                          CORNER_WEIGHT * (1 - seconds / CORNER_SECONDS));
 }
 
@@ -330,45 +324,45 @@ static Vec2 cheapest(const Candidates *candidates)
 
 /* Two abreast in a corridor cannot pass anyone, and no one velocity shows a way out. The one on the
  * left drops back and falls in behind. */
-static bool must_fall_in_behind(const Situation *situation, const Threats *threats, Vec2 choice)
+static bool must_fall_in_behind(const AgentView *view, const Threats *threats, Vec2 choice)
 {
-    if (situation->walker->wall_gap > 2 * situation->radius || situation->speed == 0)
+    if (view->agent->wall_gap > 2 * view->radius || view->speed == 0)
         return false;
     uint32_t unresolved = threatening(threats, choice);
     bool oncoming = false, abreast = false;
     for (int i = 0; unresolved && i < threats->count; i++) {
         Vec2 offset = vec(threats->x[i], threats->y[i]);
-        float along = vec_dot(situation->aim, offset) / threats->room[i];
-        float right = -vec_cross(situation->aim, offset) / threats->room[i];
-        float its_speed = vec_dot(situation->aim, vec(threats->vx[i], threats->vy[i]));
-        oncoming |= (unresolved >> i & 1) && its_speed < -situation->speed / 2 &&
-                    along * threats->room[i] < (situation->speed - its_speed) * FILE_SECONDS;
+        float along = vec_dot(view->aim, offset) / threats->room[i];
+        float right = -vec_cross(view->aim, offset) / threats->room[i];
+        float their_speed = vec_dot(view->aim, vec(threats->vx[i], threats->vy[i]));
+        oncoming |= (unresolved >> i & 1) && their_speed < -view->speed / 2 &&
+                    along * threats->room[i] < (view->speed - their_speed) * FILE_SECONDS;
         abreast |=
-            its_speed > situation->speed / 2 && right > 0.5f && right < 1.6f && fabsf(along) < 0.8f;
+            their_speed > view->speed / 2 && right > 0.5f && right < 1.6f && fabsf(along) < 0.8f;
     }
     return oncoming && abreast;
 }
 
-Vec2 KERNEL(hybrid_predict)(const HybridParameters *parameters, const Situation *situation,
-                            const HybridMind *mind, Vec2 preferred, Vec2 course)
+Vec2 KERNEL(hybrid_predict)(const HybridParameters *parameters, const AgentView *view,
+                            const HybridState *state, Vec2 preferred, Vec2 course)
 {
-    if (mind->seen_count == 0)
+    if (state->seen_count == 0)
         return preferred;
     Threats threats;
-    read_threats(parameters, situation, mind, &threats);
+    read_threats(parameters, view, state, &threats);
     assess(&threats, course);
     uint32_t in_the_way = threatening(&threats, preferred);
     if (!in_the_way)
         return preferred;
 
     Candidates candidates;
-    propose(parameters, situation, preferred, course,
-            dislike_of_slowing(situation, &threats, in_the_way), &candidates);
-    charge_for_threats(parameters, situation, &threats, &candidates);
-    charge_for_walls(situation, preferred, &candidates);
-    charge_for_corner(situation, &candidates);
+    propose(parameters, view, preferred, course, dislike_of_slowing(view, &threats, in_the_way),
+            &candidates);
+    charge_for_threats(parameters, view, &threats, &candidates);
+    charge_for_walls(view, preferred, &candidates);
+    charge_for_corner(view, &candidates);
     Vec2 choice = cheapest(&candidates);
-    if (must_fall_in_behind(situation, &threats, choice))
+    if (must_fall_in_behind(view, &threats, choice))
         return vec_rotate(preferred, vec(FILE_PACE, -FILE_PACE));
     return choice;
 }

@@ -1,6 +1,6 @@
 #include "steer/hybrid/space_time.h"
 
-#include <string.h>
+#include "base/heap.h"
 
 #define SLOW           0.45f /* of the full speed */
 #define BERTH          0.05f /* m */
@@ -15,25 +15,29 @@ enum {
     VISITED_BITS = 1 << 15
 };
 
-typedef struct Node {
+typedef struct SpaceTimeNode {
     Vec2 position;
     float walked; /* strides */
-    float cost;   /* moves made and still to make */
     uint16_t parent;
     uint8_t move, depth;
-} Node;
+} SpaceTimeNode;
 
-typedef struct Search {
-    const Situation *situation;
-    const Knot *knot;
+typedef struct OpenNode {
+    float cost; /* moves made and still to make */
+    int index;
+} OpenNode;
+
+typedef struct SpaceTimeSearch {
+    const AgentView *view;
+    const Deadlock *deadlock;
     Vec2 moves[MOVE_COUNT];
     Vec2 target;
     float stride;
     int node_count, open_count;
-    Node nodes[NODE_LIMIT];
-    uint16_t open[NODE_LIMIT]; /* a heap, cheapest first */
+    SpaceTimeNode nodes[NODE_LIMIT];
+    OpenNode open[NODE_LIMIT]; /* a heap, cheapest first */
     uint8_t visited[VISITED_BITS / 8];
-} Search;
+} SpaceTimeSearch;
 
 /* In strides, with x along the aim: 16 at full speed, 8 slow, then standing. */
 static Vec2 move_of(int move)
@@ -49,38 +53,22 @@ static Vec2 move_of(int move)
     return vec_scale(direction, move < 16 ? 1 : SLOW);
 }
 
-static bool is_cheaper(const Search *search, int a, int b)
+static bool is_cheaper(const void *a, const void *b)
 {
-    float first = search->nodes[a].cost, second = search->nodes[b].cost;
-    return first != second ? first < second : a < b;
+    const OpenNode *first = a, *second = b;
+    return first->cost != second->cost ? first->cost < second->cost : first->index < second->index;
 }
 
-static void open_node(Search *search, Node node)
+static void open_node(SpaceTimeSearch *search, SpaceTimeNode node)
 {
-    node.cost = (float)node.depth + DISTANCE_SHARE * node.walked +
-                GREED * vec_distance(node.position, search->target) / search->stride;
-    int index = search->node_count++, at = search->open_count++;
-    search->nodes[index] = node;
-    for (; at > 0 && is_cheaper(search, index, search->open[(at - 1) / 2]); at = (at - 1) / 2)
-        search->open[at] = search->open[(at - 1) / 2];
-    search->open[at] = (uint16_t)index;
+    float cost = (float)node.depth + DISTANCE_SHARE * node.walked +
+                 GREED * vec_distance(node.position, search->target) / search->stride;
+    OpenNode open = {cost, search->node_count++};
+    search->nodes[open.index] = node;
+    heap_push(search->open, (size_t)search->open_count++, &open, sizeof open, is_cheaper);
 }
 
-static int take_cheapest(Search *search)
-{
-    uint16_t *open = search->open;
-    int count = --search->open_count, cheapest = open[0], at = 0;
-    for (int child; (child = 2 * at + 1) < count; at = child) {
-        child += child + 1 < count && is_cheaper(search, open[child + 1], open[child]);
-        if (!is_cheaper(search, open[child], open[count]))
-            break;
-        open[at] = open[child];
-    }
-    open[at] = open[count];
-    return cheapest;
-}
-
-static uint32_t cell_bit(const Search *search, Vec2 position, int depth)
+static uint32_t cell_bit(const SpaceTimeSearch *search, Vec2 position, int depth)
 {
     Vec2 cell = vec_scale(vec_sub(position, search->nodes[0].position),
                           1 / (CELL_STRIDES * search->stride));
@@ -89,15 +77,15 @@ static uint32_t cell_bit(const Search *search, Vec2 position, int depth)
 }
 
 /* One that is too near already may still draw away. */
-static bool clears_movers(const Search *search, const Node *from, Vec2 to)
+static bool clears_movers(const SpaceTimeSearch *search, const SpaceTimeNode *from, Vec2 to)
 {
     float time = (float)from->depth * PLAN_MOVE_SECONDS;
-    for (int i = 0; i < search->knot->count; i++) {
-        const Mover *mover = &search->knot->movers[i];
+    for (int i = 0; i < search->deadlock->count; i++) {
+        const Mover *mover = &search->deadlock->movers[i];
         Vec2 before = vec_sub(from->position, vec_along(mover->position, mover->velocity, time));
         Vec2 after =
             vec_sub(to, vec_along(mover->position, mover->velocity, time + PLAN_MOVE_SECONDS));
-        float room = minf(squaref(search->situation->radius + mover->radius + BERTH),
+        float room = minf(squaref(search->view->radius + mover->radius + BERTH),
                           0.999f * vec_length_squared(before));
         if (vec_length_squared(segment_nearest(before, after, vec(0, 0))) < room)
             return false;
@@ -105,11 +93,11 @@ static bool clears_movers(const Search *search, const Node *from, Vec2 to)
     return true;
 }
 
-static void expand(Search *search, int index)
+static void expand(SpaceTimeSearch *search, int index)
 {
-    const Ground *ground = search->situation->scene->ground;
-    const Node from = search->nodes[index];
-    float radius = search->situation->radius;
+    const Ground *ground = search->view->context->ground;
+    const SpaceTimeNode from = search->nodes[index];
+    float radius = search->view->radius;
     float clearance = ground_clearance(ground, from.position, radius + 2 * search->stride);
     for (int move = 0; move < MOVE_COUNT && search->node_count < NODE_LIMIT; move++) {
         Vec2 to = vec_add(from.position, search->moves[move]);
@@ -121,34 +109,34 @@ static void expand(Search *search, int index)
             continue;
         search->visited[bit / 8] |= 1 << bit % 8;
         float walked = from.walked + vec_length(search->moves[move]) / search->stride;
-        open_node(search, (Node){to, walked, 0, (uint16_t)index, (uint8_t)move, from.depth + 1});
+        open_node(search,
+                  (SpaceTimeNode){to, walked, (uint16_t)index, (uint8_t)move, from.depth + 1});
     }
 }
 
-bool space_time_plan(const Situation *situation, const Knot *knot, SpaceTimePlan *plan)
+bool space_time_plan(const AgentView *view, const Deadlock *deadlock, SpaceTimePlan *plan)
 {
-    const SteeredAgent *walker = situation->walker;
-    Search search;
-    search.situation = situation;
-    search.knot = knot;
-    search.target = walker->way.target;
-    search.stride = walker->target.speed * PLAN_MOVE_SECONDS;
+    SpaceTimeSearch search;
+    search.view = view;
+    search.deadlock = deadlock;
+    search.target = view->waypoint;
+    search.stride = view->agent->target.speed * PLAN_MOVE_SECONDS;
     search.node_count = search.open_count = 0;
     memset(search.visited, 0, sizeof search.visited);
-    Vec2 stride = vec_scale(walker->stance.aim, search.stride);
+    Vec2 stride = vec_scale(view->aim, search.stride);
     for (int move = 0; move < MOVE_COUNT; move++)
         search.moves[move] = vec_rotate(move_of(move), stride);
 
-    open_node(&search, (Node){.position = situation->position});
+    open_node(&search, (SpaceTimeNode){.position = view->position});
     while (search.open_count > 0 && search.node_count < NODE_LIMIT) {
-        int index = take_cheapest(&search);
-        const Node *node = &search.nodes[index];
+        int index = search.open[0].index;
+        heap_drop_first(search.open, (size_t)--search.open_count, sizeof(OpenNode), is_cheaper);
+        const SpaceTimeNode *node = &search.nodes[index];
         if (node->depth < PLAN_MOVES) {
             expand(&search, index);
             continue;
         }
-        *plan =
-            (SpaceTimePlan){situation->position, stride, situation->scene->frame, PLAN_MOVES, {0}};
+        *plan = (SpaceTimePlan){view->position, stride, view->context->frame, {0}};
         for (; node->depth > 0; node = &search.nodes[node->parent])
             plan->moves[node->depth - 1] = node->move;
         return true;
@@ -164,18 +152,18 @@ Vec2 space_time_place(const SpaceTimePlan *plan, int moves)
     return vec_add(plan->start, vec_rotate(done, plan->stride));
 }
 
-bool space_time_follow(const Situation *situation, const SpaceTimePlan *plan, Vec2 *velocity)
+bool space_time_follow(const AgentView *view, const SpaceTimePlan *plan, Vec2 *velocity)
 {
-    const StepContext *scene = situation->scene;
+    const FrameContext *context = view->context;
     float elapsed =
-        (float)(scene->frame - plan->start_frame) * scene->frame_seconds / PLAN_MOVE_SECONDS;
+        (float)(context->frame - plan->start_frame) * context->frame_seconds / PLAN_MOVE_SECONDS;
     int current = (int)elapsed;
-    if (current >= plan->move_count)
+    if (current >= PLAN_MOVES)
         return false;
 
     Vec2 move = vec_rotate(move_of(plan->moves[current]), plan->stride);
     Vec2 due = vec_along(space_time_place(plan, current), move, elapsed - (float)current);
-    Vec2 lag = vec_sub(due, situation->position);
+    Vec2 lag = vec_sub(due, view->position);
     *velocity = vec_scale(vec_add(move, lag), 1 / PLAN_MOVE_SECONDS);
     return vec_length(lag) < OFF_PLAN;
 }

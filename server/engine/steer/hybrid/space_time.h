@@ -7,7 +7,7 @@
 
 enum {
     PLAN_MOVES = 14,
-    KNOT_CAPACITY = 4
+    DEADLOCK_CAPACITY = 4
 };
 
 #define PLAN_MOVE_SECONDS 0.4f
@@ -18,24 +18,23 @@ typedef struct Mover {
     float radius;
 } Mover;
 
-typedef struct Knot {
-    Mover movers[KNOT_CAPACITY];
+typedef struct Deadlock {
+    Mover movers[DEADLOCK_CAPACITY];
     int count;
-} Knot;
+} Deadlock;
 
 typedef struct SpaceTimePlan {
     Vec2 start;
     Vec2 stride; /* one move at full speed, straight along the aim that it was planned for */
     uint32_t start_frame;
-    uint8_t move_count;
     uint8_t moves[PLAN_MOVES];
 } SpaceTimePlan;
 
 /* Towards the agent's target. Returns false if its budget finds no plan that stays clear. */
-bool space_time_plan(const Situation *situation, const Knot *knot, SpaceTimePlan *plan);
+bool space_time_plan(const AgentView *view, const Deadlock *deadlock, SpaceTimePlan *plan);
 
 /* Where the plan has the agent after some of its moves. */
 Vec2 space_time_place(const SpaceTimePlan *plan, int moves);
 
 /* The velocity that keeps to the plan. Returns false once it has run out or been left behind. */
-bool space_time_follow(const Situation *situation, const SpaceTimePlan *plan, Vec2 *velocity);
+bool space_time_follow(const AgentView *view, const SpaceTimePlan *plan, Vec2 *velocity);

@@ -26,42 +26,42 @@ static float turn_of(Vec2 v)
     return (v.y >= 0 ? quarters : 4 - quarters) / 4;
 }
 
-static void describe_context(const Outlook *outlook, uint8_t *feature)
+static void describe_context(const Observation *observation, uint8_t *feature)
 {
-    for (const RegionCensus *region = outlook->regions; region < outlook->regions + REGION_COUNT;
-         region++) {
+    for (const RegionCount *region = observation->regions;
+         region < observation->regions + REGION_COUNT; region++) {
         float flow = region->inflow / maxf((float)region->agents, 1);
         *feature++ = level((float)(region->agents + region->walls) / DENSITY_TOP, DENSITY_TOP);
         *feature++ = level((flow + 1) / 2, FLOW_TOP);
     }
-    *feature = level(outlook->wall_ahead, DISTANCE_TOP);
+    *feature = level(observation->wall_ahead, DISTANCE_TOP);
 }
 
-static void describe_slices(const Outlook *outlook, uint8_t *feature)
+static void describe_slices(const Observation *observation, uint8_t *feature)
 {
-    Meetings meetings;
-    outlook_slices(outlook, &meetings);
+    StepHits hits;
+    observation_slices(observation, &hits);
     for (int slice = 0; slice < SLICE_COUNT; slice++, feature += 3) {
-        int met = (int)meetings.met[slice];
-        feature[0] = met == MET_NOTHING
+        int what = (int)hits.what[slice];
+        feature[0] = what == HIT_NOTHING
                          ? DISTANCE_TOP
-                         : level(meetings.seconds[slice] / OUTLOOK_SECONDS, DISTANCE_TOP - 1);
-        if (met == MET_WALL)
+                         : level(hits.seconds[slice] / HORIZON_SECONDS, DISTANCE_TOP - 1);
+        if (what == HIT_WALL)
             feature[2] = ORIENTATION_OF_WALL;
-        if (met < 0)
+        if (what < 0)
             continue;
-        Vec2 velocity = outlook->passers[met].velocity;
+        Vec2 velocity = observation->agents[what].velocity;
         feature[1] = level(vec_length(velocity) / SPEED_RANGE, SPEED_TOP);
         feature[2] = level(turn_of(velocity), ORIENTATION_TOP);
     }
-    feature[0] = level(outlook->target / TARGET_RANGE, DISTANCE_TOP);
-    feature[1] = level(turn_of(vec_scale(outlook->heading, -1)), BEARING_TOP);
+    feature[0] = level(observation->target / TARGET_RANGE, DISTANCE_TOP);
+    feature[1] = level(turn_of(vec_scale(observation->heading, -1)), BEARING_TOP);
 }
 
-Features features_of(const Outlook *outlook)
+Features features_of(const Observation *observation)
 {
     Features features = {0};
-    describe_context(outlook, features.context.of);
-    describe_slices(outlook, features.policy.of);
+    describe_context(observation, features.context.of);
+    describe_slices(observation, features.policy.of);
     return features;
 }

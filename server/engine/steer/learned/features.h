@@ -5,7 +5,7 @@
 #pragma once
 
 #include "steer/learned/forest.h"
-#include "steer/learned/outlook.h"
+#include "steer/learned/observation.h"
 
 enum {
     /* The density and the net flow in each region, and how near a wall is ahead. */
@@ -20,4 +20,4 @@ typedef struct Features {
     FeatureRow context, policy;
 } Features;
 
-Features features_of(const Outlook *outlook);
+Features features_of(const Observation *observation);

@@ -1,8 +1,5 @@
 /* Draws what the trees would be asked if the next foot lifted now, and what they would answer. */
-#include <stdio.h>
-
 #include "steer/learned/policy.h"
-#include "steer/portrait.h"
 
 #define FOOT_RADIUS 0.2f /* of the agent's */
 
@@ -17,74 +14,68 @@ static const char *const cause_texts[FOOTSTEP_CAUSE_COUNT] = {
     [FOOTSTEP_SHUFFLE] = "a shuffle, since standing gets it nowhere",
 };
 
-static Vec2 in_world(const Situation *situation, Vec2 own)
+static Vec2 in_world(const AgentView *view, Vec2 own)
 {
-    return vec_scale(vec_rotate(own, situation->aim), situation->speed);
+    return vec_scale(vec_rotate(own, view->aim), view->speed);
 }
 
-static void draw_slices(const Situation *situation, const Outlook *outlook, Sketch *sketch)
+static void draw_slices(const AgentView *view, const Observation *observation, Sketch *sketch)
 {
-    Meetings meetings;
-    outlook_slices(outlook, &meetings);
+    StepHits hits;
+    observation_slices(observation, &hits);
     for (int slice = 0; slice < SLICE_COUNT; slice++) {
-        Vec2 end = vec_along(situation->position, in_world(situation, step_pace(slice)),
-                             meetings.seconds[slice]);
-        Ink ink = meetings.met[slice] == MET_NOTHING ? INK_GUIDE : INK_THREAT;
-        sketch_line(sketch, ink, situation->position, end);
+        Vec2 end = vec_along(view->position, in_world(view, step_pace(slice)), hits.seconds[slice]);
+        Ink ink = hits.what[slice] == HIT_NOTHING ? INK_GUIDE : INK_THREAT;
+        sketch_line(sketch, ink, view->position, end);
         sketch->view = box_include(sketch->view, end);
     }
 }
 
-static void draw_contexts(const Opinion *opinion, Sketch *sketch)
+static void draw_contexts(const PolicyScores *scores, Sketch *sketch)
 {
     sketch_layer(sketch, "contexts", "Probability of each context", 0, 1);
-    for (int context = 0; context < (int)opinion->contexts.classes; context++) {
-        char label[16];
-        snprintf(label, sizeof label, "%d", context);
-        sketch_bar(sketch, label, scores_confidence(&opinion->contexts, context),
-                   context == opinion->context);
-    }
+    for (int context = 0; context < (int)scores->contexts.classes; context++)
+        sketch_bar(sketch, scores_confidence(&scores->contexts, context),
+                   context == scores->context, "%d", context);
 }
 
-static void draw_steps(const Opinion *opinion, uint32_t safe, int chosen, Sketch *sketch)
+static void draw_steps(const PolicyScores *scores, uint32_t safe, int chosen, Sketch *sketch)
 {
     sketch_layer(sketch, "steps", "Probability of each step (x fails the check)", 0, 1);
-    for (int step = 0; step < STEP_COUNT; step++) {
-        char label[16];
-        snprintf(label, sizeof label, "%d%s", step, safe >> step & 1 ? "" : "x");
-        sketch_bar(sketch, label, scores_confidence(&opinion->steps, step), step == chosen);
-    }
+    for (int step = 0; step < STEP_COUNT; step++)
+        sketch_bar(sketch, scores_confidence(&scores->steps, step), step == chosen, "%d%s", step,
+                   safe >> step & 1 ? "" : "x");
 }
 
-void learned_inspect(const void *settings, const Situation *situation, const void *memory,
-                     Sketch *sketch)
+void learned_inspect(const void *settings, const AgentView *view, const void *before,
+                     const void *after, Sketch *sketch)
 {
+    (void)after;
     const LearnedParameters *parameters = settings;
-    const LearnedMind *mind = memory;
-    if (mind->footstep.lift_frame > 0) {
-        const Footstep *footstep = &mind->footstep;
-        sketch_disc(sketch, INK_CHOICE, footstep->place, FOOT_RADIUS * situation->radius);
+    const LearnedState *state = before;
+    if (state->footstep.lift_frame > 0) {
+        const Footstep *footstep = &state->footstep;
+        sketch_disc(sketch, INK_CHOICE, footstep->place, FOOT_RADIUS * view->radius);
         sketch_note(sketch, "footstep", "the %s foot lands in frame %u; %s",
                     foot_names[footstep->foot], footstep->land_frame, cause_texts[footstep->cause]);
     }
-    if (!learned_is_walking(situation))
+    if (!learned_is_walking(view))
         return;
 
-    Outlook outlook;
-    outlook_take(&outlook, situation);
-    Features features = features_of(&outlook);
-    Foot foot = learned_next_foot(situation, mind);
-    Opinion opinion;
-    policy_consult(&parameters->model, &features, foot, &opinion);
-    uint32_t safe = outlook_safe_steps(&outlook);
-    StepChoice choice = policy_choose(parameters, &opinion.steps, safe);
+    Observation observation;
+    observation_take(&observation, view);
+    Features features = features_of(&observation);
+    Foot foot = learned_next_foot(view, state);
+    PolicyScores scores;
+    policy_score(&parameters->model, &features, foot, &scores);
+    uint32_t safe = observation_safe_steps(&observation);
+    StepChoice choice = policy_choose(parameters, &scores.steps, safe);
 
-    draw_slices(situation, &outlook, sketch);
-    sketch_note(sketch, "context", "%d", opinion.context);
+    draw_slices(view, &observation, sketch);
+    sketch_note(sketch, "context", "%d", scores.context);
     sketch_note(sketch, "next step", "%d, if the %s foot lifted now; %s", choice.step,
                 foot_names[foot], cause_texts[choice.cause]);
-    portrait_note_velocity(situation, "its pace", in_world(situation, step_pace(choice.step)),
-                           sketch);
-    draw_contexts(&opinion, sketch);
-    draw_steps(&opinion, safe, choice.step, sketch);
+    sketch_note_velocity(sketch, "its pace", view->aim, in_world(view, step_pace(choice.step)));
+    draw_contexts(&scores, sketch);
+    draw_steps(&scores, safe, choice.step, sketch);
 }

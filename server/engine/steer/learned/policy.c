@@ -1,10 +1,10 @@
 #include "steer/learned/policy.h"
 
-void policy_consult(const Model *model, const Features *features, Foot foot, Opinion *opinion)
+void policy_score(const Model *model, const Features *features, Foot foot, PolicyScores *scores)
 {
-    forest_score(&model->contexts, &features->context, &opinion->contexts);
-    opinion->context = scores_best(&opinion->contexts, 0);
-    forest_score(&model->steps[opinion->context][foot], &features->policy, &opinion->steps);
+    forest_score(&model->contexts, &features->context, &scores->contexts);
+    scores->context = scores_best(&scores->contexts, 0);
+    forest_score(&model->steps[scores->context][foot], &features->policy, &scores->steps);
 }
 
 StepChoice policy_choose(const LearnedParameters *parameters, const Scores *steps, uint32_t safe)
@@ -16,7 +16,7 @@ StepChoice policy_choose(const LearnedParameters *parameters, const Scores *step
     uint32_t tried = 0;
     for (int i = 0; i < (int)parameters->tries; i++) {
         int step = scores_best(steps, tried);
-        if (safe >> step & 1)
+        if (parameters->paper != 0 || (safe >> step & 1))
             return (StepChoice){step, i == 0 ? FOOTSTEP_BEST : FOOTSTEP_NEXT_BEST};
         tried |= 1u << step;
     }

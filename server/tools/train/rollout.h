@@ -16,8 +16,8 @@ typedef struct StepSample {
 typedef ARRAY(StepSample) StepSamples;
 
 /* Appends the samples. The agents follow the policy if one is given, and else the oracle. */
-bool rehearse(const char *drill, const Model *policy, Oracle *oracle, StepSamples *samples,
-              Error *error);
+bool rollout_run(const char *drill, const Model *policy, Oracle *oracle, StepSamples *samples,
+                 Error *error);
 
 /* Only a subject's first footsteps are known to be in its drill's context. */
 static inline bool sample_shows_context(const StepSample *sample)

@@ -1,4 +1,4 @@
-#include "train/rehearsal.h"
+#include "train/rollout.h"
 
 #include "scenario/scenario.h"
 
@@ -9,30 +9,30 @@
 
 #define DRILL_SECONDS 6.0f
 
-typedef struct Rehearsal {
+typedef struct Rollout {
     Oracle *oracle;
     bool oracle_steers;
     uint16_t *footsteps; /* so far, by agent */
     uint32_t agents;
     StepSamples *samples;
-} Rehearsal;
+} Rollout;
 
-static int teach(void *context, const Lesson *lesson)
+static int label_step(void *context, const StepQuery *query)
 {
-    Rehearsal *rehearsal = context;
-    uint32_t agent = lesson->situation->id;
-    int step = oracle_choose(rehearsal->oracle, lesson->outlook, lesson->foot);
-    if (agent < rehearsal->agents)
-        ARRAY_PUSH(rehearsal->samples, (StepSample){.features = *lesson->features,
-                                                    .agent = (uint16_t)agent,
-                                                    .number = rehearsal->footsteps[agent]++,
-                                                    .foot = (uint8_t)lesson->foot,
-                                                    .step = (uint8_t)step});
-    return rehearsal->oracle_steers ? step : STEP_OF_POLICY;
+    Rollout *rollout = context;
+    uint32_t agent = query->view->id;
+    int step = oracle_choose(rollout->oracle, query->observation, query->foot);
+    if (agent < rollout->agents)
+        ARRAY_PUSH(rollout->samples, (StepSample){.features = *query->features,
+                                                  .agent = (uint16_t)agent,
+                                                  .number = rollout->footsteps[agent]++,
+                                                  .foot = (uint8_t)query->foot,
+                                                  .step = (uint8_t)step});
+    return rollout->oracle_steers ? step : STEP_OF_POLICY;
 }
 
-bool rehearse(const char *drill, const Model *policy, Oracle *oracle, StepSamples *samples,
-              Error *error)
+bool rollout_run(const char *drill, const Model *policy, Oracle *oracle, StepSamples *samples,
+                 Error *error)
 {
     Scenario scenario;
     if (!scenario_read(&scenario, "drill", drill, strlen(drill), 1, error))
@@ -48,10 +48,10 @@ bool rehearse(const char *drill, const Model *policy, Oracle *oracle, StepSample
         return false;
 
     uint32_t agents = world_stats(world).agents;
-    Rehearsal rehearsal = {oracle, !policy, NEW(uint16_t, agents), agents, samples};
+    Rollout rollout = {oracle, !policy, NEW(uint16_t, agents), agents, samples};
     LearnedParameters *parameters = world_steering_parameters(world);
-    parameters->tutor = teach;
-    parameters->tutor_context = &rehearsal;
+    parameters->hook = label_step;
+    parameters->hook_context = &rollout;
     if (policy) {
         parameters->model = *policy;
         parameters->model.file = NULL; /* lent */
@@ -59,6 +59,6 @@ bool rehearse(const char *drill, const Model *policy, Oracle *oracle, StepSample
     for (int frame = 0; frame < (int)(DRILL_SECONDS / def.frame_seconds); frame++)
         world_step(world);
     world_destroy(world);
-    free(rehearsal.footsteps);
+    free(rollout.footsteps);
     return true;
 }

@@ -4,16 +4,16 @@
 #include <stdatomic.h>
 #include <stddef.h>
 
-typedef struct Meter {
+typedef struct ProgressBar {
     const char *stage, *unit;
     size_t total;
     atomic_size_t done;
     double start; /* s */
-} Meter;
+} ProgressBar;
 
-Meter meter_start(const char *stage, size_t total, const char *unit);
+ProgressBar progress_bar_start(const char *stage, size_t total, const char *unit);
 
 /* From any thread. */
-void meter_advance(Meter *meter, size_t count);
+void progress_bar_advance(ProgressBar *bar, size_t count);
 
-void meter_finish(Meter *meter);
+void progress_bar_finish(ProgressBar *bar);

@@ -8,26 +8,26 @@
 #include "steer/learned/steps.h"
 #include "steer/module.h"
 
-#define OUTLOOK_SECONDS 4.0f
+#define HORIZON_SECONDS 4.0f
 
 enum {
-    OUTLOOK_PASSERS = 40,
-    OUTLOOK_WALLS = 12,
+    OBSERVED_AGENTS = 40,
+    OBSERVED_WALLS = 12,
 };
 
 /* Another agent, taken to keep the velocity that it declares. */
-typedef struct Passer {
+typedef struct ObservedAgent {
     Vec2 position, velocity;
     float radii; /* its own and the agent's */
     float berth;
     float until; /* s; then it has left the world */
-} Passer;
+} ObservedAgent;
 
-typedef struct Barrier {
+typedef struct ObservedWall {
     Vec2 start, along; /* `along` is a unit, with the solid side to its left */
     float length;
     float distance; /* from the agent's centre */
-} Barrier;
+} ObservedWall;
 
 typedef enum Region {
     REGION_NORTH, /* ahead */
@@ -37,50 +37,51 @@ typedef enum Region {
     REGION_COUNT,
 } Region;
 
-typedef struct RegionCensus {
+typedef struct RegionCount {
     int agents, walls;
     float inflow; /* the agents' velocities towards the middle, summed */
-} RegionCensus;
+} RegionCount;
 
-typedef struct Outlook {
+typedef struct Observation {
     Vec2 velocity, heading;
     float radius;
     float target;     /* the distance to the next point of the route */
-    float horizon;    /* s; less than OUTLOOK_SECONDS if it arrives before then */
+    float horizon;    /* s; less than HORIZON_SECONDS if it arrives before then */
     float wall_ahead; /* the distance to the nearest in the north, as a share of the sight */
-    RegionCensus regions[REGION_COUNT];
-    int passer_count, barrier_count;
-    Passer passers[OUTLOOK_PASSERS];
-    Barrier barriers[OUTLOOK_WALLS];
-} Outlook;
+    RegionCount regions[REGION_COUNT];
+    int agent_count, wall_count;
+    ObservedAgent agents[OBSERVED_AGENTS];
+    ObservedWall walls[OBSERVED_WALLS];
+} Observation;
 
 /* For an agent that has a speed to go at. */
-void outlook_take(Outlook *outlook, const Situation *situation);
+void observation_take(Observation *observation, const AgentView *view);
 
 /* Every step at once, each kept up from one place and moment. */
-typedef struct Sweep {
+typedef struct StepSweep {
     Vec2 from;
     Vec2 aim;      /* unit */
     float start;   /* s from now */
     float seconds; /* how long the steps are kept up */
     float berth;   /* the share of each berth that counts as touching */
-} Sweep;
+} StepSweep;
 
 enum {
-    MET_NOTHING = -1,
-    MET_WALL = -2,
+    HIT_NOTHING = -1,
+    HIT_WALL = -2,
 };
 
-typedef struct Meetings {
+typedef struct StepHits {
     float seconds[STEP_COUNT]; /* until the first touch, or the length of the sweep */
-    float met[STEP_COUNT];     /* a passer's index, or one of the above */
-} Meetings;
+    float what[STEP_COUNT];    /* a passer's index, or one of the above */
+} StepHits;
 
-KERNEL_DECLARE(void, outlook_sweep, const Outlook *outlook, const Sweep *sweep, Meetings *meetings);
+KERNEL_DECLARE(void, observation_sweep, const Observation *observation, const StepSweep *sweep,
+               StepHits *hits);
 
 /* What each step would meet before the horizon, if it were kept up from now. */
-void outlook_slices(const Outlook *outlook, Meetings *meetings);
+void observation_slices(const Observation *observation, StepHits *hits);
 
 /* The check of a step: a bit for each that touches nothing before the foot after it is well under
  * way. Standing always passes. */
-uint32_t outlook_safe_steps(const Outlook *outlook);
+uint32_t observation_safe_steps(const Observation *observation);

@@ -1,5 +1,5 @@
 #include "base/lanes.h"
-#include "steer/senses.h"
+#include "steer/perception.h"
 
 /* The field of view is a disc that reaches `sight` ahead and a little behind. */
 #define VIEW_CENTRE   0.4f /* of the sight */
@@ -24,24 +24,24 @@
 #define VEER_MAX        0.8f
 
 enum {
-    SIGHTING_CAPACITY = 96
+    CANDIDATE_CAPACITY = 96
 };
 
-typedef struct Sightings {
+typedef struct SeenCandidates {
     int count, in_view;
-    float concern[SIGHTING_CAPACITY]; /* the lower, the more it matters */
-    uint32_t entry[SIGHTING_CAPACITY];
-} Sightings;
+    float concern[CANDIDATE_CAPACITY]; /* the lower, the more it matters */
+    uint32_t entry[CANDIDATE_CAPACITY];
+} SeenCandidates;
 
-static void scan_view(const Situation *situation, float sight, float horizon, Sightings *sightings)
+static void scan_view(const AgentView *view, float sight, float horizon, SeenCandidates *candidates)
 {
-    const Grid *grid = situation->scene->grid;
-    Vec2 centre = vec_along(situation->position, situation->aim, VIEW_CENTRE * sight);
+    const Grid *grid = view->context->grid;
+    Vec2 centre = vec_along(view->position, view->aim, VIEW_CENTRE * sight);
     float radius = VIEW_RADIUS * sight + grid->largest_radius;
-    LaneVec own = lanevec_of(vec_scale(situation->aim, situation->speed));
+    LaneVec own = lanevec_of(vec_scale(view->aim, view->speed));
 
     /* What is faster than a walker catches the eye from further off. */
-    float further = HASTE_SECONDS * maxf(situation->scene->crowd->highest_speed - HASTE, 0);
+    float further = HASTE_SECONDS * maxf(view->context->highest_speed - HASTE, 0);
 
     int count = 0, in_view = 0;
     for (GridScan scan = grid_scan(grid, centre, radius + further); grid_next(grid, &scan);)
@@ -55,121 +55,117 @@ static void scan_view(const Situation *situation, float sight, float horizon, Si
             LaneMask hasty = used & (range < squaref(radius + further)) &
                              (lanevec_dot(velocity, velocity) > HASTE * HASTE);
 
-            LaneVec offset = lanevec_sub(position, lanevec_of(situation->position));
+            LaneVec offset = lanevec_sub(position, lanevec_of(view->position));
             LaneVec closing = lanevec_sub(own, velocity);
             Lanes time = lanes_clamp(
                 lanevec_dot(offset, closing) / (lanevec_dot(closing, closing) + 0.01f), 0, horizon);
             LaneVec miss = lanevec_along(offset, closing, -time);
             Lanes concern = lanes_sqrt(lanevec_dot(miss, miss)) + CONCERN_DELAY * time -
-                            lanes_load(grid->radius + at) - situation->radius;
+                            lanes_load(grid->radius + at) - view->radius;
 
             in_view += __builtin_popcount(lanes_bits(visible));
             uint32_t bits = lanes_bits((visible | hasty) & (concern < CONCERN_LIMIT));
-            while (bits && count < SIGHTING_CAPACITY) {
+            while (bits && count < CANDIDATE_CAPACITY) {
                 int lane = lanes_next(&bits);
-                sightings->concern[count] = concern[lane];
-                sightings->entry[count] = at + (uint32_t)lane;
-                count += grid->index[at + (uint32_t)lane] != situation->slot;
+                candidates->concern[count] = concern[lane];
+                candidates->entry[count] = at + (uint32_t)lane;
+                count += grid->index[at + (uint32_t)lane] != view->slot;
             }
         }
-    sightings->count = count;
-    sightings->in_view = in_view;
+    candidates->count = count;
+    candidates->in_view = in_view;
 }
 
-static int count_more_pressing(const Sightings *sightings, float concern)
+static int count_more_urgent(const SeenCandidates *candidates, float concern)
 {
     int count = 0;
-    for (int i = 0; i < sightings->count; i += LANE_COUNT)
-        count += __builtin_popcount(lanes_bits((lanes_load(sightings->concern + i) < concern) &
-                                               lanes_first(sightings->count - i)));
+    for (int i = 0; i < candidates->count; i += LANE_COUNT)
+        count += __builtin_popcount(lanes_bits((lanes_load(candidates->concern + i) < concern) &
+                                               lanes_first(candidates->count - i)));
     return count;
 }
 
 /* At a corner the front of one body sees the front of another before their middles do. */
-static bool is_in_sight(const Situation *situation, uint32_t entry)
+static bool is_in_sight(const AgentView *view, uint32_t entry)
 {
-    const Grid *grid = situation->scene->grid;
-    const Ground *ground = situation->scene->ground;
+    const Grid *grid = view->context->grid;
+    const Ground *ground = view->context->ground;
     Vec2 middle = vec(grid->x[entry], grid->y[entry]);
-    if (ground_sweep_clear(ground, situation->position, middle, 0))
+    if (ground_sweep_clear(ground, view->position, middle, 0))
         return true;
-    Vec2 its_way = vec_unit_or(vec(grid->vx[entry], grid->vy[entry]), vec(0, 0));
-    return ground_sweep_clear(
-        ground, vec_along(situation->position, situation->aim, 0.95f * situation->radius),
-        vec_along(middle, its_way, 0.95f * grid->radius[entry]), 0);
+    Vec2 their_way = vec_unit_or(vec(grid->vx[entry], grid->vy[entry]), vec(0, 0));
+    return ground_sweep_clear(ground, vec_along(view->position, view->aim, 0.95f * view->radius),
+                              vec_along(middle, their_way, 0.95f * grid->radius[entry]), 0);
 }
 
-void KERNEL(senses_look)(const Situation *situation, float range, float horizon, float *sight,
-                         Seen *seen)
+void KERNEL(perception_look)(const AgentView *view, float range, float horizon, float *sight,
+                             Seen *seen)
 {
-    const StepContext *scene = situation->scene;
-    const Grid *grid = scene->grid;
-    float shortest = minf(6 * situation->radius + 1, range);
+    const FrameContext *context = view->context;
+    const Grid *grid = context->grid;
+    float shortest = minf(6 * view->radius + 1, range);
     float looked = *sight > 0 ? *sight : range;
-    Sightings sightings;
+    SeenCandidates candidates;
     for (;;) {
-        scan_view(situation, looked, horizon, &sightings);
-        *sight = clampf(looked * sqrtf(VIEW_CROWD / (float)(sightings.in_view + 1)), shortest,
-                        maxf(range, 8 * situation->radius));
-        if (sightings.count < SIGHTING_CAPACITY || *sight >= looked)
+        scan_view(view, looked, horizon, &candidates);
+        *sight = clampf(looked * sqrtf(VIEW_CROWD / (float)(candidates.in_view + 1)), shortest,
+                        maxf(range, 8 * view->radius));
+        if (candidates.count < CANDIDATE_CAPACITY || *sight >= looked)
             break;
         looked = *sight;
     }
 
     seen->count = 0;
     seen->hidden = false;
-    if (sightings.count == 0)
+    if (candidates.count == 0)
         return;
-    float open = ground_clearance(scene->ground, situation->position, 2 * looked);
-    for (int i = 0; i < sightings.count && seen->count < SEEN_CAPACITY; i++) {
-        if (sightings.count > SEEN_CAPACITY &&
-            count_more_pressing(&sightings, sightings.concern[i]) >= SEEN_CAPACITY)
+    float open = ground_clearance(context->ground, view->position, 2 * looked);
+    for (int i = 0; i < candidates.count && seen->count < SEEN_CAPACITY; i++) {
+        if (candidates.count > SEEN_CAPACITY &&
+            count_more_urgent(&candidates, candidates.concern[i]) >= SEEN_CAPACITY)
             continue;
-        uint32_t entry = sightings.entry[i];
+        uint32_t entry = candidates.entry[i];
         Vec2 position = vec(grid->x[entry], grid->y[entry]);
-        if (vec_length_squared(vec_sub(position, situation->position)) < open * open ||
-            is_in_sight(situation, entry))
+        if (vec_length_squared(vec_sub(position, view->position)) < open * open ||
+            is_in_sight(view, entry))
             seen->slot[seen->count++] = grid->index[entry];
         else
-            seen->hidden |= sightings.concern[i] < 1;
+            seen->hidden |= candidates.concern[i] < 1;
     }
 }
 
 /* The share of the weight below that lies on the near side of walls to the left and right. */
-static float open_share(const Situation *situation, float radius)
+static float open_share(const AgentView *view, float radius)
 {
     float share = 0;
     for (int side = -1; side <= 1; side += 2) {
-        Vec2 direction = vec_scale(vec_left(situation->aim), (float)side);
-        float room =
-            ground_ray(situation->scene->ground, situation->position, direction, radius) / radius;
+        Vec2 direction = vec_scale(vec_left(view->aim), (float)side);
+        float room = ground_ray(view->context->ground, view->position, direction, radius) / radius;
         share += room * (0.85f - 0.35f * room * room);
     }
     return share;
 }
 
-float KERNEL(senses_density)(const Situation *situation)
+float KERNEL(perception_density)(const AgentView *view)
 {
     /* Weights fall from the middle of a disc to its rim, in whole steps so that sums are exact. */
     const float steps = 256;
-    const Grid *grid = situation->scene->grid;
+    const Grid *grid = view->context->grid;
     float radius = DENSITY_RADIUS;
-    Vec2 centre = vec_along(situation->position, situation->aim, DENSITY_AHEAD * radius);
+    Vec2 centre = vec_along(view->position, view->aim, DENSITY_AHEAD * radius);
     Lanes sum = lanes_of(0);
     for (GridScan scan = grid_scan(grid, centre, radius); grid_next(grid, &scan);)
         for (uint32_t at = scan.begin; at < scan.end; at += LANE_COUNT) {
             LaneVec position = lanevec_load(grid->x + at, grid->y + at);
             LaneVec offset = lanevec_sub(position, lanevec_of(centre));
-            LaneMask other =
-                (position.x != situation->position.x) | (position.y != situation->position.y);
+            LaneMask other = (position.x != view->position.x) | (position.y != view->position.y);
             Lanes weight = steps - lanevec_dot(offset, offset) * (steps / (radius * radius));
             sum += lanes_where(other & lanes_first((int)(scan.end - at)),
                                lanes_whole(lanes_max(weight, lanes_of(0))));
         }
     float density = lanes_whole_sum(sum) / (steps * (float)TAU / 4 * radius * radius);
-    return density > 0 && situation->walker->wall_gap < radius
-               ? density / open_share(situation, radius)
-               : density;
+    return density > 0 && view->agent->wall_gap < radius ? density / open_share(view, radius)
+                                                         : density;
 }
 
 /* The number of agents around a point who come against a direction, less those who go with it. */
@@ -190,17 +186,16 @@ static float net_oncoming(const Grid *grid, Vec2 centre, float radius, Vec2 dire
     return lanes_whole_sum(sum) / steps;
 }
 
-float KERNEL(senses_counterflow)(const Situation *situation)
+float KERNEL(perception_counterflow)(const AgentView *view)
 {
-    const StepContext *scene = situation->scene;
-    float patch = 6 * situation->radius;
-    float range = minf(SURVEY_RADII * situation->radius,
-                       vec_distance(situation->walker->way.target, situation->position));
+    const FrameContext *context = view->context;
+    float patch = 6 * view->radius;
+    float range = minf(SURVEY_RADII * view->radius, vec_distance(view->waypoint, view->position));
     float veer = 0;
     for (int i = 0; (float)(2 * i + 1) * patch < range; i++) {
         float distance = (float)(2 * i + 1) * patch;
-        Vec2 centre = vec_along(situation->position, situation->aim, distance);
-        float excess = net_oncoming(scene->grid, centre, patch, situation->aim) - COUNTERFLOW_MIN;
+        Vec2 centre = vec_along(view->position, view->aim, distance);
+        float excess = net_oncoming(context->grid, centre, patch, view->aim) - COUNTERFLOW_MIN;
         veer = maxf(veer, minf(DETOUR_EACH * excess, DETOUR_MAX) * patch /
                               (distance / 2 + DETOUR_LEAD * patch));
     }
@@ -209,8 +204,7 @@ float KERNEL(senses_counterflow)(const Situation *situation)
 
     /* No further than there is room for. */
     float ahead = minf(range, 4 * patch);
-    Vec2 right = vec_scale(vec_left(situation->aim), -1);
-    float room =
-        ground_ray(scene->ground, situation->position, right, 2 * ahead) - 4 * situation->radius;
+    Vec2 right = vec_scale(vec_left(view->aim), -1);
+    float room = ground_ray(context->ground, view->position, right, 2 * ahead) - 4 * view->radius;
     return clampf(minf(veer, room / ahead), 0, VEER_MAX);
 }
