@@ -29,8 +29,8 @@ endfunction()
 embed_suite(${CMAKE_CURRENT_BINARY_DIR}/suite.c)
 
 throng_layer(scenario
-  SOURCES builtin.c demo.c draft.c draw.c json.c json_obstacles.c json_scenario.c
-    loads.c movingai.c node.c outline.c placer.c scenario.c steerbench.c text.c transform.c wkt.c
-    xml.c ${CMAKE_CURRENT_BINARY_DIR}/suite.c
+  SOURCES builder.c builtin.c demo.c file.c instantiate.c json.c json_obstacles.c json_scenario.c
+    movingai_map.c movingai_queries.c node.c scenario.c spot_sampler.c steerbench.c text.c
+    transform.c wkt.c xml.c ${CMAKE_CURRENT_BINARY_DIR}/suite.c
   USES world
   LINKS PkgConfig::SCENARIO_LIBRARIES)

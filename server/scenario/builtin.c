@@ -1,10 +1,16 @@
-/* The scenarios that are compiled in, by name. */
+/* The scenarios that are compiled in: the suite, the demo, and the standard loads, which keep the
+ * same density at any size. */
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "scenario/readers.h"
 #include "scenario/suite.h"
+
+#define BLOCK_SIDE       20.0f /* m */
+#define STREET_WIDTH     10.0f /* m */
+#define STREET_PER_AGENT 10.0  /* m^2 */
+#define OPEN_PER_AGENT   4.0   /* m^2 */
 
 enum {
     NAME_BYTES = 64
@@ -13,15 +19,58 @@ enum {
 static const BuiltinInfo DEMO = {
     "demo", "load", "A town with halls, alleys and a plaza, and 2,000 agents who wander for good."};
 
+/* Everyone starts and heads anywhere in the square. */
+static bool add_crowd(ScenarioBuilder *builder, float half_side, uint32_t agents, GoalKind kind)
+{
+    AgentGroup crowd = builder_new_group(builder, 1);
+    crowd.count = agents;
+    crowd.layout = LAYOUT_RANDOM;
+    crowd.random_direction = true;
+    crowd.goals[0].goal.kind = kind;
+    crowd.goals[0].random = true;
+    return builder_add_group(builder, crowd) &&
+           builder_set_bounds(builder, box_grow((Box){0}, half_side));
+}
+
+static bool generate_town(ScenarioBuilder *builder, uint32_t agents, GoalKind kind)
+{
+    float pitch = BLOCK_SIDE + STREET_WIDTH;
+    float street_per_block = squaref(pitch) - squaref(BLOCK_SIDE);
+    int blocks = (int)ceil(sqrt(agents * STREET_PER_AGENT / street_per_block));
+    float half_side = (blocks * pitch + STREET_WIDTH) / 2;
+    if (!add_crowd(builder, half_side, agents, kind))
+        return false;
+    for (int column = 0; column < blocks; column++) {
+        for (int row = 0; row < blocks; row++) {
+            Vec2 corner = vec(STREET_WIDTH - half_side + column * pitch,
+                              STREET_WIDTH - half_side + row * pitch);
+            Box block = {corner, vec_add(corner, vec(BLOCK_SIDE, BLOCK_SIDE))};
+            if (!builder_add_box(builder, block))
+                return false;
+        }
+    }
+    return true;
+}
+
+static bool generate_open(ScenarioBuilder *builder, uint32_t agents, GoalKind kind)
+{
+    return add_crowd(builder, (float)sqrt(agents * OPEN_PER_AGENT) / 2, agents, kind);
+}
+
 static const struct {
     BuiltinInfo info;
-    bool (*generate)(Draft *draft, uint32_t agents, Error *error);
+    bool (*generate)(ScenarioBuilder *builder, uint32_t agents, GoalKind kind);
+    GoalKind goal_kind;
 } LOADS[] = {
-    {{"open-N", "load", "N agents cross an empty square, one to 4 square metres."}, generate_open},
+    {{"open-N", "load", "N agents cross an empty square, one to 4 square metres."},
+     generate_open,
+     GOAL_SEEK_POINT},
     {{"town-N", "load", "N agents cross a town of blocks, one to 10 square metres of street."},
-     generate_town},
+     generate_town,
+     GOAL_SEEK_POINT},
     {{"wander-town-N", "load", "As town-N, but each arrival gets a new goal."},
-     generate_wander_town},
+     generate_town,
+     GOAL_WANDER},
 };
 
 bool scenario_builtin_info(size_t index, BuiltinInfo *info)
@@ -67,34 +116,34 @@ static bool fail_unknown(const char *name, Error *error)
                      nearest.name ? nearest.name : "", nearest.name ? "?" : "");
 }
 
-static bool fill(Draft *draft, const char *name, Error *error)
+static bool generate(ScenarioBuilder *builder, const char *name)
 {
     if (strcasecmp(name, DEMO.name) == 0) {
-        draft->scenario->description = DEMO.description;
-        return generate_demo(draft, error);
+        builder->scenario->description = DEMO.description;
+        return generate_demo(builder);
     }
     for (size_t i = 0; i < COUNT_OF(LOADS); i++) {
         uint32_t agents;
         if (match_load(LOADS[i].info.name, name, &agents)) {
-            draft->scenario->description = LOADS[i].info.description;
-            return LOADS[i].generate(draft, agents, error);
+            builder->scenario->description = LOADS[i].info.description;
+            return LOADS[i].generate(builder, agents, LOADS[i].goal_kind);
         }
     }
-    return fail_unknown(name, error);
+    return fail_unknown(name, builder->error);
 }
 
 bool scenario_builtin_within(Scenario *scenario, const char *name, uint64_t seed,
                              ScenarioQuota quota, Error *error)
 {
+    ScenarioSource source = {.seed = seed, .quota = quota};
     for (const SuiteCase *known = SUITE_CASES; known < SUITE_CASES + SUITE_CASE_COUNT; known++) {
-        if (strcasecmp(name, known->info.name) != 0)
-            continue;
-        ScenarioFile file = {known->info.name, known->json, strlen(known->json)};
-        ScenarioSource source = {.main = file, .seed = seed, .quota = quota};
-        return scenario_read_source(scenario, &source, error);
+        if (strcasecmp(name, known->info.name) == 0) {
+            source.main = (ScenarioFile){known->info.name, known->json, strlen(known->json)};
+            return scenario_read_source(scenario, &source, error);
+        }
     }
-    Draft draft = scenario_begin(scenario, name, quota);
-    return scenario_finish(&draft, fill(&draft, name, error), seed, error);
+    ScenarioBuilder builder = builder_begin(scenario, name, source, error);
+    return scenario_instantiate(&builder, generate(&builder, name));
 }
 
 bool scenario_builtin(Scenario *scenario, const char *name, uint64_t seed, Error *error)

@@ -1,35 +1,32 @@
 /* The demo: a small town around a plaza, with halls to walk through, parks and a market. */
-#include "scenario/outline.h"
 #include "scenario/readers.h"
 
-#define LOT_SIDE    20.0f /* m */
-#define LOT_PITCH   29.0f /* m, with the street */
-#define WALL_DEPTH  0.8f  /* m */
-#define DOOR_WIDTH  3.2f  /* m */
-#define SLIM        0.3f  /* m of radius */
-#define STOUT       0.38f /* m of radius */
-#define TOWN_MARGIN 9.0f  /* m of ring road */
+#define LOT_SIDE     20.0f /* m */
+#define LOT_PITCH    29.0f /* m, with the street */
+#define WALL_DEPTH   0.8f  /* m */
+#define DOOR_WIDTH   3.2f  /* m */
+#define SMALL_RADIUS 0.3f  /* m */
+#define LARGE_RADIUS 0.38f /* m */
+#define TOWN_MARGIN  9.0f  /* m of ring road */
 
 enum {
     LOTS = 7, /* along each side */
-    STROLLERS = 1500,
-    HURRIERS = 250,
+    SLOW_WALKERS = 1500,
+    FAST_WALKERS = 250,
     PLAZA_VISITORS = 250,
 };
 
-/* North is up. B a block, A one cut by an alley, H a hall with a door on each side, G a
- * gatehouse with its corners cut off, P a park, M market stalls, F the fountain, a dot open paving.
- */
+/* North is up. B is a block, A a block cut by an alley, H a hall with a door on each side, G a
+ * gatehouse with cut corners, P a park, M market stalls, F the fountain, and a dot open paving. */
 static const char PLAN[LOTS][LOTS + 1] = {
     "PBABHBP", "BHBGBAB", "ABM.PBH", "BG.F.GB", "HBP.MBA", "BABGBHB", "PBHBABP",
 };
 
 typedef struct Lot {
-    Draft *draft;
+    ScenarioBuilder *builder;
     Vec2 centre;
-    Vec2 turn; /* lots face the plaza */
-    bool built;
-    Error *error;
+    Vec2 turn;  /* lots face the plaza */
+    bool built; /* false after a shape was refused */
 } Lot;
 
 static Vec2 on_lot(const Lot *lot, Vec2 offset)
@@ -37,20 +34,16 @@ static Vec2 on_lot(const Lot *lot, Vec2 offset)
     return vec_add(lot->centre, vec_rotate(offset, lot->turn));
 }
 
-static void build(Lot *lot, Shape shape)
-{
-    lot->built = lot->built && draft_add_obstacle(lot->draft, shape, lot->error);
-}
-
 static void build_disc(Lot *lot, Vec2 offset, float radius)
 {
-    build(lot, (Shape){.centre = on_lot(lot, offset), .radius = radius});
+    Shape disc = {.centre = on_lot(lot, offset), .radius = radius};
+    lot->built = lot->built && builder_add_obstacle(lot->builder, disc);
 }
 
 static void build_box(Lot *lot, Vec2 offset, Vec2 size)
 {
     TurnedBox box = {on_lot(lot, offset), size, lot->turn};
-    build(lot, outline_turned_box(&lot->draft->scenario->arena, box, -size.x / 2, size.x / 2));
+    lot->built = lot->built && builder_add_turned_box(lot->builder, box, -size.x / 2, size.x / 2);
 }
 
 static void build_block(Lot *lot)
@@ -83,7 +76,7 @@ static void build_gatehouse(Lot *lot)
     for (size_t i = 0; i < COUNT_OF(outline); i++)
         ARRAY_PUSH(&rings.vertices, on_lot(lot, outline[i]));
     rings_close(&rings);
-    build(lot, outline_rings(&lot->draft->scenario->arena, &rings));
+    lot->built = builder_add_polygon(lot->builder, &rings);
 }
 
 static void build_park(Lot *lot)
@@ -115,10 +108,10 @@ static const struct {
     {'P', build_park},  {'M', build_market}, {'F', build_fountain},
 };
 
-static bool build_lot(Draft *draft, int column, int row, Error *error)
+static bool build_lot(ScenarioBuilder *builder, int column, int row)
 {
     int east = column - LOTS / 2, north = LOTS / 2 - row;
-    Lot lot = {draft, vec_scale(vec(east, north), LOT_PITCH), vec(1, 0), true, error};
+    Lot lot = {builder, vec_scale(vec(east, north), LOT_PITCH), vec(1, 0), true};
     if (abs(north) > abs(east))
         lot.turn = vec(0, north > 0 ? -1 : 1);
     else if (east > 0)
@@ -130,10 +123,10 @@ static bool build_lot(Draft *draft, int column, int row, Error *error)
 }
 
 /* Each distinct radius costs path tables of its own, so there are only two. */
-static bool add_wanderers(Draft *draft, uint32_t count, Box area, float radius, float speed,
-                          Error *error)
+static bool add_wanderers(ScenarioBuilder *builder, uint32_t count, Box area, float radius,
+                          float speed)
 {
-    Group group = draft_new_group(draft, 1);
+    AgentGroup group = builder_new_group(builder, 1);
     group.count = count;
     group.layout = LAYOUT_RANDOM;
     group.has_region = true;
@@ -141,19 +134,19 @@ static bool add_wanderers(Draft *draft, uint32_t count, Box area, float radius, 
     group.def.params.radius = radius;
     group.goals[0].goal = (Goal){GOAL_WANDER, speed, INFINITY, .box = area};
     group.goals[0].speed_spread = 0.4f;
-    return draft_add_group(draft, group, error);
+    return builder_add_group(builder, group);
 }
 
-bool generate_demo(Draft *draft, Error *error)
+bool generate_demo(ScenarioBuilder *builder)
 {
     for (int row = 0; row < LOTS; row++)
         for (int column = 0; column < LOTS; column++)
-            if (!build_lot(draft, column, row, error))
+            if (!build_lot(builder, column, row))
                 return false;
     Box town = box_grow((Box){0}, ((LOTS - 1) * LOT_PITCH + LOT_SIDE) / 2 + TOWN_MARGIN);
     Box plaza = box_grow((Box){0}, LOT_PITCH + LOT_SIDE / 2);
-    return draft_set_bounds(draft, town, error) &&
-           add_wanderers(draft, STROLLERS, town, STOUT, 1.1f, error) &&
-           add_wanderers(draft, HURRIERS, town, SLIM, 1.6f, error) &&
-           add_wanderers(draft, PLAZA_VISITORS, plaza, SLIM, 0.7f, error);
+    return builder_set_bounds(builder, town) &&
+           add_wanderers(builder, SLOW_WALKERS, town, LARGE_RADIUS, 1.1f) &&
+           add_wanderers(builder, FAST_WALKERS, town, SMALL_RADIUS, 1.6f) &&
+           add_wanderers(builder, PLAZA_VISITORS, plaza, SMALL_RADIUS, 0.7f);
 }

@@ -1,6 +1,5 @@
-/* The obstacles of the JSON form. Each is an object whose telling key names its kind. */
+/* The obstacles of the JSON form. Each is an object, one of whose keys names its kind. */
 #include "scenario/json.h"
-#include "scenario/outline.h"
 #include "scenario/readers.h"
 
 #define WALL_THICKNESS 0.2f /* m, unless given */
@@ -11,57 +10,46 @@ typedef struct Gap {
 
 typedef ARRAY(Gap) Gaps;
 
-static void add(Document *document, Draft *draft, const Node *node, Shape shape)
+static void read_box(ScenarioBuilder *builder, Node *node, Node *corners)
 {
-    node_check(document, node, draft_add_obstacle(draft, shape, &document->cause));
+    node_check(node, builder_add_box(builder, json_box(corners)));
 }
 
-static float positive(Document *document, Node *object, const char *key)
+static void read_disc(ScenarioBuilder *builder, Node *node, Node *centre)
 {
-    return node_positive(document, node_require(document, object, key), 1);
+    Shape disc = {.centre = json_point(centre)};
+    disc.radius = node_positive_at(node, "radius");
+    node_check(node, builder_add_obstacle(builder, disc));
 }
 
-static void read_box(Document *document, Draft *draft, Node *node, Node *corners)
+static void read_rectangle(ScenarioBuilder *builder, Node *node, Node *centre)
 {
-    add(document, draft, node, outline_box(&draft->scenario->arena, json_box(document, corners)));
-}
-
-static void read_disc(Document *document, Draft *draft, Node *node, Node *centre)
-{
-    Shape disc = {.centre = json_point(document, centre)};
-    disc.radius = positive(document, node, "radius");
-    add(document, draft, node, disc);
-}
-
-static void read_rectangle(Document *document, Draft *draft, Node *node, Node *centre)
-{
-    TurnedBox box = {.centre = json_point(document, centre)};
-    Node *size = node_require(document, node, "size");
-    box.size = json_point(document, size);
+    TurnedBox box = {.centre = json_point(centre)};
+    Node *size = node_require(node, "size");
+    box.size = json_point(size);
     if (size && minf(box.size.x, box.size.y) <= 0)
-        node_fail(document, size, "both sides must be above 0");
-    box.turn = outline_turn(node_number(document, node_find(node, "angle"), 0));
-    add(document, draft, node,
-        outline_turned_box(&draft->scenario->arena, box, -box.size.x / 2, box.size.x / 2));
+        node_fail(size, "both sides must be above 0");
+    box.turn = vec_from_degrees(node_number(node_find(node, "angle"), 0));
+    node_check(node, builder_add_turned_box(builder, box, -box.size.x / 2, box.size.x / 2));
 }
 
-static void read_ring(Document *document, Node *points, Rings *rings)
+static void read_ring(Node *points, Rings *rings)
 {
     size_t start = rings->vertices.count;
-    EACH_CHILD (point, json_list(document, points))
-        ARRAY_PUSH(&rings->vertices, json_point(document, point));
+    EACH_CHILD (point, json_list(points))
+        ARRAY_PUSH(&rings->vertices, json_point(point));
     rings_close(rings);
     if (rings->vertices.count < start + 3)
-        node_fail(document, points, "a polygon needs at least three vertices");
+        node_fail(points, "a polygon needs at least three vertices");
 }
 
-static void read_polygon(Document *document, Draft *draft, Node *node, Node *points)
+static void read_polygon(ScenarioBuilder *builder, Node *node, Node *points)
 {
     Rings rings = {0};
-    read_ring(document, points, &rings);
-    EACH_CHILD (hole, json_list(document, node_find(node, "holes")))
-        read_ring(document, hole, &rings);
-    add(document, draft, node, outline_rings(&draft->scenario->arena, &rings));
+    read_ring(points, &rings);
+    EACH_CHILD (hole, json_list(node_find(node, "holes")))
+        read_ring(hole, &rings);
+    node_check(node, builder_add_polygon(builder, &rings));
 }
 
 static int compare_gaps(const void *a, const void *b)
@@ -70,17 +58,17 @@ static int compare_gaps(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-/* Sorted, and closed by one that begins past the wall's end. */
-static Gaps read_doors(Document *document, Node *doors, float wall_length)
+/* Sorted, and followed by a gap that begins past the wall's end. */
+static Gaps read_doors(Node *doors, float wall_length)
 {
     static const char *const keys[] = {"at", "width", NULL};
     Gaps gaps = {0};
-    EACH_CHILD (item, json_list(document, doors)) {
-        Node *door = json_object_of(document, item, keys);
-        float at = (float)node_number(document, node_require(document, door, "at"), 0);
-        float half = positive(document, door, "width") / 2;
+    EACH_CHILD (item, json_list(doors)) {
+        Node *door = json_object_of(item, keys);
+        float at = node_number_at(door, "at");
+        float half = node_positive_at(door, "width") / 2;
         if (at < 0 || at > wall_length)
-            node_fail(document, item, "at is %g, but the wall is %g m long", at, wall_length);
+            node_fail(item, "at is %g, but the wall is %g m long", at, wall_length);
         ARRAY_PUSH(&gaps, (Gap){at - half, at + half});
     }
     ARRAY_PUSH(&gaps, (Gap){INFINITY, INFINITY});
@@ -88,26 +76,24 @@ static Gaps read_doors(Document *document, Node *doors, float wall_length)
     return gaps;
 }
 
-typedef struct Masonry {
-    Document *document;
-    Draft *draft;
+typedef struct WallBuilder {
+    ScenarioBuilder *builder;
     const Node *node;
     float thickness;
-    const Gap *gap; /* the first that is not yet behind */
+    const Gap *gap; /* the first gap that ends past `walked` */
     float walked;   /* m along the wall */
-} Masonry;
+} WallBuilder;
 
-/* A leg runs on past each joint by half the thickness, which fills the corner. */
-static void build_leg(Masonry *wall, Vec2 a, Vec2 b, bool joined_before, bool joined_after)
+/* A segment runs on past each joint by half the thickness, which fills the corner. */
+static void add_segment(WallBuilder *wall, Vec2 a, Vec2 b, bool joined_before, bool joined_after)
 {
     float length = vec_distance(a, b), half = wall->thickness / 2;
-    TurnedBox leg = {a, vec(length, wall->thickness), vec_unit_or(vec_sub(b, a), vec(1, 0))};
+    TurnedBox segment = {a, vec(length, wall->thickness), vec_unit_or(vec_sub(b, a), vec(1, 0))};
     float from = joined_before ? -half : 0, end = joined_after ? length + half : length;
-    for (; !wall->document->failed; wall->gap++) {
+    for (; !wall->node->document->failed; wall->gap++) {
         float to = minf(wall->gap->from - wall->walked, end);
         if (from < to)
-            add(wall->document, wall->draft, wall->node,
-                outline_turned_box(&wall->draft->scenario->arena, leg, from, to));
+            node_check(wall->node, builder_add_turned_box(wall->builder, segment, from, to));
         from = maxf(from, wall->gap->to - wall->walked);
         if (from >= length)
             break;
@@ -115,41 +101,40 @@ static void build_leg(Masonry *wall, Vec2 a, Vec2 b, bool joined_before, bool jo
     wall->walked += length;
 }
 
-static void read_wall(Document *document, Draft *draft, Node *node, Node *line)
+static void read_wall(ScenarioBuilder *builder, Node *node, Node *line)
 {
     ARRAY(Vec2) points = {0};
     float length = 0;
-    EACH_CHILD (point, json_list(document, line)) {
-        ARRAY_PUSH(&points, json_point(document, point));
+    EACH_CHILD (point, json_list(line)) {
+        ARRAY_PUSH(&points, json_point(point));
         if (points.count > 1)
             length += vec_distance(points.items[points.count - 2], points.items[points.count - 1]);
     }
     if (!(length > 0 && isfinite(length)))
-        node_fail(document, line, "a wall needs at least two different points");
-    Gaps doors = read_doors(document, node_find(node, "doors"), length);
-    float thickness = node_positive(document, node_find(node, "thickness"), WALL_THICKNESS);
-    Masonry wall = {document, draft, node, thickness, doors.items, 0};
+        node_fail(line, "a wall needs at least two different points");
+    Gaps doors = read_doors(node_find(node, "doors"), length);
+    float thickness = node_positive(node_find(node, "thickness"), WALL_THICKNESS);
+    WallBuilder wall = {builder, node, thickness, doors.items, 0};
     bool closed =
         points.count > 2 && vec_distance(points.items[0], points.items[points.count - 1]) == 0;
     for (size_t i = 1; i < points.count; i++)
-        build_leg(&wall, points.items[i - 1], points.items[i], closed || i > 1,
-                  closed || i + 1 < points.count);
+        add_segment(&wall, points.items[i - 1], points.items[i], closed || i > 1,
+                    closed || i + 1 < points.count);
     ARRAY_FREE(&doors);
     ARRAY_FREE(&points);
 }
 
-static void read_scatter(Document *document, Draft *draft, Node *node, Node *region)
+static void read_scatter(ScenarioBuilder *builder, Node *node, Node *region)
 {
-    Scatter scatter = {.region = json_box(document, region), .line = node->line};
-    scatter.size = positive(document, node, "size");
-    scatter.count =
-        (uint32_t)node_whole(document, node_require(document, node, "count"), 0, UINT32_MAX, 0);
-    node_check(document, node, draft_add_scatter(draft, scatter, &document->cause));
+    Scatter scatter = {.region = json_box(region), .line = node->line};
+    scatter.size = node_positive_at(node, "size");
+    scatter.count = node_count_at(node, "count");
+    node_check(node, builder_add_scatter(builder, scatter));
 }
 
 static const struct {
-    const char *keys[4]; /* the telling one first */
-    void (*read)(Document *document, Draft *draft, Node *node, Node *telling);
+    const char *keys[4]; /* the first names the kind */
+    void (*read)(ScenarioBuilder *builder, Node *node, Node *kind_value);
 } KINDS[] = {
     {{"box"}, read_box},
     {{"disc", "radius"}, read_disc},
@@ -159,14 +144,14 @@ static const struct {
     {{"scatter", "count", "size"}, read_scatter},
 };
 
-void read_json_obstacle(Document *document, Draft *draft, Node *node)
+void read_json_obstacle(ScenarioBuilder *builder, Node *node)
 {
     for (size_t i = 0; i < COUNT_OF(KINDS); i++) {
-        Node *telling = node_find(node, KINDS[i].keys[0]);
-        if (telling) {
-            KINDS[i].read(document, draft, json_object_of(document, node, KINDS[i].keys), telling);
+        Node *kind_value = node_find(node, KINDS[i].keys[0]);
+        if (kind_value) {
+            KINDS[i].read(builder, json_object_of(node, KINDS[i].keys), kind_value);
             return;
         }
     }
-    node_fail(document, node, "expected a box, disc, rectangle, polygon, wall or scatter");
+    node_fail(node, "expected a box, disc, rectangle, polygon, wall or scatter");
 }

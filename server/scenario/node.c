@@ -5,18 +5,38 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "scenario/scenario.h"
 #include "scenario/text.h"
 
 enum {
     PATH_BYTES = 128
 };
 
-Node *node_append(Arena *arena, Node *parent, NodeKind kind, const char *name, int line)
+bool document_close(Document *document)
 {
-    Node *node = ARENA_NEW(arena, Node, 1);
-    *node = (Node){.kind = kind, .text = "", .line = line, .parent = parent};
-    node->name = name ? arena_copy_text(arena, name) : NULL;
+    arena_free(&document->arena);
+    if (document->failed)
+        *document->error = document->fault;
+    return !document->failed;
+}
+
+bool document_check_depth(Document *document, int line, int depth)
+{
+    if (scenario_quota_allows(document->quota, MEASURE_NESTING, depth, document->error) &&
+        (depth <= SCENARIO_NESTING_LIMIT ||
+         error_set(document->error, ERROR_LIMIT, "the limit is %d levels", SCENARIO_NESTING_LIMIT)))
+        return true;
+    if (!document->failed)
+        error_set(&document->fault, ERROR_LIMIT, "line %d: it is nested too deeply: %s", line,
+                  document->error->message);
+    document->failed = true;
+    return false;
+}
+
+Node *node_append(Document *document, Node *parent, NodeKind kind, const char *name, int line)
+{
+    Node *node = ARENA_NEW(&document->arena, Node, 1);
+    *node = (Node){document, line, kind, .text = "", .parent = parent};
+    node->name = name ? arena_copy_text(&document->arena, name) : NULL;
     if (parent) {
         *(parent->last ? &parent->last->next : &parent->first) = node;
         parent->last = node;
@@ -48,11 +68,11 @@ Node *node_find(Node *node, const char *name)
     return NULL;
 }
 
-Node *node_require(Document *document, Node *node, const char *name)
+Node *node_require(Node *node, const char *name)
 {
     Node *child = node_find(node, name);
     if (node && !child)
-        node_fail(document, node, "%s is missing", name);
+        node_fail(node, "%s is missing", name);
     return child;
 }
 
@@ -62,21 +82,6 @@ void node_skip(Node *node)
         node->read = true;
     EACH_CHILD (child, node)
         node_skip(child);
-}
-
-Node *node_next_unread(Node *root, Node *after)
-{
-    Node *node = after;
-    do {
-        if (node->read && node->first) {
-            node = node->first;
-            continue;
-        }
-        while (node != root && !node->next)
-            node = node->parent;
-        node = node == root ? NULL : node->next;
-    } while (node && node->read);
-    return node;
 }
 
 static void append_path(const Node *node, char path[static PATH_BYTES])
@@ -96,30 +101,31 @@ static void append_path(const Node *node, char path[static PATH_BYTES])
     }
 }
 
-void node_fail(Document *document, const Node *node, const char *format, ...)
+void node_fail(const Node *node, const char *format, ...)
 {
+    Document *document = node->document;
     if (document->failed)
         return;
     document->failed = true;
-    char cause[2 * sizeof document->error->message], path[PATH_BYTES] = "";
+    char cause[2 * sizeof document->fault.message], path[PATH_BYTES] = "";
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
     append_path(node, path);
-    error_set(document->error, ERROR_INVALID, "line %d: %s%s%s", node->line, path,
+    error_set(&document->fault, ERROR_INVALID, "line %d: %s%s%s", node->line, path,
               *path ? ": " : "", cause);
 }
 
-void node_check(Document *document, const Node *node, bool accepted)
+void node_check(const Node *node, bool accepted)
 {
-    if (accepted || document->failed)
+    if (accepted || node->document->failed)
         return;
-    node_fail(document, node, "%s", document->cause.message);
-    document->error->code = document->cause.code;
+    node_fail(node, "%s", node->document->error->message);
+    node->document->fault.code = node->document->error->code;
 }
 
-double node_number(Document *document, Node *node, double fallback)
+double node_number(Node *node, double fallback)
 {
     if (!node)
         return fallback;
@@ -127,32 +133,31 @@ double node_number(Document *document, Node *node, double fallback)
     if (node->kind == NODE_NUMBER)
         return node->number;
     double number = 0;
-    Error cause;
     if (node->kind != NODE_ELEMENT && node->kind != NODE_STRING)
-        node_fail(document, node, "expected a number");
-    else if (!text_to_number(node->text, &number, &cause))
-        node_fail(document, node, "%s", cause.message);
+        node_fail(node, "expected a number");
+    else
+        node_check(node, text_to_number(node->text, &number, node->document->error));
     return number;
 }
 
-float node_positive(Document *document, Node *node, float fallback)
+float node_positive(Node *node, float fallback)
 {
-    float number = (float)node_number(document, node, fallback);
+    float number = (float)node_number(node, fallback);
     if (node && number <= 0)
-        node_fail(document, node, "%g must be above 0", number);
+        node_fail(node, "%g must be above 0", number);
     return number;
 }
 
-double node_whole(Document *document, Node *node, double low, double high, double fallback)
+double node_whole(Node *node, double low, double high, double fallback)
 {
-    double number = node_number(document, node, fallback);
+    double number = node_number(node, fallback);
     if (!node || (number >= low && number <= high && number == floor(number)))
         return number;
-    node_fail(document, node, "%.10g is not a whole number from %.0f to %.0f", number, low, high);
+    node_fail(node, "%.10g is not a whole number from %.0f to %.0f", number, low, high);
     return low;
 }
 
-bool node_flag(Document *document, Node *node)
+bool node_flag(Node *node)
 {
     if (!node)
         return false;
@@ -160,31 +165,31 @@ bool node_flag(Document *document, Node *node)
     if (strcasecmp(node->text, "true") == 0 || strcmp(node->text, "1") == 0)
         return true;
     if (strcasecmp(node->text, "false") != 0 && strcmp(node->text, "0") != 0)
-        node_fail(document, node, "expected true or false");
+        node_fail(node, "expected true or false");
     return false;
 }
 
-const char *node_text(Document *document, Node *node, const char *fallback)
+const char *node_text(Node *node, const char *fallback)
 {
     if (!node)
         return fallback;
     node->read = true;
     if (node->kind != NODE_ELEMENT && node->kind != NODE_STRING)
-        node_fail(document, node, "expected text in quotes");
+        node_fail(node, "expected text in quotes");
     return node->text;
 }
 
-bool node_check_depth(Document *document, int line, int depth)
+float node_number_at(Node *node, const char *name)
 {
-    Error cause;
-    if (scenario_quota_allows(document->quota, MEASURE_NESTING, depth, &cause)) {
-        if (depth <= SCENARIO_NESTING_LIMIT)
-            return true;
-        error_set(&cause, ERROR_LIMIT, "the limit is %d levels", SCENARIO_NESTING_LIMIT);
-    }
-    if (!document->failed)
-        error_set(document->error, ERROR_LIMIT, "line %d: it is nested too deeply: %s", line,
-                  cause.message);
-    document->failed = true;
-    return false;
+    return (float)node_number(node_require(node, name), 0);
+}
+
+float node_positive_at(Node *node, const char *name)
+{
+    return node_positive(node_require(node, name), 1);
+}
+
+uint32_t node_count_at(Node *node, const char *name)
+{
+    return (uint32_t)node_whole(node_require(node, name), 0, UINT32_MAX, 0);
 }

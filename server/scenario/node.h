@@ -1,13 +1,14 @@
-/* An XML or JSON document as a tree that knows its lines and what has been read of it.
+/* An XML or JSON document as a tree that knows its lines and which nodes have been read.
  *
- * Reading does not stop at a fault. The first is kept, later reads give harmless values, and the
- * reader looks at `failed` when it is done. */
+ * Reading does not stop at a fault. The first fault is kept, later reads give harmless values, and
+ * document_close reports the fault. */
 #pragma once
 
-#include "base/error.h"
+#include <stdint.h>
+
 #include "base/maths.h"
 #include "base/memory.h"
-#include "scenario/scenario.h"
+#include "scenario/limits.h"
 
 typedef enum NodeKind {
     NODE_ELEMENT, /* XML: it has children or text, and the reader knows which */
@@ -18,22 +19,30 @@ typedef enum NodeKind {
     NODE_BOOLEAN,
 } NodeKind;
 
+typedef struct Document {
+    ScenarioQuota quota;
+    Error *error; /* of calls that go to node_check; document_close puts the fault here */
+    bool failed;
+    Error fault;
+    Arena arena; /* holds the nodes */
+} Document;
+
 typedef struct Node {
+    Document *document;
+    int line;
     NodeKind kind;
     const char *name; /* null in an array */
     const char *text; /* trimmed; never null */
     double number;
-    int line;
     bool read;
     struct Node *parent, *first, *last, *next;
 } Node;
 
-typedef struct Document {
-    Error *error;
-    bool failed;
-    Error cause; /* for calls whose failure goes to node_check */
-    ScenarioQuota quota;
-} Document;
+/* Frees the nodes. False if there was a fault. */
+bool document_close(Document *document);
+
+/* Fails with ERROR_LIMIT if a node on this line is nested too deeply. The root has depth 1. */
+bool document_check_depth(Document *document, int line, int depth);
 
 static inline Node *node_first(const Node *node)
 {
@@ -43,7 +52,7 @@ static inline Node *node_first(const Node *node)
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares `child` */
 #define EACH_CHILD(child, node) for (Node *child = node_first(node); child; child = child->next)
 
-Node *node_append(Arena *arena, Node *parent, NodeKind kind, const char *name, int line);
+Node *node_append(Document *document, Node *parent, NodeKind kind, const char *name, int line);
 size_t node_child_count(const Node *node);
 
 /* Names match in any case. */
@@ -51,27 +60,25 @@ bool node_is(const Node *node, const char *name);
 
 /* The first child of that name, now marked as read. Null if there is none, or no node. */
 Node *node_find(Node *node, const char *name);
-Node *node_require(Document *document, Node *node, const char *name);
+Node *node_require(Node *node, const char *name);
 
 /* Marks a node and all under it as read. */
 void node_skip(Node *node);
 
-/* The next node in document order, from `after` on, that nobody read although its parent was. */
-Node *node_next_unread(Node *root, Node *after);
-
 /* Says "line 3: agents[1].radius: ..." unless there was an earlier fault. */
-void node_fail(Document *document, const Node *node, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+void node_fail(const Node *node, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* Fails with ERROR_LIMIT if a node on this line is past the limit. The root has depth 1. */
-bool node_check_depth(Document *document, int line, int depth);
-
-/* Unless a call was accepted, fails at the node with the document's `cause`. */
-void node_check(Document *document, const Node *node, bool accepted);
+/* Unless a call was accepted, fails at the node with the error that the call left. */
+void node_check(const Node *node, bool accepted);
 
 /* Each gives the fallback for a null node, and fails on a value of the wrong kind. */
-double node_number(Document *document, Node *node, double fallback);
-float node_positive(Document *document, Node *node, float fallback);
-double node_whole(Document *document, Node *node, double low, double high, double fallback);
-bool node_flag(Document *document, Node *node);
-const char *node_text(Document *document, Node *node, const char *fallback);
+double node_number(Node *node, double fallback);
+float node_positive(Node *node, float fallback);
+double node_whole(Node *node, double low, double high, double fallback);
+bool node_flag(Node *node);
+const char *node_text(Node *node, const char *fallback);
+
+/* Each reads the child of that name, which a node must have. */
+float node_number_at(Node *node, const char *name);
+float node_positive_at(Node *node, const char *name);
+uint32_t node_count_at(Node *node, const char *name);

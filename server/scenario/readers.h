@@ -1,35 +1,31 @@
-/* The readers and generators that fill a draft. Readers may change the text. Their messages name
+/* The readers and generators that fill a builder. Readers may change the text. Their messages name
  * the line and the field, and the caller adds the file. */
 #pragma once
 
-#include "scenario/draft.h"
+#include "scenario/builder.h"
 #include "scenario/node.h"
 #include "scenario/text.h"
 
-typedef struct Reading {
-    Draft *draft;
-    Text text;
-    const ScenarioSource *source;
-    Error *error;
-} Reading;
+typedef bool FormatReader(ScenarioBuilder *builder, Text *text);
 
-bool read_steerbench(Reading *reading);
-bool read_json(Reading *reading);
-bool read_wkt(Reading *reading);
-bool read_movingai_map(Reading *reading);
-bool read_movingai_queries(Reading *reading);
+FormatReader read_steerbench, read_json, read_wkt, read_movingai_map, read_movingai_queries;
 
-void read_json_obstacle(Document *document, Draft *draft, Node *node);
-bool read_walkable_area(Draft *draft, const char *wkt, Error *error);
+typedef struct FileFormat {
+    const char *opening; /* its first word, in any case; null ends a table */
+    FormatReader *read;
+} FileFormat;
+
+/* Reads a map, or a file in one of the `others` formats. `expected` names them all for the user. */
+bool read_file(ScenarioBuilder *builder, const ScenarioFile *file, const FileFormat *others,
+               const char *expected);
 
 /* Adds the map that came with the main file, which calls it `wanted`. */
-bool read_companion(const Reading *reading, const char *wanted);
+bool read_companion(ScenarioBuilder *builder, const char *wanted);
 
-bool generate_demo(Draft *draft, Error *error);
-bool generate_open(Draft *draft, uint32_t agents, Error *error);
-bool generate_town(Draft *draft, uint32_t agents, Error *error);
-bool generate_wander_town(Draft *draft, uint32_t agents, Error *error);
+void read_json_obstacle(ScenarioBuilder *builder, Node *node);
+bool read_walkable_area(ScenarioBuilder *builder, const char *wkt);
+bool generate_demo(ScenarioBuilder *builder);
 
-/* Starts a scenario and its draft. Finishing draws it if it was filled, and else frees it. */
-Draft scenario_begin(Scenario *scenario, const char *name, ScenarioQuota quota);
-bool scenario_finish(Draft *draft, bool filled, uint64_t seed, Error *error);
+/* Samples the random values of a builder that was `filled`, and frees the builder. After a failure
+ * here or in the filling, frees the scenario too. */
+bool scenario_instantiate(ScenarioBuilder *builder, bool filled);

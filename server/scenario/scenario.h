@@ -1,41 +1,14 @@
 /* Reads scenarios from files, and makes the built-in ones. A failure leaves nothing to free. */
 #pragma once
 
+#include "scenario/limits.h"
 #include "world/scenario.h"
-
-#define SCENARIO_BYTE_LIMIT     (256u << 20) /* for each file */
-#define SCENARIO_AGENT_LIMIT    4000000u
-#define SCENARIO_GOAL_LIMIT     16000000u /* summed over the agents */
-#define SCENARIO_OBSTACLE_LIMIT 500000u
-#define SCENARIO_VERTEX_LIMIT   4000000u /* summed over the obstacles */
-#define SCENARIO_NESTING_LIMIT  64       /* of XML elements, or JSON objects and arrays */
 
 typedef struct ScenarioFile {
     const char *name;
     const void *content;
     size_t size;
 } ScenarioFile;
-
-typedef enum ScenarioMeasure {
-    MEASURE_BYTES, /* of its files */
-    MEASURE_AGENTS,
-    MEASURE_VERTICES,
-    MEASURE_COORDINATE, /* m from the origin, on either axis */
-    MEASURE_NESTING,
-} ScenarioMeasure;
-
-/* A caller's own limits, within those above. It is asked while the scenario is read and before
- * anything is drawn, so that a refusal is quick. Zeroed, it allows everything. */
-typedef struct ScenarioQuota {
-    bool (*allows)(const void *context, ScenarioMeasure measure, double amount, Error *error);
-    const void *context;
-} ScenarioQuota;
-
-static inline bool scenario_quota_allows(ScenarioQuota quota, ScenarioMeasure measure,
-                                         double amount, Error *error)
-{
-    return !quota.allows || quota.allows(quota.context, measure, amount, error);
-}
 
 typedef struct ScenarioSource {
     ScenarioFile main;
@@ -65,7 +38,7 @@ bool scenario_builtin(Scenario *scenario, const char *name, uint64_t seed, Error
 bool scenario_builtin_within(Scenario *scenario, const char *name, uint64_t seed,
                              ScenarioQuota quota, Error *error);
 
-/* Describes each built-in in turn; false past the last. The texts last for good. */
+/* Describes each built-in in turn; false past the last. The texts are static. */
 bool scenario_builtin_info(size_t index, BuiltinInfo *info);
 
 /* Mirrors x if asked, then makes quarter turns anticlockwise about the origin. Exact. */

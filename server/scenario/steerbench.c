@@ -1,21 +1,18 @@
-/* SteerBench test cases. Their ground is x, z; heights, cameras and colours are passed over. */
+/* SteerBench test cases. Their ground is x, z; heights, cameras and colours are ignored. */
 #include <string.h>
 
-#include "scenario/outline.h"
 #include "scenario/readers.h"
 #include "scenario/xml.h"
+#include "space/cells.h"
 
 enum {
     UNKNOWN_NAME_LIMIT = 32
 };
 
-typedef struct Reader {
-    Document document;
-    Draft *draft;
-    Scenario *scenario;
+typedef struct SteerBenchReader {
+    ScenarioBuilder *builder;
     ARRAY(const char *) unknown; /* names already warned of */
-
-} Reader;
+} SteerBenchReader;
 
 static const struct {
     const char *name;
@@ -32,8 +29,8 @@ static const struct {
     {"idle", GOAL_IDLE},
 };
 
-/* Known, and of no use on the ground plane. SteerSuite also writes every field of every goal. */
-static const char *const PASSED_OVER[] = {
+/* Elements of no use on the ground plane. SteerSuite also writes every field of every goal. */
+static const char *const IGNORED[] = {
     "suggestedCameraView",
     "version",
     "passingCriteria",
@@ -52,239 +49,204 @@ static const char *const PASSED_OVER[] = {
     "random",
 };
 
-static float required(Reader *reader, Node *node, const char *name)
+static float optional(Node *node, const char *name, float fallback)
 {
-    return (float)node_number(&reader->document, node_require(&reader->document, node, name), 0);
+    return (float)node_number(node_find(node, name), fallback);
 }
 
-static float optional(Reader *reader, Node *node, const char *name, float fallback)
+static bool is_random(Node *node)
 {
-    return (float)node_number(&reader->document, node_find(node, name), fallback);
+    return node_flag(node_find(node, "random"));
 }
 
-static float positive(Reader *reader, Node *node, const char *name)
+static Vec2 read_point(Node *node)
 {
-    return node_positive(&reader->document, node_require(&reader->document, node, name), 1);
-}
-
-static uint32_t read_count(Reader *reader, Node *node, const char *name)
-{
-    Node *count = node_require(&reader->document, node, name);
-    return (uint32_t)node_whole(&reader->document, count, 0, UINT32_MAX, 0);
-}
-
-static bool is_random(Reader *reader, Node *node)
-{
-    return node_flag(&reader->document, node_find(node, "random"));
-}
-
-static Vec2 read_point(Reader *reader, Node *node)
-{
-    float x = required(reader, node, "x");
-    return vec(x, required(reader, node, "z"));
+    float x = node_number_at(node, "x");
+    return vec(x, node_number_at(node, "z"));
 }
 
 /* Returns whether the point is random instead. */
-static bool read_point_or_random(Reader *reader, Node *node, Vec2 *point)
+static bool read_point_or_random(Node *node, Vec2 *point)
 {
-    if (is_random(reader, node)) {
+    if (is_random(node)) {
         node_skip(node);
         return true;
     }
-    *point = read_point(reader, node);
+    *point = read_point(node);
     return false;
 }
 
 /* Some files have the ends of a side the wrong way round. */
-static Box read_box(Reader *reader, Node *node)
+static Box read_box(Node *node)
 {
-    float x0 = required(reader, node, "xmin"), x1 = required(reader, node, "xmax");
-    float y0 = required(reader, node, "zmin"), y1 = required(reader, node, "zmax");
-    return box_include((Box){{x0, y0}, {x0, y0}}, vec(x1, y1));
+    float x0 = node_number_at(node, "xmin"), x1 = node_number_at(node, "xmax");
+    float y0 = node_number_at(node, "zmin"), y1 = node_number_at(node, "zmax");
+    return box_of_segment(vec(x0, y0), vec(x1, y1));
 }
 
-static Box required_box(Reader *reader, Node *node, const char *name)
+static void read_header(ScenarioBuilder *builder, Node *node)
 {
-    return read_box(reader, node_require(&reader->document, node, name));
-}
-
-static void read_header(Reader *reader, Node *node)
-{
-    Scenario *scenario = reader->scenario;
-    const char *name = node_text(&reader->document, node_find(node, "name"), "");
-    const char *description = node_text(&reader->document, node_find(node, "description"), "");
+    Scenario *scenario = builder->scenario;
+    const char *name = node_text(node_find(node, "name"), "");
+    const char *description = node_text(node_find(node, "description"), "");
     if (*name)
         scenario->name = arena_copy_text(&scenario->arena, name);
     scenario->description = arena_copy_text(&scenario->arena, description);
     Node *bounds = node_find(node, "worldBounds");
     if (bounds)
-        node_check(
-            &reader->document, bounds,
-            draft_set_bounds(reader->draft, read_box(reader, bounds), &reader->document.cause));
+        node_check(bounds, builder_set_bounds(builder, read_box(bounds)));
 }
 
-static void add_obstacle(Reader *reader, const Node *node, Shape shape)
+static void read_obstacle(ScenarioBuilder *builder, Node *node)
 {
-    node_check(&reader->document, node,
-               draft_add_obstacle(reader->draft, shape, &reader->document.cause));
+    node_check(node, builder_add_box(builder, read_box(node)));
 }
 
-static void read_obstacle(Reader *reader, Node *node)
+static void read_circle(ScenarioBuilder *builder, Node *node)
 {
-    add_obstacle(reader, node, outline_box(&reader->scenario->arena, read_box(reader, node)));
+    Shape disc = {.radius = node_positive_at(node, "radius")};
+    disc.centre = read_point(node_require(node, "position"));
+    node_check(node, builder_add_obstacle(builder, disc));
 }
 
-static void read_circle(Reader *reader, Node *node)
-{
-    Shape disc = {.radius = positive(reader, node, "radius")};
-    disc.centre = read_point(reader, node_require(&reader->document, node, "position"));
-    add_obstacle(reader, node, disc);
-}
-
-static void read_polygon(Reader *reader, Node *node)
+static void read_polygon(ScenarioBuilder *builder, Node *node)
 {
     Rings rings = {0};
     EACH_CHILD (child, node) {
         if (node_is(child, "vertex") || node_find(child, "z")) {
             child->read = true;
-            ARRAY_PUSH(&rings.vertices, read_point(reader, child));
+            ARRAY_PUSH(&rings.vertices, read_point(child));
         }
     }
     rings_close(&rings);
     if (rings.vertices.count < 3)
-        node_fail(&reader->document, node, "a polygon needs at least three vertices");
-    add_obstacle(reader, node, outline_rings(&reader->scenario->arena, &rings));
+        node_fail(node, "a polygon needs at least three vertices");
+    node_check(node, builder_add_polygon(builder, &rings));
 }
 
 /* thetaY turns about the up axis, which is clockwise on the ground. */
-static TurnedBox read_turned_box(Reader *reader, Node *node)
+static TurnedBox read_turned_box(Node *node)
 {
-    Node *size = node_require(&reader->document, node, "size");
+    Node *size = node_require(node, "size");
     TurnedBox box;
-    box.size.x = positive(reader, size, "x");
-    box.size.y = positive(reader, size, "z");
-    box.centre = read_point(reader, node_require(&reader->document, node, "position"));
-    double degrees = node_number(&reader->document, node_find(node, "thetaY"), 0);
-    box.turn = outline_turn(-degrees);
+    box.size.x = node_positive_at(size, "x");
+    box.size.y = node_positive_at(size, "z");
+    box.centre = read_point(node_require(node, "position"));
+    double degrees = node_number(node_find(node, "thetaY"), 0);
+    box.turn = vec_from_degrees(-degrees);
     return box;
 }
 
-static void add_part(Reader *reader, const Node *node, TurnedBox box, float from, float to)
+static void add_part(ScenarioBuilder *builder, const Node *node, TurnedBox box, float from,
+                     float to)
 {
     from = maxf(from, -box.size.x / 2);
     to = minf(to, box.size.x / 2);
     if (from < to)
-        add_obstacle(reader, node, outline_turned_box(&reader->scenario->arena, box, from, to));
+        node_check(node, builder_add_turned_box(builder, box, from, to));
 }
 
-static void read_oriented_box(Reader *reader, Node *node)
+static void read_oriented_box(ScenarioBuilder *builder, Node *node)
 {
-    add_part(reader, node, read_turned_box(reader, node), -INFINITY, INFINITY);
+    add_part(builder, node, read_turned_box(node), -INFINITY, INFINITY);
 }
 
-static void read_oriented_wall(Reader *reader, Node *node)
+static void read_oriented_wall(ScenarioBuilder *builder, Node *node)
 {
-    TurnedBox wall = read_turned_box(reader, node);
-    float door = required(reader, node, "doorwayLocation");
-    float half_width = positive(reader, node, "doorwayRadius");
-    add_part(reader, node, wall, -INFINITY, door - half_width);
-    add_part(reader, node, wall, door + half_width, INFINITY);
+    TurnedBox wall = read_turned_box(node);
+    float door = node_number_at(node, "doorwayLocation");
+    float half_width = node_positive_at(node, "doorwayRadius");
+    add_part(builder, node, wall, -INFINITY, door - half_width);
+    add_part(builder, node, wall, door + half_width, INFINITY);
 }
 
-static void read_obstacle_region(Reader *reader, Node *node)
+static void read_obstacle_region(ScenarioBuilder *builder, Node *node)
 {
     Scatter scatter = {.line = node->line};
-    scatter.count = read_count(reader, node, "numObstacles");
-    scatter.size = positive(reader, node, "obstacleSize");
-    scatter.region = required_box(reader, node, "regionBounds");
-    node_check(&reader->document, node,
-               draft_add_scatter(reader->draft, scatter, &reader->document.cause));
+    scatter.count = node_count_at(node, "numObstacles");
+    scatter.size = node_positive_at(node, "obstacleSize");
+    scatter.region = read_box(node_require(node, "regionBounds"));
+    node_check(node, builder_add_scatter(builder, scatter));
 }
 
-static void read_target(Reader *reader, Node *node, GoalDraft *draft)
+static void read_target(ScenarioBuilder *builder, Node *node, GoalSpec *spec)
 {
-    Document *document = &reader->document;
-    GoalTarget target = goal_target(draft->goal.kind);
+    GoalTarget target = goal_target(spec->goal.kind);
     if (target == TARGET_BOX) {
-        draft->goal.box = required_box(reader, node, "goalRegionBounds");
-    } else if (target != TARGET_NONE && is_random(reader, node)) {
-        draft->random = true;
+        spec->goal.box = read_box(node_require(node, "goalRegionBounds"));
+    } else if (target != TARGET_NONE && is_random(node)) {
+        spec->random = true;
     } else if (target == TARGET_AGENT) {
-        const char *name = node_text(document, node_require(document, node, "targetName"), "");
-        draft->agent_name = arena_copy_text(&reader->draft->arena, name);
+        const char *name = node_text(node_require(node, "targetName"), "");
+        spec->agent_name = arena_copy_text(&builder->arena, name);
     } else if (target != TARGET_NONE) {
         const char *field = target == TARGET_POINT ? "targetLocation" : "targetDirection";
-        draft->random =
-            read_point_or_random(reader, node_require(document, node, field), &draft->goal.point);
+        spec->random = read_point_or_random(node_require(node, field), &spec->goal.point);
     }
 }
 
-static bool read_goal(Reader *reader, Node *node, GoalDraft *draft)
+static bool read_goal(ScenarioBuilder *builder, Node *node, GoalSpec *spec)
 {
     for (size_t i = 0; i < COUNT_OF(GOALS); i++) {
         if (!node_is(node, GOALS[i].name))
             continue;
         node->read = true;
-        Goal *goal = &draft->goal;
+        Goal *goal = &spec->goal;
         goal->kind = GOALS[i].kind;
-        goal->speed = optional(reader, node, "desiredSpeed", GOAL_SPEED_DEFAULT);
-        float duration = optional(reader, node, "timeDuration", INFINITY);
+        goal->speed = optional(node, "desiredSpeed", GOAL_SPEED_DEFAULT);
+        float duration = optional(node, "timeDuration", INFINITY);
         goal->duration = goal_has_arrival(goal->kind) ? INFINITY : duration;
-        read_target(reader, node, draft);
-        node_check(&reader->document, node, draft_check_goal(draft, &reader->document.cause));
+        read_target(builder, node, spec);
+        node_check(node, builder_check_goal(builder, spec));
         return true;
     }
     return false;
 }
 
 /* What agents, emitters and regions have in common. */
-static Group read_group(Reader *reader, Node *node, Node *start)
+static AgentGroup read_group(ScenarioBuilder *builder, Node *node, Node *start)
 {
     Node *goals = node_find(node, "goalSequence");
-    Group group = draft_new_group(reader->draft, node_child_count(goals));
+    AgentGroup group = builder_new_group(builder, node_child_count(goals));
     group.line = node->line;
-    group.name = node_text(&reader->document, node_find(node, "name"), NULL);
+    group.name = node_text(node_find(node, "name"), NULL);
 
     AgentDef *def = &group.def;
-    def->params.radius =
-        node_positive(&reader->document, node_find(start, "radius"), def->params.radius);
-    def->speed = optional(reader, start, "speed", 0);
-    def->spawn_time = optional(reader, start, "spawn_time", 0);
-    def->despawn_time = optional(reader, start, "despawn_time", INFINITY);
-    group.random_direction =
-        read_point_or_random(reader, node_find(start, "direction"), &def->direction);
+    def->params.radius = node_positive(node_find(start, "radius"), def->params.radius);
+    def->speed = optional(start, "speed", 0);
+    def->spawn_time = optional(start, "spawn_time", 0);
+    def->despawn_time = optional(start, "despawn_time", INFINITY);
+    group.random_direction = read_point_or_random(node_find(start, "direction"), &def->direction);
     def->goal_count = 0;
     EACH_CHILD (goal, goals)
-        def->goal_count += read_goal(reader, goal, &group.goals[def->goal_count]);
+        def->goal_count += read_goal(builder, goal, &group.goals[def->goal_count]);
     return group;
 }
 
-static void read_agent(Reader *reader, Node *node)
+static void read_agent(ScenarioBuilder *builder, Node *node)
 {
-    Node *start = node_require(&reader->document, node, "initialConditions");
-    Group group = read_group(reader, node, start);
+    Node *start = node_require(node, "initialConditions");
+    AgentGroup group = read_group(builder, node, start);
     group.def.emitter = node_is(node, "agentEmitter");
-    Node *position = node_require(&reader->document, start, "position");
-    if (read_point_or_random(reader, position, &group.def.position))
+    Node *position = node_require(start, "position");
+    if (read_point_or_random(position, &group.def.position))
         group.layout = LAYOUT_RANDOM;
-    node_check(&reader->document, node,
-               draft_add_group(reader->draft, group, &reader->document.cause));
+    node_check(node, builder_add_group(builder, group));
 }
 
-static void read_agent_region(Reader *reader, Node *node)
+static void read_agent_region(ScenarioBuilder *builder, Node *node)
 {
-    Group group = read_group(reader, node, node_find(node, "initialConditions"));
-    group.count = read_count(reader, node, "numAgents");
+    AgentGroup group = read_group(builder, node, node_find(node, "initialConditions"));
+    group.count = node_count_at(node, "numAgents");
     group.layout = LAYOUT_RANDOM;
     group.has_region = true;
-    group.region = required_box(reader, node, "regionBounds");
-    node_check(&reader->document, node,
-               draft_add_group(reader->draft, group, &reader->document.cause));
+    group.region = read_box(node_require(node, "regionBounds"));
+    node_check(node, builder_add_group(builder, group));
 }
 
 static const struct {
     const char *name;
-    void (*read)(Reader *reader, Node *node);
+    void (*read)(ScenarioBuilder *builder, Node *node);
 } ELEMENTS[] = {
     {"header", read_header},
     {"obstacle", read_obstacle},
@@ -306,41 +268,36 @@ static bool is_among(const Node *node, const char *const *names, size_t count)
     return false;
 }
 
-static void warn_of(Reader *reader, const Node *node)
+static void warn_of_unread(SteerBenchReader *reader, const Node *node)
 {
-    if (is_among(node, PASSED_OVER, COUNT_OF(PASSED_OVER)) ||
+    EACH_CHILD (child, node->read ? node : NULL)
+        warn_of_unread(reader, child);
+    if (node->read || is_among(node, IGNORED, COUNT_OF(IGNORED)) ||
         is_among(node, reader->unknown.items, reader->unknown.count) ||
         reader->unknown.count == UNKNOWN_NAME_LIMIT)
         return;
-    ARRAY_PUSH(&reader->unknown, arena_copy_text(&reader->draft->arena, node->name));
-    draft_warn(reader->draft, "line %d: ignored the unknown or repeated element <%.*s>", node->line,
-               text_excerpt(node->name), node->name);
+    ARRAY_PUSH(&reader->unknown, arena_copy_text(&reader->builder->arena, node->name));
+    builder_warn(reader->builder, "line %d: ignored the unknown or repeated element <%.*s>",
+                 node->line, text_excerpt(node->name), node->name);
 }
 
 static void read_element(void *context, Node *node)
 {
-    Reader *reader = context;
+    SteerBenchReader *reader = context;
     for (size_t i = 0; i < COUNT_OF(ELEMENTS) && !node->read; i++) {
         if (node_is(node, ELEMENTS[i].name)) {
             node->read = true;
-            ELEMENTS[i].read(reader, node);
+            ELEMENTS[i].read(reader->builder, node);
         }
     }
-    if (!node->read)
-        warn_of(reader, node);
-    for (Node *unread = node; (unread = node_next_unread(node, unread));)
-        warn_of(reader, unread);
+    warn_of_unread(reader, node);
 }
 
-bool read_steerbench(Reading *reading)
+bool read_steerbench(ScenarioBuilder *builder, Text *text)
 {
-    Reader reader = {
-        .document = {.error = reading->error, .quota = reading->source->quota},
-        .draft = reading->draft,
-        .scenario = reading->draft->scenario,
-    };
-    bool read =
-        xml_parse(&reader.document, &reading->text, "SteerBenchTestCase", read_element, &reader);
+    Document document = {builder->source.quota, .error = builder->error};
+    SteerBenchReader reader = {.builder = builder};
+    bool parsed = xml_parse(&document, text, "SteerBenchTestCase", read_element, &reader);
     ARRAY_FREE(&reader.unknown);
-    return read;
+    return document_close(&document) && parsed;
 }

@@ -1,4 +1,4 @@
-/* Decoding goes through iconv even from UTF-8, which is how bad bytes are found. */
+/* Decodes and cuts up text. Even UTF-8 goes through iconv, which is how bad bytes are found. */
 #include "scenario/text.h"
 
 #include <ctype.h>
@@ -7,10 +7,11 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 
 enum {
     DECLARATION_REACH = 4096, /* bytes searched for an XML declaration */
-    UTF8_GROWTH = 3,          /* at most this many bytes come of one */
+    UTF8_GROWTH = 3,          /* the most bytes of UTF-8 that one byte of input gives */
     EXCERPT_BYTES = 40,
     NAME_BYTES = 64,
 };
@@ -34,7 +35,7 @@ static const char *wide_encoding(const unsigned char *bytes, size_t size)
     return NULL;
 }
 
-/* A file that declares Unicode but reads as single bytes was saved again, and is what it seems. */
+/* A file that declares Unicode but reads as single bytes was saved again: ignore its claim. */
 static bool declared_encoding(const char *bytes, size_t size, char name[static NAME_BYTES])
 {
     char head[DECLARATION_REACH] = {0};
@@ -63,8 +64,9 @@ static bool convert(Text *text, const char *encoding, const void *content, size_
     return whole && strlen(text->chars) == text->size;
 }
 
-/* Also drops the Ctrl-Z that DOS tools end a file with. */
-static void tidy(Text *text)
+/* Makes line ends LF and no-break spaces plain, and drops byte-order marks and a final Ctrl-Z
+ * from DOS tools. */
+static void normalise(Text *text)
 {
     const char *in = text->chars;
     char *out = text->chars;
@@ -101,7 +103,7 @@ bool text_decode(Text *text, const void *content, size_t size, Error *error)
         return error_set(error, ERROR_INVALID, "it is not text in %s",
                          encoding ? encoding : "UTF-8 or UTF-16");
     }
-    tidy(text);
+    normalise(text);
     return true;
 }
 
@@ -120,6 +122,16 @@ char *text_next_line(char **rest)
 {
     char *line = strsep(rest, "\n");
     return line ? text_trim(line) : NULL;
+}
+
+char *lines_next(TextLines *lines)
+{
+    for (char *line; (line = text_next_line(&lines->rest));) {
+        lines->number++;
+        if (*line)
+            return line;
+    }
+    return NULL;
 }
 
 int text_excerpt(const char *chars)
@@ -141,11 +153,6 @@ bool text_to_number(const char *chars, double *number, Error *error)
                      chars, *end == ',' ? "; write a decimal point, and no commas" : "");
 }
 
-static size_t smaller(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
-
 /* Levenshtein's distance, ignoring case. `b` is shorter than NAME_BYTES. */
 static size_t edit_distance(const char *a, const char *b)
 {
@@ -156,7 +163,7 @@ static size_t edit_distance(const char *a, const char *b)
         size_t diagonal = row[0]++;
         for (size_t j = 0; j < length; j++) {
             bool differ = tolower((unsigned char)a[i]) != tolower((unsigned char)b[j]);
-            size_t best = smaller(diagonal + differ, smaller(row[j], row[j + 1]) + 1);
+            size_t best = MIN(diagonal + differ, MIN(row[j], row[j + 1]) + 1);
             diagonal = row[j + 1];
             row[j + 1] = best;
         }

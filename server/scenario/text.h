@@ -17,10 +17,18 @@ bool text_decode(Text *text, const void *content, size_t size, Error *error);
 /* Cuts the next line off `*rest`, in place and trimmed. Null at the end. */
 char *text_next_line(char **rest);
 
+typedef struct TextLines {
+    char *rest;
+    int number; /* of the last line read */
+} TextLines;
+
+/* As text_next_line, but skips empty lines. */
+char *lines_next(TextLines *lines);
+
 /* Drops the spaces at both ends, in place. */
 char *text_trim(char *chars);
 
-/* Takes a whole, finite number. The message says what is wrong but not where. */
+/* The whole text must be one finite number. The message says what is wrong but not where. */
 bool text_to_number(const char *chars, double *number, Error *error);
 
 /* How many bytes of a user's text to quote in a message, ending on a whole character. */

@@ -1,5 +1,6 @@
-/* Turns and mirrors a scenario, to show that a result does not hang on its orientation. */
+/* Turns and mirrors a scenario, to show that a result does not depend on its orientation. */
 #include "scenario/scenario.h"
+#include "space/cells.h"
 
 typedef struct Transform {
     int quarter_turns;
@@ -18,8 +19,7 @@ static Vec2 move_point(const Transform *transform, Vec2 point)
 
 static Box move_box(const Transform *transform, Box box)
 {
-    Vec2 corner = move_point(transform, box.min);
-    return box_include((Box){corner, corner}, move_point(transform, box.max));
+    return box_of_segment(move_point(transform, box.min), move_point(transform, box.max));
 }
 
 static void move_shape(const Transform *transform, Shape *shape)

@@ -2,11 +2,10 @@
 #include <geos_c.h>
 #include <string.h>
 
-#include "scenario/outline.h"
 #include "scenario/readers.h"
 
 enum {
-    NESTING_LIMIT = 8 /* GEOS recurses without one */
+    NESTING_LIMIT = 8 /* of brackets; GEOS has no limit of its own */
 };
 
 typedef struct Geos {
@@ -21,7 +20,7 @@ static void on_error(const char *message, void *error)
               kind ? kind + strlen("Exception: ") : message);
 }
 
-/* GEOS would also stop at the end of the first geometry, and lose the rest without a word. */
+/* Also refuses text after the first geometry, which GEOS would drop without a word. */
 static bool check_brackets(const char *text, Error *error)
 {
     int depth = 0, line = 1;
@@ -40,7 +39,7 @@ static bool check_brackets(const char *text, Error *error)
     return depth == 0 || error_set(error, ERROR_INVALID, "line %d: a bracket is left open", line);
 }
 
-/* The parts of a collection may touch or overlap, but each must be a sound polygon. */
+/* The parts of a collection may touch or overlap, but each must be a valid polygon. */
 static bool check_parts(const Geos *geos, const GEOSGeometry *geometry)
 {
     int type = GEOSGeomTypeId_r(geos->handle, geometry);
@@ -74,7 +73,7 @@ static void add_ring(const Geos *geos, const GEOSGeometry *ring, Rings *rings)
         rings_close(rings);
 }
 
-static bool add_area(const Geos *geos, const GEOSGeometry *area, Draft *draft)
+static bool add_area(const Geos *geos, const GEOSGeometry *area, ScenarioBuilder *builder)
 {
     if (GEOSisEmpty_r(geos->handle, area))
         return error_set(geos->error, ERROR_INVALID, "the walkable area is empty");
@@ -85,10 +84,11 @@ static bool add_area(const Geos *geos, const GEOSGeometry *area, Draft *draft)
         for (int hole = 0; hole < GEOSGetNumInteriorRings_r(geos->handle, polygon); hole++)
             add_ring(geos, GEOSGetInteriorRingN_r(geos->handle, polygon, hole), &rings);
     }
-    return draft_enclose(draft, &rings, rings_bounds(&rings), geos->error);
+    Shape outline = {rings.vertices.items, .vertex_count = (uint32_t)rings.vertices.count};
+    return builder_enclose(builder, &rings, shape_bounds(&outline));
 }
 
-/* Roughly, and never too many: known before the long work of checking and uniting them. */
+/* A lower bound, known before the long work of checking and uniting the polygons. */
 static uint64_t count_vertices(const char *text)
 {
     int64_t count = 0;
@@ -97,9 +97,10 @@ static uint64_t count_vertices(const char *text)
     return count > 0 ? (uint64_t)count : 0;
 }
 
-bool read_walkable_area(Draft *draft, const char *wkt, Error *error)
+bool read_walkable_area(ScenarioBuilder *builder, const char *wkt)
 {
-    if (!check_brackets(wkt, error) || !draft_check_vertices(draft, count_vertices(wkt), error))
+    Error *error = builder->error;
+    if (!check_brackets(wkt, error) || !builder_check_vertices(builder, count_vertices(wkt)))
         return false;
     Geos geos = {GEOS_init_r(), error};
     GEOSContext_setErrorMessageHandler_r(geos.handle, on_error, error);
@@ -107,7 +108,7 @@ bool read_walkable_area(Draft *draft, const char *wkt, Error *error)
     GEOSGeometry *parts = GEOSWKTReader_read_r(geos.handle, reader, wkt);
     GEOSGeometry *area =
         parts && check_parts(&geos, parts) ? GEOSUnaryUnion_r(geos.handle, parts) : NULL;
-    bool added = area && add_area(&geos, area, draft);
+    bool added = area && add_area(&geos, area, builder);
 
     GEOSGeom_destroy_r(geos.handle, area);
     GEOSGeom_destroy_r(geos.handle, parts);
@@ -116,7 +117,7 @@ bool read_walkable_area(Draft *draft, const char *wkt, Error *error)
     return added;
 }
 
-bool read_wkt(Reading *reading)
+bool read_wkt(ScenarioBuilder *builder, Text *text)
 {
-    return read_walkable_area(reading->draft, reading->text.chars, reading->error);
+    return read_walkable_area(builder, text->chars);
 }

@@ -11,7 +11,7 @@ enum {
     NODE_LIMIT = 1 << 20, /* in one top-level element */
 };
 
-typedef struct Parser {
+typedef struct XmlParser {
     xmlParserCtxt *xml;
     Document *document;
     const char *root_name;
@@ -20,13 +20,12 @@ typedef struct Parser {
     int depth, node_count;
     Node *open;
     ARRAY(char) characters;
-    Arena arena;
-} Parser;
+} XmlParser;
 
-static void refuse(Parser *parser, const char *cause, const char *detail)
+static void refuse(XmlParser *parser, const char *cause, const char *detail)
 {
-    Node place = {.line = xmlSAX2GetLineNumber(parser->xml)};
-    node_fail(parser->document, &place, "%s%s", cause, detail);
+    Node place = {parser->document, .line = xmlSAX2GetLineNumber(parser->xml)};
+    node_fail(&place, "%s%s", cause, detail);
     xmlStopParser(parser->xml);
 }
 
@@ -36,14 +35,14 @@ static void on_start(void *user, const xmlChar *name, const xmlChar *prefix, con
 {
     (void)prefix, (void)uri, (void)namespace_count, (void)namespaces;
     (void)attribute_count, (void)defaulted_count, (void)attributes;
-    Parser *parser = user;
+    XmlParser *parser = user;
     parser->characters.count = 0;
-    if (!node_check_depth(parser->document, xmlSAX2GetLineNumber(parser->xml), ++parser->depth))
+    if (!document_check_depth(parser->document, xmlSAX2GetLineNumber(parser->xml), ++parser->depth))
         xmlStopParser(parser->xml);
     else if (++parser->node_count > NODE_LIMIT)
         refuse(parser, "one element holds over a million others", "");
     else if (parser->depth > 1)
-        parser->open = node_append(&parser->arena, parser->open, NODE_ELEMENT, (const char *)name,
+        parser->open = node_append(parser->document, parser->open, NODE_ELEMENT, (const char *)name,
                                    xmlSAX2GetLineNumber(parser->xml));
     else if (strcasecmp((const char *)name, parser->root_name) != 0)
         refuse(parser, "the root element must be ", parser->root_name);
@@ -51,7 +50,7 @@ static void on_start(void *user, const xmlChar *name, const xmlChar *prefix, con
 
 static void on_characters(void *user, const xmlChar *characters, int length)
 {
-    Parser *parser = user;
+    XmlParser *parser = user;
     ARRAY_RESERVE(&parser->characters, parser->characters.count + length);
     memcpy(parser->characters.items + parser->characters.count, characters, length);
     parser->characters.count += length;
@@ -60,21 +59,21 @@ static void on_characters(void *user, const xmlChar *characters, int length)
 static void on_end(void *user, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri)
 {
     (void)name, (void)prefix, (void)uri;
-    Parser *parser = user;
+    XmlParser *parser = user;
     Node *node = parser->open;
     parser->depth--;
     if (!node)
         return;
     ARRAY_PUSH(&parser->characters, '\0');
     if (!node->first)
-        node->text = arena_copy_text(&parser->arena, text_trim(parser->characters.items));
+        node->text = arena_copy_text(&parser->document->arena, text_trim(parser->characters.items));
     parser->characters.count = 0;
     parser->open = node->parent;
     if (parser->open)
         return;
     parser->visit(parser->context, node);
     parser->node_count = 0;
-    arena_free(&parser->arena);
+    arena_free(&parser->document->arena);
     if (parser->document->failed)
         xmlStopParser(parser->xml);
 }
@@ -92,12 +91,12 @@ static void on_error(void *user, xmlError *fault)
     if (fault->level != XML_ERR_FATAL && fault->code != XML_WAR_UNDECLARED_ENTITY)
         return;
     const char *message = fault->message ? fault->message : "";
-    Node place = {.line = fault->line};
-    node_fail(((Parser *)user)->document, &place, "malformed XML: %.*s",
-              (int)strcspn(message, "\n"), message);
+    Node place = {((XmlParser *)user)->document, .line = fault->line};
+    node_fail(&place, "malformed XML: %.*s", (int)strcspn(message, "\n"), message);
 }
 
-/* The text is already UTF-8 whatever it declares, and real files put comments before this. */
+/* The text is already UTF-8 whatever it declares, and real files put comments before the
+ * declaration, which libxml2 refuses. */
 static void blank_declaration(Text *text)
 {
     char *start = strstr(text->chars, "<?xml ");
@@ -114,7 +113,7 @@ bool xml_parse(Document *document, Text *text, const char *root_name, XmlVisitor
     pthread_once(&once, xmlInitParser);
     blank_declaration(text);
 
-    Parser parser = {
+    XmlParser parser = {
         .xml = xmlCreateMemoryParserCtxt(text->chars, (int)text->size),
         .document = document,
         .root_name = root_name,
@@ -139,6 +138,5 @@ bool xml_parse(Document *document, Text *text, const char *root_name, XmlVisitor
     xmlFreeDoc(parser.xml->myDoc);
     xmlFreeParserCtxt(parser.xml);
     ARRAY_FREE(&parser.characters);
-    arena_free(&parser.arena);
     return !document->failed;
 }

@@ -1,4 +1,4 @@
-/* A collision is an unbroken spell of overlap deeper than 1 mm with one agent or obstacle. */
+/* A collision is an unbroken overlap deeper than 1 mm with one agent or obstacle. */
 #include "metrics/contacts.h"
 
 #include <string.h>
@@ -8,7 +8,7 @@
 
 #define CELL_SIZE_MIN 0.01f /* m */
 
-/* For one agent in one frame, of each kind. It keeps a heap of agents from taking square time. */
+/* Of agents, and of obstacles, that one agent overlaps. It keeps a pile from taking square time. */
 enum {
     OVERLAP_LIMIT = 64
 };
@@ -16,17 +16,17 @@ enum {
 /* Where grades A, B and C end, as a share of the overlap of two discs with the same centre. */
 static const float GRADE_LIMITS[GRADE_COUNT - 1] = {0.10f, 0.35f, 0.75f};
 
-typedef struct Cell {
+typedef struct ContactCell {
     int32_t x, y;
-} Cell;
+} ContactCell;
 
-static Cell cell_of(const Contacts *contacts, Vec2 point)
+static ContactCell cell_of(const Contacts *contacts, Vec2 point)
 {
     Vec2 scaled = vec_scale(point, contacts->cells_per_metre);
-    return (Cell){(int32_t)floorf(scaled.x), (int32_t)floorf(scaled.y)};
+    return (ContactCell){(int32_t)floorf(scaled.x), (int32_t)floorf(scaled.y)};
 }
 
-/* The three cells of a row never share a chain, but rows may. */
+/* Three cells side by side never share a chain, but cells of different rows may. */
 static uint32_t *chain_of(const Contacts *contacts, int32_t x, int32_t y)
 {
     uint64_t hash = random_mix((uint32_t)y) + (uint32_t)x;
@@ -35,10 +35,10 @@ static uint32_t *chain_of(const Contacts *contacts, int32_t x, int32_t y)
 
 void contacts_begin_frame(Contacts *contacts)
 {
-    Spells spare = contacts->last_spells;
-    contacts->last_spells = contacts->spells;
-    contacts->spells = spare;
-    contacts->spells.count = 0;
+    OpenCollisions spare = contacts->last_open;
+    contacts->last_open = contacts->open;
+    contacts->open = spare;
+    contacts->open.count = 0;
 
     size_t count = contacts->discs.count, chain_count = 4;
     float widest = CELL_SIZE_MIN;
@@ -53,40 +53,42 @@ void contacts_begin_frame(Contacts *contacts)
     memset(contacts->chains.items, 0, chain_count * sizeof(uint32_t));
 
     for (size_t i = 0; i < count; i++) {
-        Cell cell = cell_of(contacts, contacts->discs.items[i].centre);
+        ContactCell cell = cell_of(contacts, contacts->discs.items[i].centre);
         uint32_t *chain = chain_of(contacts, cell.x, cell.y);
         contacts->next.items[i] = *chain;
         *chain = (uint32_t)i + 1;
     }
 }
 
-static Spell continued_spell(const Contacts *contacts, const Knocks *knocks, uint32_t other)
+static OpenCollision continued_collision(const Contacts *contacts,
+                                         const GradedCollisions *collisions, uint32_t other)
 {
-    for (uint32_t i = 0; i < knocks->spell_count; i++)
-        if (contacts->last_spells.items[knocks->first_spell + i].other == other)
-            return contacts->last_spells.items[knocks->first_spell + i];
-    return (Spell){.other = other};
+    for (uint32_t i = 0; i < collisions->open_count; i++)
+        if (contacts->last_open.items[collisions->first_open + i].other == other)
+            return contacts->last_open.items[collisions->first_open + i];
+    return (OpenCollision){.other = other};
 }
 
-static void overlap(Contacts *contacts, Knocks *knocks, uint32_t other, float depth, float fullest)
+static void overlap(Contacts *contacts, GradedCollisions *collisions, uint32_t other, float depth,
+                    float fullest)
 {
-    Spell spell = continued_spell(contacts, knocks, other);
-    if (spell.frames++ > 0)
-        knocks->graded[spell.grade]--;
+    OpenCollision collision = continued_collision(contacts, collisions, other);
+    if (collision.frames++ > 0)
+        collisions->graded[collision.grade]--;
     else if (other & CONTACT_OBSTACLE)
-        knocks->wall_count++;
-    while (spell.grade < GRADE_COUNT - 1 && depth > GRADE_LIMITS[spell.grade] * fullest)
-        spell.grade++;
-    knocks->graded[spell.grade]++;
-    if (spell.frames > knocks->longest_frames)
-        knocks->longest_frames = spell.frames;
-    knocks->deepest = maxf(knocks->deepest, depth);
-    ARRAY_PUSH(&contacts->spells, spell);
+        collisions->wall_count++;
+    while (collision.grade < GRADE_COUNT - 1 && depth > GRADE_LIMITS[collision.grade] * fullest)
+        collision.grade++;
+    collisions->graded[collision.grade]++;
+    if (collision.frames > collisions->longest_frames)
+        collisions->longest_frames = collision.frames;
+    collisions->deepest = maxf(collisions->deepest, depth);
+    ARRAY_PUSH(&contacts->open, collision);
 }
 
-static void observe_agents(Contacts *contacts, const Disc *disc, Knocks *knocks)
+static void observe_agents(Contacts *contacts, const Disc *disc, GradedCollisions *collisions)
 {
-    Cell home = cell_of(contacts, disc->centre);
+    ContactCell home = cell_of(contacts, disc->centre);
     int found = 0;
     for (int near = 0; near < 9; near++) {
         int32_t x = home.x + near % 3 - 1, y = home.y + near / 3 - 1;
@@ -97,7 +99,7 @@ static void observe_agents(Contacts *contacts, const Disc *disc, Knocks *knocks)
             if (depth <= COLLISION_DEPTH || other == disc ||
                 cell_of(contacts, other->centre).y != y)
                 continue;
-            overlap(contacts, knocks, other->id, depth, radii);
+            overlap(contacts, collisions, other->id, depth, radii);
             if (++found == OVERLAP_LIMIT)
                 return;
         }
@@ -105,25 +107,25 @@ static void observe_agents(Contacts *contacts, const Disc *disc, Knocks *knocks)
 }
 
 static void observe_obstacles(Contacts *contacts, const Disc *disc, const Obstacles *obstacles,
-                              Knocks *knocks)
+                              GradedCollisions *collisions)
 {
     ObstacleOverlap found[OVERLAP_LIMIT];
     int count = obstacles_overlapped(obstacles, disc->centre, disc->radius, found, OVERLAP_LIMIT);
     for (int i = 0; i < count; i++)
         if (found[i].depth > COLLISION_DEPTH)
-            overlap(contacts, knocks, found[i].obstacle | CONTACT_OBSTACLE, found[i].depth,
+            overlap(contacts, collisions, found[i].obstacle | CONTACT_OBSTACLE, found[i].depth,
                     2 * disc->radius);
 }
 
 void contacts_observe(Contacts *contacts, const Disc *disc, const Obstacles *obstacles,
-                      Knocks *knocks)
+                      GradedCollisions *collisions)
 {
-    size_t first = contacts->spells.count;
-    observe_agents(contacts, disc, knocks);
+    size_t first = contacts->open.count;
+    observe_agents(contacts, disc, collisions);
     if (obstacles)
-        observe_obstacles(contacts, disc, obstacles, knocks);
-    knocks->first_spell = (uint32_t)first;
-    knocks->spell_count = (uint32_t)(contacts->spells.count - first);
+        observe_obstacles(contacts, disc, obstacles, collisions);
+    collisions->first_open = (uint32_t)first;
+    collisions->open_count = (uint32_t)(contacts->open.count - first);
 }
 
 void contacts_free(Contacts *contacts)
@@ -131,19 +133,19 @@ void contacts_free(Contacts *contacts)
     ARRAY_FREE(&contacts->discs);
     ARRAY_FREE(&contacts->chains);
     ARRAY_FREE(&contacts->next);
-    ARRAY_FREE(&contacts->spells);
-    ARRAY_FREE(&contacts->last_spells);
+    ARRAY_FREE(&contacts->open);
+    ARRAY_FREE(&contacts->last_open);
 }
 
-void knocks_report(const Knocks *knocks, float frame_seconds, Metrics *metrics)
+void contacts_report(const GradedCollisions *collisions, float frame_seconds, Metrics *metrics)
 {
     double *of = metrics->of;
     of[METRIC_COLLISIONS] = 0;
     for (int grade = 0; grade < GRADE_COUNT; grade++) {
-        of[METRIC_COLLISIONS_A + grade] = knocks->graded[grade];
-        of[METRIC_COLLISIONS] += knocks->graded[grade];
+        of[METRIC_COLLISIONS_A + grade] = collisions->graded[grade];
+        of[METRIC_COLLISIONS] += collisions->graded[grade];
     }
-    of[METRIC_WALL_COLLISIONS] = knocks->wall_count;
-    of[METRIC_MAX_COLLISION_TIME] = (double)knocks->longest_frames * frame_seconds;
-    of[METRIC_MAX_PENETRATION] = knocks->deepest;
+    of[METRIC_WALL_COLLISIONS] = collisions->wall_count;
+    of[METRIC_MAX_COLLISION_TIME] = (double)collisions->longest_frames * frame_seconds;
+    of[METRIC_MAX_PENETRATION] = collisions->deepest;
 }

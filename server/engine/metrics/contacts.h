@@ -1,7 +1,7 @@
 /* Finds a frame's overlaps and joins them into graded collisions.
  *
- * Other simulators pile agents deeper than a world's own tally has room for, and a judge should
- * not share its neighbour search with what it judges. */
+ * This is apart from tally.h, which a world uses: other simulators pile agents deeper than that has
+ * room for, and a scorer should not share its neighbour search with what it judges. */
 #pragma once
 
 #include "base/memory.h"
@@ -19,33 +19,33 @@ typedef struct Disc {
 } Disc;
 
 /* A collision that is going on. */
-typedef struct Spell {
+typedef struct OpenCollision {
     uint32_t other; /* as in Contact */
     uint32_t frames;
     int grade; /* the worst so far */
-} Spell;
+} OpenCollision;
 
-typedef ARRAY(Spell) Spells;
+typedef ARRAY(OpenCollision) OpenCollisions;
 
 /* The collisions of one agent. Empty when zeroed. */
-typedef struct Knocks {
+typedef struct GradedCollisions {
     uint32_t graded[GRADE_COUNT];
     uint32_t wall_count, longest_frames;
     float deepest;
-    uint32_t first_spell, spell_count; /* in the last frame */
-} Knocks;
+    uint32_t first_open, open_count; /* in the last frame */
+} GradedCollisions;
 
 /* Empty when zeroed. Fill `discs`, call contacts_begin_frame, then observe each disc. */
 typedef struct Contacts {
     ARRAY(Disc) discs;
     ARRAY(uint32_t) chains, next; /* a hashed grid of the discs, counted from 1 */
     float cells_per_metre;
-    Spells spells, last_spells;
+    OpenCollisions open, last_open;
 } Contacts;
 
 void contacts_begin_frame(Contacts *contacts);
 void contacts_observe(Contacts *contacts, const Disc *disc, const Obstacles *obstacles,
-                      Knocks *knocks);
+                      GradedCollisions *collisions);
 void contacts_free(Contacts *contacts);
 
-void knocks_report(const Knocks *knocks, float frame_seconds, Metrics *metrics);
+void contacts_report(const GradedCollisions *collisions, float frame_seconds, Metrics *metrics);

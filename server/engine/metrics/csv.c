@@ -1,11 +1,11 @@
 /* Trajectory tables as simulators and spreadsheets write them.
  *
- * All that matters in one is ASCII. Any other character becomes '?', unless it is a kind of space
- * or minus sign, so an unknown code page does no harm and none is dropped from a number. */
+ * All that matters in them is ASCII. Any other character becomes '?', unless it is a kind of space
+ * or minus sign, so an unknown code page does no harm and no character drops out of a number. */
 #include <ctype.h>
 #include <string.h>
 
-#include "metrics/rows.h"
+#include "metrics/track_file.h"
 
 #define TICK_SECONDS 1e-4
 
@@ -14,7 +14,7 @@ enum {
     PREAMBLE_LINE_LIMIT = 100,
 };
 
-typedef enum Column {
+typedef enum CsvColumn {
     COLUMN_FRAME,
     COLUMN_TIME,
     COLUMN_ID,
@@ -25,7 +25,7 @@ typedef enum Column {
     COLUMN_HEADING_X,
     COLUMN_HEADING_Y,
     COLUMN_COUNT,
-} Column;
+} CsvColumn;
 
 /* Compared without case, spaces, hyphens and underscores. The first is used in messages. */
 static const char *const COLUMN_NAMES[COLUMN_COUNT][5] = {
@@ -50,25 +50,26 @@ static const struct {
     {0xFEFF, ' '}, {0x00A0, ' '}, {0x202F, ' '}, {0x200B, ' '}, {0x001A, ' '}, {0x2212, '-'},
 };
 
-typedef enum Encoding {
+typedef enum CsvEncoding {
     ENCODING_UNKNOWN,
     ENCODING_BYTES,
     ENCODING_UTF16_LITTLE,
     ENCODING_UTF16_BIG,
-} Encoding;
+} CsvEncoding;
 
 typedef struct CsvReader {
-    Encoding encoding;
+    CsvEncoding encoding;
     uint32_t character; /* being put together */
     int bytes_to_come;
-    ARRAY(char) line;
+    char line[LINE_BYTE_LIMIT + 1];
+    size_t length;
     char last;
     bool quoted;
     unsigned long long line_number, quoted_lines;
     char separator;           /* 0 until the header is found */
     int places[COLUMN_COUNT]; /* counted from 1; 0 for a column that is not there */
     int field_count;
-    const char *lacking; /* from the line that came nearest to being a header */
+    const char *lacking; /* the column missing from the line that came nearest to being a header */
     int most_columns;
 } CsvReader;
 
@@ -113,7 +114,7 @@ static int find_columns(CsvReader *reader, char *line, char separator)
     int found = 0;
     for (const char *field; (field = next_field(&line, separator));) {
         reader->field_count++;
-        for (Column column = 0; column < COLUMN_COUNT; column++) {
+        for (CsvColumn column = 0; column < COLUMN_COUNT; column++) {
             for (const char *const *name = COLUMN_NAMES[column]; *name; name++) {
                 if (!reader->places[column] && is_named(field, *name)) {
                     reader->places[column] = reader->field_count;
@@ -125,7 +126,7 @@ static int find_columns(CsvReader *reader, char *line, char separator)
     return found;
 }
 
-/* Frames come before times, and y before z. */
+/* Prefers frames to times, and y to z. Returns the name of a column that is missing, or null. */
 static const char *settle_columns(int places[COLUMN_COUNT])
 {
     if (places[COLUMN_FRAME])
@@ -135,7 +136,7 @@ static const char *settle_columns(int places[COLUMN_COUNT])
     places[COLUMN_Z] = 0;
     if (!places[COLUMN_FRAME] && !places[COLUMN_TIME])
         return "frame";
-    for (Column column = COLUMN_ID; column <= COLUMN_Y; column++)
+    for (CsvColumn column = COLUMN_ID; column <= COLUMN_Y; column++)
         if (!places[column])
             return COLUMN_NAMES[column][0];
     return NULL;
@@ -152,7 +153,7 @@ static bool fail_without_header(const CsvReader *reader, Error *error)
 }
 
 /* Titles and comments may come first, and the header itself may be a comment. */
-static bool seek_header(CsvReader *reader, Rows *rows, const char *line, Error *error)
+static bool seek_header(CsvReader *reader, TrackFile *file, const char *line, Error *error)
 {
     for (const char *separator = SEPARATORS; *separator && !reader->separator; separator++) {
         char *copy = memory_copy_text(line + strspn(line, "# "));
@@ -166,14 +167,14 @@ static bool seek_header(CsvReader *reader, Rows *rows, const char *line, Error *
             reader->lacking = lacking;
         }
     }
-    rows->stamps_are_times = reader->places[COLUMN_TIME] != 0;
-    rows->stamp_seconds = rows->stamps_are_times ? TICK_SECONDS : 0;
+    file->stamps_are_times = reader->places[COLUMN_TIME] != 0;
+    file->stamp_seconds = file->stamps_are_times ? TICK_SECONDS : 0;
     return reader->separator || reader->line_number < PREAMBLE_LINE_LIMIT ||
            fail_without_header(reader, error);
 }
 
-/* Between other separators, a comma is a decimal one. */
-static bool read_number(const CsvReader *reader, char *field, Column column, double *number,
+/* Where commas do not separate the fields, a comma is a decimal point. */
+static bool read_number(const CsvReader *reader, char *field, CsvColumn column, double *number,
                         Error *error)
 {
     char *comma = reader->separator == ',' ? NULL : strchr(field, ','), *end;
@@ -187,7 +188,7 @@ static bool read_number(const CsvReader *reader, char *field, Column column, dou
                      COLUMN_NAMES[column][0], field);
 }
 
-static bool check_whole(double value, Column column, uint32_t limit, Error *error)
+static bool check_whole(double value, CsvColumn column, uint32_t limit, Error *error)
 {
     return (value >= 0 && value < limit && value == floor(value)) ||
            error_set(error, ERROR_INVALID, "%s is %.10g; it must be a whole number from 0 to %u",
@@ -202,18 +203,18 @@ static bool read_fields(const CsvReader *reader, char *line, double values[COLUM
         if (++place > reader->field_count && *field)
             return error_set(error, ERROR_INVALID, "it has more fields than the header's %d",
                              reader->field_count);
-        for (Column column = 0; column < COLUMN_COUNT; column++)
+        for (CsvColumn column = 0; column < COLUMN_COUNT; column++)
             if (reader->places[column] == place &&
                 !read_number(reader, field, column, &values[column], error))
                 return false;
     }
-    for (Column column = 0; column < COLUMN_COUNT; column++)
+    for (CsvColumn column = 0; column < COLUMN_COUNT; column++)
         if (reader->places[column] > place)
             return error_set(error, ERROR_INVALID, "%s is missing", COLUMN_NAMES[column][0]);
     return true;
 }
 
-static bool read_row(const CsvReader *reader, Rows *rows, char *line, Error *error)
+static bool read_row(const CsvReader *reader, TrackFile *file, char *line, Error *error)
 {
     double values[COLUMN_COUNT] = {[COLUMN_RADIUS] = NAN};
     if (!read_fields(reader, line, values, error) ||
@@ -224,43 +225,45 @@ static bool read_row(const CsvReader *reader, Rows *rows, char *line, Error *err
     if (ticks < 0 || ticks > UINT32_MAX)
         return error_set(error, ERROR_INVALID, "time is %.10g; it must be from 0 to %.0f s",
                          values[COLUMN_TIME], UINT32_MAX * TICK_SECONDS);
-    Sighting sighting = {
-        .stamp = (uint32_t)(rows->stamps_are_times ? ticks : values[COLUMN_FRAME]),
+    TrackPoint point = {
+        .stamp = (uint32_t)(file->stamps_are_times ? ticks : values[COLUMN_FRAME]),
         .id = (uint32_t)values[COLUMN_ID],
         .position = vec((float)values[COLUMN_X], (float)values[COLUMN_Y]),
         .heading = vec((float)values[COLUMN_HEADING_X], (float)values[COLUMN_HEADING_Y]),
         .radius = (float)values[COLUMN_RADIUS],
     };
-    return rows_add(rows, &sighting, error);
+    return track_file_add(file, &point, error);
 }
 
-static bool end_line(CsvReader *reader, Rows *rows, Error *error)
+static bool end_line(CsvReader *reader, TrackFile *file, Error *error)
 {
-    ARRAY_PUSH(&reader->line, '\0');
-    char *line = reader->line.items;
-    reader->line.count = 0;
+    char *line = reader->line;
+    line[reader->length] = '\0';
+    reader->length = 0;
     reader->line_number += 1 + reader->quoted_lines;
     reader->quoted_lines = 0;
     if (!reader->separator)
-        return seek_header(reader, rows, line, error);
+        return seek_header(reader, file, line, error);
     char first = line[strspn(line, ",;\t| \"")];
-    return !first || first == '#' || read_row(reader, rows, line, error) ||
+    return !first || first == '#' || read_row(reader, file, line, error) ||
            error_prefix(error, "line %llu", reader->line_number);
 }
 
-static bool take_char(CsvReader *reader, Rows *rows, char next, Error *error)
+static bool take_char(CsvReader *reader, TrackFile *file, char next, Error *error)
 {
     bool ends_line = next == '\r' || (next == '\n' && reader->last != '\r');
     reader->last = next;
     if (ends_line && !reader->quoted)
-        return end_line(reader, rows, error);
+        return end_line(reader, file, error);
     reader->quoted_lines += ends_line;
     if (next == '"' && reader->separator)
         reader->quoted = !reader->quoted;
-    if (next != '\r' && next != '\n')
-        ARRAY_PUSH(&reader->line, next);
-    if (reader->line.count <= LINE_BYTE_LIMIT)
+    if (next == '\r' || next == '\n')
         return true;
+    if (reader->length < LINE_BYTE_LIMIT) {
+        reader->line[reader->length++] = next;
+        return true;
+    }
     if (!reader->separator)
         return fail_without_header(reader, error);
     return error_set(error, ERROR_LIMIT, "line %llu: it is over %d bytes, or a quote is left open",
@@ -277,31 +280,31 @@ static char to_ascii(uint32_t character)
     return '?';
 }
 
-static bool take_utf16(CsvReader *reader, Rows *rows, uint32_t byte, Error *error)
+static bool take_utf16(CsvReader *reader, TrackFile *file, uint32_t byte, Error *error)
 {
     uint32_t first = reader->character;
     reader->character = byte;
     reader->bytes_to_come = !reader->bytes_to_come;
     uint32_t unit = reader->encoding == ENCODING_UTF16_BIG ? first << 8 | byte : byte << 8 | first;
-    return reader->bytes_to_come || take_char(reader, rows, to_ascii(unit), error);
+    return reader->bytes_to_come || take_char(reader, file, to_ascii(unit), error);
 }
 
-/* A sequence that breaks off is a character of some code page. */
-static bool take_utf8(CsvReader *reader, Rows *rows, uint32_t byte, Error *error)
+/* A UTF-8 sequence that breaks off is taken for one character of some code page. */
+static bool take_utf8(CsvReader *reader, TrackFile *file, uint32_t byte, Error *error)
 {
     if (reader->bytes_to_come && (byte & 0xC0) == 0x80) {
         reader->character = reader->character << 6 | (byte & 0x3F);
         return --reader->bytes_to_come ||
-               take_char(reader, rows, to_ascii(reader->character), error);
+               take_char(reader, file, to_ascii(reader->character), error);
     }
-    if (reader->bytes_to_come && !take_char(reader, rows, '?', error))
+    if (reader->bytes_to_come && !take_char(reader, file, '?', error))
         return false;
     reader->bytes_to_come = (byte >= 0xC0) + (byte >= 0xE0) + (byte >= 0xF0);
     reader->character = byte & (0x3Fu >> reader->bytes_to_come);
-    return reader->bytes_to_come || take_char(reader, rows, to_ascii(byte), error);
+    return reader->bytes_to_come || take_char(reader, file, to_ascii(byte), error);
 }
 
-static Encoding detect_encoding(const uint8_t *opening, size_t size)
+static CsvEncoding detect_encoding(const uint8_t *opening, size_t size)
 {
     if (size >= 2 && ((opening[0] == 0xFE && opening[1] == 0xFF) || !opening[0]))
         return ENCODING_UTF16_BIG;
@@ -310,31 +313,26 @@ static Encoding detect_encoding(const uint8_t *opening, size_t size)
     return ENCODING_BYTES;
 }
 
-static bool csv_feed(void *state, Rows *rows, const uint8_t *bytes, size_t size, Error *error)
+static bool csv_feed(void *state, TrackFile *file, const uint8_t *bytes, size_t size, Error *error)
 {
     CsvReader *reader = state;
     if (reader->encoding == ENCODING_UNKNOWN)
         reader->encoding = detect_encoding(bytes, size);
     for (size_t i = 0; i < size; i++)
-        if (!(reader->encoding == ENCODING_BYTES ? take_utf8(reader, rows, bytes[i], error)
-                                                 : take_utf16(reader, rows, bytes[i], error)))
+        if (!(reader->encoding == ENCODING_BYTES ? take_utf8(reader, file, bytes[i], error)
+                                                 : take_utf16(reader, file, bytes[i], error)))
             return false;
     return true;
 }
 
-static bool csv_finish(void *state, Rows *rows, Error *error)
+static bool csv_finish(void *state, TrackFile *file, Error *error)
 {
     CsvReader *reader = state;
     if (reader->quoted)
         return error_set(error, ERROR_INVALID, "line %llu: a quote is left open",
                          reader->line_number + 1);
-    return end_line(reader, rows, error) &&
+    return end_line(reader, file, error) &&
            (reader->separator || fail_without_header(reader, error));
 }
 
-static void csv_release(void *state)
-{
-    ARRAY_FREE(&((CsvReader *)state)->line);
-}
-
-const TrackFormat CSV_FORMAT = {sizeof(CsvReader), csv_feed, csv_finish, csv_release};
+const TrackFormat CSV_FORMAT = {sizeof(CsvReader), csv_feed, csv_finish};

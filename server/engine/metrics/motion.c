@@ -1,9 +1,9 @@
-/* Velocity is the difference of positions, so changes of it start with the second move. */
+/* Velocity is the difference of positions, so a change of velocity takes two moves. */
 #include "metrics/motion.h"
 
 #define WINDOW_SECONDS 3.0f
 
-/* Below these, what is seen is the rounding of positions. */
+/* Anything below these is put down to the rounding of positions. */
 #define STILL_SPEED        0.02f /* m/s */
 #define NOISE_TURN_RATE    2.0f  /* deg/s */
 #define NOISE_SPEED_CHANGE 0.05f /* m/s^2 */
@@ -21,23 +21,23 @@ static const struct {
                              METRIC_MAX_ACCELERATION, METRIC_MAX_WINDOW_ACCELERATION},
 };
 
-void motion_vanish(Motion *motion)
+void motion_leave(MotionStats *motion)
 {
     ARRAY_FREE(&motion->recent);
 }
 
-void motion_appear(Motion *motion, Vec2 position, const Vec2 *heading)
+void motion_enter(MotionStats *motion, Vec2 position, const Vec2 *heading)
 {
-    motion_vanish(motion);
+    motion_leave(motion);
     motion->position = position;
     motion->heading = heading ? *heading : vec(0, 0);
     motion->moves = 0;
     for (Amount amount = 0; amount < AMOUNT_COUNT; amount++)
-        motion->series[amount].window = 0;
+        motion->stats[amount].window = 0;
 }
 
-/* Returns the degrees turned, anticlockwise. A zero heading leaves the last one. */
-static float turn_to(Motion *motion, Vec2 heading)
+/* Returns the degrees turned, anticlockwise. A zero heading keeps the last heading. */
+static float turn_to(MotionStats *motion, Vec2 heading)
 {
     Vec2 before = motion->heading;
     if (vec_length_squared(heading) == 0)
@@ -57,21 +57,21 @@ static void count_reversal(Reversals *reversals, float value, float noise)
     reversals->sign = sign;
 }
 
-static void add_amounts(Motion *motion, const float amounts[AMOUNT_COUNT], float frame_seconds)
+static void add_amounts(MotionStats *motion, const float amounts[AMOUNT_COUNT], float frame_seconds)
 {
     uint32_t window = (uint32_t)maxf(roundf(WINDOW_SECONDS / frame_seconds), 1);
     if (motion->recent.count < window)
-        ARRAY_PUSH(&motion->recent, (Move){0});
+        ARRAY_PUSH(&motion->recent, (MoveAmounts){0});
     float *oldest = motion->recent.items[motion->moves++ % window].amounts;
     for (Amount amount = 0; amount < AMOUNT_COUNT; amount++) {
-        Series *series = &motion->series[amount];
-        series->total += amounts[amount];
-        series->window += (double)amounts[amount] - oldest[amount];
-        series->peak = maxf(series->peak, amounts[amount]);
-        series->window_peak = maxf(series->window_peak, (float)series->window);
+        AmountStats *stats = &motion->stats[amount];
+        stats->total += amounts[amount];
+        stats->window += (double)amounts[amount] - oldest[amount];
+        stats->peak = maxf(stats->peak, amounts[amount]);
+        stats->window_peak = maxf(stats->window_peak, (float)stats->window);
         oldest[amount] = amounts[amount];
     }
-    float distance = maxf((float)motion->series[AMOUNT_DISTANCE].window, 0);
+    float distance = maxf((float)motion->stats[AMOUNT_DISTANCE].window, 0);
     if (motion->moves >= window &&
         (!motion->had_full_window || distance < motion->least_window_distance)) {
         motion->least_window_distance = distance;
@@ -79,7 +79,7 @@ static void add_amounts(Motion *motion, const float amounts[AMOUNT_COUNT], float
     }
 }
 
-void motion_move(Motion *motion, Vec2 position, const Vec2 *heading, float frame_seconds)
+void motion_move(MotionStats *motion, Vec2 position, const Vec2 *heading, float frame_seconds)
 {
     Vec2 before = motion->tally.velocity;
     tally_move(&motion->tally, motion->position, position, frame_seconds);
@@ -101,15 +101,15 @@ void motion_move(Motion *motion, Vec2 position, const Vec2 *heading, float frame
     motion->position = position;
 }
 
-void motion_report(const Motion *motion, float frame_seconds, Metrics *metrics)
+void motion_report(const MotionStats *motion, float frame_seconds, Metrics *metrics)
 {
     double *of = metrics->of, seconds = (double)motion->tally.frames * frame_seconds;
     for (Amount amount = 0; amount < AMOUNT_COUNT; amount++) {
-        const Series *series = &motion->series[amount];
-        of[REPORTED[amount].total] = series->total;
-        of[REPORTED[amount].mean] = seconds > 0 ? series->total / seconds : 0;
-        of[REPORTED[amount].peak] = series->peak / frame_seconds;
-        of[REPORTED[amount].window_peak] = series->window_peak;
+        const AmountStats *stats = &motion->stats[amount];
+        of[REPORTED[amount].total] = stats->total;
+        of[REPORTED[amount].mean] = seconds > 0 ? stats->total / seconds : 0;
+        of[REPORTED[amount].peak] = stats->peak / frame_seconds;
+        of[REPORTED[amount].window_peak] = stats->window_peak;
     }
     of[METRIC_MIN_WINDOW_DISTANCE] =
         motion->had_full_window ? motion->least_window_distance : of[METRIC_MAX_WINDOW_DISTANCE];

@@ -5,7 +5,7 @@
 #include "metrics/metric.h"
 #include "metrics/tally.h"
 
-/* The four amounts that Table 6 sums, averages, and takes the peak of over a frame and a window. */
+/* The four amounts that SteerBench sums, averages, and takes the peaks of, by frame and window. */
 typedef enum Amount {
     AMOUNT_TURNING,
     AMOUNT_DISTANCE,
@@ -14,14 +14,14 @@ typedef enum Amount {
     AMOUNT_COUNT,
 } Amount;
 
-typedef struct Move {
+typedef struct MoveAmounts {
     float amounts[AMOUNT_COUNT];
-} Move;
+} MoveAmounts;
 
-typedef struct Series {
+typedef struct AmountStats {
     double total, window;
     float peak, window_peak;
-} Series;
+} AmountStats;
 
 typedef struct Reversals {
     int sign; /* of the last value that was more than noise */
@@ -29,22 +29,22 @@ typedef struct Reversals {
 } Reversals;
 
 /* Empty when zeroed. */
-typedef struct Motion {
+typedef struct MotionStats {
     Tally tally;
-    Series series[AMOUNT_COUNT];
+    AmountStats stats[AMOUNT_COUNT];
     Reversals turns, speeds;
     Vec2 position, heading; /* the heading is zero until one is known */
     uint32_t moves;         /* since it last appeared */
     bool had_full_window;
     float least_window_distance;
-    ARRAY(Move) recent; /* grows into a ring of the window's moves */
-} Motion;
+    ARRAY(MoveAmounts) recent; /* grows into a ring of the window's moves */
+} MotionStats;
 
 /* `heading` may be null. An agent appears again after each gap in its track. */
-void motion_appear(Motion *motion, Vec2 position, const Vec2 *heading);
-void motion_move(Motion *motion, Vec2 position, const Vec2 *heading, float frame_seconds);
+void motion_enter(MotionStats *motion, Vec2 position, const Vec2 *heading);
+void motion_move(MotionStats *motion, Vec2 position, const Vec2 *heading, float frame_seconds);
 
 /* Frees the window and keeps the figures. */
-void motion_vanish(Motion *motion);
+void motion_leave(MotionStats *motion);
 
-void motion_report(const Motion *motion, float frame_seconds, Metrics *metrics);
+void motion_report(const MotionStats *motion, float frame_seconds, Metrics *metrics);

@@ -1,10 +1,10 @@
 /* SteerSuite recordings, version 2. The header gives each section's offset and count, so the file
  * is read as a stream of fixed records, wherever the sections lie. The ground is x, z. */
 #include <string.h>
+#include <sys/param.h>
 
-#include "metrics/rows.h"
+#include "metrics/track_file.h"
 
-#define REC_MAGIC  0x0f8c2951u
 #define GOAL_REACH 0.65f /* m: the 0.5 of a point goal, and a last move that goes unrecorded */
 
 enum {
@@ -13,7 +13,7 @@ enum {
     NAME_BYTES = 128,
 };
 
-/* Each is four bytes, as is every field below. */
+/* Places in a record, counted in fields of four bytes. */
 typedef enum HeaderField {
     HEADER_VERSION = 1,
     HEADER_FRAME_SIZE = 5,
@@ -39,16 +39,16 @@ enum {
 
 typedef struct RecReader RecReader;
 
-typedef struct Section {
+typedef struct RecSection {
     const char *name;
     uint64_t offset, count;
     size_t record_bytes;
-    bool (*read)(RecReader *reader, Rows *rows, uint64_t index, Error *error);
-} Section;
+    bool (*read)(RecReader *reader, TrackFile *file, uint64_t index, Error *error);
+} RecSection;
 
 struct RecReader {
-    uint64_t offset;     /* of the next byte */
-    Section sections[5]; /* by offset, the header first */
+    uint64_t offset;        /* of the next byte */
+    RecSection sections[5]; /* by offset, the header first */
     size_t section_count, section;
     uint64_t index; /* of the record being gathered */
     uint8_t record[4 * HEADER_FIELDS];
@@ -77,66 +77,60 @@ static Vec2 ground_at(const uint8_t *record, size_t field)
     return vec(float_at(record, field), float_at(record, field + 2));
 }
 
-bool rec_has_magic(const uint8_t bytes[REC_MAGIC_BYTES])
-{
-    return word_at(bytes, 0) == REC_MAGIC;
-}
-
 /* The file names no encoding, so only printable ASCII is kept as it is. */
-static bool read_name(RecReader *reader, Rows *rows, uint64_t index, Error *error)
+static bool read_name(RecReader *reader, TrackFile *file, uint64_t index, Error *error)
 {
     (void)error;
     uint8_t byte = reader->record[0];
     reader->name[index] = (char)(!byte || (byte >= ' ' && byte <= '~') ? byte : '?');
-    rows->case_name = reader->name;
+    file->case_name = reader->name;
     return true;
 }
 
-/* SteerSuite disables an agent when it finishes; one that is left at the end must be at its goal.
- */
-static bool read_agent(RecReader *reader, Rows *rows, uint64_t index, Error *error)
+/* SteerSuite disables an agent that finishes. An agent in the last frame must be at its goal. */
+static bool read_agent(RecReader *reader, TrackFile *file, uint64_t index, Error *error)
 {
     const uint8_t *record = reader->record;
-    Sighting sighting = {
+    TrackPoint point = {
         .stamp = (uint32_t)(index / reader->agents),
         .id = (uint32_t)(index % reader->agents),
         .position = ground_at(record, AGENT_POSITION),
         .heading = ground_at(record, AGENT_DIRECTION),
         .radius = float_at(record, AGENT_RADIUS),
     };
-    if (sighting.stamp == 0)
-        ARRAY_PUSH(&rows->arrived, false);
+    if (point.stamp == 0)
+        ARRAY_PUSH(&file->arrived, false);
     if (!record[0])
         return true;
-    if (isnan(sighting.radius))
-        sighting.radius = 0;
-    float to_goal = vec_distance(sighting.position, ground_at(record, AGENT_GOAL));
-    rows->arrived.items[sighting.id] = sighting.stamp + 1 < reader->frames ||
-                                       to_goal <= GOAL_REACH + maxf(sighting.radius - 0.5f, 0);
-    return rows_add(rows, &sighting, error) ||
-           error_prefix(error, "frame %u, agent %u", sighting.stamp, sighting.id);
+    if (isnan(point.radius))
+        point.radius = 0;
+    float to_goal = vec_distance(point.position, ground_at(record, AGENT_GOAL));
+    file->arrived.items[point.id] =
+        point.stamp + 1 < reader->frames || to_goal <= GOAL_REACH + maxf(point.radius - 0.5f, 0);
+    return track_file_add(file, &point, error) ||
+           error_prefix(error, "frame %u, agent %u", point.stamp, point.id);
 }
 
-static bool read_obstacle(RecReader *reader, Rows *rows, uint64_t index, Error *error)
+static bool read_obstacle(RecReader *reader, TrackFile *file, uint64_t index, Error *error)
 {
     float x0 = float_at(reader->record, 0), x1 = float_at(reader->record, 1);
     float y0 = float_at(reader->record, 4), y1 = float_at(reader->record, 5);
     const Vec2 corners[] = {{x0, y0}, {x1, y0}, {x1, y1}, {x0, y1}};
     Shape box = {.vertex_count = COUNT_OF(corners)};
-    box.vertices = memcpy(ARENA_NEW(&rows->arena, Vec2, box.vertex_count), corners, sizeof corners);
-    ARRAY_PUSH(&rows->obstacles, box);
+    box.vertices = memcpy(ARENA_NEW(&file->arena, Vec2, box.vertex_count), corners, sizeof corners);
+    ARRAY_PUSH(&file->obstacles, box);
     return shape_check(&box, error) || error_prefix(error, "obstacle %u", (uint32_t)index);
 }
 
 /* The frame time is the mean step, to the microsecond, which drops the stamps' rounding. */
-static bool read_time(RecReader *reader, Rows *rows, uint64_t index, Error *error)
+static bool read_time(RecReader *reader, TrackFile *file, uint64_t index, Error *error)
 {
     (void)error;
     float time = float_at(reader->record, 0);
     if (index == 0)
         reader->first_time = time;
     else if (time > reader->first_time && isfinite(time))
-        rows->stamp_seconds = round((time - reader->first_time) * 1e6 / (double)index) / 1e6;
+        file->stamp_seconds = round((time - reader->first_time) * 1e6 / (double)index) / 1e6;
     return true;
 }
 
@@ -155,7 +149,7 @@ static bool check_header(const uint8_t *header, Error *error)
                      frame_size, agents);
 }
 
-static void add_section(RecReader *reader, Section section)
+static void add_section(RecReader *reader, RecSection section)
 {
     if (section.count == 0)
         return;
@@ -165,42 +159,35 @@ static void add_section(RecReader *reader, Section section)
     reader->sections[at] = section;
 }
 
-static bool read_header(RecReader *reader, Rows *rows, uint64_t index, Error *error)
+static bool read_header(RecReader *reader, TrackFile *file, uint64_t index, Error *error)
 {
-    (void)rows, (void)index;
+    (void)file, (void)index;
     const uint8_t *header = reader->record;
     if (!check_header(header, error))
         return false;
     reader->agents = word_at(header, HEADER_AGENTS);
     reader->frames = word_at(header, HEADER_FRAMES);
-    add_section(reader, (Section){"frames", word_at(header, HEADER_FRAME_OFFSET),
-                                  (uint64_t)reader->frames * reader->agents, 4ul * AGENT_FIELDS,
-                                  read_agent});
-    add_section(reader,
-                (Section){"obstacles", word_at(header, HEADER_OBSTACLE_OFFSET),
-                          word_at(header, HEADER_OBSTACLES), 4ul * OBSTACLE_FIELDS, read_obstacle});
-    add_section(reader, (Section){"frame table", word_at(header, HEADER_TABLE_OFFSET),
-                                  reader->frames, 4ul * TABLE_FIELDS, read_time});
+    add_section(reader, (RecSection){"frames", word_at(header, HEADER_FRAME_OFFSET),
+                                     (uint64_t)reader->frames * reader->agents, 4ul * AGENT_FIELDS,
+                                     read_agent});
+    add_section(reader, (RecSection){"obstacles", word_at(header, HEADER_OBSTACLE_OFFSET),
+                                     word_at(header, HEADER_OBSTACLES), 4ul * OBSTACLE_FIELDS,
+                                     read_obstacle});
+    add_section(reader, (RecSection){"frame table", word_at(header, HEADER_TABLE_OFFSET),
+                                     reader->frames, 4ul * TABLE_FIELDS, read_time});
 
     /* The name runs up to whatever follows it. */
     uint64_t name = word_at(header, HEADER_NAME_OFFSET), next = reader->sections[1].offset;
     if (name >= sizeof reader->record && name < next)
-        add_section(reader,
-                    (Section){"name", name, next - name < NAME_BYTES ? next - name : NAME_BYTES, 1,
-                              read_name});
+        add_section(reader, (RecSection){"name", name, MIN(next - name, NAME_BYTES), 1, read_name});
     return true;
 }
 
-static size_t at_most(uint64_t wanted, size_t size)
+static bool finish_record(RecReader *reader, TrackFile *file, Error *error)
 {
-    return wanted < size ? (size_t)wanted : size;
-}
-
-static bool finish_record(RecReader *reader, Rows *rows, Error *error)
-{
-    const Section *section = &reader->sections[reader->section];
+    const RecSection *section = &reader->sections[reader->section];
     reader->gathered = 0;
-    if (!section->read(reader, rows, reader->index, error))
+    if (!section->read(reader, file, reader->index, error))
         return false;
     if (++reader->index < section->count)
         return true;
@@ -210,42 +197,37 @@ static bool finish_record(RecReader *reader, Rows *rows, Error *error)
                      section->name);
 }
 
-static bool rec_feed(void *state, Rows *rows, const uint8_t *bytes, size_t size, Error *error)
+static bool rec_feed(void *state, TrackFile *file, const uint8_t *bytes, size_t size, Error *error)
 {
     RecReader *reader = state;
     if (reader->section_count == 0)
-        add_section(reader, (Section){"header", 0, 1, sizeof reader->record, read_header});
+        add_section(reader, (RecSection){"header", 0, 1, sizeof reader->record, read_header});
     while (size > 0 && reader->section < reader->section_count) {
-        const Section *section = &reader->sections[reader->section];
+        const RecSection *section = &reader->sections[reader->section];
         size_t taken;
         if (reader->offset < section->offset) {
-            taken = at_most(section->offset - reader->offset, size);
+            taken = MIN(section->offset - reader->offset, size);
         } else {
-            taken = at_most(section->record_bytes - reader->gathered, size);
+            taken = MIN(section->record_bytes - reader->gathered, size);
             memcpy(reader->record + reader->gathered, bytes, taken);
             reader->gathered += taken;
         }
         reader->offset += taken;
         bytes += taken;
         size -= taken;
-        if (reader->gathered == section->record_bytes && !finish_record(reader, rows, error))
+        if (reader->gathered == section->record_bytes && !finish_record(reader, file, error))
             return false;
     }
     return true;
 }
 
-static bool rec_finish(void *state, Rows *rows, Error *error)
+static bool rec_finish(void *state, TrackFile *file, Error *error)
 {
-    (void)rows;
+    (void)file;
     const RecReader *reader = state;
     return reader->section == reader->section_count ||
            error_set(error, ERROR_INVALID, "it is cut short in its %s, after %llu bytes",
                      reader->sections[reader->section].name, (unsigned long long)reader->offset);
 }
 
-static void rec_release(void *state)
-{
-    (void)state;
-}
-
-const TrackFormat REC_FORMAT = {sizeof(RecReader), rec_feed, rec_finish, rec_release};
+const TrackFormat REC_FORMAT = {sizeof(RecReader), rec_feed, rec_finish};

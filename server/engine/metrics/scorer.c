@@ -13,42 +13,35 @@
 #define FRAME_SECONDS_MAX 10.0f
 #define RADIUS_MAX        100.0f /* m */
 
-typedef enum Verdict {
-    VERDICT_NONE,
-    VERDICT_ARRIVED,
-    VERDICT_NOT_ARRIVED,
-} Verdict;
-
-typedef struct Subject {
+typedef struct ScoredAgent {
     uint32_t id;
-    Walker walker;
-    uint32_t reached; /* destinations */
-    Verdict verdict;
+    Walker def;
+    uint32_t reached;             /* destinations */
+    bool arrival_is_set, arrived; /* by scorer_set_arrived, which overrules `reached` */
     bool seen;
     uint64_t last_frame;
-    Motion motion;
-    Knocks knocks;
-} Subject;
+    MotionStats motion;
+    GradedCollisions collisions;
+} ScoredAgent;
 
 /* A constraint or a weight, over a range of ids. */
-typedef struct Rule {
+typedef struct ScoreRule {
     uint32_t first, count;
     Metric metric;
     bool is_weight;
     double weight;
     Constraint constraint;
-} Rule;
+} ScoreRule;
 
 struct Scorer {
     float frame_seconds, radius;
     const Obstacles *obstacles;
     Obstacles *own_obstacles;
-    ARRAY(Subject) subjects;
-    ARRAY(uint32_t) slots;   /* by id: one more than the subject's index, or 0 */
-    ARRAY(uint32_t) present; /* the ids of the last frame */
+    ARRAY(ScoredAgent) agents;
+    ARRAY(uint32_t) slots; /* by id: one more than the agent's index, or 0 */
     uint64_t frame;
     Contacts contacts;
-    ARRAY(Rule) rules;
+    ARRAY(ScoreRule) rules;
     Metrics case_weights;
     Arena arena;
 };
@@ -58,19 +51,23 @@ ScorerDef scorer_def_default(void)
     return (ScorerDef){.frame_seconds = 0.05f, .radius = 0.5f};
 }
 
-static bool check_def(const ScorerDef *def, Error *error)
+static bool check_frame_seconds(float seconds, Error *error)
 {
-    if (!(def->frame_seconds >= FRAME_SECONDS_MIN && def->frame_seconds <= FRAME_SECONDS_MAX))
-        return error_set(error, ERROR_INVALID, "a frame is %g s; it must be from %g to %g s",
-                         def->frame_seconds, FRAME_SECONDS_MIN, FRAME_SECONDS_MAX);
-    return (def->radius > 0 && def->radius <= RADIUS_MAX) ||
+    return (seconds >= FRAME_SECONDS_MIN && seconds <= FRAME_SECONDS_MAX) ||
+           error_set(error, ERROR_INVALID, "a frame is %g s; it must be from %g to %g s", seconds,
+                     FRAME_SECONDS_MIN, FRAME_SECONDS_MAX);
+}
+
+bool scorer_check_radius(float radius, Error *error)
+{
+    return (radius > 0 && radius <= RADIUS_MAX) ||
            error_set(error, ERROR_INVALID, "radius is %g; it must be above 0 and at most %g m",
-                     def->radius, RADIUS_MAX);
+                     radius, RADIUS_MAX);
 }
 
 Scorer *scorer_create(const ScorerDef *def, Error *error)
 {
-    if (!check_def(def, error))
+    if (!check_frame_seconds(def->frame_seconds, error) || !scorer_check_radius(def->radius, error))
         return NULL;
     Obstacles *own = NULL;
     if (!def->obstacles && def->shape_count > 0 &&
@@ -89,57 +86,57 @@ void scorer_destroy(Scorer *scorer)
 {
     if (!scorer)
         return;
-    for (size_t i = 0; i < scorer->subjects.count; i++)
-        motion_vanish(&scorer->subjects.items[i].motion);
-    if (scorer->own_obstacles)
-        obstacles_destroy(scorer->own_obstacles);
-    ARRAY_FREE(&scorer->subjects);
+    for (size_t i = 0; i < scorer->agents.count; i++)
+        motion_leave(&scorer->agents.items[i].motion);
+    obstacles_destroy(scorer->own_obstacles);
+    ARRAY_FREE(&scorer->agents);
     ARRAY_FREE(&scorer->slots);
-    ARRAY_FREE(&scorer->present);
     ARRAY_FREE(&scorer->rules);
     contacts_free(&scorer->contacts);
     arena_free(&scorer->arena);
     free(scorer);
 }
 
-static Subject *find_subject(const Scorer *scorer, uint32_t id)
+static ScoredAgent *find_agent(const Scorer *scorer, uint32_t id)
 {
     uint32_t slot = id < scorer->slots.count ? scorer->slots.items[id] : 0;
-    return slot ? &scorer->subjects.items[slot - 1] : NULL;
+    return slot ? &scorer->agents.items[slot - 1] : NULL;
 }
 
-/* Valid until the next is added. */
-static Subject *add_subject(Scorer *scorer, uint32_t id)
+/* Finds or adds an agent. The pointer is valid until another is added. */
+static ScoredAgent *add_agent(Scorer *scorer, uint32_t id)
 {
     while (scorer->slots.count <= id)
         ARRAY_PUSH(&scorer->slots, 0);
     if (!scorer->slots.items[id]) {
-        ARRAY_PUSH(&scorer->subjects, (Subject){.id = id, .walker.radius = scorer->radius});
-        scorer->slots.items[id] = (uint32_t)scorer->subjects.count;
+        ARRAY_PUSH(&scorer->agents, (ScoredAgent){.id = id, .def.radius = scorer->radius});
+        scorer->slots.items[id] = (uint32_t)scorer->agents.count;
     }
-    return &scorer->subjects.items[scorer->slots.items[id] - 1];
+    return &scorer->agents.items[scorer->slots.items[id] - 1];
 }
 
-void scorer_define(Scorer *scorer, uint32_t id, const Walker *walker)
+void scorer_define(Scorer *scorer, uint32_t id, const Walker *def)
 {
-    Destination *destinations = ARENA_NEW(&scorer->arena, Destination, walker->destination_count);
-    for (uint32_t i = 0; i < walker->destination_count; i++)
-        destinations[i] = walker->destinations[i];
-    Subject *subject = add_subject(scorer, id);
-    subject->walker = *walker;
-    subject->walker.destinations = destinations;
-    subject->reached = 0;
+    Destination *destinations = ARENA_NEW(&scorer->arena, Destination, def->destination_count);
+    for (uint32_t i = 0; i < def->destination_count; i++)
+        destinations[i] = def->destinations[i];
+    ScoredAgent *agent = add_agent(scorer, id);
+    agent->def = *def;
+    agent->def.destinations = destinations;
+    agent->reached = 0;
 }
 
 void scorer_set_arrived(Scorer *scorer, uint32_t id, bool arrived)
 {
-    add_subject(scorer, id)->verdict = arrived ? VERDICT_ARRIVED : VERDICT_NOT_ARRIVED;
+    ScoredAgent *agent = add_agent(scorer, id);
+    agent->arrival_is_set = true;
+    agent->arrived = arrived;
 }
 
 bool scorer_constrain(Scorer *scorer, uint32_t first, uint32_t count, Constraint constraint,
                       Error *error)
 {
-    Rule rule = {first, count, .constraint = constraint};
+    ScoreRule rule = {first, count, .constraint = constraint};
     if (!metric_find(constraint.metric, &rule.metric, error))
         return false;
     rule.constraint.metric = metric_info(rule.metric)->name;
@@ -150,7 +147,7 @@ bool scorer_constrain(Scorer *scorer, uint32_t first, uint32_t count, Constraint
 bool scorer_weigh(Scorer *scorer, uint32_t first, uint32_t count, const char *metric, double weight,
                   Error *error)
 {
-    Rule rule = {first, count, .is_weight = true, .weight = weight};
+    ScoreRule rule = {first, count, .is_weight = true, .weight = weight};
     if (!metric_find(metric, &rule.metric, error))
         return false;
     if (!(weight >= 0 && isfinite(weight)))
@@ -165,92 +162,93 @@ bool scorer_weigh(Scorer *scorer, uint32_t first, uint32_t count, const char *me
 
 static void follow(Scorer *scorer, const Snapshot *snapshot, size_t i)
 {
-    Subject *subject = add_subject(scorer, snapshot->id[i]);
+    ScoredAgent *agent = add_agent(scorer, snapshot->id[i]);
     Vec2 position = snapshot->position[i];
     const Vec2 *heading = snapshot->heading ? &snapshot->heading[i] : NULL;
-    if (subject->seen && subject->last_frame + 1 == snapshot->frame) {
-        motion_move(&subject->motion, position, heading, scorer->frame_seconds);
+    if (agent->seen && agent->last_frame + 1 == snapshot->frame) {
+        motion_move(&agent->motion, position, heading, scorer->frame_seconds);
     } else {
-        motion_appear(&subject->motion, position, heading);
-        subject->knocks.spell_count = 0;
+        motion_enter(&agent->motion, position, heading);
+        agent->collisions.open_count = 0;
     }
-    subject->seen = true;
-    subject->last_frame = snapshot->frame;
+    agent->seen = true;
+    agent->last_frame = snapshot->frame;
     if (snapshot->radius)
-        subject->walker.radius = snapshot->radius[i];
-    ARRAY_PUSH(&scorer->contacts.discs, (Disc){position, subject->walker.radius, subject->id});
+        agent->def.radius = snapshot->radius[i];
 }
 
-/* An agent that has left counts as reached. */
+/* A destination agent that has left counts as reached. */
 static bool is_at(const Scorer *scorer, Vec2 position, const Destination *destination)
 {
     float reach = destination->reach + ARRIVAL_SLACK;
     if (destination->agent == SCORER_NO_AGENT)
         return vec_distance(position, box_nearest(destination->box, position)) <= reach;
-    const Subject *other = find_subject(scorer, destination->agent);
+    const ScoredAgent *other = find_agent(scorer, destination->agent);
     return other && other->seen &&
            (other->last_frame < scorer->frame ||
-            vec_distance(position, other->motion.position) <= reach + other->walker.radius);
+            vec_distance(position, other->motion.position) <= reach + other->def.radius);
 }
 
-static void note_departures(Scorer *scorer, const Snapshot *snapshot)
+/* Goes through the discs of the frame before, and frees the windows of agents who have left. */
+static void note_departures(Scorer *scorer)
 {
-    for (size_t i = 0; i < scorer->present.count; i++) {
-        Subject *subject = find_subject(scorer, scorer->present.items[i]);
-        if (subject->last_frame != snapshot->frame)
-            motion_vanish(&subject->motion);
+    for (size_t i = 0; i < scorer->contacts.discs.count; i++) {
+        ScoredAgent *agent = find_agent(scorer, scorer->contacts.discs.items[i].id);
+        if (agent->last_frame != scorer->frame)
+            motion_leave(&agent->motion);
     }
-    scorer->present.count = 0;
-    for (size_t i = 0; i < snapshot->count; i++)
-        ARRAY_PUSH(&scorer->present, snapshot->id[i]);
 }
 
 void scorer_feed(Scorer *scorer, const Snapshot *snapshot)
 {
     Contacts *contacts = &scorer->contacts;
     scorer->frame = snapshot->frame;
-    contacts->discs.count = 0;
     for (size_t i = 0; i < snapshot->count; i++)
         follow(scorer, snapshot, i);
-    note_departures(scorer, snapshot);
+    note_departures(scorer);
 
+    contacts->discs.count = 0;
+    for (size_t i = 0; i < snapshot->count; i++) {
+        const ScoredAgent *agent = find_agent(scorer, snapshot->id[i]);
+        ARRAY_PUSH(&contacts->discs, (Disc){snapshot->position[i], agent->def.radius, agent->id});
+    }
     contacts_begin_frame(contacts);
     for (size_t i = 0; i < contacts->discs.count; i++) {
         const Disc *disc = &contacts->discs.items[i];
-        Subject *subject = find_subject(scorer, disc->id);
-        contacts_observe(contacts, disc, scorer->obstacles, &subject->knocks);
-        while (subject->reached < subject->walker.destination_count &&
-               is_at(scorer, disc->centre, &subject->walker.destinations[subject->reached]))
-            subject->reached++;
+        ScoredAgent *agent = find_agent(scorer, disc->id);
+        contacts_observe(contacts, disc, scorer->obstacles, &agent->collisions);
+        while (agent->reached < agent->def.destination_count &&
+               is_at(scorer, disc->centre, &agent->def.destinations[agent->reached]))
+            agent->reached++;
     }
 }
 
-static bool has_arrived(const Subject *subject)
+static bool has_arrived(const ScoredAgent *agent)
 {
-    if (subject->verdict != VERDICT_NONE)
-        return subject->verdict == VERDICT_ARRIVED;
-    return subject->seen && subject->reached == subject->walker.destination_count;
+    if (agent->arrival_is_set)
+        return agent->arrived;
+    return agent->seen && agent->reached == agent->def.destination_count;
 }
 
-static Metrics measure(const Scorer *scorer, const Subject *subject)
+static Metrics measure(const Scorer *scorer, const ScoredAgent *agent)
 {
     Metrics metrics = {0};
-    motion_report(&subject->motion, scorer->frame_seconds, &metrics);
-    knocks_report(&subject->knocks, scorer->frame_seconds, &metrics);
-    metrics.of[METRIC_TIME] = has_arrived(subject) ? metrics.of[METRIC_SECONDS] : INFINITY;
+    motion_report(&agent->motion, scorer->frame_seconds, &metrics);
+    contacts_report(&agent->collisions, scorer->frame_seconds, &metrics);
+    metrics.of[METRIC_TIME] = has_arrived(agent) ? metrics.of[METRIC_SECONDS] : INFINITY;
     return metrics;
 }
 
-/* Limits are written in decimals, and frame times are floats. */
+/* Forgives rounding, since limits are written in decimals and frame times are floats. */
 static bool exceeds(double value, double limit)
 {
     return value > limit && (float)value - (float)limit > 1e-6f * fabsf((float)limit);
 }
 
-static bool keeps_to(const Scorer *scorer, const Rule *rule, AgentScore *score)
+static bool meets_constraint(const Scorer *scorer, const ScoreRule *rule, AgentScore *score)
 {
     const Constraint *constraint = &rule->constraint;
-    const Subject *rival = find_subject(scorer, constraint->below);
+    const ScoredAgent *rival = find_agent(scorer, constraint->below);
     double value = score->metrics.of[rule->metric];
     double rivals = rival ? measure(scorer, rival).of[rule->metric] : INFINITY;
     if (exceeds(value, constraint->max))
@@ -269,31 +267,31 @@ static bool keeps_to(const Scorer *scorer, const Rule *rule, AgentScore *score)
 
 size_t scorer_agent_count(const Scorer *scorer)
 {
-    return scorer->subjects.count;
+    return scorer->agents.count;
 }
 
 AgentScore scorer_agent(const Scorer *scorer, size_t index)
 {
-    const Subject *subject = &scorer->subjects.items[index];
+    const ScoredAgent *agent = &scorer->agents.items[index];
     AgentScore score = {
-        .id = subject->id,
-        .scenery = subject->walker.scenery,
-        .arrived = has_arrived(subject),
-        .passed = has_arrived(subject),
-        .metrics = measure(scorer, subject),
+        .id = agent->id,
+        .scenery = agent->def.scenery,
+        .arrived = has_arrived(agent),
+        .passed = has_arrived(agent),
+        .metrics = measure(scorer, agent),
     };
     if (!score.arrived)
         snprintf(score.failure, sizeof score.failure, "it did not %s",
-                 subject->seen ? "reach its goal" : "appear");
+                 agent->seen ? "reach its goal" : "appear");
     Metrics weights = scorer->case_weights;
     for (size_t i = 0; i < scorer->rules.count; i++) {
-        const Rule *rule = &scorer->rules.items[i];
-        if (subject->id < rule->first || subject->id - rule->first >= rule->count)
+        const ScoreRule *rule = &scorer->rules.items[i];
+        if (agent->id < rule->first || agent->id - rule->first >= rule->count)
             continue;
         if (rule->is_weight)
             weights.of[rule->metric] *= rule->weight;
         else
-            score.passed = score.passed && keeps_to(scorer, rule, &score);
+            score.passed = score.passed && meets_constraint(scorer, rule, &score);
     }
     score.score = metrics_weighted_sum(&score.metrics, &weights);
     score.hybrid_score = metrics_hybrid_score(&score.metrics, scorer->frame_seconds);
@@ -316,7 +314,7 @@ static void add_to_case(CaseScore *sum, const AgentScore *agent)
 CaseScore scorer_case(const Scorer *scorer)
 {
     CaseScore score = {0};
-    for (size_t i = 0; i < scorer->subjects.count; i++) {
+    for (size_t i = 0; i < scorer->agents.count; i++) {
         AgentScore agent = scorer_agent(scorer, i);
         if (!agent.scenery)
             add_to_case(&score, &agent);
@@ -332,14 +330,4 @@ CaseScore scorer_case(const Scorer *scorer)
     plain.of[METRIC_TIME] = plain.of[METRIC_SECONDS];
     score.plain_score = metrics_weighted_sum(&plain, &weights);
     return score;
-}
-
-void suite_add(SuiteScore *suite, const CaseScore *score)
-{
-    suite->cases++;
-    suite->passed += score->passed;
-    suite->score += score->score;
-    suite->hybrid_score += score->hybrid_score;
-    for (Metric metric = 0; metric < METRIC_COUNT; metric++)
-        suite->total.of[metric] += score->mean.of[metric];
 }

@@ -4,19 +4,16 @@
  * point. One thread at a time. An agent costs about 400 bytes, and 1 KB more while present. */
 #pragma once
 
-#include <stddef.h>
-
 #include "metrics/metric.h"
 #include "space/obstacles.h"
 
-#define SCORER_ID_LIMIT 16000000u
 #define SCORER_NO_AGENT UINT32_MAX
 
 typedef struct Scorer Scorer;
 
 typedef struct ScorerDef {
     float frame_seconds;
-    float radius;               /* of an agent that neither is defined nor comes with one */
+    float radius;               /* of an agent whose radius is neither defined nor fed */
     const Obstacles *obstacles; /* borrowed, and may change between frames; if null, the shapes */
     const Shape *shapes;        /* copied */
     size_t shape_count;
@@ -33,7 +30,7 @@ typedef struct Walker {
     float radius;
     const Destination *destinations; /* in order; copied */
     uint32_t destination_count;
-    bool scenery; /* others collide with it, but it is not judged */
+    bool scenery; /* a scripted agent: others collide with it, but it is not judged */
 } Walker;
 
 typedef struct Constraint {
@@ -46,7 +43,7 @@ typedef struct Constraint {
 typedef struct Snapshot {
     uint64_t frame; /* rising; across a gap, nothing counts as moved */
     size_t count;
-    const uint32_t *id; /* below SCORER_ID_LIMIT */
+    const uint32_t *id; /* the scorer takes 4 bytes for every id up to the highest */
     const Vec2 *position;
     const Vec2 *heading; /* optional, of any length; without it, the way it moves */
     const float *radius; /* optional */
@@ -72,20 +69,16 @@ typedef struct CaseScore {
     char failure[160]; /* of the first agent that did not pass */
 } CaseScore;
 
-/* Empty when zeroed. The figures are sums over the cases. */
-typedef struct SuiteScore {
-    uint32_t cases, passed;
-    double score, hybrid_score;
-    Metrics total; /* of the means */
-} SuiteScore;
-
 /* 0.05 s frames, radius 0.5 m, no obstacles. */
 ScorerDef scorer_def_default(void);
 Scorer *scorer_create(const ScorerDef *def, Error *error);
 void scorer_destroy(Scorer *scorer);
 
-/* An agent that is fed without this has no destination to miss. */
-void scorer_define(Scorer *scorer, uint32_t id, const Walker *walker);
+/* Refuses NaN, and a radius that is not above 0 or is over 100 m. */
+bool scorer_check_radius(float radius, Error *error);
+
+/* An agent that is fed without a definition has no destination to miss. */
+void scorer_define(Scorer *scorer, uint32_t id, const Walker *def);
 
 /* Overrules the destinations, for a caller that knows better, such as the world itself. */
 void scorer_set_arrived(Scorer *scorer, uint32_t id, bool arrived);
@@ -103,5 +96,3 @@ void scorer_feed(Scorer *scorer, const Snapshot *snapshot);
 size_t scorer_agent_count(const Scorer *scorer);
 AgentScore scorer_agent(const Scorer *scorer, size_t index);
 CaseScore scorer_case(const Scorer *scorer);
-
-void suite_add(SuiteScore *suite, const CaseScore *score);

@@ -23,8 +23,8 @@ typedef struct Contact {
 
 /* The collisions of one agent. Empty when zeroed. */
 typedef struct Collisions {
-    uint32_t count;      /* unbroken spells of overlap with one agent or obstacle */
-    uint32_t wall_count; /* those with obstacles */
+    uint32_t count;      /* unbroken overlaps with one agent or obstacle */
+    uint32_t wall_count; /* collisions with obstacles */
     uint32_t longest_frames;
     float deepest;
     uint32_t open_count;

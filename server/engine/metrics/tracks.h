@@ -17,7 +17,7 @@ typedef struct Tracks Tracks;
 Tracks *tracks_create(const char *file_name, float frame_seconds);
 void tracks_destroy(Tracks *tracks);
 
-/* Pieces may be of any size and cut anywhere. After a failure, only destroy it. */
+/* Pieces may be of any size and cut anywhere. After a failure, only destroy the tracks. */
 bool tracks_feed(Tracks *tracks, const void *piece, size_t size, Error *error);
 bool tracks_finish(Tracks *tracks, Error *error);
 
@@ -30,6 +30,5 @@ ScorerDef tracks_scorer_def(const Tracks *tracks);
 typedef void FrameVisitor(void *context, const Snapshot *frame);
 void tracks_visit(const Tracks *tracks, FrameVisitor *visit, void *context);
 
-/* Feeds every frame. If the scorer has no agents yet, a recording's own goals decide who arrived.
- */
+/* Feeds every frame. If the scorer has no agents yet, a recording's goals decide who arrived. */
 void tracks_play(const Tracks *tracks, Scorer *scorer);

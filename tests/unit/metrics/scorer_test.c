@@ -118,17 +118,17 @@ static void given_headings_show_a_turn_on_the_spot(void **state)
 }
 
 /* Agent 0 walks past the others, who stand ever nearer to its line; the first only grazes it. */
-static Vec2 gauntlet(uint32_t id, int frame)
+static Vec2 walk_past(uint32_t id, int frame)
 {
     static const float offsets[] = {0, 0.9995f, 0.95f, 0.7f, 0.4f, 0};
     return id == 0 ? vec(0.05f * frame, 0) : vec(3.0f * id, offsets[id]);
 }
 
-static void each_spell_of_overlap_counts_once_at_its_worst_grade(void **state)
+static void each_unbroken_overlap_counts_once_at_its_worst_grade(void **state)
 {
     (void)state;
     Shape post = {.centre = {18, 1.3f}, .radius = 1};
-    Metrics metrics = measure(gauntlet, 6, 420, &post);
+    Metrics metrics = measure(walk_past, 6, 420, &post);
     assert_near(metrics.of[METRIC_COLLISIONS], 5);
     assert_near(metrics.of[METRIC_WALL_COLLISIONS], 1);
     for (Metric grade = METRIC_COLLISIONS_A; grade <= METRIC_COLLISIONS_D; grade++)
@@ -137,7 +137,7 @@ static void each_spell_of_overlap_counts_once_at_its_worst_grade(void **state)
     assert_near(metrics.of[METRIC_MAX_COLLISION_TIME], 39 * 0.05);
 }
 
-static Vec2 jumble(uint32_t id, int frame)
+static Vec2 random_pile(uint32_t id, int frame)
 {
     Random random = random_stream(id, frame / 3);
     float x = random_between(&random, -2, 2), y = random_between(&random, -2, 2);
@@ -147,23 +147,23 @@ static Vec2 jumble(uint32_t id, int frame)
 static bool overlap(uint32_t a, uint32_t b, int frame)
 {
     return frame >= 0 && a != b &&
-           1 - vec_distance(jumble(a, frame), jumble(b, frame)) > COLLISION_DEPTH;
+           1 - vec_distance(random_pile(a, frame), random_pile(b, frame)) > COLLISION_DEPTH;
 }
 
-static void collisions_in_a_heap_equal_a_count_by_brute_force(void **state)
+static void collisions_in_a_pile_equal_a_count_by_brute_force(void **state)
 {
     (void)state;
     for (uint32_t agents = 2; agents <= 60; agents += 29) {
         Scorer *scorer = create(NULL);
-        play(scorer, jumble, agents, 90);
+        play(scorer, random_pile, agents, 90);
         for (size_t i = 0; i < agents; i++) {
             AgentScore score = scorer_agent(scorer, i);
-            int spells = 0;
+            int collisions = 0;
             for (uint32_t other = 0; other < agents; other++)
                 for (int frame = 0; frame <= 90; frame++)
-                    spells +=
+                    collisions +=
                         overlap(score.id, other, frame) && !overlap(score.id, other, frame - 1);
-            assert_int_equal(score.metrics.of[METRIC_COLLISIONS], spells);
+            assert_int_equal(score.metrics.of[METRIC_COLLISIONS], collisions);
         }
         scorer_destroy(scorer);
     }
@@ -210,7 +210,7 @@ static void a_goal_missed_or_taken_out_of_order_costs_infinite_time(void **state
     scorer_destroy(scorer);
 }
 
-static void assert_verdict(uint32_t id, Constraint constraint, const char *failure)
+static void assert_failure(uint32_t id, Constraint constraint, const char *failure)
 {
     Scorer *scorer = create(NULL);
     assert_true(scorer_constrain(scorer, id, 1, constraint, &error));
@@ -224,11 +224,11 @@ static void assert_verdict(uint32_t id, Constraint constraint, const char *failu
 static void constraints_bound_a_metric_or_compare_two_agents(void **state)
 {
     (void)state;
-    assert_verdict(0, (Constraint){"time", 5, 5, 1}, "");
-    assert_verdict(1, (Constraint){"time", 0, 9, SCORER_NO_AGENT}, "agent 1: time is 10, above 9");
-    assert_verdict(1, (Constraint){"mean_speed", 1.2, 9, SCORER_NO_AGENT},
+    assert_failure(0, (Constraint){"time", 5, 5, 1}, "");
+    assert_failure(1, (Constraint){"time", 0, 9, SCORER_NO_AGENT}, "agent 1: time is 10, above 9");
+    assert_failure(1, (Constraint){"mean_speed", 1.2, 9, SCORER_NO_AGENT},
                    "agent 1: mean_speed is 1, below 1.2");
-    assert_verdict(1, (Constraint){"time", 0, 99, 0}, "agent 1: time is 10, not below agent 0's 5");
+    assert_failure(1, (Constraint){"time", 0, 99, 0}, "agent 1: time is 10, not below agent 0's 5");
 }
 
 static void an_agents_weights_multiply_the_cases_and_scenery_is_left_out(void **state)
@@ -243,10 +243,7 @@ static void an_agents_weights_multiply_the_cases_and_scenery_is_left_out(void **
     play(scorer, race, 3, 200);
     CaseScore score = scorer_case(scorer);
     assert_near(score.score, (500 + 200 + 2000 + 100) / 2.0);
-    SuiteScore suite = {0};
-    suite_add(&suite, &score);
-    suite_add(&suite, &score);
-    assert_true(suite.passed == 2 && suite.score == 2 * score.score);
+    assert_true(score.passed);
     scorer_destroy(scorer);
 }
 
@@ -275,8 +272,8 @@ int main(void)
         cmocka_unit_test(speed_and_distance_are_summed_averaged_and_windowed),
         cmocka_unit_test(turning_is_acceleration_without_speed_change),
         cmocka_unit_test(given_headings_show_a_turn_on_the_spot),
-        cmocka_unit_test(each_spell_of_overlap_counts_once_at_its_worst_grade),
-        cmocka_unit_test(collisions_in_a_heap_equal_a_count_by_brute_force),
+        cmocka_unit_test(each_unbroken_overlap_counts_once_at_its_worst_grade),
+        cmocka_unit_test(collisions_in_a_pile_equal_a_count_by_brute_force),
         cmocka_unit_test(the_worlds_tally_joins_contacts_into_collisions),
         cmocka_unit_test(a_goal_missed_or_taken_out_of_order_costs_infinite_time),
         cmocka_unit_test(constraints_bound_a_metric_or_compare_two_agents),

@@ -1,4 +1,4 @@
-/* The built-in scenarios, and through them the drawing of random values. */
+/* The built-in scenarios, and through them the sampling of random values. */
 #include <string.h>
 
 #include "base/random.h"
@@ -75,7 +75,7 @@ static void wanderers_share_one_goal_that_spans_the_map(void **state)
     scenario_free(&demo);
 }
 
-/* Stored runs keep a name and a seed, so these draws may never change. */
+/* Stored runs keep a name and a seed, so these random values may never change. */
 static void a_seed_fixes_every_bit(void **state)
 {
     (void)state;

@@ -14,7 +14,7 @@ static void the_shortest_scenario_gets_a_pedestrian_and_its_files_name(void **st
     scenario_free(&scenario);
 }
 
-static void every_trait_can_be_set_and_an_agents_own_beats_the_default(void **state)
+static void every_field_can_be_set_and_an_agents_own_beats_the_default(void **state)
 {
     (void)state;
     Scenario scenario = read_text(
@@ -166,7 +166,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_shortest_scenario_gets_a_pedestrian_and_its_files_name),
-        cmocka_unit_test(every_trait_can_be_set_and_an_agents_own_beats_the_default),
+        cmocka_unit_test(every_field_can_be_set_and_an_agents_own_beats_the_default),
         cmocka_unit_test(every_kind_of_goal_can_be_written),
         cmocka_unit_test(ranges_give_each_agent_its_own_size_and_pace),
         cmocka_unit_test(a_grid_packs_tighter_than_chance_can),
