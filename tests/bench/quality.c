@@ -1,18 +1,20 @@
-/* Measures how people-like and how free of jams a steering module is. */
+/* Measures a steering module: its flows of people, its jams, and what meetings cost it. */
 #include <stdio.h>
+#include <string.h>
 
 #include "flows.h"
 #include "measure.h"
 #include "scenes.h"
 
-#define JAM_SECONDS 120.0f
+#define JAM_SECONDS  120.0f
+#define CASE_SECONDS 150.0f
 
 static void report_flows(WorldDef def)
 {
-    printf("corridor 3 m wide\n  people/m2   m/s   Weidmann\n");
+    printf("corridor 3 m wide\n  people/m2   m/s   built-in curve\n");
     for (int halves = 1; halves <= 6; halves++) {
         CorridorFlow flow = flow_in_corridor(def, 3, (float)halves / 2);
-        printf("  %9.2f  %4.2f   %8.2f\n", flow.density, flow.speed,
+        printf("  %9.2f  %4.2f   %14.2f\n", flow.density, flow.speed,
                flow_weidmann_speed(flow.density));
     }
     printf("door\n  width m   people/m/s\n");
@@ -56,14 +58,68 @@ static bool report_rooms(WorldDef def, int first, int count)
     return jammed + overlapped == 0;
 }
 
+static void print_effort(const char *name, Effort effort)
+{
+    double excess = effort.together - effort.alone;
+    printf("%-26s %8.1f %8.1f %8.1f %7.1f%%%s\n", name, effort.together, effort.alone, excess,
+           100 * excess / effort.alone, effort.all_arrived ? "" : "  not all arrived");
+}
+
+static void report_case(WorldDef def, const char *name, const char *source, Effort *total)
+{
+    Scenario scenario = bench_load_scenario(source, def.seed);
+    Effort effort;
+    Error error;
+    if (!effort_measure(def, &scenario, CASE_SECONDS, &effort, &error))
+        bench_fail("%s: %s", name, error.message);
+    scenario_free(&scenario);
+    print_effort(name, effort);
+    total->together += effort.together;
+    total->alone += effort.alone;
+    total->all_arrived &= effort.all_arrived;
+}
+
+static void report_steersuite(WorldDef def, const char *folder, Effort *total)
+{
+    FILE *list = fopen(BENCH_DIR "/steersuite-small.txt", "r");
+    if (!list)
+        bench_fail("cannot read steersuite-small.txt in %s", BENCH_DIR);
+    for (char name[64], path[4096]; fscanf(list, "%63s", name) == 1;) {
+        snprintf(path, sizeof path, "%s/%s.xml", folder, name);
+        report_case(def, name, path, total);
+    }
+    fclose(list);
+}
+
+/* Of SteerSuite's small cases, or without their folder of the built-in ones. Returns whether all
+ * arrived. */
+static bool report_effort(WorldDef def, const char *folder)
+{
+    printf("%-26s %8s %8s %8s %8s\n", "J/kg", "effort", "alone", "excess", "share");
+    Effort total = {.all_arrived = true};
+    if (folder)
+        report_steersuite(def, folder, &total);
+    BuiltinInfo info;
+    for (size_t i = 0; !folder && scenario_builtin_info(i, &info); i++)
+        if (strcmp(info.category, "small") == 0)
+            report_case(def, info.name, info.name, &total);
+    print_effort("total", total);
+    return total.all_arrived;
+}
+
 int main(int argc, const char **argv)
 {
     WorldDef def = world_def_default();
-    int worlds = 0, seed = 1;
+    int worlds = 0, effort = 0, seed = 1;
+    const char *folder = NULL;
     const struct poptOption options[] = {
         {"steering", 0, POPT_ARG_STRING, &def.steering, 0, "the module", "NAME"},
         {"worlds", 0, POPT_ARG_INT, &worlds, 0, "run this many random worlds, not the flows", "N"},
-        {"seed", 0, POPT_ARG_INT, &seed, 0, "of the flows, or of the first world", "N"},
+        {"effort", 0, POPT_ARG_NONE, &effort, 0,
+         "compare effort with lone walks in the small cases, not the flows", NULL},
+        {"steersuite", 0, POPT_ARG_STRING, &folder, 0,
+         "as --effort, on SteerSuite's own files in this folder", "DIR"},
+        {"seed", 0, POPT_ARG_INT, &seed, 0, "of the flows or cases, or of the first world", "N"},
         POPT_AUTOHELP POPT_TABLEEND};
     poptFreeContext(bench_parse(argc, argv, options, "[OPTION...]"));
     bench_require_range("--worlds", worlds, 0, 1000000);
@@ -71,6 +127,8 @@ int main(int argc, const char **argv)
     if (worlds > 0)
         return report_rooms(def, seed, worlds) ? 0 : 1;
     def.seed = (uint64_t)seed;
+    if (effort || folder)
+        return report_effort(def, folder) ? 0 : 1;
     report_flows(def);
     return 0;
 }

@@ -10,7 +10,7 @@ float flow_weidmann_speed(float density)
     return SPEED * (1 - expf(-1.913f * (1 / density - 1 / 5.4f)));
 }
 
-/* Sends them to a box, or each second one to the other box if there are two. */
+/* Fills an area with agents at random, who are sent to each of the exits in turn. */
 static void fill(Scenario *scenario, uint64_t seed, Box area, float density, const Box *exits,
                  int exit_count)
 {
@@ -80,7 +80,7 @@ float flow_through_door(WorldDef def, float width)
     return ((float)passed - (float)total / 10) / (seconds - first) / width;
 }
 
-/* The mean over agents of ((with - against) / (with + against))^2, counting those within a radius
+/* The mean over agents of ((with - against) / (with + against))^2, counting agents within 1.5 radii
  * to either side and 5 m along. Even ids walk one way and odd ones the other. */
 static float lane_order(const Frame *frame, Box section)
 {
@@ -121,4 +121,52 @@ CounterFlow flow_both_ways(WorldDef def, float width, float density)
     flow.speed /= agents;
     world_destroy(world);
     return flow;
+}
+
+/* Runs a scenario, and adds the effort of each agent that is not scripted to `sum`. */
+static bool add_effort(WorldDef def, const Scenario *scenario, float seconds, double *sum,
+                       bool *all_arrived, Error *error)
+{
+    def.scenario = scenario;
+    World *world = world_create(&def, error);
+    if (!world)
+        return false;
+    while (world_stats(world).busy > 0 && world_frame(world).number * def.frame_seconds < seconds)
+        world_step(world);
+    for (AgentId id = 0; id < scenario->agents.count; id++) {
+        AgentReport report = world_agent(world, id);
+        if (!report.params.scripted) {
+            *sum += tally_effort(&report.tally, def.frame_seconds);
+            *all_arrived &= report.arrival_frame != FRAME_NEVER;
+        }
+    }
+    world_destroy(world);
+    return true;
+}
+
+bool effort_measure(WorldDef def, const Scenario *scenario, float seconds, Effort *effort,
+                    Error *error)
+{
+    *effort = (Effort){.all_arrived = true};
+    double count = 0;
+    for (size_t i = 0; i < scenario->agents.count; i++) {
+        AgentDef *agent = &scenario->agents.items[i];
+        if (agent->params.scripted)
+            continue;
+        for (uint32_t goal = 0; goal < agent->goal_count; goal++)
+            if (goal_target(agent->goals[goal].kind) == TARGET_AGENT)
+                return error_set(error, ERROR_INVALID,
+                                 "agent %zu has no lone walk: a goal names an agent", i);
+        Scenario lone = *scenario;
+        lone.agents.items = agent;
+        lone.agents.count = 1;
+        if (!add_effort(def, &lone, seconds, &effort->alone, &effort->all_arrived, error))
+            return false;
+        count++;
+    }
+    if (!add_effort(def, scenario, seconds, &effort->together, &effort->all_arrived, error))
+        return false;
+    effort->alone /= fmax(count, 1);
+    effort->together /= fmax(count, 1);
+    return true;
 }
