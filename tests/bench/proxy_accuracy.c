@@ -1,6 +1,5 @@
 /* Travel times in the proxy against those at full detail, for the same agents and orders, on
- * scenarios that the shipped model was not fitted to. Each seed also turns and mirrors the scene.
- */
+ * scenarios that the shipped model was not fitted to. Each seed also turns and mirrors a scene. */
 #include <stdio.h>
 #include <string.h>
 
@@ -20,20 +19,20 @@ static const char *const HELD_OUT[] = {"open-2000", "town-2000", "two-way-corrid
 
 static const char *const METHODS[] = {"mixed", "pairs", "density", "off"};
 
-static void run(WorldDef def, const char *method, Journeys *journeys)
+static void run(WorldDef def, const char *method, TravelTimes *journeys)
 {
     Setting setting = {"proxy.delays", method};
     Error error;
     def.detail = method ? DETAIL_PROXY : DETAIL_FULL;
     def.settings = &setting;
     def.setting_count = method != NULL;
-    if (!trial_run(&def, FRAME_LIMIT, (Interrupter){0}, journeys, &error))
+    if (!travel_times_measure(&def, FRAME_LIMIT, (Interrupter){0}, journeys, &error))
         bench_fail("%s", error.message);
 }
 
 static void compare(const char *name, WorldDef def, size_t wanted)
 {
-    Journeys full = {0}, proxy[COUNT_OF(METHODS)] = {0};
+    TravelTimes full = {0}, proxy[COUNT_OF(METHODS)] = {0};
     for (int i = 0; full.count < wanted && i < SEED_LIMIT; i++, def.seed++) {
         Scenario scenario = bench_load_scenario(name, def.seed);
         scenario_transform(&scenario, i % 4, i / 4 % 2);
@@ -45,7 +44,7 @@ static void compare(const char *name, WorldDef def, size_t wanted)
     }
 
     for (size_t k = 0; k < COUNT_OF(METHODS); k++) {
-        TrialGap gap = trial_compare(&full, &proxy[k]);
+        TrialGap gap = travel_times_compare(&full, &proxy[k]);
         double error = gap.other_mean / gap.mean - 1;
         if (k == 0)
             printf("%-24.24s %8u %7.2f", basename(name), gap.journeys, gap.mean);

@@ -1,5 +1,4 @@
-/* Fits the delay model that ships to the scenes of proxy_scenes.c, and writes it into the source.
- */
+/* Fits the default delay model to the scenes of proxy_scenes.c, and writes fitted.h. */
 #include <stdio.h>
 #include <string.h>
 
@@ -26,7 +25,7 @@ static void write_model(const DelayModel *model, const char *path)
     for (size_t i = 0; i < count; i++) {
         double value = strtod(settings[i].value, NULL);
         fprintf(file,
-                value < 0 ? "#define FITTED_%-13s (%#.4gf)\n" : "#define FITTED_%-13s %#.4gf\n",
+                value < 0 ? "#define FITTED_%-14s (%#.5gf)\n" : "#define FITTED_%-14s %#.5gf\n",
                 strchr(settings[i].name, '.') + 1, value);
     }
     arena_free(&arena);
@@ -37,10 +36,19 @@ static void write_model(const DelayModel *model, const char *path)
 int main(int argc, const char **argv)
 {
     static const char *output = FITTED_PATH;
-    static const struct poptOption table[] = {{"output", 0, POPT_ARG_STRING, &output, 0,
-                                               "in place of server/engine/proxy/fitted.h", "FILE"},
-                                              POPT_AUTOHELP POPT_TABLEEND};
+    static int no_fit;
+    static const struct poptOption table[] = {
+        {"output", 0, POPT_ARG_STRING, &output, 0, "in place of server/engine/proxy/fitted.h",
+         "FILE"},
+        {"no-fit", 0, POPT_ARG_NONE, &no_fit, 0, "write the model that ships, as it is", NULL},
+        POPT_AUTOHELP POPT_TABLEEND};
     poptFreeContext(bench_parse(argc, argv, table, ""));
+    Error error;
+    DelayModel shipped;
+    if (no_fit && delays_read(NULL, 0, &shipped, &error)) {
+        write_model(&shipped, output);
+        return 0;
+    }
 
     static Scenario scenarios[PROXY_SCENE_COUNT];
     static TrialGap gaps[PROXY_SCENE_COUNT];
@@ -51,7 +59,6 @@ int main(int argc, const char **argv)
                           .scenario_count = PROXY_SCENE_COUNT,
                           .frame_limit = FRAME_LIMIT};
     Calibration fit = {.each = gaps};
-    Error error;
     if (!calibration_run(&def, &fit, &error))
         bench_fail("%s", error.message);
     write_model(&fit.model, output);

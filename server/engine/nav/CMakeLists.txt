@@ -1,4 +1,5 @@
 throng_layer(nav
-  SOURCES beacons.c bends.c chart.c corridor.c flood.c graph.c ground.c horizons.c hubs.c graph_build.c lookup.c
-    pathfinder.c plan.c rim.c sight.c terrain.c
+  SOURCES corridor.c free_space.c graph.c graph_build.c graph_search.c ground.c horizons.c
+    hub_labels.c hub_query.c landmarks.c nav_data.c nearest_free.c nodes.c pathfinder.c planner.c
+    visibility.c
   USES agent space)

@@ -2,7 +2,7 @@
 
 #define BLOCK_BYTES (ROUTE_CAPACITY * sizeof(Vec2))
 
-static void follow(PathCorridor *corridor, const Route *route)
+static void set_route(PathCorridor *corridor, const Route *route)
 {
     if (route->count > 1 && !corridor->has_block) {
         corridor->block = NEW(Vec2, ROUTE_CAPACITY);
@@ -27,7 +27,7 @@ void corridor_plan(PathCorridor *corridor, const Ground *ground, NavScratch *scr
         request.to = centre;
         ground_route(ground, scratch, &request, &route);
     }
-    follow(corridor, &route);
+    set_route(corridor, &route);
 }
 
 bool corridor_is_touched(const PathCorridor *corridor, const Ground *ground, Vec2 position,
@@ -83,7 +83,7 @@ void corridor_free(PathCorridor *corridor)
 
 void corridor_serialize(PathCorridor *corridor, Serializer *serializer)
 {
-    /* An address means nothing to a reader, and should not be in a file. */
+    /* The block's address means nothing to a reader, and should not be in a file. */
     PathCorridor plain = serializer->reading ? (PathCorridor){0} : *corridor;
     if (plain.has_block)
         plain.block = NULL;

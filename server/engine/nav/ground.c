@@ -5,7 +5,7 @@
 #include "nav/ground.h"
 
 #include "base/serializer.h"
-#include "nav/plan.h"
+#include "nav/planner.h"
 #include "space/necks.h"
 
 #define RADIUS_LIMIT 100.0f /* m */
@@ -30,7 +30,7 @@ typedef enum LoggedChange {
 } LoggedChange;
 
 typedef struct RadiusClasses {
-    ARRAY(Chart *) charts;
+    ARRAY(NavData *) data;
     bool large_map;
 } RadiusClasses;
 
@@ -59,8 +59,8 @@ struct Ground {
 
 static void truncate_classes(RadiusClasses *classes, size_t count)
 {
-    while (classes->charts.count > count)
-        chart_destroy(classes->charts.items[--classes->charts.count]);
+    while (classes->data.count > count)
+        nav_data_destroy(classes->data.items[--classes->data.count]);
 }
 
 /* Forgets the last change, and the temporary classes, which do not follow changes. */
@@ -95,8 +95,8 @@ void ground_destroy(Ground *ground)
         return;
     truncate_classes(&ground->prepared, 0);
     truncate_classes(&ground->temporary, 0);
-    ARRAY_FREE(&ground->prepared.charts);
-    ARRAY_FREE(&ground->temporary.charts);
+    ARRAY_FREE(&ground->prepared.data);
+    ARRAY_FREE(&ground->temporary.data);
     blockades_free(&ground->blockades);
     blockades_free(&ground->latest.new_blockades);
     nav_scratch_destroy(ground->scratch);
@@ -208,12 +208,12 @@ static float class_radius(const RadiusClasses *classes, float radius)
     return (float)(ceil(wanted * scale - 1e-3) / scale);
 }
 
-static const Chart *find_class(const RadiusClasses *classes, float radius)
+static const NavData *find_class(const RadiusClasses *classes, float radius)
 {
     float wanted = class_radius(classes, radius);
-    for (size_t i = 0; i < classes->charts.count; i++)
-        if (classes->charts.items[i]->radius == wanted)
-            return classes->charts.items[i];
+    for (size_t i = 0; i < classes->data.count; i++)
+        if (classes->data.items[i]->radius == wanted)
+            return classes->data.items[i];
     return NULL;
 }
 
@@ -232,20 +232,20 @@ static bool check_point(const char *name, Vec2 point, Error *error)
 }
 
 /* Null if there is no room for another class. */
-static const Chart *add_class(const Ground *ground, RadiusClasses *classes, float radius,
-                              Error *error)
+static const NavData *add_class(const Ground *ground, RadiusClasses *classes, float radius,
+                                Error *error)
 {
     size_t limit = classes->large_map ? LARGE_MAP_CLASS_LIMIT : CLASS_LIMIT;
-    if (classes->charts.count == limit) {
+    if (classes->data.count == limit) {
         error_set(error, ERROR_LIMIT,
                   "this map has room for %zu sizes of agent, and radius %g would be one more",
                   limit, radius);
         return NULL;
     }
-    Chart *chart = chart_create(class_radius(classes, radius), ground->obstacles,
-                                &ground->blockades, ground->jobs);
-    ARRAY_PUSH(&classes->charts, chart);
-    return chart;
+    NavData *nav = nav_data_create(class_radius(classes, radius), ground->obstacles,
+                                   &ground->blockades, ground->jobs);
+    ARRAY_PUSH(&classes->data, nav);
+    return nav;
 }
 
 bool ground_prepare_radius(Ground *ground, float radius, Error *error)
@@ -265,7 +265,7 @@ bool ground_prepare(Ground *ground, const float *radii, size_t count, size_t *re
     Ground before = *ground;
     for (size_t i = 0; i < count; i++) {
         if (!ground_prepare_radius(ground, radii[i], error)) {
-            truncate_classes(&ground->prepared, before.prepared.charts.count);
+            truncate_classes(&ground->prepared, before.prepared.data.count);
             ground->log.size = before.log.size;
             ground->blockades_unlogged = before.blockades_unlogged;
             *refused = i;
@@ -287,15 +287,15 @@ bool ground_path(Ground *ground, const RouteRequest *request, Path *path, Error 
     if (!check_point("start", request->from, error) || !check_point("goal", request->to, error) ||
         !check_radius(radius, error))
         return false;
-    const Chart *chart = find_class(&ground->prepared, radius);
-    if (!chart)
-        chart = find_class(&ground->temporary, radius);
-    if (!chart && !(chart = add_class(ground, &ground->temporary, radius, error)))
+    const NavData *nav = find_class(&ground->prepared, radius);
+    if (!nav)
+        nav = find_class(&ground->temporary, radius);
+    if (!nav && !(nav = add_class(ground, &ground->temporary, radius, error)))
         return false;
     if (ground_is_solid(ground, request->from))
         return error_set(error, ERROR_INVALID, "the start (%g, %g) is inside an obstacle",
                          request->from.x, request->from.y);
-    *path = plan_path(chart, ground->scratch, request);
+    *path = plan_path(nav, ground->scratch, request);
     return true;
 }
 
@@ -305,8 +305,8 @@ static void follow_obstacle_change(Ground *ground, ObstacleId id, Box bounds)
     bounds = box_grow(bounds, 5 * CELL_SLACK);
     *(obstacles_shape(ground->obstacles, id) ? &ground->latest.added : &ground->latest.removed) =
         bounds;
-    for (size_t i = 0; i < ground->prepared.charts.count; i++)
-        chart_obstacle_changed(ground->prepared.charts.items[i], id, bounds);
+    for (size_t i = 0; i < ground->prepared.data.count; i++)
+        nav_data_obstacle_changed(ground->prepared.data.items[i], id, bounds);
 }
 
 bool ground_add_obstacle(Ground *ground, const Shape *shape, ObstacleId *id, Error *error)
@@ -338,8 +338,8 @@ void ground_set_blockades(Ground *ground, const Blockade *blockades, size_t coun
     ground->blockades_unlogged = true;
     if (!latest->lifted_blockades && !latest->new_blockades.discs.count)
         return;
-    for (size_t i = 0; i < ground->prepared.charts.count; i++)
-        if (chart_blockades_changed(ground->prepared.charts.items[i]))
+    for (size_t i = 0; i < ground->prepared.data.count; i++)
+        if (nav_data_blockades_changed(ground->prepared.data.items[i]))
             log_blockades(ground);
 }
 

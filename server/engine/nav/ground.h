@@ -67,9 +67,8 @@ typedef struct RouteRequest {
     float radius;
 } RouteRequest;
 
-/* The start of a path: its next turning points, without the point that it was planned from.
- * Planning again from anywhere along it leads on to the goal (docs/navigation.md has the one
- * exception). */
+/* The start of a path: its next turning points, without the start itself. Planning again from
+ * anywhere along it leads on to the goal (docs/navigation.md has the one exception). */
 typedef struct Route {
     Vec2 points[ROUTE_CAPACITY];
     uint8_t count; /* at least 1 */

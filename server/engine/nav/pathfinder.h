@@ -2,37 +2,37 @@
  * precomputed tables, the tables with short bypasses around later changes, or A*. */
 #pragma once
 
-#include "nav/lookup.h"
-#include "nav/rim.h"
+#include "nav/hub_query.h"
+#include "nav/nearest_free.h"
 
 typedef ARRAY(Vec2) Points;
 
 struct NavScratch {
-    Sight sight;
-    Flood flood;
-    Lookup lookup;
-    Rim rim;
-    Indices bends, mended;
-    Points points; /* the way found last, with both its ends */
-    bool complete; /* whether those go all the way */
+    Visibility visibility;
+    GraphSearch search;
+    HubQuery hub_query;
+    NearestFreeScratch nearest_free;
+    Indices nodes, repaired;
+    Points points; /* the path found last, with both its ends */
+    bool complete; /* whether the points go all the way */
 };
 
-typedef enum Reach {
-    REACH_AHEAD,   /* as far as a Route holds */
-    REACH_END,     /* all of that same way */
-    REACH_SHORTEST /* all of the shortest, whatever it costs */
-} Reach;
+typedef enum PathExtent {
+    EXTENT_ROUTE,   /* as far as a Route holds */
+    EXTENT_WHOLE,   /* all of the path that routes follow */
+    EXTENT_SHORTEST /* all of the shortest path, whatever it costs */
+} PathExtent;
 
-typedef struct Planner {
-    const Chart *chart;
-    const Layer *layer;
+typedef struct Pathfinder {
+    const NavData *nav;
+    const NavLayer *layer;
     NavScratch *scratch;
-    Reach reach;
-} Planner;
+    PathExtent extent;
+} Pathfinder;
 
 /* Fills the scratch's points, or returns false if there is no path. */
-bool way_find(const Planner *planner, Vec2 from, Vec2 to);
+bool pathfinder_find(const Pathfinder *finder, Vec2 from, Vec2 to);
 
-/* The same number for two free points if there is a path between them. NO_BEND in a hollow without
+/* The same number for two free points if there is a path between them. NO_NODE in a hollow without
  * corners, where every path is straight. */
-uint32_t way_region(const Planner *planner, Vec2 point);
+uint32_t pathfinder_region(const Pathfinder *finder, Vec2 point);

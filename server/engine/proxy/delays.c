@@ -8,15 +8,15 @@
 #define DENSITY_PACKED 7.0f
 #define LAG_LIMIT      12.0f
 
-#define SURVEY_RADII  6.0f /* the radius of the disc in which density is taken, */
-#define SURVEY_EXTRA  1.0f /* plus this many metres, */
-#define SURVEY_AHEAD  0.5f /* and the share of that by which its centre lies ahead */
-#define SURVEY_WIDTH  1.2f /* of that radius: in a narrower passage, walls take up part of it */
-#define WIDE_OPEN     3.5f /* and a wider one is open ground */
-#define MEETING_BERTH 1.2f /* of two radii: passing nearer than this is an encounter */
+#define KERNEL_RADII    6.0f /* the radius of the disc in which density is taken, */
+#define KERNEL_EXTRA    1.0f /* plus this many metres, */
+#define KERNEL_AHEAD    0.5f /* and the share of that by which its centre lies ahead */
+#define KERNEL_WIDTH    1.2f /* of that radius: in a narrower passage, walls take up part of it */
+#define WIDE_OPEN       3.5f /* and a wider one is open ground */
+#define ENCOUNTER_RANGE 1.2f /* of two radii: passing nearer than this is an encounter */
 
 enum {
-    SAMPLE_LIMIT = 192 /* visits read in one cell; of more, an even sample is */
+    SAMPLE_LIMIT = 192 /* segments read in one cell; a fuller cell is sampled evenly */
 };
 
 static const char *const methods[] = {"off", "pairs", "density", "mixed"};
@@ -94,33 +94,34 @@ void delays_clamp(DelayModel *model)
     }
 }
 
-/* Who is ahead, in people a square metre. What goes neither along nor against crosses or stands. */
-typedef struct Survey {
+/* The crowd ahead, in people a square metre. The rest of `all` crosses or stands. */
+typedef struct DensitySample {
     float all, along, against;
-    float radius; /* their mean */
-} Survey;
+    float radius; /* the mean */
+} DensitySample;
 
-static Survey survey(const Proxy *proxy, const ProxyAgent *traveller, Vec2 centre, float reach)
+static DensitySample sample_density(const Proxy *proxy, const ProxyAgent *agent, Vec2 centre,
+                                    float reach)
 {
-    const Ledger *ledger = &proxy->ledger;
-    const Visit *own = proxy_visit(proxy, traveller);
+    const SegmentGrid *grid = &proxy->grid;
+    const Segment *own = proxy_segment(proxy, agent);
     float squared = reach * reach;
     float scale = 4 / ((float)TAU * squaref(squared)); /* the weights' integral is then 1 */
-    Survey found = {0};
-    for (LedgerScan scan = ledger_scan(ledger, box_around(centre, reach));
-         ledger_next(ledger, &scan);) {
+    DensitySample found = {0};
+    for (SegmentScan scan = segments_near(grid, box_around(centre, reach));
+         segments_next(grid, &scan);) {
         size_t count = (size_t)(scan.end - scan.begin), skip = 1 + count / SAMPLE_LIMIT;
         for (size_t i = 0; i < count; i += skip) {
-            const Visit *visit = scan.begin + i;
-            float near =
-                squared - vec_length_squared(vec_sub(visit_position(visit, proxy->frame), centre));
-            if (near <= 0 || visit == own)
+            const Segment *segment = scan.begin + i;
+            float near = squared - vec_length_squared(
+                                       vec_sub(segment_position(segment, proxy->frame), centre));
+            if (near <= 0 || segment == own)
                 continue;
             float weight = near * scale * (float)skip;
-            float ahead = vec_dot(visit->step, traveller->heading);
-            float aligned = ahead * ahead / maxf(vec_length_squared(visit->step), FLT_MIN);
+            float ahead = vec_dot(segment->step, agent->heading);
+            float aligned = ahead * ahead / maxf(vec_length_squared(segment->step), FLT_MIN);
             found.all += weight;
-            found.radius += weight * visit->radius;
+            found.radius += weight * segment->radius;
             *(ahead > 0 ? &found.along : &found.against) += weight * aligned;
         }
     }
@@ -128,18 +129,18 @@ static Survey survey(const Proxy *proxy, const ProxyAgent *traveller, Vec2 centr
     return found;
 }
 
-static float density_of(Survey found, float person)
+static float density_of(DensitySample found, float person)
 {
     return found.all * delays_bulk(maxf(found.radius, FLT_EPSILON), person);
 }
 
-static float grown(float density, float growth)
+static float density_power(float density, float growth)
 {
     return delays_power(minf(density, DENSITY_PACKED), growth);
 }
 
 /* From wall to wall, or `limit` if that is less. */
-static float width_of_way(const Proxy *proxy, Vec2 point, Vec2 heading, float limit)
+static float free_width(const Proxy *proxy, Vec2 point, Vec2 heading, float limit)
 {
     Vec2 left = vec_left(heading);
     float width = ground_ray(proxy->def.ground, point, left, limit);
@@ -148,85 +149,86 @@ static float width_of_way(const Proxy *proxy, Vec2 point, Vec2 heading, float li
     return width;
 }
 
-/* `width` is that of the way, in radii of the surveyed disc. */
-static float crowd_lag(const DelayModel *model, Survey found, float width, ProxyAgent *traveller)
+/* The delay per second of walking. `width` is from wall to wall, in radii of the kernel. */
+static float crowd_lag(const DelayModel *model, DensitySample found, float width, ProxyAgent *agent)
 {
     if (found.all <= 0)
         return 0;
-    width = maxf(width, 2 / SURVEY_RADII);
+    width = maxf(width, 2 / KERNEL_RADII);
     float along = found.along / found.all, against = found.against / found.all;
-    float hemmed_in = 1 + model->stream_walls * (1 / width - 1 / WIDE_OPEN);
-    found.all *= maxf(SURVEY_WIDTH / width, 1);
+    float wall_factor = 1 + model->stream_walls * (1 / width - 1 / WIDE_OPEN);
+    found.all *= maxf(KERNEL_WIDTH / width, 1);
 
-    float in_streams = (model->stream_along * along + model->stream_against * against * hemmed_in) *
-                       grown(density_of(found, model->stream_person), model->stream_growth);
+    float in_streams =
+        (model->stream_along * along + model->stream_against * against * wall_factor) *
+        density_power(density_of(found, model->stream_person), model->stream_growth);
     float crossing = model->cross_lag * (1 - along - against) *
-                     grown(density_of(found, model->cross_person), model->cross_growth);
-    float luck = maxf(1 + model->crowd_spread * mixture_noise(&traveller->random), 0);
-    float haste = delays_power(traveller->target.speed / USUAL_SPEED, model->crowd_haste);
-    return clampf((in_streams + crossing) * haste * luck, 0, LAG_LIMIT);
+                     density_power(density_of(found, model->cross_person), model->cross_growth);
+    float noise = maxf(1 + model->crowd_spread * mixture_noise(&agent->random), 0);
+    float pace = delays_power(agent->target.speed / USUAL_SPEED, model->crowd_haste);
+    return clampf((in_streams + crossing) * pace * noise, 0, LAG_LIMIT);
 }
 
-/* Whether two come from apart to within a berth of each other, while both visits last. */
-static bool meets(const Visit *own, const Visit *other)
+/* Whether two agents that start apart come within ENCOUNTER_RANGE, while both segments last. */
+static bool meets(const Segment *own, const Segment *other)
 {
     uint32_t until = own->exit < other->exit ? own->exit : other->exit;
-    Vec2 offset = vec_sub(visit_position(other, own->entry), own->from);
+    Vec2 offset = vec_sub(segment_position(other, own->entry), own->from);
     Vec2 closing = vec_sub(other->step, own->step);
     float approach = -vec_dot(offset, closing), rate = vec_length_squared(closing);
     float outside =
-        vec_length_squared(offset) - squaref(MEETING_BERTH * (own->radius + other->radius));
+        vec_length_squared(offset) - squaref(ENCOUNTER_RANGE * (own->radius + other->radius));
     if (approach <= 0 || outside <= 0 || until <= own->entry)
         return false;
     float frames = minf(approach / rate, (float)(until - own->entry));
     return outside - 2 * approach * frames + rate * frames * frames < 0;
 }
 
-/* Of two visits the later finds the earlier, so each pair is looked at once. */
-static uint32_t find_encounters(Proxy *proxy, const ProxyAgent *traveller, uint32_t cell,
-                                float length)
+/* The later of two segments finds the earlier, so each pair is tested once. */
+static uint32_t find_encounters(Proxy *proxy, const ProxyAgent *agent, uint32_t cell, float length)
 {
-    float stride = proxy_stride(proxy, traveller);
-    Visit own = {
-        .from = traveller->position,
-        .step = vec_scale(traveller->heading, stride),
-        .entry = traveller->exit,
-        .exit = traveller->exit + (uint32_t)(length / stride),
-        .radius = traveller->params.radius,
+    float stride = proxy_stride(proxy, agent);
+    Segment own = {
+        .from = agent->position,
+        .step = vec_scale(agent->heading, stride),
+        .entry = agent->exit,
+        .exit = agent->exit + (uint32_t)(length / stride),
+        .radius = agent->params.radius,
     };
     uint32_t found = 0;
-    Visit *visits = ledger_visits(&proxy->ledger, cell);
-    for (Visit *other = visits; other < visits + ledger_cell(&proxy->ledger, cell)->count; other++)
+    Segment *segments = segments_in(&proxy->grid, cell);
+    for (Segment *other = segments; other < segments + segment_cell(&proxy->grid, cell)->count;
+         other++)
         if (meets(&own, other)) {
-            other->met += other->met < VISIT_MET_LIMIT;
+            other->encounters += other->encounters < SEGMENT_ENCOUNTER_LIMIT;
             found++;
         }
     return found;
 }
 
-float delays_draw(Proxy *proxy, ProxyAgent *traveller, uint32_t cell, float length)
+float delays_draw(Proxy *proxy, ProxyAgent *agent, uint32_t cell, float length)
 {
     const DelayModel *model = &proxy->model;
-    float radius = traveller->params.radius, stride = proxy_stride(proxy, traveller);
-    uint32_t encounters = traveller->unpaid;
-    traveller->unpaid = 0;
+    float radius = agent->params.radius, stride = proxy_stride(proxy, agent);
+    uint32_t encounters = agent->pending_encounters;
+    agent->pending_encounters = 0;
 
     if (model->delays == DELAYS_DENSITY || model->delays == DELAYS_MIXED) {
-        float reach = SURVEY_RADII * radius + SURVEY_EXTRA;
+        float reach = KERNEL_RADII * radius + KERNEL_EXTRA;
         Vec2 centre =
-            vec_along(traveller->position, traveller->heading, minf(length, SURVEY_AHEAD * reach));
-        Survey found = survey(proxy, traveller, centre, reach);
+            vec_along(agent->position, agent->heading, minf(length, KERNEL_AHEAD * reach));
+        DensitySample found = sample_density(proxy, agent, centre, reach);
         if (density_of(found, model->cross_person) > model->crowd_from ||
             model->delays == DELAYS_DENSITY) {
-            float width = width_of_way(proxy, centre, traveller->heading, WIDE_OPEN * reach);
-            return crowd_lag(model, found, width / reach, traveller) * length / stride;
+            float width = free_width(proxy, centre, agent->heading, WIDE_OPEN * reach);
+            return crowd_lag(model, found, width / reach, agent) * length / stride;
         }
     }
 
-    encounters += find_encounters(proxy, traveller, cell, length);
-    traveller->encounters = (uint16_t)minf((float)(traveller->encounters + encounters), UINT16_MAX);
+    encounters += find_encounters(proxy, agent, cell, length);
+    agent->encounters = (uint16_t)minf((float)(agent->encounters + encounters), UINT16_MAX);
     float delay = 0;
     for (uint32_t i = 0; model->delays != DELAYS_OFF && i < encounters; i++)
-        delay += mixture_draw(&model->encounter, &traveller->random);
+        delay += mixture_draw(&model->encounter, &agent->random);
     return clampf(delay * radius, 0, LAG_LIMIT * length) / stride;
 }

@@ -1,8 +1,8 @@
-/* What others cost a traveller on one stretch.
+/* The delay that other agents cause an agent on one segment.
  *
- * On open ground its encounters are counted, and a delay is drawn for each. In a crowd that neither
- * scales nor stays true, since one swerve clears several people and lanes form; there the delay
- * follows from the density ahead and from how much of it flows the other way. */
+ * On quiet ground its encounters are counted, and a delay is drawn for each. In a crowd, counting
+ * is slow and wrong, since one swerve clears several people and lanes form. There the delay follows
+ * from the density ahead, and from how much of the crowd flows the other way. */
 #pragma once
 
 #include "base/maths.h"
@@ -47,15 +47,15 @@ typedef struct DelayModel {
 
 bool delays_read(const Setting *settings, size_t count, DelayModel *model, Error *error);
 
-/* As settings that delays_read gives back exactly: all of them, or only those that are fitted. */
+/* The model as settings that delays_read gives back exactly: all, or only the fitted settings. */
 Setting *delays_write(const DelayModel *model, bool all, Arena *arena, size_t *count);
 
 /* Brings each value into its setting's range. */
 void delays_clamp(DelayModel *model);
 
-/* How much of a crowd one agent makes, where a person makes 1. Its body takes up ground. But people
- * also slow down for other people, and that counts for less the further it is from their size;
- * `person` is the weight of this against the body's. */
+/* How many people an agent counts as in a density. Its body's area counts, and so does its being
+ * near the size of a person, since people slow down for people. `person` weighs the second against
+ * the first. */
 static inline float delays_bulk(float radius, float person)
 {
     float body = squaref(radius / USUAL_RADIUS);
@@ -67,6 +67,6 @@ static inline float delays_power(float base, float exponent)
     return (float)maths_exp(exponent * maths_log(base));
 }
 
-/* In frames, for a stretch in this cell along the traveller's heading. Each encounter that it finds
- * is charged to the other party too. */
-float delays_draw(Proxy *proxy, ProxyAgent *traveller, uint32_t cell, float length);
+/* In frames, for a segment in this cell along the agent's heading. Each encounter that is found is
+ * charged to the other agent too. */
+float delays_draw(Proxy *proxy, ProxyAgent *agent, uint32_t cell, float length);

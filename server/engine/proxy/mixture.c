@@ -5,7 +5,7 @@
 #include "base/maths.h"
 #include "base/memory.h"
 
-#define DEVIATION_MIN 0.01 /* or a part could shrink onto one repeated value */
+#define DEVIATION_MIN 0.01 /* keeps a part from shrinking onto one repeated value */
 #define CONVERGED     1e-7 /* gain in the log-likelihood of a sample */
 
 enum {
@@ -35,22 +35,22 @@ float mixture_draw(const Mixture *mixture, Random *random)
 }
 
 /* What a part is estimated from: sums over the samples, each by its share in the part. */
-typedef struct Moments {
+typedef struct PartSums {
     double samples, encounters, delay, square; /* the last is of delay^2 / encounters */
-} Moments;
+} PartSums;
 
-static void moments_add(Moments *moments, DelaySample sample, double share)
+static void sums_add(PartSums *sums, DelaySample sample, double share)
 {
-    moments->samples += share;
-    moments->encounters += share * sample.encounters;
-    moments->delay += share * sample.delay;
-    moments->square += share * sample.delay * sample.delay / sample.encounters;
+    sums->samples += share;
+    sums->encounters += share * sample.encounters;
+    sums->delay += share * sample.delay;
+    sums->square += share * sample.delay * sample.delay / sample.encounters;
 }
 
-static void maximise(Mixture *mixture, const Moments *moments, size_t count)
+static void maximise(Mixture *mixture, const PartSums *sums, size_t count)
 {
     for (int k = 0; k < MIXTURE_PARTS; k++) {
-        const Moments *part = &moments[k];
+        const PartSums *part = &sums[k];
         mixture->weight[k] = (float)(part->samples / (double)count);
         if (mixture->weight[k] == 0)
             continue;
@@ -62,7 +62,7 @@ static void maximise(Mixture *mixture, const Moments *moments, size_t count)
 }
 
 /* Shares a sample out among the parts. Returns its log-likelihood, but for a constant. */
-static double expect(const Mixture *mixture, DelaySample sample, Moments *moments)
+static double expect(const Mixture *mixture, DelaySample sample, PartSums *sums)
 {
     double exponent[MIXTURE_PARTS], share[MIXTURE_PARTS], highest = -INFINITY, total = 0;
     for (int k = 0; k < MIXTURE_PARTS; k++) {
@@ -75,11 +75,11 @@ static double expect(const Mixture *mixture, DelaySample sample, Moments *moment
         total += share[k] = mixture->weight[k] / mixture->deviation[k] *
                             maths_exp(fmax(exponent[k] - highest, -100));
     for (int k = 0; k < MIXTURE_PARTS; k++)
-        moments_add(&moments[k], sample, share[k] / total);
+        sums_add(&sums[k], sample, share[k] / total);
     return highest + maths_log(total);
 }
 
-static int by_delay_of_one(const void *a, const void *b)
+static int by_delay_per_encounter(const void *a, const void *b)
 {
     const DelaySample *first = a, *second = b;
     float order =
@@ -92,20 +92,20 @@ static int by_delay_of_one(const void *a, const void *b)
 Mixture mixture_fit(const DelaySample *samples, size_t count)
 {
     DelaySample *sorted = memcpy(NEW(DelaySample, count), samples, count * sizeof *samples);
-    qsort(sorted, count, sizeof *sorted, by_delay_of_one);
-    Moments moments[MIXTURE_PARTS] = {0};
+    qsort(sorted, count, sizeof *sorted, by_delay_per_encounter);
+    PartSums sums[MIXTURE_PARTS] = {0};
     for (size_t i = 0; i < count; i++)
-        moments_add(&moments[i * MIXTURE_PARTS / count], sorted[i], 1);
+        sums_add(&sums[i * MIXTURE_PARTS / count], sorted[i], 1);
 
     Mixture mixture = {0};
     double likelihood = -INFINITY;
     for (int round = 0; round < ROUNDS_LIMIT; round++) {
-        maximise(&mixture, moments, count);
-        memset(moments, 0, sizeof moments);
+        maximise(&mixture, sums, count);
+        memset(sums, 0, sizeof sums);
         double before = likelihood;
         likelihood = 0;
         for (size_t i = 0; i < count; i++)
-            likelihood += expect(&mixture, sorted[i], moments);
+            likelihood += expect(&mixture, sorted[i], sums);
         if (likelihood - before < CONVERGED * (double)count)
             break;
     }

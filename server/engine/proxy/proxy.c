@@ -1,19 +1,19 @@
-/* Keeps the travellers and their calendar, and handles their events. */
-#include "proxy/stretch.h"
+/* Keeps the agents and the timing wheel of their events, and handles the events. */
+#include "proxy/next_segment.h"
 
 /* Keeps the proxy's draws apart from those of goals and of steering. */
 #define PROXY_STREAMS (UINT64_C(2) << 32)
 
-#define STRAIGHT_PLAN      0.03f /* what a route without bends costs, of one with them */
-#define SLOWEST_HANDOVER   0.25f /* of its desired speed */
-#define PACE_WORTH_TELLING 0.2f  /* a change by this share makes a waypoint */
+#define STRAIGHT_PLAN        0.03f /* the cost of a straight route, where any other costs 1 */
+#define SLOWEST_HANDOVER     0.25f /* of an agent's desired speed */
+#define WAYPOINT_PACE_CHANGE 0.2f  /* a change by this share makes a waypoint */
 
 enum {
     PLAN_GRAIN = 8,
     PLAN_BATCH = 250,
     REROUTE_GRAIN = 4096,
     PREFETCH_AHEAD = 8,
-    DAY_KEPT = 1 << 16 /* appointments; a day that held more gives its memory back */
+    SLOT_KEPT = 1 << 16 /* entries; a wheel slot that held more gives its memory back */
 };
 
 bool proxy_check(const ProxyDef *def, Error *error)
@@ -34,7 +34,7 @@ Proxy *proxy_create(const ProxyDef *def, Error *error)
     proxy->scratch = NEW(NavScratch *, jobs_threads(def->jobs));
     for (int i = 0; i < jobs_threads(def->jobs); i++)
         proxy->scratch[i] = nav_scratch_create();
-    ledger_init(&proxy->ledger);
+    segment_grid_init(&proxy->grid);
     return proxy;
 }
 
@@ -45,17 +45,17 @@ void proxy_destroy(Proxy *proxy)
     for (int i = 0; i < jobs_threads(proxy->def.jobs); i++)
         nav_scratch_destroy(proxy->scratch[i]);
     free(proxy->scratch);
-    for (size_t day = 0; day < CALENDAR_DAYS; day++)
-        ARRAY_FREE(&proxy->calendar[day]);
-    ledger_free(&proxy->ledger);
-    for (size_t id = 0; id < proxy->travellers.count; id++)
-        corridor_free(&proxy->travellers.items[id].corridor);
-    ARRAY_FREE(&proxy->travellers);
+    for (size_t slot = 0; slot < WHEEL_SLOTS; slot++)
+        ARRAY_FREE(&proxy->wheel[slot]);
+    segment_grid_free(&proxy->grid);
+    for (size_t id = 0; id < proxy->agents.count; id++)
+        corridor_free(&proxy->agents.items[id].corridor);
+    ARRAY_FREE(&proxy->agents);
     ARRAY_FREE(&proxy->backlog);
-    ARRAY_FREE(&proxy->gates);
+    ARRAY_FREE(&proxy->queues);
     ARRAY_FREE(&proxy->due);
     ARRAY_FREE(&proxy->planning);
-    ARRAY_FREE(&proxy->news);
+    ARRAY_FREE(&proxy->events);
     free(proxy);
 }
 
@@ -66,101 +66,102 @@ float proxy_margin(const Proxy *proxy)
 
 bool proxy_holds(const Proxy *proxy, uint32_t id)
 {
-    return id < proxy->travellers.count && proxy->travellers.items[id].sequel != SEQUEL_ABSENT;
+    return id < proxy->agents.count && proxy->agents.items[id].next_event != NOT_IN_PROXY;
 }
 
 Vec2 proxy_position(const Proxy *proxy, uint32_t id)
 {
-    const ProxyAgent *traveller = &proxy->travellers.items[id];
-    return proxy->frame >= traveller->exit
-               ? traveller->position
-               : visit_position(proxy_visit(proxy, traveller), proxy->frame);
+    const ProxyAgent *agent = &proxy->agents.items[id];
+    return proxy->frame >= agent->exit
+               ? agent->position
+               : segment_position(proxy_segment(proxy, agent), proxy->frame);
 }
 
-static void make_appointment(Proxy *proxy, uint32_t id, uint32_t frame)
+static void schedule(Proxy *proxy, uint32_t id, uint32_t frame)
 {
     frame = frame > proxy->frame ? frame : proxy->frame + 1;
-    if (frame >= proxy->travellers.items[id].due)
+    if (frame >= proxy->agents.items[id].due)
         return;
-    proxy->travellers.items[id].due = frame;
-    ARRAY_PUSH(&proxy->calendar[frame % CALENDAR_DAYS], (Appointment){id, frame});
+    proxy->agents.items[id].due = frame;
+    ARRAY_PUSH(&proxy->wheel[frame % WHEEL_SLOTS], (WheelEntry){id, frame});
 }
 
-/* For the frame in which a visit has come this share of its way, or else for its end. */
-static void appoint_at_share(Proxy *proxy, const Visit *visit, float share)
+/* Schedules the frame in which a segment has come this share of its way, or else its end. */
+static void schedule_at_share(Proxy *proxy, const Segment *segment, float share)
 {
-    uint32_t frame = visit->exit;
-    if (share < 1 && visit->exit != VISIT_FOR_GOOD)
-        frame = visit->entry + (uint32_t)ceilf(share * (float)(visit->exit - visit->entry));
-    make_appointment(proxy, visit->id, frame);
+    uint32_t frame = segment->exit;
+    if (share < 1 && segment->exit != FOREVER)
+        frame = segment->entry + (uint32_t)ceilf(share * (float)(segment->exit - segment->entry));
+    schedule(proxy, segment->id, frame);
 }
 
-static void leave_cell(Proxy *proxy, const ProxyAgent *traveller)
+static void leave_cell(Proxy *proxy, const ProxyAgent *agent)
 {
-    uint32_t moved = ledger_remove(&proxy->ledger, traveller->cell, traveller->place);
-    proxy->travellers.items[moved].place = traveller->place;
+    uint32_t moved = segment_grid_remove(&proxy->grid, agent->cell, agent->index);
+    proxy->agents.items[moved].index = agent->index;
 }
 
-/* Begins a visit where and when the last one ended. */
-static void lay(Proxy *proxy, uint32_t id, Stretch stretch)
+/* Begins a segment where and when the agent's last segment ended. */
+static void begin_segment(Proxy *proxy, uint32_t id, NextSegment next)
 {
-    ProxyAgent *traveller = &proxy->travellers.items[id];
-    bool ends = stretch.frames < VISIT_FOR_GOOD - traveller->exit;
-    Visit visit = {
-        .from = traveller->position,
-        .step = vec_scale(vec_sub(stretch.to, traveller->position), 1 / (float)stretch.frames),
-        .entry = traveller->exit,
-        .exit = ends ? traveller->exit + stretch.frames : VISIT_FOR_GOOD,
-        .radius = traveller->params.radius,
+    ProxyAgent *agent = &proxy->agents.items[id];
+    bool ends = next.frames < FOREVER - agent->exit;
+    Segment segment = {
+        .from = agent->position,
+        .step = vec_scale(vec_sub(next.to, agent->position), 1 / (float)next.frames),
+        .entry = agent->exit,
+        .exit = ends ? agent->exit + next.frames : FOREVER,
+        .radius = agent->params.radius,
         .id = id,
     };
-    if (traveller->sequel != SEQUEL_ABSENT && traveller->cell == stretch.cell) {
-        *proxy_visit(proxy, traveller) = visit;
+    if (agent->next_event != NOT_IN_PROXY && agent->cell == next.cell) {
+        *proxy_segment(proxy, agent) = segment;
     } else {
-        if (traveller->sequel != SEQUEL_ABSENT)
-            leave_cell(proxy, traveller);
-        traveller->cell = stretch.cell;
-        traveller->place = ledger_add(&proxy->ledger, stretch.cell, &visit);
+        if (agent->next_event != NOT_IN_PROXY)
+            leave_cell(proxy, agent);
+        agent->cell = next.cell;
+        agent->index = segment_grid_add(&proxy->grid, next.cell, &segment);
     }
-    traveller->position = stretch.to;
-    traveller->exit = visit.exit;
-    traveller->sequel = (uint8_t)stretch.sequel;
-    traveller->bends = stretch.bends;
-    traveller->due = NOT_DUE;
-    appoint_at_share(proxy, &visit, views_entry(proxy->def.views, visit.from, stretch.to));
+    agent->position = next.to;
+    agent->exit = segment.exit;
+    agent->next_event = (uint8_t)next.event;
+    agent->ends_at_turn = next.ends_at_turn;
+    agent->due = NOT_DUE;
+    schedule_at_share(proxy, &segment, views_entry(proxy->def.views, segment.from, next.to));
 
     uint64_t bits;
-    memcpy(&bits, &stretch.to, sizeof bits);
-    proxy->counts.checksum += random_mix(random_mix(bits + id) + visit.exit);
+    memcpy(&bits, &next.to, sizeof bits);
+    proxy->counts.checksum += random_mix(random_mix(bits + id) + segment.exit);
 }
 
-/* Ends its visit here and now. If it has somewhere to go, it sets out in the next advance, as from
- * this frame. */
+/* Ends the agent's segment here and now. An agent with somewhere to go sets out in the next
+ * advance, as from this frame. */
 static void interrupt(Proxy *proxy, uint32_t id, Vec2 position, bool has_route)
 {
-    ProxyAgent *traveller = &proxy->travellers.items[id];
-    gates_cancel(proxy, traveller);
-    traveller->position = position;
-    traveller->exit = proxy->frame;
-    traveller->has_spot = traveller->is_first = false;
+    ProxyAgent *agent = &proxy->agents.items[id];
+    queues_cancel(proxy, agent);
+    agent->position = position;
+    agent->exit = proxy->frame;
+    agent->has_slot = agent->is_first = false;
     if (!has_route)
-        corridor_forget(&traveller->corridor);
-    lay(proxy, id, stretch_standing(position, VISIT_FOR_GOOD, SEQUEL_NONE));
-    if (traveller->target.speed == 0) {
-        traveller->told_pace = 0;
+        corridor_forget(&agent->corridor);
+    begin_segment(proxy, id, standing_segment(position, FOREVER, NEXT_NONE));
+    if (agent->target.speed == 0) {
+        agent->waypoint_pace = 0;
         return;
     }
-    traveller->sequel = has_route ? SEQUEL_REINSERT : SEQUEL_PLAN;
-    traveller->exit = proxy->frame;
+    agent->next_event = has_route ? NEXT_REINSERT : NEXT_PLAN;
+    agent->exit = proxy->frame;
     if (has_route) {
-        make_appointment(proxy, id, proxy->frame + 1);
-    } else if (!traveller->in_backlog) {
-        traveller->in_backlog = true;
+        schedule(proxy, id, proxy->frame + 1);
+    } else if (!agent->in_backlog) {
+        agent->in_backlog = true;
         ARRAY_PUSH(&proxy->backlog, id);
     }
 }
 
-/* It goes on as slowly as it went until it next looks around, or being seen would be a gain. */
+/* A demoted agent keeps its last speed until it next draws a delay. Otherwise a player could hurry
+ * a jammed unit by looking at it and away again. */
 static float lag_of(const Handover *handover)
 {
     float speed = maxf(vec_length(handover->velocity), SLOWEST_HANDOVER * handover->target.speed);
@@ -169,114 +170,115 @@ static float lag_of(const Handover *handover)
 
 void proxy_insert(Proxy *proxy, uint32_t id, const Handover *handover)
 {
-    while (proxy->travellers.count <= id) {
-        Random random = random_stream(proxy->def.seed, PROXY_STREAMS + proxy->travellers.count);
-        ARRAY_PUSH(&proxy->travellers, (ProxyAgent){.random = random, .due = NOT_DUE});
+    while (proxy->agents.count <= id) {
+        Random random = random_stream(proxy->def.seed, PROXY_STREAMS + proxy->agents.count);
+        ARRAY_PUSH(&proxy->agents, (ProxyAgent){.random = random, .due = NOT_DUE});
     }
-    ProxyAgent *traveller = &proxy->travellers.items[id];
-    *traveller = (ProxyAgent){
+    ProxyAgent *agent = &proxy->agents.items[id];
+    *agent = (ProxyAgent){
         .heading = handover->heading,
         .params = handover->params,
         .lag = lag_of(handover),
-        .in_backlog = traveller->in_backlog,
-        .told_pace = vec_length(handover->velocity) * proxy->def.frame_seconds,
-        .encounters = traveller->encounters,
-        .random = traveller->random,
+        .in_backlog = agent->in_backlog,
+        .waypoint_pace = vec_length(handover->velocity) * proxy->def.frame_seconds,
+        .encounters = agent->encounters,
+        .random = agent->random,
         .target = handover->target,
         .corridor = handover->corridor,
     };
     proxy->counts.travellers++;
 
-    /* Steering looks only so far ahead, and may brush a corner. */
-    bool has_route = traveller->corridor.count > 0 && traveller->target.speed > 0 &&
+    /* Steering checks only the start of a leg and may brush a corner, so check the whole leg. */
+    bool has_route = agent->corridor.count > 0 && agent->target.speed > 0 &&
                      corridor_can_head_for(proxy->def.ground, handover->position,
-                                           corridor_next_point(&traveller->corridor),
-                                           traveller->params.radius, CELL_SLACK);
+                                           corridor_next_point(&agent->corridor),
+                                           agent->params.radius, CELL_SLACK);
     interrupt(proxy, id, handover->position, has_route);
 }
 
 Vec2 proxy_velocity(const Proxy *proxy, uint32_t id)
 {
-    const ProxyAgent *traveller = &proxy->travellers.items[id];
-    bool between_visits = proxy->frame >= traveller->exit;
-    Vec2 step = between_visits ? vec_scale(traveller->heading, traveller->told_pace)
-                               : proxy_visit(proxy, traveller)->step;
+    const ProxyAgent *agent = &proxy->agents.items[id];
+    bool between_segments = proxy->frame >= agent->exit;
+    Vec2 step = between_segments ? vec_scale(agent->heading, agent->waypoint_pace)
+                                 : proxy_segment(proxy, agent)->step;
     return vec_scale(step, 1 / proxy->def.frame_seconds);
 }
 
 Vec2 proxy_heading(const Proxy *proxy, uint32_t id)
 {
-    return proxy->travellers.items[id].heading;
+    return proxy->agents.items[id].heading;
 }
 
 void proxy_set_params(Proxy *proxy, uint32_t id, AgentParams params)
 {
-    proxy->travellers.items[id].params = params;
+    proxy->agents.items[id].params = params;
 }
 
 Handover proxy_remove(Proxy *proxy, uint32_t id)
 {
-    ProxyAgent *traveller = &proxy->travellers.items[id];
-    Handover handover = {proxy_position(proxy, id), proxy_velocity(proxy, id), traveller->heading,
-                         traveller->params,         traveller->target,         traveller->corridor};
-    if (traveller->has_spot)
+    ProxyAgent *agent = &proxy->agents.items[id];
+    Vec2 position = proxy_position(proxy, id), velocity = proxy_velocity(proxy, id);
+    Handover handover = {position,      velocity,      agent->heading,
+                         agent->params, agent->target, agent->corridor};
+    if (agent->has_slot)
         corridor_forget(&handover.corridor);
-    traveller->corridor = (PathCorridor){0};
-    gates_cancel(proxy, traveller);
-    leave_cell(proxy, traveller);
-    traveller->sequel = SEQUEL_ABSENT;
-    traveller->due = NOT_DUE;
+    agent->corridor = (PathCorridor){0};
+    queues_cancel(proxy, agent);
+    leave_cell(proxy, agent);
+    agent->next_event = NOT_IN_PROXY;
+    agent->due = NOT_DUE;
     proxy->counts.travellers--;
     return handover;
 }
 
 bool proxy_send(Proxy *proxy, uint32_t id, const MoveTarget *target)
 {
-    ProxyAgent *traveller = &proxy->travellers.items[id];
+    ProxyAgent *agent = &proxy->agents.items[id];
     const DelayModel *model = &proxy->model;
-    if (traveller->target.speed == 0 && target->speed > 0)
-        traveller->owed =
+    if (agent->target.speed == 0 && target->speed > 0)
+        agent->delay_left =
             (model->delays == DELAYS_OFF ? 0 : model->start) / proxy->def.frame_seconds;
-    bool halts = target->speed == 0 && traveller->told_pace > 0;
-    traveller->target = *target;
+    bool halts = target->speed == 0 && agent->waypoint_pace > 0;
+    agent->target = *target;
     interrupt(proxy, id, proxy_position(proxy, id), false);
     return halts;
 }
 
 static void collect_due(Proxy *proxy)
 {
-    Appointments *day = &proxy->calendar[proxy->frame % CALENDAR_DAYS];
-    ProxyAgent *travellers = proxy->travellers.items;
+    WheelSlot *slot = &proxy->wheel[proxy->frame % WHEEL_SLOTS];
+    ProxyAgent *agents = proxy->agents.items;
     size_t kept = 0;
     proxy->due.count = proxy->planning.count = 0;
-    for (size_t i = 0; i < day->count; i++) {
-        if (i + PREFETCH_AHEAD < day->count)
-            memory_prefetch(&travellers[day->items[i + PREFETCH_AHEAD].id], sizeof(ProxyAgent));
-        Appointment appointment = day->items[i];
-        ProxyAgent *traveller = &travellers[appointment.id];
-        if (traveller->due != appointment.frame)
+    for (size_t i = 0; i < slot->count; i++) {
+        if (i + PREFETCH_AHEAD < slot->count)
+            memory_prefetch(&agents[slot->items[i + PREFETCH_AHEAD].id], sizeof(ProxyAgent));
+        WheelEntry entry = slot->items[i];
+        ProxyAgent *agent = &agents[entry.id];
+        if (agent->due != entry.frame)
             continue;
-        if (appointment.frame != proxy->frame) {
-            day->items[kept++] = appointment;
+        if (entry.frame != proxy->frame) {
+            slot->items[kept++] = entry;
             continue;
         }
-        traveller->due = NOT_DUE;
-        ARRAY_PUSH(&proxy->due, appointment.id);
-        if (traveller->sequel == SEQUEL_REPLAN && traveller->exit <= proxy->frame)
-            ARRAY_PUSH(&proxy->planning, appointment.id);
+        agent->due = NOT_DUE;
+        ARRAY_PUSH(&proxy->due, entry.id);
+        if (agent->next_event == NEXT_REPLAN && agent->exit <= proxy->frame)
+            ARRAY_PUSH(&proxy->planning, entry.id);
     }
-    day->count = kept;
-    if (kept == 0 && day->capacity > DAY_KEPT)
-        ARRAY_FREE(day);
+    slot->count = kept;
+    if (kept == 0 && slot->capacity > SLOT_KEPT)
+        ARRAY_FREE(slot);
 }
 
 static void plan_routes(void *context, size_t begin, size_t end, int worker)
 {
     const Proxy *proxy = context;
     for (size_t i = begin; i < end; i++) {
-        ProxyAgent *traveller = &proxy->travellers.items[proxy->planning.items[i]];
-        corridor_plan(&traveller->corridor, proxy->def.ground, proxy->scratch[worker],
-                      traveller->position, traveller->target.area, traveller->params.radius);
+        ProxyAgent *agent = &proxy->agents.items[proxy->planning.items[i]];
+        corridor_plan(&agent->corridor, proxy->def.ground, proxy->scratch[worker], agent->position,
+                      agent->target.area, agent->params.radius);
     }
 }
 
@@ -294,124 +296,124 @@ static void plan_backlog(Proxy *proxy)
         proxy->planning.count = 0;
         while ((float)proxy->planning.count < batch && proxy->backlog.count > 0) {
             uint32_t id = proxy->backlog.items[--proxy->backlog.count];
-            proxy->travellers.items[id].in_backlog = false;
-            if (proxy->travellers.items[id].sequel == SEQUEL_PLAN)
+            proxy->agents.items[id].in_backlog = false;
+            if (proxy->agents.items[id].next_event == NEXT_PLAN)
                 ARRAY_PUSH(&proxy->planning, id);
         }
         plan(proxy);
         for (size_t i = 0; i < proxy->planning.count; i++) {
-            ProxyAgent *traveller = &proxy->travellers.items[proxy->planning.items[i]];
-            spent += traveller->corridor.count > 1 ? 1 : STRAIGHT_PLAN;
-            traveller->sequel = SEQUEL_REINSERT;
-            traveller->exit = proxy->frame - 1;
+            ProxyAgent *agent = &proxy->agents.items[proxy->planning.items[i]];
+            spent += agent->corridor.count > 1 ? 1 : STRAIGHT_PLAN;
+            agent->next_event = NEXT_REINSERT;
+            agent->exit = proxy->frame - 1;
             ARRAY_PUSH(&proxy->due, proxy->planning.items[i]);
         }
     }
 }
 
-static void tell(Proxy *proxy, ProxyEventKind kind, uint32_t id)
+static void emit(Proxy *proxy, ProxyEventKind kind, uint32_t id)
 {
-    ARRAY_PUSH(&proxy->news, (ProxyEvent){kind, id, proxy_position(proxy, id)});
+    ARRAY_PUSH(&proxy->events, (ProxyEvent){kind, id, proxy_position(proxy, id)});
 }
 
 static void reinsert(Proxy *proxy, uint32_t id)
 {
-    ProxyAgent *traveller = &proxy->travellers.items[id];
-    bool bent = traveller->bends, had_spot = traveller->has_spot;
-    traveller->unpaid += proxy_visit(proxy, traveller)->met;
-    lay(proxy, id, stretch_next(proxy, traveller));
+    ProxyAgent *agent = &proxy->agents.items[id];
+    bool turned = agent->ends_at_turn, had_slot = agent->has_slot;
+    agent->pending_encounters += proxy_segment(proxy, agent)->encounters;
+    begin_segment(proxy, id, next_segment(proxy, agent));
 
-    float pace = vec_length(proxy_visit(proxy, traveller)->step);
-    if ((bent && pace > 0) || traveller->has_spot != had_spot ||
-        fabsf(pace - traveller->told_pace) > PACE_WORTH_TELLING * traveller->told_pace) {
-        traveller->told_pace = pace;
-        tell(proxy, PROXY_WAYPOINT, id);
+    float pace = vec_length(proxy_segment(proxy, agent)->step);
+    if ((turned && pace > 0) || agent->has_slot != had_slot ||
+        fabsf(pace - agent->waypoint_pace) > WAYPOINT_PACE_CHANGE * agent->waypoint_pace) {
+        agent->waypoint_pace = pace;
+        emit(proxy, PROXY_WAYPOINT, id);
     }
 }
 
 static void stop(Proxy *proxy, uint32_t id)
 {
-    ProxyAgent *traveller = &proxy->travellers.items[id];
-    tell(proxy, traveller->sequel == SEQUEL_ARRIVE ? PROXY_ARRIVED : PROXY_STRANDED, id);
-    gates_cancel(proxy, traveller);
-    corridor_forget(&traveller->corridor);
-    lay(proxy, id, stretch_standing(traveller->position, VISIT_FOR_GOOD, SEQUEL_NONE));
+    ProxyAgent *agent = &proxy->agents.items[id];
+    emit(proxy, agent->next_event == NEXT_ARRIVE ? PROXY_ARRIVED : PROXY_STRANDED, id);
+    queues_cancel(proxy, agent);
+    corridor_forget(&agent->corridor);
+    begin_segment(proxy, id, standing_segment(agent->position, FOREVER, NEXT_NONE));
 }
 
-static bool is_ending(const ProxyAgent *traveller)
+static bool is_ending(const ProxyAgent *agent)
 {
-    return traveller->sequel == SEQUEL_ARRIVE || traveller->sequel == SEQUEL_STRAND;
+    return agent->next_event == NEXT_ARRIVE || agent->next_event == NEXT_STRAND;
 }
 
-static void attend(Proxy *proxy, uint32_t id)
+static void handle_event(Proxy *proxy, uint32_t id)
 {
-    ProxyAgent *traveller = &proxy->travellers.items[id];
-    if (traveller->exit > proxy->frame) {
-        /* An entry, unless the zone has moved on; then there may be another further along. */
-        const Visit *visit = proxy_visit(proxy, traveller);
-        float done = (float)(proxy->frame - visit->entry) / (float)(visit->exit - visit->entry);
-        float share = views_entry(proxy->def.views, proxy_position(proxy, id), traveller->position);
-        appoint_at_share(proxy, visit, done + share * (1 - done));
+    ProxyAgent *agent = &proxy->agents.items[id];
+    if (agent->exit > proxy->frame) {
+        /* An entry event. If the zone has moved, the segment may enter a zone further along. */
+        const Segment *segment = proxy_segment(proxy, agent);
+        float done =
+            (float)(proxy->frame - segment->entry) / (float)(segment->exit - segment->entry);
+        float share = views_entry(proxy->def.views, proxy_position(proxy, id), agent->position);
+        schedule_at_share(proxy, segment, done + share * (1 - done));
     } else {
-        /* One that sets out as from the last frame may be there already. */
-        if (!is_ending(traveller))
+        /* An agent that sets out as from the last frame may have arrived already. */
+        if (!is_ending(agent))
             reinsert(proxy, id);
-        if (is_ending(traveller) && traveller->exit <= proxy->frame)
+        if (is_ending(agent) && agent->exit <= proxy->frame)
             stop(proxy, id);
     }
     if (views_near(proxy->def.views, proxy_position(proxy, id), 0))
-        tell(proxy, PROXY_ENTERED, id);
+        emit(proxy, PROXY_ENTERED, id);
 }
 
 const ProxyEvents *proxy_advance(Proxy *proxy)
 {
     proxy->frame++;
-    proxy->news.count = 0;
+    proxy->events.count = 0;
     collect_due(proxy);
     plan(proxy);
     plan_backlog(proxy);
     for (size_t i = 0; i < proxy->due.count; i++)
-        attend(proxy, proxy->due.items[i]);
-    return &proxy->news;
+        handle_event(proxy, proxy->due.items[i]);
+    return &proxy->events;
 }
 
-static Sighting sight(const Proxy *proxy, const Visit *visit, Vec2 position)
+static bool append_if_inside(const Proxy *proxy, const Segment *segment, Box box, Sightings *found)
 {
-    return (Sighting){visit->id, position, vec_scale(visit->step, 1 / proxy->def.frame_seconds),
-                      visit->radius};
+    Vec2 position = segment_position(segment, proxy->frame);
+    if (!box_contains(box, position))
+        return false;
+    Vec2 velocity = vec_scale(segment->step, 1 / proxy->def.frame_seconds);
+    ARRAY_PUSH(found, (Sighting){segment->id, position, velocity, segment->radius});
+    return true;
 }
 
 void proxy_watch(Proxy *proxy, Box zone, Sightings *inside)
 {
-    for (LedgerScan scan = ledger_scan(&proxy->ledger, zone); ledger_next(&proxy->ledger, &scan);)
-        for (const Visit *visit = scan.begin; visit < scan.end; visit++) {
-            Vec2 position = visit_position(visit, proxy->frame);
-            if (box_contains(zone, position)) {
-                ARRAY_PUSH(inside, sight(proxy, visit, position));
-            } else if (visit->exit != VISIT_FOR_GOOD) {
-                float share = zone_entry(zone, visit->from, visit_position(visit, visit->exit));
-                if (share < 1)
-                    appoint_at_share(proxy, visit, share);
-            }
+    for (SegmentScan scan = segments_near(&proxy->grid, zone); segments_next(&proxy->grid, &scan);)
+        for (const Segment *segment = scan.begin; segment < scan.end; segment++) {
+            if (append_if_inside(proxy, segment, zone, inside) || segment->exit == FOREVER)
+                continue;
+            float share = zone_entry(zone, segment->from, segment_position(segment, segment->exit));
+            if (share < 1)
+                schedule_at_share(proxy, segment, share);
         }
 }
 
 void proxy_within(const Proxy *proxy, Box box, Sightings *found)
 {
-    for (LedgerScan scan = ledger_scan(&proxy->ledger, box); ledger_next(&proxy->ledger, &scan);)
-        for (const Visit *visit = scan.begin; visit < scan.end; visit++) {
-            Vec2 position = visit_position(visit, proxy->frame);
-            if (box_contains(box, position))
-                ARRAY_PUSH(found, sight(proxy, visit, position));
-        }
+    for (SegmentScan scan = segments_near(&proxy->grid, box); segments_next(&proxy->grid, &scan);)
+        for (const Segment *segment = scan.begin; segment < scan.end; segment++)
+            append_if_inside(proxy, segment, box, found);
 }
 
 bool proxy_overlaps(const Proxy *proxy, Vec2 centre, float radius)
 {
-    Box box = box_around(centre, radius + proxy->ledger.largest_radius);
-    for (LedgerScan scan = ledger_scan(&proxy->ledger, box); ledger_next(&proxy->ledger, &scan);)
-        for (const Visit *visit = scan.begin; visit < scan.end; visit++)
-            if (vec_distance(visit_position(visit, proxy->frame), centre) < radius + visit->radius)
+    Box box = box_around(centre, radius + proxy->grid.largest_radius);
+    for (SegmentScan scan = segments_near(&proxy->grid, box); segments_next(&proxy->grid, &scan);)
+        for (const Segment *segment = scan.begin; segment < scan.end; segment++)
+            if (vec_distance(segment_position(segment, proxy->frame), centre) <
+                radius + segment->radius)
                 return true;
     return false;
 }
@@ -427,19 +429,19 @@ static void find_touched(void *context, size_t begin, size_t end, int worker)
     const Rerouting *rerouting = context;
     const Proxy *proxy = rerouting->proxy;
     for (uint32_t id = (uint32_t)begin; id < end; id++) {
-        const ProxyAgent *traveller = &proxy->travellers.items[id];
+        const ProxyAgent *agent = &proxy->agents.items[id];
         rerouting->touched[id] =
-            traveller->sequel != SEQUEL_ABSENT &&
-            corridor_is_touched(&traveller->corridor, proxy->def.ground, proxy_position(proxy, id),
-                                traveller->params.radius);
+            agent->next_event != NOT_IN_PROXY &&
+            corridor_is_touched(&agent->corridor, proxy->def.ground, proxy_position(proxy, id),
+                                agent->params.radius);
     }
 }
 
 void proxy_reroute(Proxy *proxy)
 {
-    Rerouting rerouting = {proxy, NEW(bool, proxy->travellers.count)};
-    jobs_run(proxy->def.jobs, proxy->travellers.count, REROUTE_GRAIN, find_touched, &rerouting);
-    for (uint32_t id = 0; id < proxy->travellers.count; id++)
+    Rerouting rerouting = {proxy, NEW(bool, proxy->agents.count)};
+    jobs_run(proxy->def.jobs, proxy->agents.count, REROUTE_GRAIN, find_touched, &rerouting);
+    for (uint32_t id = 0; id < proxy->agents.count; id++)
         if (rerouting.touched[id])
             interrupt(proxy, id, proxy_position(proxy, id), false);
     free(rerouting.touched);
@@ -447,7 +449,7 @@ void proxy_reroute(Proxy *proxy)
 
 uint32_t proxy_encounters(const Proxy *proxy, uint32_t id)
 {
-    return id < proxy->travellers.count ? proxy->travellers.items[id].encounters : 0;
+    return id < proxy->agents.count ? proxy->agents.items[id].encounters : 0;
 }
 
 ProxyCounts proxy_counts(const Proxy *proxy)

@@ -1,15 +1,15 @@
 /* Moves the agents that no one sees, by events (after Arikan, Chenney and Forsyth, "Efficient
  * multi-agent path planning").
  *
- * A traveller walks its route in stretches: straight, at a steady pace, and within one cell of the
- * ledger. Between the ends of a stretch it costs nothing. Its events are
+ * An agent walks its route in segments: straight, at a steady pace, and within one cell of the
+ * grid. Between the ends of a segment it costs nothing. Its events are
  *
- *     reinsert  a stretch is over: look around, draw a delay, and lay the next
+ *     reinsert  a segment is over: look around, draw a delay, and begin the next
  *     replan    the same, where its partial route has run out
  *     stop      its trip is over
  *     entry     it walks into the zone of a view
  *
- * Travellers pass through each other, and never through a wall or a blockade. */
+ * Agents pass through each other, and never through a wall or a blockade. */
 #pragma once
 
 #include "base/parameters.h"
@@ -19,7 +19,7 @@
 typedef struct Proxy Proxy;
 
 typedef struct ProxyDef {
-    const Setting *settings; /* those of other groups are passed over */
+    const Setting *settings; /* settings of other groups are ignored */
     size_t setting_count;
     uint64_t seed;
     float frame_seconds;
@@ -29,10 +29,10 @@ typedef struct ProxyDef {
 } ProxyDef;
 
 typedef enum ProxyEventKind {
-    PROXY_WAYPOINT, /* it bends, halts, goes on or changes pace */
+    PROXY_WAYPOINT, /* the agent turns, halts, goes on or changes pace */
     PROXY_ARRIVED,
-    PROXY_STRANDED, /* it is as near to an unreachable place as it can get */
-    PROXY_ENTERED,  /* a zone: it is the caller's to take out */
+    PROXY_STRANDED, /* the agent is as near to an unreachable goal as it can get */
+    PROXY_ENTERED,  /* the agent is in a zone, and the caller is to remove it */
 } ProxyEventKind;
 
 typedef struct ProxyEvent {
@@ -53,7 +53,7 @@ typedef ARRAY(Sighting) Sightings;
 
 typedef struct ProxyCounts {
     uint32_t travellers;
-    uint64_t checksum; /* of every stretch so far */
+    uint64_t checksum; /* of every segment so far */
 } ProxyCounts;
 
 /* Refuses what proxy_create would: a setting that is unknown or out of range. */
@@ -65,24 +65,24 @@ void proxy_destroy(Proxy *proxy);
 /* How far beyond a view its zone must reach, in metres. */
 float proxy_margin(const Proxy *proxy);
 
-/* Ids are below 2^24. The place must lie outside every zone. The corridor goes with the agent. */
+/* Ids are below 2^24. The agent must be outside every zone. Its corridor goes with it. */
 void proxy_insert(Proxy *proxy, uint32_t id, const Handover *handover);
 Handover proxy_remove(Proxy *proxy, uint32_t id);
 bool proxy_holds(const Proxy *proxy, uint32_t id);
 
-/* Returns whether this halts it, which makes a waypoint. */
+/* Returns whether this halts the agent, which makes a waypoint. */
 bool proxy_send(Proxy *proxy, uint32_t id, const MoveTarget *target);
 
 /* All but the radius can change. */
 void proxy_set_params(Proxy *proxy, uint32_t id, AgentParams params);
 
-/* Moves on by one frame. The news is valid until the next. */
+/* Moves on by one frame. The events are valid until the next call. */
 const ProxyEvents *proxy_advance(Proxy *proxy);
 
-/* A zone is being laid: appends those who are in it, and looks out for those who will walk in. */
+/* For a new zone: appends the agents in it, and schedules the entry of agents that will walk in. */
 void proxy_watch(Proxy *proxy, Box zone, Sightings *inside);
 
-/* After a change to nav, makes those whom it concerns plan again. */
+/* Call after a change to the ground. The agents that it concerns plan again. */
 void proxy_reroute(Proxy *proxy);
 
 /* These change nothing. */
@@ -91,7 +91,7 @@ Vec2 proxy_heading(const Proxy *proxy, uint32_t id);
 Vec2 proxy_position(const Proxy *proxy, uint32_t id);
 void proxy_within(const Proxy *proxy, Box box, Sightings *found); /* appends */
 bool proxy_overlaps(const Proxy *proxy, Vec2 centre, float radius);
-uint32_t proxy_encounters(const Proxy *proxy, uint32_t id); /* that it has been delayed for */
+uint32_t proxy_encounters(const Proxy *proxy, uint32_t id); /* that have delayed the agent */
 ProxyCounts proxy_counts(const Proxy *proxy);
 
 /* Saves all that later frames depend on, or restores it into a new proxy. */

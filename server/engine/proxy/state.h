@@ -2,56 +2,56 @@
 #pragma once
 
 #include "proxy/delays.h"
-#include "proxy/gates.h"
-#include "proxy/gatherings.h"
-#include "proxy/ledger.h"
+#include "proxy/goal_slots.h"
+#include "proxy/neck_queues.h"
 #include "proxy/proxy.h"
+#include "proxy/segment_grid.h"
 
 #define NOT_DUE UINT32_MAX
 
-/* What happens when a traveller's visit ends. */
-typedef enum Sequel {
-    SEQUEL_ABSENT, /* it is not in the proxy */
-    SEQUEL_NONE,   /* it stands until it is sent or rerouted */
-    SEQUEL_PLAN,   /* it stands in the backlog */
-    SEQUEL_REINSERT,
-    SEQUEL_REPLAN,
-    SEQUEL_ARRIVE,
-    SEQUEL_STRAND,
-} Sequel;
+/* What happens when an agent's segment ends. */
+typedef enum NextEvent {
+    NOT_IN_PROXY,
+    NEXT_NONE, /* the agent stands until it is sent or rerouted */
+    NEXT_PLAN, /* the agent stands in the backlog */
+    NEXT_REINSERT,
+    NEXT_REPLAN,
+    NEXT_ARRIVE,
+    NEXT_STRAND,
+} NextEvent;
 
 struct ProxyAgent {
     uint32_t due;         /* the frame of its next event */
-    uint32_t cell, place; /* of its visit */
-    uint32_t exit;        /* the frame in which that ends, */
+    uint32_t cell, index; /* of its segment */
+    uint32_t exit;        /* the frame in which the segment ends, */
     Vec2 position;        /* and where */
     Vec2 heading;
     AgentParams params;
-    uint8_t sequel;
+    uint8_t next_event;
 
-    bool has_spot : 1; /* in a gathering; its route ends there */
-    bool is_first : 1; /* of a gathering; it arrives as if alone */
+    bool has_slot : 1; /* around its goal; its route ends there */
+    bool is_first : 1; /* at its goal's slots; it arrives as if alone */
     bool in_backlog : 1;
-    bool bends : 1;  /* where the visit ends */
-    float lag;       /* delay per second of walking, as last drawn */
-    float owed;      /* frames of delay not yet served; negative for rounding in its favour */
-    float told_pace; /* m a frame, at its last waypoint */
-    uint16_t unpaid; /* encounters that others found with it, not yet drawn for */
+    bool ends_at_turn : 1;
+    float lag;           /* delay per second of walking, as last drawn */
+    float delay_left;    /* frames of delay not yet served; negative for rounding in its favour */
+    float waypoint_pace; /* m a frame, at its last waypoint */
+    uint16_t pending_encounters; /* found by other agents, and not yet drawn for */
     uint16_t encounters;
     Random random;
-    Ticket ticket;
+    Reservation reservation;
     MoveTarget target;
     PathCorridor corridor; /* last, for proxy_serialize */
 };
 
-typedef struct Appointment {
+typedef struct WheelEntry {
     uint32_t id, frame;
-} Appointment;
+} WheelEntry;
 
-typedef ARRAY(Appointment) Appointments;
+typedef ARRAY(WheelEntry) WheelSlot;
 
 enum {
-    CALENDAR_DAYS = 512
+    WHEEL_SLOTS = 512
 };
 
 struct Proxy {
@@ -60,27 +60,27 @@ struct Proxy {
     NavScratch **scratch; /* by worker */
 
     uint32_t frame;
-    ARRAY(ProxyAgent) travellers; /* by id */
-    Ledger ledger;
-    /* By frame, wrapping around. An appointment that its traveller is not due for is void. */
-    Appointments calendar[CALENDAR_DAYS];
-    /* Those who were sent and have no route yet; the newest is last, and is served first. */
+    ARRAY(ProxyAgent) agents; /* by id */
+    SegmentGrid grid;
+    /* A timing wheel, by frame. An entry is stale unless its frame is the agent's `due`. */
+    WheelSlot wheel[WHEEL_SLOTS];
+    /* The agents that were sent and have no route yet. The newest is last, and is served first. */
     ARRAY(uint32_t) backlog;
-    Gates gates;
-    Gatherings gatherings;
+    NeckQueues queues;
+    GoalSlotCache goal_slots;
     ProxyCounts counts;
 
     ARRAY(uint32_t) due, planning; /* in this frame */
-    ProxyEvents news;
+    ProxyEvents events;
 };
 
-static inline Visit *proxy_visit(const Proxy *proxy, const ProxyAgent *traveller)
+static inline Segment *proxy_segment(const Proxy *proxy, const ProxyAgent *agent)
 {
-    return ledger_visits(&proxy->ledger, traveller->cell) + traveller->place;
+    return segments_in(&proxy->grid, agent->cell) + agent->index;
 }
 
 /* In metres a frame, undelayed. */
-static inline float proxy_stride(const Proxy *proxy, const ProxyAgent *traveller)
+static inline float proxy_stride(const Proxy *proxy, const ProxyAgent *agent)
 {
-    return traveller->target.speed * proxy->def.frame_seconds;
+    return agent->target.speed * proxy->def.frame_seconds;
 }

@@ -2,16 +2,16 @@
 
 #include <string.h>
 
-#define SQUARE    64.0f /* m */
-#define ZONE_PLAY 1.0f  /* m */
+#define SQUARE     64.0f /* m */
+#define ZONE_SLACK 1.0f  /* m */
 
 enum {
     TABLE_SIDE = 64,
-    VAST = TABLE_SIDE * TABLE_SIDE, /* the list of the zones that span more than */
-    VAST_SPAN = 16                  /* this many squares */
+    OVERSIZE = TABLE_SIDE * TABLE_SIDE, /* the list of the zones that span more than */
+    OVERSIZE_SPAN = 16                  /* this many squares */
 };
 
-/* The squares under a box, and then the list of vast views. */
+/* The squares under a box. For list_at, index `count` is the list of oversize views. */
 typedef struct Squares {
     uint32_t left, bottom, columns, count;
 } Squares;
@@ -32,14 +32,14 @@ static Squares squares_under(Box box)
 static ViewList *list_at(const Views *views, Squares squares, uint32_t index)
 {
     if (index == squares.count)
-        return &views->squares[VAST];
+        return &views->squares[OVERSIZE];
     uint32_t column = squares.left + index % squares.columns;
     uint32_t row = squares.bottom + index / squares.columns;
     return &views->squares[row % TABLE_SIDE * TABLE_SIDE + column % TABLE_SIDE];
 }
 
 /* Where the view with this id is, or would go. */
-static size_t place_in(const ViewList *list, uint32_t id)
+static size_t lower_bound(const ViewList *list, uint32_t id)
 {
     size_t low = 0, high = list->count;
     while (low < high) {
@@ -54,26 +54,26 @@ static size_t place_in(const ViewList *list, uint32_t id)
 
 static void list_put(ViewList *list, const View *view)
 {
-    size_t place = place_in(list, view->id);
-    if (place == list->count || list->items[place].id != view->id) {
+    size_t index = lower_bound(list, view->id);
+    if (index == list->count || list->items[index].id != view->id) {
         ARRAY_RESERVE(list, list->count + 1);
-        memmove(list->items + place + 1, list->items + place,
-                (list->count++ - place) * sizeof *view);
+        memmove(list->items + index + 1, list->items + index,
+                (list->count++ - index) * sizeof *view);
     }
-    list->items[place] = *view;
+    list->items[index] = *view;
 }
 
 static void list_drop(ViewList *list, const View *view)
 {
-    size_t place = place_in(list, view->id);
-    memmove(list->items + place, list->items + place + 1, (--list->count - place) * sizeof *view);
+    size_t index = lower_bound(list, view->id);
+    memmove(list->items + index, list->items + index + 1, (--list->count - index) * sizeof *view);
 }
 
-static void for_its_lists(Views *views, View view, void (*change)(ViewList *, const View *))
+static void change_lists(Views *views, View view, void (*change)(ViewList *, const View *))
 {
     Squares squares = squares_under(view.zone);
-    if (squares.columns > VAST_SPAN || squares.count > VAST_SPAN * squares.columns)
-        change(&views->squares[VAST], &view);
+    if (squares.columns > OVERSIZE_SPAN || squares.count > OVERSIZE_SPAN * squares.columns)
+        change(&views->squares[OVERSIZE], &view);
     else
         for (uint32_t i = 0; i < squares.count; i++)
             change(list_at(views, squares, i), &view);
@@ -81,7 +81,7 @@ static void for_its_lists(Views *views, View view, void (*change)(ViewList *, co
 
 void views_free(Views *views)
 {
-    for (size_t i = 0; views->squares && i <= VAST; i++)
+    for (size_t i = 0; views->squares && i <= OVERSIZE; i++)
         ARRAY_FREE(&views->squares[i]);
     free(views->squares);
     ARRAY_FREE(&views->all);
@@ -89,8 +89,8 @@ void views_free(Views *views)
 
 const View *views_find(const Views *views, uint32_t id)
 {
-    size_t place = place_in(&views->all, id);
-    return place < views->all.count && views->all.items[place].id == id ? &views->all.items[place]
+    size_t index = lower_bound(&views->all, id);
+    return index < views->all.count && views->all.items[index].id == id ? &views->all.items[index]
                                                                         : NULL;
 }
 
@@ -104,25 +104,25 @@ View views_frame(const Views *views, uint32_t id, Box box, float margin)
     const View *before = views_find(views, id);
     Box needed = box_grow(box, margin);
     bool serves = before && box_holds(before->zone, needed) &&
-                  box_holds(box_grow(needed, 2 * ZONE_PLAY), before->zone);
-    return (View){id, box, serves ? before->zone : box_grow(needed, ZONE_PLAY)};
+                  box_holds(box_grow(needed, 2 * ZONE_SLACK), before->zone);
+    return (View){id, box, serves ? before->zone : box_grow(needed, ZONE_SLACK)};
 }
 
 void views_put(Views *views, const View *view)
 {
     if (!views->squares)
-        views->squares = NEW(ViewList, VAST + 1);
+        views->squares = NEW(ViewList, OVERSIZE + 1);
     const View *before = views_find(views, view->id);
     if (before && !(box_holds(before->zone, view->zone) && box_holds(view->zone, before->zone)))
-        for_its_lists(views, *before, list_drop);
-    for_its_lists(views, *view, list_put);
+        change_lists(views, *before, list_drop);
+    change_lists(views, *view, list_put);
     list_put(&views->all, view);
 }
 
 void views_drop(Views *views, uint32_t id)
 {
     View view = *views_find(views, id);
-    for_its_lists(views, view, list_drop);
+    change_lists(views, view, list_drop);
     list_drop(&views->all, &view);
 }
 

@@ -1,8 +1,8 @@
 /* The views of a world, indexed by place.
  *
- * Around each view lies its zone, in which agents are steered. A zone has some play, so that a view
- * that glides lays a new one only now and then. No answer depends on the order of the index, which
- * can be rebuilt from the views alone. */
+ * Around each view lies its zone, in which agents are steered. A zone has some slack, so that a
+ * moving view needs a new zone only now and then. No answer depends on the order of the index,
+ * which can be rebuilt from the views alone. */
 #pragma once
 
 #include "base/memory.h"
@@ -18,7 +18,7 @@ typedef ARRAY(View) ViewList;
 /* Empty when zeroed. */
 typedef struct Views {
     ViewList all;      /* by rising id */
-    ViewList *squares; /* copies, on a table that wraps around; the last list is of vast views */
+    ViewList *squares; /* copies, on a table that wraps around; then the oversize views */
 } Views;
 
 void views_free(Views *views);
@@ -29,7 +29,7 @@ const View *views_find(const Views *views, uint32_t id);
 /* The view with a new box, and a zone that reaches at least `margin` beyond it. */
 View views_frame(const Views *views, uint32_t id, Box box, float margin);
 
-/* Adds the view, or replaces the one with its id. */
+/* Adds the view, or replaces the view with its id. */
 void views_put(Views *views, const View *view);
 void views_drop(Views *views, uint32_t id);
 

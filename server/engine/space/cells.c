@@ -4,8 +4,8 @@
 
 #include "base/memory.h"
 
-/* In metres. Smaller cells than a body only add rows to scan, and larger ones than a street would
- * let one far obstacle crowd all the others into a few. */
+/* In metres. Cells smaller than a body only add rows to scan, and cells larger than a street would
+ * let one far obstacle crowd all the others into a few cells. */
 #define SMALLEST_CELL 2.0f
 #define LARGEST_CELL  12.0f
 #define CELL_LIMIT    1e6f

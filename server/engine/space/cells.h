@@ -21,7 +21,7 @@ typedef struct Cells {
     uint32_t *items;
 } Cells;
 
-/* Meets nothing, and becomes the first point that it is made to include. */
+/* Meets no box, and shrinks to the first point that it is made to include. */
 #define BOX_NOWHERE ((Box){{INFINITY, INFINITY}, {-INFINITY, -INFINITY}})
 
 #define BOX_WORLD box_around(vec(0, 0), COORDINATE_LIMIT)
@@ -35,7 +35,7 @@ typedef enum CellFigure {
 /* Indexes an array whose items start with the figure, replacing what `cells` held. Items at
  * infinity are left out. */
 void cells_index(Cells *cells, CellFigure figure, const void *items, size_t count, size_t stride);
-/* Only lays out empty cells, of about this size. */
+/* Replaces the cells with empty cells of about this size, for a caller that fills the lists. */
 void cells_lay_out(Cells *cells, Box bounds, float size);
 void cells_free(Cells *cells);
 
@@ -115,8 +115,11 @@ static inline CellScan cells_along(const Cells *cells, Vec2 from, Vec2 to, float
     return scan;
 }
 
+/* GCC would leave these as calls, and keep the scan in memory. */
+#define SCAN_INLINE static inline __attribute__((always_inline))
+
 /* Moves to the next row's cells without looking up their items. */
-static inline bool cells_advance(CellScan *scan)
+SCAN_INLINE bool cells_advance(CellScan *scan)
 {
     if (!scan->rows_left)
         return false;
@@ -135,7 +138,7 @@ static inline bool cells_advance(CellScan *scan)
     return true;
 }
 
-static inline bool cells_next_row(CellScan *scan)
+SCAN_INLINE bool cells_next_row(CellScan *scan)
 {
     if (!cells_advance(scan))
         return false;
@@ -145,7 +148,7 @@ static inline bool cells_next_row(CellScan *scan)
     return true;
 }
 
-static inline bool cells_next(CellScan *scan)
+SCAN_INLINE bool cells_next(CellScan *scan)
 {
     while (scan->begin == scan->end)
         if (!cells_next_row(scan))

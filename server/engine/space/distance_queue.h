@@ -1,4 +1,4 @@
-/* Indices ranked by a distance. Ties go to the lower index, so the order is the same everywhere. */
+/* A priority queue of indices, nearest first. Ties go to the lower index. */
 #pragma once
 
 #include <stdint.h>
@@ -6,45 +6,45 @@
 #include "base/heap.h"
 
 /* The distance's bits above the index: floats from 0 up sort as their bits do. */
-typedef uint64_t Rank;
+typedef uint64_t QueueKey;
 
-/* A binary heap. Empty when zeroed. */
-typedef ARRAY(Rank) Ranks;
+/* Empty when zeroed. */
+typedef ARRAY(QueueKey) DistanceQueue;
 
-static inline Rank rank_of(float distance, uint32_t index)
+static inline QueueKey key_of(float distance, uint32_t index)
 {
     uint32_t bits;
     memcpy(&bits, &distance, sizeof bits);
-    return (Rank)bits << 32 | index;
+    return (QueueKey)bits << 32 | index;
 }
 
-static inline uint32_t rank_index(Rank rank)
+static inline uint32_t key_index(QueueKey key)
 {
-    return (uint32_t)rank;
+    return (uint32_t)key;
 }
 
-static inline float rank_distance(Rank rank)
+static inline float key_distance(QueueKey key)
 {
-    uint32_t bits = rank >> 32;
+    uint32_t bits = key >> 32;
     float distance;
     memcpy(&distance, &bits, sizeof distance);
     return distance;
 }
 
-static inline bool rank_is_less(const void *a, const void *b)
+static inline bool key_is_less(const void *a, const void *b)
 {
-    return *(const Rank *)a < *(const Rank *)b;
+    return *(const QueueKey *)a < *(const QueueKey *)b;
 }
 
-static inline void ranks_push(Ranks *ranks, float distance, uint32_t index)
+static inline void queue_push(DistanceQueue *queue, float distance, uint32_t index)
 {
-    Rank rank = rank_of(distance, index);
-    HEAP_PUSH(ranks, &rank, rank_is_less);
+    QueueKey key = key_of(distance, index);
+    HEAP_PUSH(queue, &key, key_is_less);
 }
 
-static inline Rank ranks_pop(Ranks *ranks)
+static inline QueueKey queue_pop(DistanceQueue *queue)
 {
-    Rank least = ranks->items[0];
-    HEAP_DROP_FIRST(ranks, rank_is_less);
+    QueueKey least = queue->items[0];
+    HEAP_DROP_FIRST(queue, key_is_less);
     return least;
 }

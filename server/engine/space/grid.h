@@ -12,7 +12,7 @@
 typedef struct Grid {
     uint32_t count, capacity;
     float *x, *y, *vx, *vy, *radius; /* by entry */
-    uint32_t *index;                 /* by entry: its place in the Discs */
+    uint32_t *index;                 /* by entry: the disc's index in the Discs */
     float largest_radius;
 
     float cells_per_metre;
@@ -24,7 +24,7 @@ typedef struct Discs {
     uint32_t count;
     const Vec2 *position, *velocity;
     const float *radius;
-    float largest_radius; /* or more */
+    float largest_radius; /* may be an overestimate */
     float usual_radius;   /* sets the cell size */
 } Discs;
 

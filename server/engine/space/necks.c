@@ -2,9 +2,8 @@
 
 #include <string.h>
 
-/* In metres. */
-#define NARROWEST 0.02f  /* anything less is a seam */
-#define ROUNDING  0.001f /* of a coordinate */
+#define NARROWEST 0.02f  /* m; anything less is a seam */
+#define ROUNDING  0.001f /* m, of a coordinate */
 
 typedef ARRAY(Neck) NeckList;
 
@@ -22,8 +21,8 @@ static int compare_necks(const void *a, const void *b)
     return order ? order : compare_points(first->b, second->b);
 }
 
-/* An end of the wall comes back exactly, so that a neck between two corners is the same from
- * both. */
+/* The side's point nearest to `point`. An end of the side comes back exactly, so that a neck
+ * between two corners is the same from both. */
 static Vec2 foot_on(const Side *side, Vec2 point)
 {
     Vec2 foot = segment_nearest(side->a, side->b, point);
@@ -32,7 +31,7 @@ static Vec2 foot_on(const Side *side, Vec2 point)
     return vec_distance(foot, side->b) < ROUNDING ? side->b : foot;
 }
 
-/* From the corner at the end of a side. */
+/* Appends the necks that start at the corner at the end of a side. */
 static void find_from(const Walls *walls, const Side *side, NeckList *found)
 {
     Vec2 corner = side->b;
@@ -61,7 +60,7 @@ static bool lies_in(const Neck *neck, Box box)
     return box_contains(box, neck->a) || box_contains(box, neck->b);
 }
 
-/* Sorted, each once. */
+/* The necks with an end in the box, sorted and without repeats. */
 static NeckList find_in(const Walls *walls, Box box)
 {
     NeckList found = {0};
@@ -82,7 +81,7 @@ static NeckList find_in(const Walls *walls, Box box)
     return found;
 }
 
-void necks_survey(Necks *necks, const Walls *walls, Box changed)
+void necks_update(Necks *necks, const Walls *walls, Box changed)
 {
     Box box = box_grow(changed, NECK_WIDTH_LIMIT);
     NeckList found = find_in(walls, box);

@@ -10,7 +10,7 @@ typedef struct Necks {
 } Necks;
 
 /* Brings the necks up to date with walls that changed only within a box. */
-void necks_survey(Necks *necks, const Walls *walls, Box changed);
+void necks_update(Necks *necks, const Walls *walls, Box changed);
 void necks_free(Necks *necks);
 
 int necks_crossed(const Necks *necks, Vec2 from, Vec2 to, float width, NeckCrossing *crossings,

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "space/necks.h"
-#include "space/unite.h"
+#include "space/shape_union.h"
 
 enum {
     /* With more vertices than this, asking the walls first is cheaper than measuring the shape. */
@@ -49,8 +49,8 @@ static void index_shapes(Obstacles *obstacles)
                 obstacles->bounds.count, sizeof(Box));
 }
 
-/* Holds the walls of a shape, which stand a little outside a disc or a fence. */
-static Box reach_of(const Obstacles *obstacles, ObstacleId id)
+/* Bounds the walls of a shape, which stand a little outside a disc or a fence. */
+static Box wall_bounds(const Obstacles *obstacles, ObstacleId id)
 {
     return box_grow(obstacles->bounds.items[id], 5 * CELL_SLACK);
 }
@@ -69,7 +69,7 @@ static void claim_touching(const Obstacles *obstacles, Box box, bool *claimed, I
 static bool outline_clusters(const Obstacles *obstacles, Box box, bool *claimed, Sides *sides,
                              Error *error)
 {
-    Uniter *uniter = uniter_create();
+    ShapeUnion *shape_union = shape_union_create();
     Indices cluster = {0};
     bool united = true;
     for (ObstacleId id = 0; united && id < obstacles->shapes.count; id++) {
@@ -80,16 +80,16 @@ static bool outline_clusters(const Obstacles *obstacles, Box box, bool *claimed,
         cluster.count = 0;
         ARRAY_PUSH(&cluster, id);
         for (size_t i = 0; i < cluster.count; i++)
-            claim_touching(obstacles, reach_of(obstacles, cluster.items[i]), claimed, &cluster);
-        united = uniter_outline(uniter, obstacles->shapes.items, &cluster, sides, error);
+            claim_touching(obstacles, wall_bounds(obstacles, cluster.items[i]), claimed, &cluster);
+        united = shape_union_outline(shape_union, obstacles->shapes.items, &cluster, sides, error);
     }
     ARRAY_FREE(&cluster);
-    uniter_destroy(uniter);
+    shape_union_destroy(shape_union);
     return united;
 }
 
-/* Follows a change of the shapes within a box. Leaves the walls as they were if it fails. */
-static bool renew_walls(Obstacles *obstacles, Box box, Error *error)
+/* Follows a change of the shapes within a box. On failure the walls stay as they were. */
+static bool update_walls(Obstacles *obstacles, Box box, Error *error)
 {
     index_shapes(obstacles);
     bool *claimed = NEW(bool, obstacles->shapes.count);
@@ -107,7 +107,7 @@ static bool renew_walls(Obstacles *obstacles, Box box, Error *error)
             ARRAY_PUSH(sides, fresh.items[i]);
         cells_index(&obstacles->walls.cells, CELL_SEGMENTS, sides->items, sides->count,
                     sizeof(Side));
-        necks_survey(&obstacles->necks, &obstacles->walls, box);
+        necks_update(&obstacles->necks, &obstacles->walls, box);
     }
     ARRAY_FREE(&fresh);
     free(claimed);
@@ -125,7 +125,7 @@ Obstacles *obstacles_create(const Shape *shapes, size_t count, Error *error)
     Obstacles *obstacles = NEW(Obstacles, 1);
     for (size_t i = 0; i < count; i++)
         append_shape(obstacles, &shapes[i]);
-    if (renew_walls(obstacles, BOX_WORLD, error))
+    if (update_walls(obstacles, BOX_WORLD, error))
         return obstacles;
     obstacles_destroy(obstacles);
     return NULL;
@@ -152,7 +152,7 @@ bool obstacles_add(Obstacles *obstacles, const Shape *shape, ObstacleId *id, Err
         return false;
     *id = obstacles->shapes.count;
     append_shape(obstacles, shape);
-    if (renew_walls(obstacles, reach_of(obstacles, *id), error))
+    if (update_walls(obstacles, wall_bounds(obstacles, *id), error))
         return true;
     free_shape(&obstacles->shapes.items[*id]);
     obstacles->shapes.count = obstacles->bounds.count = *id;
@@ -164,9 +164,9 @@ bool obstacles_remove(Obstacles *obstacles, ObstacleId id, Error *error)
 {
     if (!obstacles_shape(obstacles, id))
         return error_set(error, ERROR_NOT_FOUND, "there is no obstacle %u", id);
-    Box reach = box_grow(reach_of(obstacles, id), CELL_SLACK);
+    Box reach = box_grow(wall_bounds(obstacles, id), CELL_SLACK);
     obstacles->bounds.items[id] = BOX_NOWHERE;
-    if (renew_walls(obstacles, reach, error)) {
+    if (update_walls(obstacles, reach, error)) {
         free_shape(&obstacles->shapes.items[id]);
         return true;
     }

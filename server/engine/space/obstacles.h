@@ -12,14 +12,14 @@ typedef struct Obstacles Obstacles;
 /* Shapes count from 0 in the order given; an id is never used twice. */
 typedef uint32_t ObstacleId;
 
-/* The solid side is to the left of a -> b. */
+/* The solid is to the left of a -> b. */
 typedef struct Wall {
     Vec2 a, b;
 } Wall;
 
-/* A place where the free space narrows: the shortest span from a corner to a facing wall, under
- * NECK_WIDTH_LIMIT, with nothing solid inside the disc that it spans. A door has one or two, and a
- * corridor one at each end. */
+/* A bottleneck: the shortest span from a corner to a facing wall, under NECK_WIDTH_LIMIT, with
+ * nothing solid inside the disc that it spans. A door has one or two necks, and a corridor has a
+ * neck at each end. */
 typedef struct Neck {
     Vec2 a, b;
     float width;
@@ -46,7 +46,7 @@ void obstacles_destroy(Obstacles *obstacles);
 bool obstacles_add(Obstacles *obstacles, const Shape *shape, ObstacleId *id, Error *error);
 bool obstacles_remove(Obstacles *obstacles, ObstacleId id, Error *error);
 
-/* One more than the highest id. A removed shape is null. */
+/* One more than the highest id. The shape of a removed obstacle is null. */
 ObstacleId obstacles_id_limit(const Obstacles *obstacles);
 const Shape *obstacles_shape(const Obstacles *obstacles, ObstacleId id);
 

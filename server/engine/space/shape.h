@@ -19,13 +19,13 @@ typedef struct Shape {
     uint32_t ring_count;
     Vec2 centre;
     float radius;
-    bool removed; /* for obstacles_create: it only holds the place of its id */
+    bool removed; /* for obstacles_create: the shape only keeps its id in use */
 } Shape;
 
 /* Refuses NaN, coordinates past COORDINATE_LIMIT, and rings of fewer than three vertices. */
 bool shape_check(const Shape *shape, Error *error);
 Box shape_bounds(const Shape *shape);
-/* Exact; negative inside. */
+/* Exact, and negative inside the shape. */
 float shape_distance(const Shape *shape, Vec2 point);
 
 typedef struct ShapeRing {

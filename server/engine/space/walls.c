@@ -7,8 +7,9 @@ enum {
     RAY_STRIDE_CELLS = 4
 };
 
-/* The first wall to the east, if the point is behind it. The ray runs a hair above the point, so
- * that it never meets a vertex: of two walls that leave one, the slope says which comes first. */
+/* A point is inside if it is behind the first wall to its east. The ray runs just above the point,
+ * so that it never meets a vertex: of two walls that leave a vertex, the slope says which comes
+ * first. */
 bool walls_contain(const Walls *walls, Vec2 point)
 {
     const Cells *cells = &walls->cells;
@@ -60,7 +61,7 @@ float walls_clearance(const Walls *walls, Vec2 point, float limit)
 
 int walls_near(const Walls *walls, Vec2 point, float reach, Wall *found, int capacity)
 {
-    Rank ranks[NEAR_LIMIT + 1];
+    QueueKey keys[NEAR_LIMIT + 1];
     int count = 0;
     capacity = capacity < NEAR_LIMIT ? capacity : NEAR_LIMIT;
     for (CellScan scan = cells_within(&walls->cells, box_around(point, reach));
@@ -71,26 +72,26 @@ int walls_near(const Walls *walls, Vec2 point, float reach, Wall *found, int cap
         float squared = vec_length_squared(side_offset(side, point));
         if (squared > reach * reach)
             continue;
-        Rank rank = rank_of(squared, scan.item);
+        QueueKey key = key_of(squared, scan.item);
         int place = count;
-        while (place && ranks[place - 1] > rank)
+        while (place && keys[place - 1] > key)
             place--;
-        if (place && ranks[place - 1] == rank)
+        if (place && keys[place - 1] == key)
             continue;
         for (int i = count; i > place; i--)
-            ranks[i] = ranks[i - 1];
-        ranks[place] = rank;
+            keys[i] = keys[i - 1];
+        keys[place] = key;
         count += count < capacity;
     }
     for (int i = 0; i < count; i++) {
-        const Side *side = &walls->sides.items[rank_index(ranks[i])];
+        const Side *side = &walls->sides.items[key_index(keys[i])];
         found[i] = (Wall){side->a, side->b};
     }
     return count;
 }
 
-/* Where a segment crosses the x axis, or -1 if it does not. Of two that meet on the axis, exactly
- * one crosses, so nothing slips between them. */
+/* Where a segment crosses the x axis, or -1 if it does not. Of two segments that meet on the axis,
+ * exactly one crosses, so nothing slips between them. */
 static inline float axis_crossing(Vec2 a, Vec2 b)
 {
     return (a.y > 0) == (b.y > 0) ? -1 : a.x + (b.x - a.x) * (a.y / (a.y - b.y));
@@ -101,7 +102,7 @@ static inline float gap_squared(Vec2 a, Vec2 b, Vec2 point)
     return vec_length_squared(vec_sub(segment_nearest(a, b, point), point));
 }
 
-/* The disc slides from the origin along the x axis. */
+/* Whether the wall a -> b stops a disc that slides from the origin along the x axis. */
 static inline bool stops_sweep(Vec2 a, Vec2 b, float length, float radius)
 {
     if (minf(a.y, b.y) > radius || maxf(a.y, b.y) < -radius || maxf(a.x, b.x) < -radius ||

@@ -1,11 +1,10 @@
-/* The outline of all that is solid, and the questions that it answers. See obstacles.h for what
- * each of them means. */
+/* The outline of all that is solid, and queries on it. nav/ground.h describes the queries. */
 #pragma once
 
 #include "space/cells.h"
 #include "space/obstacles.h"
 
-/* A wall in its ring. */
+/* A wall, with its place in the outline. */
 typedef struct Side {
     Vec2 a, b;
     Vec2 after;       /* where the next wall ends */

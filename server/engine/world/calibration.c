@@ -1,31 +1,32 @@
 #include "world/calibration.h"
 
-#include "proxy/descent.h"
+#include "proxy/least_squares.h"
 
-#define ENCOUNTERS_WANTED 2.0  /* a journey, after thinning out */
-#define BAND_JOURNEYS     20.0 /* a scenario with fewer than this counts for less */
+#define ENCOUNTERS_WANTED 2.0  /* for each journey, after thinning out */
+#define BAND_JOURNEYS     20.0 /* a scenario with fewer journeys counts for less */
 
 enum {
     ENCOUNTERS_MAX = 4, /* in a journey that is a sample */
     SAMPLES_MIN = 60,
     THINNED_RUNS = 8,
-    BANDS = 5,    /* of travel time, each with as many journeys */
-    PATIENCE = 3, /* times the longest journey at full detail, for which the proxy is run */
+    BANDS = 5, /* of travel time, each with as many journeys */
+    PROXY_TIME_FACTOR =
+        3, /* times the longest journey at full detail, for which the proxy is run */
 };
 
 typedef struct Calibrator {
     const CalibrationDef *def;
     DelayModel model;
-    Journeys *full; /* by scenario */
+    TravelTimes *full; /* by scenario */
     ARRAY(DelaySample) samples;
     double start_sum; /* of the seconds lost on journeys without an encounter, */
     uint32_t starts;  /* and their number */
     Error *error;
 } Calibrator;
 
-/* Without a model, at full detail. */
+/* Runs the proxy with a model, or full detail without. */
 static bool run(const Calibrator *calibrator, const Scenario *scenario, const DelayModel *model,
-                Journeys *journeys)
+                TravelTimes *journeys)
 {
     const CalibrationDef *def = calibrator->def;
     WorldDef world = def->world;
@@ -35,14 +36,14 @@ static bool run(const Calibrator *calibrator, const Scenario *scenario, const De
     if (model)
         world.settings = delays_write(model, true, &arena, &world.setting_count);
     journeys->count = 0;
-    uint64_t frames = (uint64_t)def->frame_limit * (model ? PATIENCE : 1);
-    bool ran = trial_run(&world, frames < UINT32_MAX ? (uint32_t)frames : UINT32_MAX - 1,
-                         def->interrupter, journeys, calibrator->error);
+    uint64_t frames = (uint64_t)def->frame_limit * (model ? PROXY_TIME_FACTOR : 1);
+    bool ran = travel_times_measure(&world, frames < UINT32_MAX ? (uint32_t)frames : UINT32_MAX - 1,
+                                    def->interrupter, journeys, calibrator->error);
     arena_free(&arena);
     return ran;
 }
 
-/* Encounters are counted and cost nothing. */
+/* A model in which encounters are counted and cost nothing. */
 static DelayModel counting_model(const Calibrator *calibrator)
 {
     DelayModel model = calibrator->model;
@@ -52,8 +53,8 @@ static DelayModel counting_model(const Calibrator *calibrator)
     return model;
 }
 
-static void take_samples(Calibrator *calibrator, const Scenario *scenario, const Journeys *full,
-                         const Journeys *counted)
+static void take_samples(Calibrator *calibrator, const Scenario *scenario, const TravelTimes *full,
+                         const TravelTimes *counted)
 {
     for (size_t id = 0; id < full->count; id++) {
         const AgentDef *agent = &scenario->agents.items[id];
@@ -89,7 +90,7 @@ static bool sample_thinned(Calibrator *calibrator, const Scenario *scenario, uin
         }
     }
     DelayModel counting = counting_model(calibrator);
-    Journeys full = {0}, counted = {0};
+    TravelTimes full = {0}, counted = {0};
     bool ran =
         run(calibrator, &thinned, NULL, &full) && run(calibrator, &thinned, &counting, &counted);
     if (ran)
@@ -100,13 +101,13 @@ static bool sample_thinned(Calibrator *calibrator, const Scenario *scenario, uin
     return ran;
 }
 
-/* Without the obstacles, where a queue or another way round would be put down to encounters. */
+/* Leaves the obstacles out, or a queue or another way round would be put down to encounters. */
 static bool sample_scenario(Calibrator *calibrator, const Scenario *walled)
 {
     Scenario open = *walled, *scenario = &open;
     open.obstacles.count = 0;
     DelayModel counting = counting_model(calibrator);
-    Journeys counted = {0};
+    TravelTimes counted = {0};
     bool ran = run(calibrator, scenario, &counting, &counted);
     double encounters = 0;
     for (size_t id = 0; id < counted.count; id++)
@@ -134,7 +135,7 @@ static bool fit_encounters(Calibrator *calibrator, uint32_t *samples)
     return true;
 }
 
-/* The descent works on logarithms, so that a law stays positive and each moves at a like rate. */
+/* The fit works on logarithms, so that each law stays positive and moves at a like rate. */
 static DelayModel model_at(const Calibrator *calibrator, const double *logs)
 {
     DelayModel model = calibrator->model;
@@ -145,11 +146,11 @@ static DelayModel model_at(const Calibrator *calibrator, const double *logs)
 }
 
 /* How far the proxy's mean time is out in each band, as a share of the mean time of all. */
-static void band_errors(const Journeys *full, const Journeys *proxy, double *errors)
+static void band_errors(const TravelTimes *full, const TravelTimes *proxy, double *errors)
 {
     uint32_t count;
-    float *wanted = trial_sorted_times(full, full, &count);
-    float *got = trial_sorted_times(full, proxy, &count);
+    float *wanted = travel_times_sorted(full, full, &count);
+    float *got = travel_times_sorted(full, proxy, &count);
     double total = 0;
     memset(errors, 0, BANDS * sizeof *errors);
     for (uint32_t i = 0; i < count; i++) {
@@ -166,7 +167,7 @@ static bool find_errors(void *context, const double *logs, double *errors)
 {
     const Calibrator *calibrator = context;
     DelayModel model = model_at(calibrator, logs);
-    Journeys proxy = {0};
+    TravelTimes proxy = {0};
     bool ran = true;
     for (size_t i = 0; ran && i < calibrator->def->scenario_count; i++) {
         ran = run(calibrator, &calibrator->def->scenarios[i], &model, &proxy);
@@ -180,35 +181,35 @@ static bool find_errors(void *context, const double *logs, double *errors)
 static bool fit_laws(Calibrator *calibrator)
 {
     double logs[DELAY_LAWS];
-    Descent descent = {DELAY_LAWS, BANDS * calibrator->def->scenario_count, find_errors,
-                       calibrator};
-    if (!descent_run(&descent, logs))
+    LeastSquares problem = {DELAY_LAWS, BANDS * calibrator->def->scenario_count, find_errors,
+                            calibrator};
+    if (!least_squares_solve(&problem, logs))
         return false;
     calibrator->model = model_at(calibrator, logs);
     return true;
 }
 
-static bool judge(const Calibrator *calibrator, TrialGap *gap, TrialGap *each)
+static bool compare_with_full(const Calibrator *calibrator, TrialGap *gap, TrialGap *each)
 {
-    Journeys full = {0}, proxy = {0}, one = {0};
+    TravelTimes full = {0}, proxy = {0}, one = {0};
     bool ran = true;
     for (size_t i = 0; ran && i < calibrator->def->scenario_count; i++) {
         ran = run(calibrator, &calibrator->def->scenarios[i], &calibrator->model, &one);
         if (ran && each)
-            each[i] = trial_compare(&calibrator->full[i], &one);
+            each[i] = travel_times_compare(&calibrator->full[i], &one);
         for (size_t id = 0; id < one.count; id++) {
             ARRAY_PUSH(&full, calibrator->full[i].items[id]);
             ARRAY_PUSH(&proxy, one.items[id]);
         }
     }
-    *gap = trial_compare(&full, &proxy);
+    *gap = travel_times_compare(&full, &proxy);
     ARRAY_FREE(&full);
     ARRAY_FREE(&proxy);
     ARRAY_FREE(&one);
     return ran;
 }
 
-static bool observe(Calibrator *calibrator, TrialGap *gap)
+static bool run_full_detail(Calibrator *calibrator, TrialGap *gap)
 {
     const CalibrationDef *def = calibrator->def;
     for (size_t i = 0; i < def->scenario_count; i++) {
@@ -221,7 +222,7 @@ static bool observe(Calibrator *calibrator, TrialGap *gap)
         if (!run(calibrator, scenario, NULL, &calibrator->full[i]))
             return false;
     }
-    return judge(calibrator, gap, NULL) &&
+    return compare_with_full(calibrator, gap, NULL) &&
            (gap->journeys > 0 ||
             error_set(calibrator->error, ERROR_INVALID,
                       "no agent arrives within %u frames, so there are no travel times to fit",
@@ -231,12 +232,12 @@ static bool observe(Calibrator *calibrator, TrialGap *gap)
 bool calibration_run(const CalibrationDef *def, Calibration *calibration, Error *error)
 {
     Calibrator calibrator = {
-        .def = def, .full = NEW(Journeys, def->scenario_count), .error = error};
+        .def = def, .full = NEW(TravelTimes, def->scenario_count), .error = error};
     bool done =
         delays_read(def->world.settings, def->world.setting_count, &calibrator.model, error) &&
-        observe(&calibrator, &calibration->before) &&
+        run_full_detail(&calibrator, &calibration->before) &&
         fit_encounters(&calibrator, &calibration->samples) && fit_laws(&calibrator) &&
-        judge(&calibrator, &calibration->after, calibration->each);
+        compare_with_full(&calibrator, &calibration->after, calibration->each);
     calibration->model = calibrator.model;
     for (size_t i = 0; i < def->scenario_count; i++)
         ARRAY_FREE(&calibrator.full[i]);

@@ -1,10 +1,9 @@
 /* Fits the proxy's delay model to the full simulation of some scenarios.
  *
- * First the delay of one encounter, by EM: cleared and thinned out until agents meet only a few
- * others, a scenario has the same encounters at both levels of detail, so the proxy's count of them
- * and the time lost at full detail make a sample. Then the laws of crowds and queues, by least
- * squares on the distribution of travel times. What the scenarios say nothing about keeps its
- * value. */
+ * First the delay of one encounter is fitted, by EM. A scenario that is cleared and thinned out has
+ * the same encounters at both levels of detail, so the proxy's count of an agent's encounters and
+ * the time that the agent loses at full detail make a sample. Then the laws of crowds and queues
+ * are fitted, by least squares on the distribution of travel times. */
 #pragma once
 
 #include "proxy/delays.h"
@@ -22,7 +21,7 @@ typedef struct CalibrationDef {
 
 typedef struct Calibration {
     DelayModel model;
-    uint32_t samples;       /* that the mixture was fitted to; 0 if they were too few */
+    uint32_t samples;       /* that the mixture was fitted to; 0 if there were too few */
     TrialGap before, after; /* the proxy against full detail, over all the scenarios */
     TrialGap *each;         /* if the caller gives room: `after` for each scenario */
 } Calibration;

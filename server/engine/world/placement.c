@@ -74,21 +74,21 @@ bool occupancy_is_free(const Occupancy *occupancy, Vec2 position, float radius)
 }
 
 /* One search outwards from a point. */
-typedef struct Sweep {
+typedef struct RingSearch {
     const SpotSearch *search;
     Vec2 centre;
-    float body;     /* what it keeps from walls on the way: less if it starts by brushing one */
-    bool blockaded; /* it starts on a blockade, and so may cross them */
-} Sweep;
+    float wall_gap; /* kept from walls on the way: less if the centre brushes a wall */
+    bool blockaded; /* the centre is on a blockade, so the way may cross blockades */
+} RingSearch;
 
-static bool can_reach(const Sweep *sweep, Vec2 spot)
+static bool can_reach(const RingSearch *rings, Vec2 spot)
 {
-    const SpotSearch *search = sweep->search;
+    const SpotSearch *search = rings->search;
     return box_contains(BOX_WORLD, spot) &&
-           ground_sweep_clear(search->ground, sweep->centre, spot, sweep->body) &&
+           ground_sweep_clear(search->ground, rings->centre, spot, rings->wall_gap) &&
            ground_clearance(search->ground, spot, search->radius) >= search->radius &&
-           (sweep->blockaded ||
-            !ground_blockaded(search->ground, sweep->centre, spot, search->radius));
+           (rings->blockaded ||
+            !ground_blockaded(search->ground, rings->centre, spot, search->radius));
 }
 
 static bool is_vacant(const SpotSearch *search, Vec2 spot)
@@ -99,14 +99,14 @@ static bool is_vacant(const SpotSearch *search, Vec2 spot)
              shape_distance(search->shunned, spot) < search->radius + CELL_SLACK);
 }
 
-/* With `vacant`, finds the nearest spot that is vacant and in reach. Without, the point in reach
- * that is furthest from where the search began. */
-static bool search_rings(const Sweep *sweep, bool vacant, Vec2 *found)
+/* With `vacant`, finds the nearest spot that is vacant and in reach. Without, finds the point in
+ * reach that is furthest from where the whole search began. */
+static bool search_rings(const RingSearch *rings, bool vacant, Vec2 *found)
 {
-    const SpotSearch *search = sweep->search;
+    const SpotSearch *search = rings->search;
     Vec2 back = vec_unit_or(vec_scale(search->heading, -1), vec(1, 0));
     float ahead = vec_length_squared(search->heading) > 0 ? AHEAD_SHARE : 1;
-    float ring = RING_FIRST, furthest = vec_distance(sweep->centre, search->from);
+    float ring = RING_FIRST, furthest = vec_distance(rings->centre, search->from);
     bool any = false;
     while (ring < RING_LAST) {
         float step = minf(ring, maxf(RING_STEP, RING_GROWTH * ring));
@@ -117,10 +117,10 @@ static bool search_rings(const Sweep *sweep, bool vacant, Vec2 *found)
                 direction = vec_rotate(direction, turn);
             Vec2 offset = vec(direction.x * (direction.x < 0 ? ahead : 1),
                               i % 2 ? direction.y : -direction.y);
-            Vec2 spot = vec_along(sweep->centre, vec_rotate(offset, back), ring * search->radius);
+            Vec2 spot = vec_along(rings->centre, vec_rotate(offset, back), ring * search->radius);
             bool wanted =
                 vacant ? is_vacant(search, spot) : vec_distance(spot, search->from) > furthest;
-            if (!wanted || !can_reach(sweep, spot))
+            if (!wanted || !can_reach(rings, spot))
                 continue;
             *found = spot;
             if (vacant)
@@ -138,11 +138,11 @@ bool placement_find(const SpotSearch *search, Vec2 *spot)
     Vec2 centre = search->from;
     for (int hop = 0; hop < HOPS; hop++) {
         float room = ground_clearance(search->ground, centre, search->radius);
-        Sweep sweep = {search, centre, maxf(room - CELL_SLACK, 0),
-                       ground_blockaded(search->ground, centre, centre, search->radius)};
-        if (search_rings(&sweep, true, spot))
+        RingSearch rings = {search, centre, maxf(room - CELL_SLACK, 0),
+                            ground_blockaded(search->ground, centre, centre, search->radius)};
+        if (search_rings(&rings, true, spot))
             return true;
-        if (!search_rings(&sweep, false, &centre))
+        if (!search_rings(&rings, false, &centre))
             break;
     }
     return false;

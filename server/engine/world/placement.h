@@ -1,4 +1,4 @@
-/* Finds room for an agent among the steered ones. */
+/* Finds a free spot for an agent among the steered agents. */
 #pragma once
 
 #include "proxy/views.h"
@@ -7,11 +7,11 @@
 typedef struct Occupant {
     Vec2 position;
     float radius;
-    uint32_t next; /* one more than the place of the next in its chain */
+    uint32_t next; /* one more than the index of the next occupant in its chain */
 } Occupant;
 
-/* The spots that are taken. Unlike the grid it takes one disc at a time. It is scratch, filled from
- * the crowd when first needed after the crowd has changed. Empty when zeroed. */
+/* A spatial hash of the spots that are taken, which unlike a Grid takes one disc at a time. It is
+ * filled from the crowd when first needed after the crowd has changed. Empty when zeroed. */
 typedef struct Occupancy {
     ARRAY(Occupant) occupants;
     ARRAY(uint32_t) chains; /* by a hash of the square */
@@ -21,7 +21,7 @@ typedef struct Occupancy {
 
 void occupancy_free(Occupancy *occupancy);
 
-/* Makes it current, with room for about `more` discs of about this radius. */
+/* Brings the hash up to date, with room for about `more` discs of about this radius. */
 void occupancy_refresh(Occupancy *occupancy, const Crowd *crowd, size_t more, float radius);
 
 void occupancy_add(Occupancy *occupancy, Vec2 position, float radius);
@@ -30,10 +30,10 @@ bool occupancy_is_free(const Occupancy *occupancy, Vec2 position, float radius);
 typedef struct SpotSearch {
     const Occupancy *occupancy;
     const Ground *ground;
-    const Views *views;   /* if not null, it may not turn up in one of these */
-    const Shape *shunned; /* if not null, nor touch this */
+    const Views *views;   /* if not null, the spot must be outside these views */
+    const Shape *shunned; /* if not null, the agent must not touch this shape */
     Vec2 from;
-    Vec2 heading; /* spots behind it come first, so that it gains nothing; zero for no matter */
+    Vec2 heading; /* spots behind come first, so that the agent gains nothing; may be zero */
     float radius;
 } SpotSearch;
 

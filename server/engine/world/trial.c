@@ -1,7 +1,7 @@
 #include "world/trial.h"
 
-bool trial_run(const WorldDef *def, uint32_t frame_limit, Interrupter interrupter,
-               Journeys *journeys, Error *error)
+bool travel_times_measure(const WorldDef *def, uint32_t frame_limit, Interrupter interrupter,
+                          TravelTimes *journeys, Error *error)
 {
     World *world = world_create(def, error);
     bool ran = world != NULL;
@@ -15,7 +15,7 @@ bool trial_run(const WorldDef *def, uint32_t frame_limit, Interrupter interrupte
         bool arrived = report.arrival_frame != FRAME_NEVER;
         double end = (double)(arrived ? report.arrival_frame : world_frame(world).number);
         double seconds = fmax(end - (double)report.spawn_frame, 0) * def->frame_seconds;
-        ARRAY_PUSH(journeys, (Journey){(float)seconds, arrived, report.encounters});
+        ARRAY_PUSH(journeys, (TravelTime){(float)seconds, arrived, report.encounters});
     }
     world_destroy(world);
     return ran;
@@ -26,7 +26,7 @@ static int ascending(const void *a, const void *b)
     return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
 }
 
-float *trial_sorted_times(const Journeys *first, const Journeys *other, uint32_t *count)
+float *travel_times_sorted(const TravelTimes *first, const TravelTimes *other, uint32_t *count)
 {
     float *times = NEW(float, first->count);
     *count = 0;
@@ -37,11 +37,11 @@ float *trial_sorted_times(const Journeys *first, const Journeys *other, uint32_t
     return times;
 }
 
-TrialGap trial_compare(const Journeys *first, const Journeys *other)
+TrialGap travel_times_compare(const TravelTimes *first, const TravelTimes *other)
 {
     TrialGap gap = {0};
-    float *ours = trial_sorted_times(first, first, &gap.journeys);
-    float *theirs = trial_sorted_times(first, other, &gap.journeys);
+    float *ours = travel_times_sorted(first, first, &gap.journeys);
+    float *theirs = travel_times_sorted(first, other, &gap.journeys);
     uint32_t count = gap.journeys;
     for (uint32_t i = 0; i < count; i++) {
         gap.mean += (double)ours[i] / count;

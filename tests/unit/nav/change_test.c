@@ -3,7 +3,7 @@
 static const Vec2 south = {0, -8}, north = {0, 8};
 
 /* A river across a walled square, with a bridge 2 m wide at x = 0 and another at x = 14. With
- * `clutter`, a far wood makes the chart too large to be built again at each change. */
+ * `clutter`, a far wood makes the graph too large to be built again at each change. */
 static void draw_river(Site *site, bool clutter)
 {
     site_enclose(site, 20);

@@ -1,7 +1,7 @@
 /* The proxy's indices and its fitting, each against a plain way to the same answer. */
 #include "proxy/delays.h"
-#include "proxy/descent.h"
-#include "proxy/ledger.h"
+#include "proxy/least_squares.h"
+#include "proxy/segment_grid.h"
 #include "proxy/views.h"
 #include "space/cells.h"
 #include "testing.h"
@@ -55,11 +55,11 @@ static bool curve_errors(void *context, const double *unknowns, double *errors)
     return true;
 }
 
-static void the_descent_finds_a_curve_and_leaves_alone_what_does_not_matter(void **state)
+static void least_squares_finds_a_curve_and_leaves_alone_what_does_not_matter(void **state)
 {
     (void)state;
     double unknowns[3];
-    assert_true(descent_run(&(Descent){3, 8, curve_errors, NULL}, unknowns));
+    assert_true(least_squares_solve(&(LeastSquares){3, 8, curve_errors, NULL}, unknowns));
     assert_between(unknowns[0], 0.88, 0.92);
     assert_between(unknowns[1], -1.24, -1.16);
     assert_between(unknowns[2], 0, 0);
@@ -118,7 +118,7 @@ static void the_index_of_views_answers_as_a_list_of_them_would(void **state)
     views_free(&views);
 }
 
-static void the_ledger_finds_every_visit_and_uses_its_room_again(void **state)
+static void the_segment_grid_finds_every_segment_and_uses_its_room_again(void **state)
 {
     (void)state;
     enum {
@@ -128,31 +128,32 @@ static void the_ledger_finds_every_visit_and_uses_its_room_again(void **state)
         Vec2 at;
         uint32_t place;
     } kept[COUNT];
-    Ledger ledger;
-    ledger_init(&ledger);
+    SegmentGrid grid;
+    segment_grid_init(&grid);
     Random random = random_stream(3, 0);
     for (uint32_t move = 0; move < 40 * COUNT; move++) {
         uint32_t id = move % COUNT, round = move / COUNT;
         if (round > 0) {
-            uint32_t moved = ledger_remove(&ledger, ledger_cell_at(kept[id].at), kept[id].place);
+            uint32_t moved =
+                segment_grid_remove(&grid, segment_cell_at(kept[id].at), kept[id].place);
             kept[moved].place = kept[id].place;
         }
         kept[id].at = vec_add(vec(40 * (float)round - 800, 0), draw_point(&random, 20));
-        Visit visit = {.from = kept[id].at, .exit = VISIT_FOR_GOOD, .id = id};
-        kept[id].place = ledger_add(&ledger, ledger_cell_at(visit.from), &visit);
+        Segment segment = {.from = kept[id].at, .exit = FOREVER, .id = id};
+        kept[id].place = segment_grid_add(&grid, segment_cell_at(segment.from), &segment);
     }
-    assert_between((double)ledger.pool.count, COUNT, 8 * COUNT);
+    assert_between((double)grid.pool.count, COUNT, 8 * COUNT);
 
     Box box = {{750, -7}, {771, 30}};
     int expected = 0, found = 0;
     for (uint32_t id = 0; id < COUNT; id++)
         expected += box_contains(box, kept[id].at);
-    for (LedgerScan scan = ledger_scan(&ledger, box); ledger_next(&ledger, &scan);)
-        for (const Visit *visit = scan.begin; visit < scan.end; visit++)
-            found += box_contains(box, visit->from) && visit->from.x == kept[visit->id].at.x;
+    for (SegmentScan scan = segments_near(&grid, box); segments_next(&grid, &scan);)
+        for (const Segment *segment = scan.begin; segment < scan.end; segment++)
+            found += box_contains(box, segment->from) && segment->from.x == kept[segment->id].at.x;
     assert_true(expected > 500);
     assert_int_equal(found, expected);
-    ledger_free(&ledger);
+    segment_grid_free(&grid);
 }
 
 int main(void)
@@ -160,10 +161,10 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(em_recovers_a_mixture_from_sums_of_its_draws),
         cmocka_unit_test(em_takes_samples_that_are_all_alike),
-        cmocka_unit_test(the_descent_finds_a_curve_and_leaves_alone_what_does_not_matter),
+        cmocka_unit_test(least_squares_finds_a_curve_and_leaves_alone_what_does_not_matter),
         cmocka_unit_test(a_model_comes_back_from_its_settings_bit_for_bit),
         cmocka_unit_test(the_index_of_views_answers_as_a_list_of_them_would),
-        cmocka_unit_test(the_ledger_finds_every_visit_and_uses_its_room_again),
+        cmocka_unit_test(the_segment_grid_finds_every_segment_and_uses_its_room_again),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
