@@ -106,7 +106,7 @@ static inline float builder_cell_size(const ScenarioBuilder *builder)
     return builder->source.cell_size == 0 ? 1 : builder->source.cell_size;
 }
 
-/* Makes a ring of the vertices pushed since the last call, less a last that repeats the first. */
+/* Ends a ring at the newest vertex, which is dropped if it repeats the ring's first. */
 void rings_close(Rings *rings);
 
 /* The vertices go into the arena. */

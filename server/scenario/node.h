@@ -21,7 +21,7 @@ typedef enum NodeKind {
 
 typedef struct Document {
     ScenarioQuota quota;
-    Error *error; /* of calls that go to node_check; document_close puts the fault here */
+    Error *error; /* set by calls given to node_check, and at last by document_close */
     bool failed;
     Error fault;
     Arena arena; /* holds the nodes */

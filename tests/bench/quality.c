@@ -6,6 +6,10 @@
 #include "measure.h"
 #include "scenes.h"
 
+enum {
+    SETTING_LIMIT = 32
+};
+
 #define JAM_SECONDS  120.0f
 #define CASE_SECONDS 150.0f
 
@@ -107,13 +111,29 @@ static bool report_effort(WorldDef def, const char *folder)
     return total.all_arrived;
 }
 
+/* Splits each NAME=VALUE in place. */
+static size_t parse_settings(char **texts, Setting settings[SETTING_LIMIT])
+{
+    size_t count = 0;
+    for (; texts && texts[count]; count++) {
+        char *value = texts[count], *name = strsep(&value, "=");
+        if (!value || count == SETTING_LIMIT)
+            bench_fail("--set takes NAME=VALUE, at most %d times", SETTING_LIMIT);
+        settings[count] = (Setting){name, value};
+    }
+    return count;
+}
+
 int main(int argc, const char **argv)
 {
     WorldDef def = world_def_default();
-    int worlds = 0, effort = 0, seed = 1;
+    int worlds = 0, effort = 0, no_guard = 0, seed = 1;
+    static char **setting_texts;
     const char *folder = NULL;
     const struct poptOption options[] = {
         {"steering", 0, POPT_ARG_STRING, &def.steering, 0, "the module", "NAME"},
+        {"set", 0, POPT_ARG_ARGV, &setting_texts, 0, "set a tuning parameter", "NAME=VALUE"},
+        {"no-guard", 0, POPT_ARG_NONE, &no_guard, 0, "let agents overlap if steering fails", NULL},
         {"worlds", 0, POPT_ARG_INT, &worlds, 0, "run this many random worlds, not the flows", "N"},
         {"effort", 0, POPT_ARG_NONE, &effort, 0,
          "compare effort with lone walks in the small cases, not the flows", NULL},
@@ -124,6 +144,10 @@ int main(int argc, const char **argv)
     poptFreeContext(bench_parse(argc, argv, options, "[OPTION...]"));
     bench_require_range("--worlds", worlds, 0, 1000000);
     bench_require_range("--seed", seed, 0, 1000000000);
+    Setting settings[SETTING_LIMIT];
+    def.settings = settings;
+    def.setting_count = parse_settings(setting_texts, settings);
+    def.guard = !no_guard;
     if (worlds > 0)
         return report_rooms(def, seed, worlds) ? 0 : 1;
     def.seed = (uint64_t)seed;

@@ -1,6 +1,6 @@
 /* Finds a frame's overlaps and joins them into graded collisions.
  *
- * This is apart from tally.h, which a world uses: other simulators pile agents deeper than that has
+ * A world counts its own with tally.h. Other simulators pile agents deeper than that count has
  * room for, and a scorer should not share its neighbour search with what it judges. */
 #pragma once
 
