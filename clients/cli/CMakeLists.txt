@@ -17,7 +17,7 @@ throng_layer(cli
     formats/csv.c formats/decimal.c formats/describe.c formats/files.c formats/json.c formats/rec.c
     formats/row_writer.c formats/table.c formats/trajectory.c formats/verdict.c
 
-    pictures/animation.c pictures/axes.c pictures/last_positions.c pictures/picture.c
+    pictures/animation.c pictures/axes.c pictures/picture.c
     pictures/plot_density.c pictures/plot_flow.c pictures/plot_grid.c pictures/plot_paths.c
     pictures/plot_speed.c pictures/polylines.c pictures/sketch.c
   USES client

@@ -69,7 +69,7 @@ void run_reader_close(RunReader *reader)
     progress_erase();
     throng__v1__run_info__free_unpacked(reader->info, NULL);
     throng__v1__frame_page__free_unpacked(reader->page, NULL);
-    frame_cache_free(&reader->mirror);
+    frame_cache_free(&reader->cache);
 }
 
 void run_reader_begin(RunReader *reader, bool show_progress)
@@ -105,18 +105,30 @@ static bool read_page(RunReader *reader)
     return reader->page && reader->page->n_frames > 0;
 }
 
+bool run_reader_last_position(const RunReader *reader, size_t index, ThrongVec2 *position)
+{
+    const ThrongFrame *frame = &reader->cache.frame, *before = &reader->cache.frame_before;
+    bool same_index = index < before->count && before->ids[index] == frame->ids[index];
+    ptrdiff_t found = same_index ? (ptrdiff_t)index : throng_frame_find(before, frame->ids[index]);
+    if (found < 0 || before->number + 1 != frame->number)
+        return false;
+    *position = before->positions[found];
+    return true;
+}
+
 const ThrongFrame *run_reader_next(RunReader *reader)
 {
     bool page_is_read = !reader->page || reader->frames_read == reader->page->n_frames;
-    if (reader->failed || (page_is_read && !read_page(reader)))
+    bool has_more = !reader->failed && (!page_is_read || read_page(reader));
+    const Throng__V1__Frame *frame = has_more ? reader->page->frames[reader->frames_read] : NULL;
+    if (!frame || frame->number > reader->last_frame) {
+        progress_erase();
         return NULL;
-    const Throng__V1__Frame *frame = reader->page->frames[reader->frames_read];
-    if (frame->number > reader->last_frame)
-        return NULL;
+    }
     reader->frames_read++;
     ThrongError error;
-    if (frame_cache_apply(&reader->mirror, frame, &error))
-        return &reader->mirror.frame;
+    if (frame_cache_apply(&reader->cache, frame, &error))
+        return &reader->cache.frame;
     reader->failed = !fail("%s", error.message);
     return NULL;
 }

@@ -25,7 +25,7 @@ typedef struct RunReader {
 
     Throng__V1__FramePage *page;
     size_t frames_read; /* of the page */
-    FrameCache mirror;
+    FrameCache cache;   /* the current frame, and the one read before it */
     ProgressBar progress;
 } RunReader;
 
@@ -33,15 +33,18 @@ typedef struct RunReader {
 bool run_reader_open(RunReader *reader, Daemon *daemon, const char *run, FrameOptions options);
 void run_reader_close(RunReader *reader);
 
-/* Call this before the first frame. It warns of what the frames will lack. */
+/* Call this before the first frame. It warns if the run is unfinished, or used the proxy. */
 void run_reader_begin(RunReader *reader, bool show_progress);
 
 /* Valid until the next call. Null at the end, or if the reader has `failed`. */
 const ThrongFrame *run_reader_next(RunReader *reader);
 
+/* Where the agent at an index of the current frame was a frame earlier. False if it was absent. */
+bool run_reader_last_position(const RunReader *reader, size_t index, ThrongVec2 *position);
+
 /* The given box, or else a box around all the walking. */
 ThrongBox run_reader_view(const RunReader *reader, OptionalBox view);
 
-/* Oldest first. */
+/* Visits every stored run, oldest first. */
 typedef void RunVisitor(void *context, const Throng__V1__RunInfo *run);
 bool visit_runs(Daemon *daemon, RunVisitor *visit, void *context);

@@ -34,14 +34,9 @@ static bool begin(Export *export, const ExportOptions *options)
         (files->gif && !has_scene && !scene_read_obstacles(reader->daemon, source, scene)))
         return false;
     if (files->gif) {
-        AnimationDef def = {
-            .scene = scene,
-            .view = run_reader_view(reader, files->view),
-            .frame_seconds = reader->frame_seconds,
-            .frames = reader->last_frame - reader->first_frame,
-            .speed = options->speed,
-        };
-        if (!(export->animation = animation_open(&export->gif, &def)))
+        ThrongBox view = run_reader_view(reader, files->view);
+        export->animation = animation_open(&export->gif, reader, scene, view, options->speed);
+        if (!export->animation)
             return false;
     }
     bool takes_stdout = trajectory_takes_stdout(&export->trajectory) ||

@@ -142,7 +142,7 @@ static bool draw_paths(Trajectory *picture, WorldInput *input, const char *hoste
     picture->scene.name = world ? format_text("%s", world->scenario) : NULL;
     bool ok = world &&
               scene_read_obstacles(input->daemon, (WorldOrRun){.world = name}, &picture->scene) &&
-              plot_write(&picture->plot, &picture->scene, &picture->polylines, caption);
+              plot_paths(&picture->plot, &picture->scene, &picture->polylines, caption);
     free(name);
     free(caption);
     return ok;

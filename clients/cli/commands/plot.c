@@ -1,8 +1,11 @@
 /* throng plot: passes a stored run's frames to one kind of plot, and writes the picture. */
 #include "cli/commands/export.h"
-#include "cli/pictures/plot_kind.h"
+#include "cli/pictures/measured_plots.h"
 
-static const PlotKind *const KINDS[] = {&DENSITY_PLOT, &FLOW_PLOT, &SPEED_PLOT};
+static const struct {
+    const char *name;
+    MeasuredPlot *plot;
+} KINDS[] = {{"density", plot_density}, {"flow", plot_flow}, {"speed", plot_speed}};
 
 typedef struct PlotOptions {
     const char *kind;
@@ -35,30 +38,9 @@ static const Flag FLAGS[] = {
     {0},
 };
 
-static bool measure(const PlotKind *kind, void *state, PlotInput *input, RunReader *reader)
+static bool make_plot(MeasuredPlot *plot, RunReader *reader, const PlotOptions *options,
+                      Output *output, json_t *figures)
 {
-    run_reader_begin(reader, true);
-    for (const ThrongFrame *frame; (frame = run_reader_next(reader));) {
-        kind->add(state, frame);
-        last_positions_update(&input->last_positions, frame);
-    }
-    progress_erase();
-    return !reader->failed;
-}
-
-static bool print_json(const PlotKind *kind, const void *state, uint64_t run)
-{
-    json_t *object = json_object();
-    json_put(object, "run_id", json_run_id(run));
-    json_put(object, "kind", json_text(kind->name));
-    kind->report(state, object);
-    return json_print(object);
-}
-
-static bool make_plot(const PlotKind *kind, RunReader *reader, const PlotOptions *options,
-                      Output *output, bool as_json)
-{
-    uint64_t run = reader->info->run;
     PlotInput input = {
         .reader = reader,
         .scene.name = format_text("%s", reader->info->scenario),
@@ -66,27 +48,22 @@ static bool make_plot(const PlotKind *kind, RunReader *reader, const PlotOptions
         .line = options->line,
         .cell = options->cell,
     };
-    void *state = NEW(char, kind->size);
-    bool ok = kind->begin(state, &input) &&
-              scene_read_obstacles(reader->daemon, (WorldOrRun){.run = run}, &input.scene) &&
-              measure(kind, state, &input, reader) && kind->draw(state, output) &&
-              (!as_json || print_json(kind, state, run));
-    kind->release(state);
-    free(state);
-    last_positions_free(&input.last_positions);
+    bool ok = scene_read_obstacles(reader->daemon, (WorldOrRun){.run = reader->info->run},
+                                   &input.scene) &&
+              plot(&input, output, figures);
     scene_free(&input.scene);
     return ok;
 }
 
-/* `kind` is null for paths. */
-static bool check_flags(const PlotKind *kind, const PlotOptions *options, bool as_json)
+/* `plot` is null for paths. */
+static bool check_flags(MeasuredPlot *plot, const PlotOptions *options, bool as_json)
 {
     OptionalBox view = options->output.view;
-    if (options->line.count > 0 && kind != &FLOW_PLOT)
+    if (options->line.count > 0 && plot != plot_flow)
         return fail("--line is for --kind flow");
-    if (options->cell && kind != &DENSITY_PLOT && kind != &SPEED_PLOT)
+    if (options->cell && plot != plot_density && plot != plot_speed)
         return fail("--cell is for --kind density or speed");
-    if (!kind && (as_json || view.given))
+    if (!plot && (as_json || view.given))
         return fail("--json and --view are for --kind density, flow or speed");
     return !view.given || (view.box.min.x < view.box.max.x && view.box.min.y < view.box.max.y) ||
            fail("--view: the box has no area");
@@ -96,22 +73,27 @@ static bool command_plot(Daemon *daemon, const CommandLine *line)
 {
     const PlotOptions *options = line->options;
     const char *name = options->kind ? options->kind : options->line.count ? "flow" : "paths";
-    const PlotKind *kind = NULL;
+    MeasuredPlot *plot = NULL;
     for (size_t i = 0; i < COUNT_OF(KINDS); i++)
-        if (strcmp(KINDS[i]->name, name) == 0)
-            kind = KINDS[i];
+        if (strcmp(KINDS[i].name, name) == 0)
+            plot = KINDS[i].plot;
     OutputOptions files = {.plot = argument(line, 1)};
-    if (!check_flags(kind, options, line->json) || !picture_check_name(files.plot))
+    if (!check_flags(plot, options, line->json) || !picture_check_name(files.plot))
         return false;
-    if (!kind)
+    if (!plot)
         return export_run(daemon, line, &(ExportOptions){files, .frames = options->frames});
 
     RunReader reader;
     Output output = {0};
     bool ok = run_reader_open(&reader, daemon, argument(line, 0), options->frames) &&
-              output_open(&output, files.plot) && outputs_are_distinct(&files, line) &&
-              make_plot(kind, &reader, options, &output, line->json);
+              output_open(&output, files.plot) && outputs_are_distinct(&files, line);
+    json_t *figures = ok && line->json ? json_pack("{soss}", "run_id",
+                                                   json_run_id(reader.info->run), "kind", name)
+                                       : NULL;
+    ok = ok && make_plot(plot, &reader, options, &output, figures);
     run_reader_close(&reader);
+    ok = ok && (!line->json || json_print(json_incref(figures)));
+    json_decref(figures);
     return output_close(&output) && ok;
 }
 

@@ -157,7 +157,6 @@ static bool measure_difference(RunReader *runs, PathDifference *difference)
         a = takes_a ? run_reader_next(&runs[0]) : a;
         b = takes_b ? run_reader_next(&runs[1]) : b;
     }
-    progress_erase();
     return !runs[0].failed && !runs[1].failed;
 }
 

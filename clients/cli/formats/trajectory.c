@@ -45,7 +45,7 @@ bool trajectory_open(Trajectory *trajectory, const OutputOptions *files, const C
 {
     *trajectory = (Trajectory){.precision = precision};
     if (files->plot)
-        plot_init_polylines(&trajectory->polylines);
+        polylines_init(&trajectory->polylines, PLOT_LINE_BUDGET, PLOT_POINT_BUDGET);
     return picture_check_name(files->plot) && output_open(&trajectory->csv, files->csv) &&
            output_open(&trajectory->rec, files->rec) &&
            output_open(&trajectory->plot, files->plot) && outputs_are_distinct(files, line) &&
@@ -124,7 +124,7 @@ static bool finish_rec(Trajectory *trajectory, float frame_seconds, const Throng
 static bool finish_plot(Trajectory *trajectory, float frame_seconds, const ThrongResults *results)
 {
     char *caption = results ? results_headline(results, frame_seconds) : format_text("unfinished");
-    bool ok = plot_write(&trajectory->plot, &trajectory->scene, &trajectory->polylines, caption);
+    bool ok = plot_paths(&trajectory->plot, &trajectory->scene, &trajectory->polylines, caption);
     free(caption);
     return ok && output_flush(&trajectory->plot);
 }

@@ -5,12 +5,11 @@
 #include <gif_lib.h>
 #include <math.h>
 
-#include "cli/pictures/last_positions.h"
 #include "cli/pictures/picture.h"
 
 #define LONGEST_SIDE    720.0 /* pixels */
 #define FOOTER_HEIGHT   44.0
-#define PICTURE_SECONDS 0.1
+#define PICTURE_SECONDS 0.1  /* how long each picture is shown, about */
 #define DEFAULT_SECONDS 30.0 /* the longest animation, unless a speed is given */
 #define WALKING_SPEED   0.1  /* m/s; slower agents are drawn grey */
 
@@ -26,19 +25,18 @@ enum {
 struct Animation {
     Output *output;
     GifFileType *gif;
-    double frame_seconds;
-    uint64_t stride, next_frame;
-    int delay;
+    const RunReader *reader;
+    uint64_t stride, next_frame; /* frames between pictures, and the next frame to draw */
+    int delay;                   /* between pictures, in hundredths of a second */
     bool drawn;
 
-    MapPanel map;
+    MapPanel map; /* on the picture that is being drawn */
     int width, height;
-    cairo_surface_t *backdrop, *picture;
-    LastPositions last_positions;
+    cairo_t *backdrop;
 
     GifColorType palette[COLOURS];
     uint8_t lookup[1 << 3 * LOOKUP_BITS]; /* one more than a colour's index; 0 until it is needed */
-    GifPixelType *shown, *line;
+    GifPixelType *shown, *line; /* what a viewer shows so far, and the row being written */
 };
 
 static GifColorType blend(Colour from, Colour to, double share)
@@ -125,56 +123,56 @@ static bool write_header(Animation *animation)
            check_code(animation, gif->Error);
 }
 
-static void draw_backdrop(Animation *animation, const AnimationDef *def, double speed)
+static void draw_backdrop(Animation *animation, const SceneInfo *scene, double speed)
 {
-    cairo_t *cairo = animation->map.cairo = picture_begin(animation->backdrop);
-    draw_header(cairo, def->scene->name, "%.3g \u00d7 real time; colour: direction of travel",
+    MapPanel map = animation->map;
+    map.cairo = animation->backdrop = picture_open(NULL, animation->width, animation->height);
+    draw_header(map.cairo, scene->name, "%.3g \u00d7 real time; colour: direction of travel",
                 speed);
-    map_begin(&animation->map, def->scene);
-    map_end(&animation->map);
-    draw_scale_bar(&animation->map, animation->height - 16);
-    cairo_destroy(cairo);
+    map_begin(&map, scene);
+    map_end(&map);
+    draw_scale_bar(&map, animation->height - 16);
 }
 
-Animation *animation_open(Output *output, const AnimationDef *def)
+Animation *animation_open(Output *output, const RunReader *reader, const SceneInfo *scene,
+                          ThrongBox view, double speed)
 {
-    if (box_longest_side(def->view) <= 0) {
+    if (box_longest_side(view) <= 0) {
         fail("--view: the box has no area");
         return NULL;
     }
+    double seconds = (double)(reader->last_frame - reader->first_frame) * reader->frame_seconds;
+    if (!speed)
+        speed = fmax(ceil(seconds / DEFAULT_SECONDS), 1);
+    double stride =
+        fmin(fmax(round(PICTURE_SECONDS * speed / reader->frame_seconds), 1), UINT32_MAX);
+    double delay = round(100 * stride * reader->frame_seconds / speed);
     Animation *animation = NEW(Animation, 1);
-    double seconds = (double)def->frames * def->frame_seconds;
-    double speed = def->speed ? def->speed : fmax(ceil(seconds / DEFAULT_SECONDS), 1);
-    double stride = fmin(fmax(round(PICTURE_SECONDS * speed / def->frame_seconds), 1), UINT32_MAX);
     animation->output = output;
-    animation->frame_seconds = def->frame_seconds;
+    animation->reader = reader;
     animation->stride = (uint64_t)stride;
-    animation->delay = (int)fmin(
-        fmax(round(100 * stride * def->frame_seconds / speed), SHORTEST_DELAY), UINT16_MAX);
+    animation->delay = (int)fmin(fmax(delay, SHORTEST_DELAY), UINT16_MAX);
 
-    animation->map = map_fit(def->view, LONGEST_SIDE, LONGEST_SIDE * 0.6, LONGEST_SIDE * 0.2);
+    animation->map = map_fit(view, LONGEST_SIDE, LONGEST_SIDE * 0.6, LONGEST_SIDE * 0.2);
     animation->width = (int)(animation->map.width + 2 * MARGIN);
     animation->height = (int)(animation->map.height + HEADER_HEIGHT + FOOTER_HEIGHT);
-    animation->backdrop =
-        cairo_image_surface_create(CAIRO_FORMAT_RGB24, animation->width, animation->height);
-    animation->picture =
-        cairo_image_surface_create(CAIRO_FORMAT_RGB24, animation->width, animation->height);
+    animation->map.cairo = picture_open(NULL, animation->width, animation->height);
     size_t pixels = (size_t)animation->width * (size_t)animation->height;
     animation->shown = memset(NEW(GifPixelType, pixels), UNCHANGED, pixels);
     animation->line = NEW(GifPixelType, animation->width);
     mix_palette(animation->palette);
-    draw_backdrop(animation, def, speed);
+    draw_backdrop(animation, scene, speed);
     if (write_header(animation))
         return animation;
     animation_close(animation);
     return NULL;
 }
 
-static Colour colour_of_agent(const Animation *animation, const ThrongFrame *frame, size_t i)
+static Colour colour_of_agent(const RunReader *reader, const ThrongFrame *frame, size_t i)
 {
     ThrongVec2 from, to = frame->positions[i];
-    if (!last_position_of(&animation->last_positions, frame, i, &from) ||
-        hypotf(to.x - from.x, to.y - from.y) < WALKING_SPEED * animation->frame_seconds)
+    if (!run_reader_last_position(reader, i, &from) ||
+        hypotf(to.x - from.x, to.y - from.y) < WALKING_SPEED * reader->frame_seconds)
         return NOTE;
     return colour_of_hue((int)lround(atan2f(to.y - from.y, to.x - from.x) / (2 * M_PI) * HUES));
 }
@@ -182,25 +180,26 @@ static Colour colour_of_agent(const Animation *animation, const ThrongFrame *fra
 static void draw_frame(Animation *animation, const ThrongFrame *frame)
 {
     const MapPanel *map = &animation->map;
-    cairo_t *cairo = picture_begin(animation->picture);
-    cairo_set_source_surface(cairo, animation->backdrop, 0, 0);
+    cairo_t *cairo = map->cairo;
+    cairo_set_source_surface(cairo, cairo_get_target(animation->backdrop), 0, 0);
     cairo_paint(cairo);
     draw_text(cairo, (Pixel){MARGIN, animation->height - 16}, 0, 14, INK, "%.1f s",
-              (double)frame->number * animation->frame_seconds);
+              (double)frame->number * animation->reader->frame_seconds);
     cairo_rectangle(cairo, map->corner.x, map->corner.y, map->width, map->height);
     cairo_clip(cairo);
     for (size_t i = 0; i < frame->count; i++) {
         trace_circle(cairo, to_pixel(map, frame->positions[i]),
                      fmax(frame->radii[i] * map->scale, 1));
-        fill(cairo, colour_of_agent(animation, frame, i), 1);
+        fill(cairo, colour_of_agent(animation->reader, frame, i), 1);
     }
-    cairo_destroy(cairo);
-    cairo_surface_flush(animation->picture);
+    cairo_reset_clip(cairo);
 }
 
 static bool write_picture(Animation *animation)
 {
-    const uint8_t *pixels = cairo_image_surface_get_data(animation->picture);
+    cairo_surface_t *picture = cairo_get_target(animation->map.cairo);
+    cairo_surface_flush(picture);
+    const uint8_t *pixels = cairo_image_surface_get_data(picture);
     if (!pixels)
         return fail("out of memory");
     GraphicsControlBlock control = {DISPOSE_DO_NOT, false, animation->delay, UNCHANGED};
@@ -218,7 +217,7 @@ static bool write_picture(Animation *animation)
             *shown = index;
         }
         ok = EGifPutLine(animation->gif, animation->line, animation->width);
-        pixels += cairo_image_surface_get_stride(animation->picture);
+        pixels += cairo_image_surface_get_stride(picture);
     }
     animation->drawn = true;
     return ok || check_code(animation, animation->gif->Error);
@@ -226,13 +225,11 @@ static bool write_picture(Animation *animation)
 
 bool animation_add(Animation *animation, const ThrongFrame *frame)
 {
-    bool is_due = frame->number >= animation->next_frame;
-    if (is_due) {
-        animation->next_frame = frame->number + animation->stride;
-        draw_frame(animation, frame);
-    }
-    last_positions_update(&animation->last_positions, frame);
-    return !is_due || write_picture(animation);
+    if (frame->number < animation->next_frame)
+        return true;
+    animation->next_frame = frame->number + animation->stride;
+    draw_frame(animation, frame);
+    return write_picture(animation);
 }
 
 bool animation_close(Animation *animation)
@@ -244,9 +241,8 @@ bool animation_close(Animation *animation)
     int code = E_GIF_SUCCEEDED;
     if (animation->gif && !EGifCloseFile(animation->gif, &code))
         ok &= check_code(animation, code);
-    cairo_surface_destroy(animation->backdrop);
-    cairo_surface_destroy(animation->picture);
-    last_positions_free(&animation->last_positions);
+    cairo_destroy(animation->backdrop);
+    cairo_destroy(animation->map.cairo);
     free(animation->shown);
     free(animation->line);
     free(animation);

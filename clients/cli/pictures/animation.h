@@ -2,22 +2,17 @@
 #pragma once
 
 #include "cli/formats/files.h"
+#include "cli/run_reader.h"
 #include "cli/scene.h"
 
 typedef struct Animation Animation;
 
-typedef struct AnimationDef {
-    const SceneInfo *scene;
-    ThrongBox view;
-    double frame_seconds;
-    uint64_t frames; /* from the first to the last */
-    double speed;    /* against real time; 0 for 1, or whatever fits the run into half a minute */
-} AnimationDef;
+/* `speed` is against real time; 0 means 1, or as fast as fits the run into half a minute. Returns
+ * null after a failure, which it reports. */
+Animation *animation_open(Output *output, const RunReader *reader, const SceneInfo *scene,
+                          ThrongBox view, double speed);
 
-/* Null after a failure, which it reports. */
-Animation *animation_open(Output *output, const AnimationDef *def);
-
-/* Draws about ten frames for each second of the animation, and skips the rest. */
+/* Takes the reader's current frame. About ten are drawn for each second of the animation. */
 bool animation_add(Animation *animation, const ThrongFrame *frame);
 
 /* The animation may be null. */

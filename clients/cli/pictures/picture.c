@@ -164,8 +164,7 @@ static void draw_obstacle(const MapPanel *map, const ThrongShape *shape)
     set_colour(cairo, WALL, 1);
     cairo_set_fill_rule(cairo, CAIRO_FILL_RULE_EVEN_ODD);
     cairo_fill_preserve(cairo);
-    cairo_set_line_width(cairo, 0.6); /* keeps thin walls visible and closes seams */
-    cairo_stroke(cairo);
+    stroke(cairo, WALL, 1, 0.6); /* keeps thin walls visible and closes seams */
 }
 
 void draw_obstacles(const MapPanel *map, const SceneInfo *scene)
@@ -201,9 +200,19 @@ void draw_scale_bar(const MapPanel *map, double y)
     draw_text(cairo, (Pixel){left - 10, y}, 1, 14, INK, "%g m", metres);
 }
 
-cairo_t *picture_begin(cairo_surface_t *surface)
+static cairo_status_t write_bytes(void *output, const unsigned char *bytes, unsigned size)
 {
+    return output_write(output, bytes, size) ? CAIRO_STATUS_SUCCESS : CAIRO_STATUS_WRITE_ERROR;
+}
+
+cairo_t *picture_open(Output *output, int width, int height)
+{
+    cairo_surface_t *surface =
+        output && has_suffix(output->path, ".svg")
+            ? cairo_svg_surface_create_for_stream(write_bytes, output, width, height)
+            : cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height);
     cairo_t *cairo = cairo_create(surface);
+    cairo_surface_destroy(surface); /* `cairo` keeps a reference */
     cairo_font_options_t *font = cairo_font_options_create();
     cairo_font_options_set_antialias(font, CAIRO_ANTIALIAS_GRAY);
     cairo_set_font_options(cairo, font);
@@ -215,33 +224,16 @@ cairo_t *picture_begin(cairo_surface_t *surface)
     return cairo;
 }
 
-static cairo_status_t paint(cairo_surface_t *surface, Painter *painter, void *context)
+bool picture_close(cairo_t *cairo, Output *output)
 {
-    cairo_t *cairo = picture_begin(surface);
-    painter(cairo, context);
+    cairo_surface_t *surface = cairo_get_target(cairo);
     cairo_status_t status = cairo_status(cairo);
-    cairo_destroy(cairo);
-    return status;
-}
-
-static cairo_status_t write_bytes(void *output, const unsigned char *bytes, unsigned size)
-{
-    return output_write(output, bytes, size) ? CAIRO_STATUS_SUCCESS : CAIRO_STATUS_WRITE_ERROR;
-}
-
-bool picture_write(Output *output, int width, int height, Painter *painter, void *context)
-{
-    bool svg = has_suffix(output->path, ".svg");
-    cairo_surface_t *surface =
-        svg ? cairo_svg_surface_create_for_stream(write_bytes, output, width, height)
-            : cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height);
-    cairo_status_t status = paint(surface, painter, context);
-    if (!status && !svg)
+    if (!status && !has_suffix(output->path, ".svg"))
         status = cairo_surface_write_to_png_stream(surface, write_bytes, output);
     cairo_surface_finish(surface);
     if (!status)
         status = cairo_surface_status(surface);
-    cairo_surface_destroy(surface);
+    cairo_destroy(cairo);
 
     if (status && status != CAIRO_STATUS_WRITE_ERROR) /* the output reports a write error */
         fail("cannot draw %s: %s", output->path, cairo_status_to_string(status));

@@ -35,35 +35,36 @@ typedef struct MapPanel {
     double scale;   /* pixels to the metre */
 } MapPanel;
 
-typedef void Painter(cairo_t *cairo, void *context);
-
-/* Refuses a name that ends in neither .png nor .svg. Standard output gets PNG. Null is fine. */
+/* Refuses a name that ends in neither .png nor .svg. Null passes, and so does "-" (PNG). */
 bool picture_check_name(const char *path);
 
-bool picture_write(Output *output, int width, int height, Painter *painter, void *context);
+/* A blank page to draw on: SVG if the output's name ends in .svg, and else pixels. The output is
+ * null for a page that stays in memory, which cairo_destroy frees. */
+cairo_t *picture_open(Output *output, int width, int height);
 
-/* A blank page, for a caller that has a surface of its own. */
-cairo_t *picture_begin(cairo_surface_t *surface);
+/* Writes the page to the output that it was opened with, and frees the page. */
+bool picture_close(cairo_t *cairo, Output *output);
 
 /* The largest of 1, 2 or 5 times a power of ten that is at most `most`. */
 double round_step(double most);
 
 void set_colour(cairo_t *cairo, Colour colour, double opacity);
 
-/* A trace_ function adds to the current path, which these then draw. */
+/* A trace_ function adds to the current path, which fill or stroke then draws. */
 void fill(cairo_t *cairo, Colour colour, double opacity);
 void stroke(cairo_t *cairo, Colour colour, double opacity, double width);
 
 void trace_circle(cairo_t *cairo, Pixel centre, double radius);
 
-/* The format is that of the caption under the title. */
+/* `format` gives the caption under the title. */
 void draw_header(cairo_t *cairo, const char *title, const char *format, ...) PRINTF_LIKE(3);
 
 /* `anchor` is 0 to put the text's left end at x, 0.5 for its middle, 1 for its right end. */
 void draw_text(cairo_t *cairo, Pixel at, double anchor, double size, Colour colour,
                const char *format, ...) PRINTF_LIKE(6);
 
-/* A map below the header. It shows more than the view if the least size calls for that. */
+/* A map below the header. `longest` is the length of its longer side. The view is widened if the
+ * map would be smaller than the least width or height. */
 MapPanel map_fit(ThrongBox view, double longest, double least_width, double least_height);
 
 /* Draws the ground and the obstacles. Drawing is clipped to the map until map_end. */

@@ -1,10 +1,9 @@
-/* A heat map: the number of agents' centres in each cell over its area, averaged over the frames.
- */
+/* A heat map: the agents' centres in each cell, over its area, averaged over the frames. */
 #include <math.h>
 
 #include "cli/pictures/axes.h"
+#include "cli/pictures/measured_plots.h"
 #include "cli/pictures/plot_grid.h"
-#include "cli/pictures/plot_kind.h"
 
 #define LONGEST_SIDE  1200.0 /* pixels */
 #define FOOTER_HEIGHT 64.0
@@ -20,26 +19,10 @@ typedef struct DensityPlot {
     PlotGrid grid;
     uint64_t *visits; /* agent-frames, by cell */
     double peak;      /* agents a square metre */
-    MapPanel map;
 } DensityPlot;
 
-static bool begin(void *state, const PlotInput *input)
+static void add_frame(DensityPlot *plot, const ThrongFrame *frame)
 {
-    DensityPlot *plot = state;
-    ThrongBox view = input->view.box;
-    double side = input->cell;
-    if (!side)
-        side = FINEST_CELL * ceil(box_longest_side(view) / DEFAULT_CELLS_ACROSS / FINEST_CELL);
-    plot->input = input;
-    if (!grid_cover(&plot->grid, view, side))
-        return false;
-    plot->visits = NEW(uint64_t, plot->grid.columns * plot->grid.rows);
-    return true;
-}
-
-static void add(void *state, const ThrongFrame *frame)
-{
-    DensityPlot *plot = state;
     for (size_t i = 0; i < frame->count; i++) {
         size_t cell = grid_index(&plot->grid, frame->positions[i]);
         if (cell != SIZE_MAX)
@@ -65,12 +48,12 @@ static Colour colour_of_heat(double share)
     return colour_on_ramp(stops, COUNT_OF(stops), share);
 }
 
-static void draw_cells(const DensityPlot *plot, double top)
+static void draw_cells(const DensityPlot *plot, const MapPanel *map, double top)
 {
     const PlotGrid *grid = &plot->grid;
-    cairo_t *cairo = plot->map.cairo;
-    double side = grid->width * plot->map.scale;
-    Pixel origin = to_pixel(&plot->map, grid->corner);
+    cairo_t *cairo = map->cairo;
+    double side = grid->width * map->scale;
+    Pixel origin = to_pixel(map, grid->corner);
     for (size_t cell = 0; cell < grid->columns * grid->rows; cell++) {
         if (plot->visits[cell] == 0)
             continue;
@@ -95,39 +78,30 @@ static void draw_key(cairo_t *cairo, double y, double top)
     draw_text(cairo, (Pixel){MARGIN + KEY_WIDTH + 12, y - 4}, 0, 14, INK, "agents / m\u00b2");
 }
 
-static void paint(cairo_t *cairo, void *state)
+static bool draw(const DensityPlot *plot, Output *output)
 {
-    DensityPlot *plot = state;
     const RunReader *reader = plot->input->reader;
-    plot->map.cairo = cairo;
-    draw_header(cairo, plot->input->scene.name,
+    MapPanel map =
+        map_fit(plot->input->view.box, LONGEST_SIDE, LONGEST_SIDE * 0.6, LONGEST_SIDE * 0.2);
+    map.cairo =
+        picture_open(output, map.width + 2 * MARGIN, map.height + HEADER_HEIGHT + FOOTER_HEIGHT);
+    draw_header(map.cairo, plot->input->scene.name,
                 "mean density from %g to %g s, in cells of %g m; at most %.3g agents / m\u00b2",
                 (double)reader->first_frame * reader->frame_seconds,
                 (double)reader->last_frame * reader->frame_seconds, plot->grid.width, plot->peak);
 
-    double top = round_up_to_tick(plot->peak), footer = HEADER_HEIGHT + plot->map.height + 32;
-    map_begin(&plot->map, &(SceneInfo){0});
-    draw_cells(plot, top);
-    draw_obstacles(&plot->map, &plot->input->scene);
-    map_end(&plot->map);
-    draw_key(cairo, footer, top);
-    draw_scale_bar(&plot->map, footer);
+    double top = round_up_to_tick(plot->peak), footer = HEADER_HEIGHT + map.height + 32;
+    map_begin(&map, &(SceneInfo){0}); /* the obstacles go over the cells */
+    draw_cells(plot, &map, top);
+    draw_obstacles(&map, &plot->input->scene);
+    map_end(&map);
+    draw_key(map.cairo, footer, top);
+    draw_scale_bar(&map, footer);
+    return picture_close(map.cairo, output);
 }
 
-static bool draw(void *state, Output *output)
+static void report(const DensityPlot *plot, json_t *object)
 {
-    DensityPlot *plot = state;
-    for (size_t cell = 0; cell < plot->grid.columns * plot->grid.rows; cell++)
-        plot->peak = fmax(plot->peak, density_of(plot, cell));
-    plot->map =
-        map_fit(plot->input->view.box, LONGEST_SIDE, LONGEST_SIDE * 0.6, LONGEST_SIDE * 0.2);
-    return picture_write(output, (int)(plot->map.width + 2 * MARGIN),
-                         (int)(plot->map.height + HEADER_HEIGHT + FOOTER_HEIGHT), paint, plot);
-}
-
-static void report(const void *state, json_t *object)
-{
-    const DensityPlot *plot = state;
     const PlotGrid *grid = &plot->grid;
     json_t *rows = json_array();
     for (size_t row = 0; row < grid->rows; row++) {
@@ -143,9 +117,27 @@ static void report(const void *state, json_t *object)
     json_put(object, "density", rows);
 }
 
-static void release(void *state)
+bool plot_density(const PlotInput *input, Output *output, json_t *figures)
 {
-    free(((DensityPlot *)state)->visits);
-}
+    ThrongBox view = input->view.box;
+    double side = input->cell;
+    if (!side)
+        side = FINEST_CELL * ceil(box_longest_side(view) / DEFAULT_CELLS_ACROSS / FINEST_CELL);
+    DensityPlot plot = {.input = input};
+    if (!grid_cover(&plot.grid, view, side))
+        return false;
+    size_t cells = plot.grid.columns * plot.grid.rows;
+    plot.visits = NEW(uint64_t, cells);
 
-const PlotKind DENSITY_PLOT = {"density", sizeof(DensityPlot), begin, add, draw, report, release};
+    run_reader_begin(input->reader, true);
+    for (const ThrongFrame *frame; (frame = run_reader_next(input->reader));)
+        add_frame(&plot, frame);
+    for (size_t cell = 0; cell < cells; cell++)
+        plot.peak = fmax(plot.peak, density_of(&plot, cell));
+
+    bool ok = !input->reader->failed && draw(&plot, output);
+    if (figures)
+        report(&plot, figures);
+    free(plot.visits);
+    return ok;
+}

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "cli/pictures/axes.h"
-#include "cli/pictures/plot_kind.h"
+#include "cli/pictures/measured_plots.h"
 
 /* An agent that crosses back within this time has only swayed, and neither crossing counts. */
 #define SWAY_SECONDS 1.0
@@ -24,6 +24,7 @@ typedef enum CrossingDirection {
 } CrossingDirection;
 
 static const char *const DIRECTION_NAMES[DIRECTION_COUNT] = {"rightward", "leftward"};
+static const Colour *const DIRECTION_COLOURS[DIRECTION_COUNT] = {&BLUE, &ORANGE};
 
 /* An agent's latest crossing, which is counted once the agent can no longer sway back. */
 typedef struct Crossing {
@@ -34,30 +35,17 @@ typedef struct Crossing {
 
 typedef struct CrossingCounts {
     uint64_t count, first_frame, last_frame;
-    uint64_t spans[SPANS];
+    uint64_t spans[SPANS]; /* the crossings in each span of time */
 } CrossingCounts;
 
 typedef struct FlowPlot {
     const PlotInput *input;
-    ThrongVec2 from, along;
-    Crossing *latest; /* by id */
+    ThrongVec2 from, along; /* the line's first end, and the vector to its second */
+    Crossing *latest;       /* by id */
     size_t capacity;
     uint64_t span_frames;
     CrossingCounts counts[DIRECTION_COUNT];
 } FlowPlot;
-
-static bool begin(void *state, const PlotInput *input)
-{
-    FlowPlot *flow = state;
-    const PointList *line = &input->line;
-    if (line->count != 2)
-        return fail("--kind flow needs one --line X0,Y0,X1,Y1");
-    flow->input = input;
-    flow->from = line->items[0];
-    flow->along = (ThrongVec2){line->items[1].x - flow->from.x, line->items[1].y - flow->from.y};
-    flow->span_frames = (input->reader->last_frame - input->reader->first_frame) / SPANS + 1;
-    return flow->along.x != 0 || flow->along.y != 0 || fail("--line: its ends are the same point");
-}
 
 static void count_crossing(FlowPlot *flow, Crossing *crossing)
 {
@@ -92,13 +80,12 @@ static bool crosses(const FlowPlot *flow, ThrongVec2 from, ThrongVec2 to,
     return reach >= 0 && reach <= pow(flow->along.x, 2) + pow(flow->along.y, 2);
 }
 
-static void add(void *state, const ThrongFrame *frame)
+static void add_frame(FlowPlot *flow, const ThrongFrame *frame)
 {
-    FlowPlot *flow = state;
     for (size_t i = 0; i < frame->count; i++) {
         ThrongVec2 from;
         CrossingDirection direction;
-        if (!last_position_of(&flow->input->last_positions, frame, i, &from) ||
+        if (!run_reader_last_position(flow->input->reader, i, &from) ||
             !crosses(flow, from, frame->positions[i], &direction))
             continue;
         MAKE_ROOM(flow->latest, flow->capacity, (size_t)frame->ids[i] + 1);
@@ -128,11 +115,6 @@ static double length_of(const FlowPlot *flow)
     return hypotf(flow->along.x, flow->along.y);
 }
 
-static Colour colour_of_crossing(CrossingDirection direction)
-{
-    return direction == RIGHTWARD ? BLUE : ORANGE;
-}
-
 static void draw_counts(const FlowPlot *flow, const Axes *axes, CrossingDirection direction)
 {
     const CrossingCounts *counts = &flow->counts[direction];
@@ -147,13 +129,13 @@ static void draw_counts(const FlowPlot *flow, const Axes *axes, CrossingDirectio
         cairo_line_to(axes->cairo, at.x, axes_pixel(axes, 0, total).y);
     }
     cairo_line_to(axes->cairo, axes->corner.x + axes->width, axes_pixel(axes, 0, total).y);
-    stroke(axes->cairo, colour_of_crossing(direction), 1, 2);
+    stroke(axes->cairo, *DIRECTION_COLOURS[direction], 1, 2);
 
     double rate = rate_of(flow, counts);
     char *text = isnan(rate) ? format_text("%.0f", total)
                              : format_text("%.0f at %.2f / s, or %.2f / s / m", total, rate,
                                            rate / length_of(flow));
-    axes_draw_legend(axes, (int)direction, colour_of_crossing(direction), text);
+    axes_draw_legend(axes, (int)direction, *DIRECTION_COLOURS[direction], text);
     free(text);
 }
 
@@ -189,16 +171,17 @@ static void draw_location(const FlowPlot *flow, cairo_t *cairo, double left)
     for (CrossingDirection direction = 0; direction < DIRECTION_COUNT; direction++)
         draw_arrow(cairo, (Pixel){(a.x + b.x) / 2, (a.y + b.y) / 2},
                    atan2(b.y - a.y, b.x - a.x) + (direction == RIGHTWARD ? M_PI : -M_PI) / 2,
-                   colour_of_crossing(direction));
+                   *DIRECTION_COLOURS[direction]);
     map_end(&map);
     draw_scale_bar(&map, map.corner.y + map.height + 26);
 }
 
-static void paint(cairo_t *cairo, void *state)
+static bool draw(const FlowPlot *flow, Output *output)
 {
-    const FlowPlot *flow = state;
     const RunReader *reader = flow->input->reader;
     const ThrongVec2 *ends = flow->input->line.items;
+    cairo_t *cairo = picture_open(output, 3 * MARGIN + AXES_LEFT + CHART_WIDTH + MAP_WIDTH,
+                                  HEADER_HEIGHT + CHART_HEIGHT + AXES_BELOW);
     draw_header(cairo, flow->input->scene.name, "flow across the %.4g m from (%g, %g) to (%g, %g)",
                 length_of(flow), ends[0].x, ends[0].y, ends[1].x, ends[1].y);
 
@@ -211,20 +194,11 @@ static void paint(cairo_t *cairo, void *state)
     for (CrossingDirection direction = 0; direction < DIRECTION_COUNT; direction++)
         draw_counts(flow, &axes, direction);
     draw_location(flow, cairo, axes.corner.x + axes.width + MARGIN);
+    return picture_close(cairo, output);
 }
 
-static bool draw(void *state, Output *output)
+static void report(const FlowPlot *flow, json_t *object)
 {
-    FlowPlot *flow = state;
-    for (size_t id = 0; id < flow->capacity; id++)
-        count_crossing(flow, &flow->latest[id]);
-    return picture_write(output, 3 * MARGIN + AXES_LEFT + CHART_WIDTH + MAP_WIDTH,
-                         HEADER_HEIGHT + CHART_HEIGHT + AXES_BELOW, paint, flow);
-}
-
-static void report(const void *state, json_t *object)
-{
-    const FlowPlot *flow = state;
     json_put(object, "length", json_number(length_of(flow)));
     for (CrossingDirection direction = 0; direction < DIRECTION_COUNT; direction++) {
         const CrossingCounts *counts = &flow->counts[direction];
@@ -239,9 +213,27 @@ static void report(const void *state, json_t *object)
     }
 }
 
-static void release(void *state)
+bool plot_flow(const PlotInput *input, Output *output, json_t *figures)
 {
-    free(((FlowPlot *)state)->latest);
-}
+    if (input->line.count != 2)
+        return fail("--kind flow needs one --line X0,Y0,X1,Y1");
+    RunReader *reader = input->reader;
+    const ThrongVec2 *ends = input->line.items;
+    FlowPlot flow = {.input = input,
+                     .from = ends[0],
+                     .along = {ends[1].x - ends[0].x, ends[1].y - ends[0].y},
+                     .span_frames = (reader->last_frame - reader->first_frame) / SPANS + 1};
+    if (length_of(&flow) == 0)
+        return fail("--line: its ends are the same point");
 
-const PlotKind FLOW_PLOT = {"flow", sizeof(FlowPlot), begin, add, draw, report, release};
+    run_reader_begin(reader, true);
+    for (const ThrongFrame *frame; (frame = run_reader_next(reader));)
+        add_frame(&flow, frame);
+    for (size_t id = 0; id < flow.capacity; id++)
+        count_crossing(&flow, &flow.latest[id]);
+    free(flow.latest);
+
+    if (figures)
+        report(&flow, figures);
+    return !reader->failed && draw(&flow, output);
+}

@@ -3,8 +3,6 @@
 #include <math.h>
 
 enum {
-    LINE_BUDGET = 10000,
-    POINT_BUDGET = 1000000,
     NUMBERED_AGENTS = 30, /* up to this many, each start shows its agent's id */
 };
 
@@ -13,7 +11,7 @@ enum {
 #define LEAST_WIDTH   760.0
 #define LEAST_HEIGHT  240.0
 #define FOOTER_HEIGHT 56.0
-#define PATH_ERROR    0.2
+#define PATH_ERROR    0.2 /* how far a simplified path may stray */
 
 #define LEAST_EXTENT 4.0f /* m */
 
@@ -26,14 +24,8 @@ typedef struct PathsPlot {
     MapPanel map;
     const SceneInfo *scene;
     const Polylines *polylines;
-    const char *caption;
     size_t drawn; /* polylines that have points */
 } PathsPlot;
-
-void plot_init_polylines(Polylines *polylines)
-{
-    polylines_init(polylines, LINE_BUDGET, POINT_BUDGET);
-}
 
 static ThrongBox bounds_of_walking(const SceneInfo *scene, const Polylines *polylines)
 {
@@ -73,15 +65,6 @@ static ThrongBox choose_view(const SceneInfo *scene, const Polylines *polylines)
     float border =
         fmaxf(box_longest_side(view) * 0.025f, (LEAST_EXTENT - box_longest_side(view)) / 2);
     return box_widened(view, border, border);
-}
-
-static PathsPlot lay_out(const SceneInfo *scene, const Polylines *polylines)
-{
-    MapPanel map = map_fit(choose_view(scene, polylines), LONGEST_SIDE, LEAST_WIDTH, LEAST_HEIGHT);
-    PathsPlot plot = {.map = map, .scene = scene, .polylines = polylines};
-    for (size_t i = 0; i < polylines->count; i++)
-        plot.drawn += polylines->items[i].count > 0;
-    return plot;
 }
 
 /* A few agents each get a colour. In a crowd, hue is the direction from an agent's start to its
@@ -163,24 +146,13 @@ static void draw_each_agent(const PathsPlot *plot, void (*draw)(const PathsPlot 
     }
 }
 
-static void draw_map(const PathsPlot *plot)
-{
-    map_begin(&plot->map, plot->scene);
-    draw_each_agent(plot, draw_path);
-    draw_each_agent(plot, draw_start);
-    draw_each_agent(plot, draw_goal);
-    map_end(&plot->map);
-}
-
 static void draw_legend(const PathsPlot *plot, double y)
 {
     cairo_t *cairo = plot->map.cairo;
-    set_colour(cairo, NOTE, 1);
     trace_circle(cairo, (Pixel){MARGIN + 6, y - 5}, 6);
-    cairo_fill(cairo);
+    fill(cairo, NOTE, 1);
     trace_cross(cairo, (Pixel){MARGIN + 76, y - 5}, 5);
-    cairo_set_line_width(cairo, 2);
-    cairo_stroke(cairo);
+    stroke(cairo, NOTE, 1, 2);
     draw_text(cairo, (Pixel){MARGIN + 18, y}, 0, 14, NOTE, "start");
     draw_text(cairo, (Pixel){MARGIN + 88, y}, 0, 14, NOTE, "goal");
 
@@ -191,22 +163,24 @@ static void draw_legend(const PathsPlot *plot, double y)
         draw_text(cairo, (Pixel){MARGIN + 146, y}, 0, 14, NOTE, note, plot->polylines->stride);
 }
 
-static void draw_page(cairo_t *cairo, void *context)
+bool plot_paths(Output *output, const SceneInfo *scene, Polylines *polylines, const char *caption)
 {
-    PathsPlot *plot = context;
-    plot->map.cairo = cairo;
-    double footer = HEADER_HEIGHT + plot->map.height + 32;
-    draw_header(cairo, plot->scene->name, "%s", plot->caption);
-    draw_map(plot);
-    draw_legend(plot, footer);
-    draw_scale_bar(&plot->map, footer);
-}
+    MapPanel map = map_fit(choose_view(scene, polylines), LONGEST_SIDE, LEAST_WIDTH, LEAST_HEIGHT);
+    map.cairo =
+        picture_open(output, map.width + 2 * MARGIN, map.height + HEADER_HEIGHT + FOOTER_HEIGHT);
+    PathsPlot plot = {.map = map, .scene = scene, .polylines = polylines};
+    for (size_t i = 0; i < polylines->count; i++)
+        plot.drawn += polylines->items[i].count > 0;
+    polylines_coarsen(polylines, PATH_ERROR / map.scale);
 
-bool plot_write(Output *output, const SceneInfo *scene, Polylines *polylines, const char *caption)
-{
-    PathsPlot plot = lay_out(scene, polylines);
-    plot.caption = caption;
-    polylines_coarsen(polylines, PATH_ERROR / plot.map.scale);
-    return picture_write(output, plot.map.width + 2 * MARGIN,
-                         plot.map.height + HEADER_HEIGHT + FOOTER_HEIGHT, draw_page, &plot);
+    draw_header(map.cairo, scene->name, "%s", caption);
+    map_begin(&map, scene);
+    draw_each_agent(&plot, draw_path);
+    draw_each_agent(&plot, draw_start);
+    draw_each_agent(&plot, draw_goal);
+    map_end(&map);
+    double footer = HEADER_HEIGHT + map.height + 32;
+    draw_legend(&plot, footer);
+    draw_scale_bar(&map, footer);
+    return picture_close(map.cairo, output);
 }

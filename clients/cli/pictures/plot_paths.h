@@ -4,8 +4,9 @@
 #include "cli/pictures/picture.h"
 #include "cli/pictures/polylines.h"
 
-/* Gives the polylines a budget that suits a picture. */
-void plot_init_polylines(Polylines *polylines);
+/* The budgets of polylines that suit a picture. */
+#define PLOT_LINE_BUDGET  10000
+#define PLOT_POINT_BUDGET 1000000
 
 /* Coarsens the polylines to what the picture can show. */
-bool plot_write(Output *output, const SceneInfo *scene, Polylines *polylines, const char *caption);
+bool plot_paths(Output *output, const SceneInfo *scene, Polylines *polylines, const char *caption);

@@ -3,11 +3,11 @@
 #include <math.h>
 
 #include "cli/pictures/axes.h"
+#include "cli/pictures/measured_plots.h"
 #include "cli/pictures/plot_grid.h"
-#include "cli/pictures/plot_kind.h"
 
 #define DEFAULT_CELL 2.0   /* m */
-#define BAND_SPEED   0.025 /* m/s */
+#define BAND_SPEED   0.025 /* m/s: the width of a band */
 
 /* Pixels. */
 #define CHART_WIDTH  860.0
@@ -20,13 +20,13 @@ enum {
 /* The samples whose cells held the same number of agents. */
 typedef struct DensityLevel {
     uint64_t samples;
-    double sum, sum_of_squares;
+    double sum, sum_of_squares; /* of their speeds */
     uint32_t bands[BANDS];
 } DensityLevel;
 
 typedef struct Occupants {
     uint32_t count, moving; /* `moving` counts the agents whose speed is known */
-    double speeds;
+    double speed_sum;
 } Occupants;
 
 typedef struct SpeedPlot {
@@ -38,22 +38,9 @@ typedef struct SpeedPlot {
     double top_speed;
 } SpeedPlot;
 
-static bool begin(void *state, const PlotInput *input)
-{
-    SpeedPlot *plot = state;
-    ThrongBox view = input->view.box;
-    plot->input = input;
-    if (input->view.given && !input->cell)
-        plot->grid = (PlotGrid){view.min, view.max.x - view.min.x, view.max.y - view.min.y, 1, 1};
-    else if (!grid_cover(&plot->grid, view, input->cell ? input->cell : DEFAULT_CELL))
-        return false;
-    plot->occupants = NEW(Occupants, plot->grid.columns * plot->grid.rows);
-    return true;
-}
-
 static void take_sample(SpeedPlot *plot, Occupants occupants)
 {
-    double speed = occupants.speeds / occupants.moving;
+    double speed = occupants.speed_sum / occupants.moving;
     MAKE_ROOM(plot->levels, plot->capacity, (size_t)occupants.count + 1);
     DensityLevel *level = &plot->levels[occupants.count];
     level->samples++;
@@ -67,10 +54,9 @@ static void take_sample(SpeedPlot *plot, Occupants occupants)
         plot->most_agents = occupants.count;
 }
 
-static void add(void *state, const ThrongFrame *frame)
+static void add_frame(SpeedPlot *plot, const ThrongFrame *frame)
 {
-    SpeedPlot *plot = state;
-    const PlotInput *input = plot->input;
+    const RunReader *reader = plot->input->reader;
     for (size_t i = 0; i < frame->count; i++) {
         ThrongVec2 from, to = frame->positions[i];
         size_t cell = grid_index(&plot->grid, to);
@@ -78,10 +64,9 @@ static void add(void *state, const ThrongFrame *frame)
             continue;
         Occupants *occupants = &plot->occupants[cell];
         occupants->count++;
-        if (last_position_of(&input->last_positions, frame, i, &from)) {
+        if (run_reader_last_position(reader, i, &from)) {
             occupants->moving++;
-            occupants->speeds +=
-                hypotf(to.x - from.x, to.y - from.y) / input->reader->frame_seconds;
+            occupants->speed_sum += hypotf(to.x - from.x, to.y - from.y) / reader->frame_seconds;
         }
     }
     for (size_t i = 0; i < frame->count; i++) {
@@ -136,11 +121,12 @@ static void draw_means(const SpeedPlot *plot, const Axes *axes)
     stroke(axes->cairo, ORANGE, 1, 3);
 }
 
-static void paint(cairo_t *cairo, void *state)
+static bool draw(const SpeedPlot *plot, Output *output)
 {
     const double headroom = 1.15; /* for the legend */
-    const SpeedPlot *plot = state;
     const PlotGrid *grid = &plot->grid;
+    cairo_t *cairo = picture_open(output, 2 * MARGIN + AXES_LEFT + CHART_WIDTH,
+                                  HEADER_HEIGHT + CHART_HEIGHT + AXES_BELOW);
     draw_header(cairo, plot->input->scene.name, "speed against density, in %s of %g by %g m",
                 grid->columns * grid->rows > 1 ? "cells" : "an area", grid->width, grid->height);
     double densest = density_of(plot, plot->most_agents + 1);
@@ -152,17 +138,11 @@ static void paint(cairo_t *cairo, void *state)
     draw_means(plot, &axes);
     axes_draw_legend(&axes, 0, ORANGE, "mean");
     axes_draw_legend(&axes, 1, BLUE, "how often, at each density");
+    return picture_close(cairo, output);
 }
 
-static bool draw(void *state, Output *output)
+static void report(const SpeedPlot *plot, json_t *object)
 {
-    return picture_write(output, 2 * MARGIN + AXES_LEFT + CHART_WIDTH,
-                         HEADER_HEIGHT + CHART_HEIGHT + AXES_BELOW, paint, state);
-}
-
-static void report(const void *state, json_t *object)
-{
-    const SpeedPlot *plot = state;
     json_t *points = json_array();
     for (size_t agents = 1; agents <= plot->most_agents; agents++) {
         const DensityLevel *level = &plot->levels[agents];
@@ -179,11 +159,24 @@ static void report(const void *state, json_t *object)
     json_put(object, "points", points);
 }
 
-static void release(void *state)
+bool plot_speed(const PlotInput *input, Output *output, json_t *figures)
 {
-    SpeedPlot *plot = state;
-    free(plot->occupants);
-    free(plot->levels);
-}
+    ThrongBox view = input->view.box;
+    SpeedPlot plot = {.input = input};
+    if (input->view.given && !input->cell)
+        plot.grid = (PlotGrid){view.min, view.max.x - view.min.x, view.max.y - view.min.y, 1, 1};
+    else if (!grid_cover(&plot.grid, view, input->cell ? input->cell : DEFAULT_CELL))
+        return false;
+    plot.occupants = NEW(Occupants, plot.grid.columns * plot.grid.rows);
 
-const PlotKind SPEED_PLOT = {"speed", sizeof(SpeedPlot), begin, add, draw, report, release};
+    run_reader_begin(input->reader, true);
+    for (const ThrongFrame *frame; (frame = run_reader_next(input->reader));)
+        add_frame(&plot, frame);
+
+    bool ok = !input->reader->failed && draw(&plot, output);
+    if (figures)
+        report(&plot, figures);
+    free(plot.occupants);
+    free(plot.levels);
+    return ok;
+}

@@ -39,7 +39,7 @@ static const Colour SHADES[] = {
 
 typedef struct ColourScale {
     double low, high;
-    bool used;
+    bool used; /* the layer has values, so it needs a key */
 } ColourScale;
 
 typedef struct SketchPage {
@@ -129,18 +129,18 @@ static void draw_label(const MapPanel *map, const WireMark *mark)
 }
 
 /* Areas and guides go under the first layer's agents, so that they hide no one. */
-static bool is_ground(const WireMark *mark)
+static bool is_background(const WireMark *mark)
 {
     return mark->shape == SHAPE_OF(AREA) || mark->ink == INK_OF(GUIDE);
 }
 
-static void draw_marks(const MapPanel *map, const WireLayer *layer, bool ground)
+static void draw_marks(const MapPanel *map, const WireLayer *layer, bool background)
 {
     ColourScale scale = scale_of(layer);
     for (size_t i = 0; i < layer->n_marks; i++)
-        if (layer->marks[i]->n_points >= 2 && is_ground(layer->marks[i]) == ground)
+        if (layer->marks[i]->n_points >= 2 && is_background(layer->marks[i]) == background)
             draw_mark(map, layer->marks[i], scale);
-    for (size_t i = 0; i < layer->n_marks && !ground; i++)
+    for (size_t i = 0; i < layer->n_marks && !background; i++)
         if (layer->marks[i]->n_points >= 2 && *layer->marks[i]->label)
             draw_label(map, layer->marks[i]);
 }
@@ -185,7 +185,7 @@ static void draw_chart(const MapPanel *panel, const WireLayer *layer)
     ColourScale scale = scale_of(layer);
     double left = panel->corner.x + 44, bottom = panel->corner.y + panel->height;
     double width = (panel->width - 44) / layer->n_bars;
-    size_t every = ceil(BAR_LABEL / width);
+    size_t every = ceil(BAR_LABEL / width); /* bars from one label to the next */
     cairo_rectangle(cairo, left, panel->corner.y, panel->width - 44, panel->height);
     fill(cairo, GROUND, 1);
     draw_number(cairo, scale.high, (Pixel){left - 5, panel->corner.y + 10}, 1);
@@ -229,26 +229,6 @@ static MapPanel place_panel(const SketchPage *page, cairo_t *cairo, size_t index
     };
 }
 
-static void draw_page(cairo_t *cairo, void *context)
-{
-    const SketchPage *page = context;
-    const WireSketch *sketch = page->sketch;
-    draw_header(cairo, page->scene->name, "agent %u at frame %" PRIu64, sketch->agent,
-                sketch->frame);
-    for (size_t i = 0; i < sketch->n_layers; i++) {
-        const WireLayer *layer = sketch->layers[i];
-        MapPanel panel = place_panel(page, cairo, i);
-        draw_text(cairo, (Pixel){panel.corner.x, panel.corner.y - 7}, 0, 13, INK, "%s",
-                  layer->caption);
-        if (layer->n_bars > 0)
-            draw_chart(&panel, layer);
-        else
-            draw_map(page, &panel, layer);
-    }
-    MapPanel last = place_panel(page, cairo, sketch->n_layers);
-    draw_notes(&last, sketch);
-}
-
 bool sketch_write(Output *output, const SceneInfo *scene, const WireSketch *sketch)
 {
     if (!sketch->view)
@@ -256,6 +236,20 @@ bool sketch_write(Output *output, const SceneInfo *scene, const WireSketch *sket
     size_t panels = sketch->n_layers + 1, columns = ceil(sqrt(panels));
     size_t rows = (panels + columns - 1) / columns;
     SketchPage page = {scene, sketch, columns, columns > 2 ? PANEL_SMALL : PANEL_LARGE};
-    return picture_write(output, 2 * MARGIN + columns * (page.side + GUTTER) - GUTTER,
-                         HEADER_HEIGHT + rows * (CAPTION + page.side + FOOT), draw_page, &page);
+    cairo_t *cairo = picture_open(output, 2 * MARGIN + columns * (page.side + GUTTER) - GUTTER,
+                                  HEADER_HEIGHT + rows * (CAPTION + page.side + FOOT));
+    draw_header(cairo, scene->name, "agent %u at frame %" PRIu64, sketch->agent, sketch->frame);
+    for (size_t i = 0; i < sketch->n_layers; i++) {
+        const WireLayer *layer = sketch->layers[i];
+        MapPanel panel = place_panel(&page, cairo, i);
+        draw_text(cairo, (Pixel){panel.corner.x, panel.corner.y - 7}, 0, 13, INK, "%s",
+                  layer->caption);
+        if (layer->n_bars > 0)
+            draw_chart(&panel, layer);
+        else
+            draw_map(&page, &panel, layer);
+    }
+    MapPanel last = place_panel(&page, cairo, sketch->n_layers);
+    draw_notes(&last, sketch);
+    return picture_close(cairo, output);
 }

@@ -1,4 +1,4 @@
-/* Draws the sketch of `throng inspect` as a page of panels: one a layer, and one for the notes. */
+/* Draws the sketch of `throng inspect` as a page: a panel for each layer, and one for notes. */
 #pragma once
 
 #include "cli/pictures/picture.h"
