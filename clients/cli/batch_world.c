@@ -45,7 +45,7 @@ static bool subscribe(BatchWorld *batch)
     view.precision = THRONG_EXACT;
     view.headings = batch->trajectory->rec.path;
     return CLIENT_CALL(batch->daemon, throng_subscribe, batch->name, &view) &&
-           trajectory_begin(batch->trajectory);
+           trajectory_begin(batch->trajectory, batch->frame_seconds);
 }
 
 static void show_progress(BatchWorld *batch, const ThrongWorld *world)
@@ -84,7 +84,7 @@ static int poll_once(BatchWorld *batch, int timeout_ms)
 /* Pauses the world, and handles the frames that it has sent. */
 static bool stop_early(BatchWorld *batch)
 {
-    throng_pause_world(batch->daemon->client, batch->name, NULL); /* it may have just finished */
+    throng_pause_world(batch->daemon->client, batch->name, NULL); /* fails if it has just ended */
     int kind;
     while ((kind = poll_once(batch, 0)) > THRONG_MESSAGE_NONE)
         continue;

@@ -29,13 +29,10 @@ const Flag COMMON_FLAGS[] = {
     {0},
 };
 
-/* A command's flags, with its groups expanded. */
+/* A command's flags, with its groups expanded. The offset of a flag whose `group` is COMMON_FLAGS
+ * is in the CommandLine, and that of any other in the command's options. */
 typedef struct FlagList {
-    struct {
-        const Flag *flag;
-        bool is_common; /* the offset is in the CommandLine, not in the command's options */
-        size_t offset;
-    } items[FLAG_CAPACITY];
+    Flag items[FLAG_CAPACITY];
     int count;
 } FlagList;
 
@@ -49,13 +46,13 @@ static const Flag *find_flag(const Flag *table, const char *name, size_t length)
 
 static void add_row(FlagList *list, const Flag *row)
 {
-    for (const char *name = row->name; *name; list->count++) {
+    for (const char *name = row->name; *name;) {
         assert(list->count < FLAG_CAPACITY);
         size_t length = strcspn(name, " ");
-        const Flag *flag = row->group ? find_flag(row->group, name, length) : row;
-        list->items[list->count].flag = flag;
-        list->items[list->count].is_common = row->group == COMMON_FLAGS;
-        list->items[list->count].offset = flag->offset + (row->group ? row->offset : 0);
+        Flag flag = row->group ? *find_flag(row->group, name, length) : *row;
+        flag.group = row->group;
+        flag.offset += row->group ? row->offset : 0;
+        list->items[list->count++] = flag;
         name += length + (name[length] == ' ');
     }
 }
@@ -71,10 +68,10 @@ static FlagList list_flags(const Subcommand *command)
     return list;
 }
 
-static void *field_of(CommandLine *line, const FlagList *list, int index)
+static void *field_of(CommandLine *line, const Flag *flag)
 {
-    char *base = list->items[index].is_common ? (void *)line : line->options;
-    return base + list->items[index].offset;
+    char *base = flag->group == COMMON_FLAGS ? (void *)line : line->options;
+    return base + flag->offset;
 }
 
 void command_print_help(const Subcommand *command)
@@ -83,7 +80,7 @@ void command_print_help(const Subcommand *command)
     printf("Usage: throng %s %s%s[FLAGS]\n\n%s.\n\n", command->name, command->arguments,
            *command->arguments ? " " : "", command->summary);
     for (int i = 0; i < list.count; i++) {
-        const Flag *flag = list.items[i].flag;
+        const Flag *flag = &list.items[i];
         printf("  %s %-*s %s\n", flag->name, 22 - (int)strlen(flag->name),
                flag->value ? flag->value : "", flag->help);
     }
@@ -99,19 +96,18 @@ static bool refuse_flag(const char *command, const FlagList *list, const char *t
     snprintf(name, sizeof name, "%.*s", (int)strcspn(typed, "="), typed);
     Suggestion suggestion = {.word = name + strspn(name, "-")};
     for (int i = 0; i < list->count; i++)
-        suggestion_consider(&suggestion, list->items[i].flag->name + strlen("--"));
+        suggestion_consider(&suggestion, list->items[i].name + strlen("--"));
     if (suggestion.nearest)
         return fail("%s has no flag %s; did you mean --%s?", command, name, suggestion.nearest);
     return fail("%s has no flag %s; see `throng %s --help`", command, name, command);
 }
 
 /* Frees the text. */
-static bool read_flag(CommandLine *line, const FlagList *list, int index, char *text)
+static bool read_flag(CommandLine *line, const Flag *flag, char *text)
 {
-    const Flag *flag = list->items[index].flag;
     bool ok = text && strncmp(text, "--", 2) == 0 /* popt takes the next word, even a flag */
                   ? fail("%s needs a value before %s", flag->name, text)
-                  : flag_read(flag, text, field_of(line, list, index));
+                  : flag_read(flag, text, field_of(line, flag));
     free(text);
     return ok;
 }
@@ -133,7 +129,8 @@ static bool check_arguments(const Subcommand *command, const TextList *given)
     return true;
 }
 
-/* popt returns 0 for an argument, and else a flag's position from 1, where --help comes last. */
+/* popt returns 0 for an argument, a flag's index plus 1, the count plus 1 for --help, -1 at the
+ * end, and less for an error. */
 static ParseResult read_words(CommandLine *line, const Subcommand *command, const FlagList *list,
                               poptContext popt)
 {
@@ -145,7 +142,7 @@ static ParseResult read_words(CommandLine *line, const Subcommand *command, cons
         }
         if (found == 0)
             APPEND(&line->arguments, poptGetOptArg(popt));
-        else if (!read_flag(line, list, found - 1, poptGetOptArg(popt)))
+        else if (!read_flag(line, &list->items[found - 1], poptGetOptArg(popt)))
             return PARSE_BAD;
     }
     bool ok = found == -1 ? check_arguments(command, &line->arguments)
@@ -161,8 +158,8 @@ ParseResult command_line_parse(CommandLine *line, const Subcommand *command, int
         {.longName = "help", .shortName = 'h', .val = list.count + 1}};
     for (int i = 0; i < list.count; i++)
         table[i + 1] = (struct poptOption){
-            .longName = list.items[i].flag->name + strlen("--"),
-            .argInfo = list.items[i].flag->value ? POPT_ARG_STRING : POPT_ARG_NONE,
+            .longName = list.items[i].name + strlen("--"),
+            .argInfo = list.items[i].value ? POPT_ARG_STRING : POPT_ARG_NONE,
             .val = i + 1,
         };
 
@@ -177,7 +174,7 @@ void command_line_free(CommandLine *line, const Subcommand *command)
 {
     FlagList list = list_flags(command);
     for (int i = 0; i < list.count; i++)
-        flag_free(list.items[i].flag, field_of(line, &list, i));
+        flag_free(&list.items[i], field_of(line, &list.items[i]));
     free(line->options);
     text_list_free(&line->arguments);
 }

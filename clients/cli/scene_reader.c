@@ -21,8 +21,9 @@ bool visit_agents(Daemon *daemon, WorldOrRun source, AgentVisitor *visit, void *
     return read_agents(daemon, source, false, visit, context);
 }
 
-bool scene_read_obstacles(Daemon *daemon, WorldOrRun source, SceneInfo *scene)
+bool scene_read(Daemon *daemon, WorldOrRun source, const char *name, SceneInfo *scene)
 {
+    scene->name = format_text("%s", name);
     Throng__V1__ReadObstacles page = THRONG__V1__READ_OBSTACLES__INIT;
     page.world = wire_text(source.world);
     page.run = source.run;

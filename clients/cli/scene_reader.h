@@ -12,5 +12,6 @@ typedef struct WorldOrRun {
 typedef void AgentVisitor(void *context, const Throng__V1__Agent *agent);
 bool visit_agents(Daemon *daemon, WorldOrRun source, AgentVisitor *visit, void *context);
 
-bool scene_read_obstacles(Daemon *daemon, WorldOrRun source, SceneInfo *scene);
+/* Names an empty scene and reads its obstacles. Free the scene whatever this returns. */
+bool scene_read(Daemon *daemon, WorldOrRun source, const char *name, SceneInfo *scene);
 bool scene_read_goals(Daemon *daemon, WorldOrRun source, SceneInfo *scene);

@@ -46,7 +46,6 @@ typedef struct Bench {
     TextList cases;
     BenchVariant *variants;
     size_t variant_count;
-    size_t errors; /* runs that failed to start or end */
     TextTable table;
     json_t *rows;
 } Bench;
@@ -59,8 +58,8 @@ static size_t count_choices(const char *list)
     return count;
 }
 
-/* A variant's number has a digit for each list. This takes the lowest digit, and returns the value
- * that it picks, for the caller to free. */
+/* A variant's number is in mixed radix, with a digit for each list of values. This removes the
+ * lowest digit, and returns the value that the digit picks, for the caller to free. */
 static char *choose(const char *list, size_t *number)
 {
     size_t count = count_choices(list);
@@ -200,20 +199,16 @@ static bool record(Bench *bench, const BatchWorld *batch, const char *name, size
     const ThrongResults *fetched = CLIENT_CALL(daemon, throng_get_results, batch->name, false);
     if (!fetched)
         return false;
-    ThrongResults run = *fetched;
+    ThrongResults results = *fetched;
     const Verdict *verdict = verdict_fetch(daemon, (WorldOrRun){.world = batch->name}, false);
     if (!verdict)
         return false;
-    ThrongResults results = verdict_results(verdict);
-    results.guard_trims = run.guard_trims;
-    results.agent_steps = run.agent_steps;
-    results.step_seconds = run.step_seconds;
+    verdict_fill_results(verdict, &results);
 
     json_t *row = json_object();
     json_put(row, "case", json_text(name));
     json_put(row, "variant", json_integer(variant));
-    results_json(row, &run);
-    results_json_means(row, &results);
+    results_json(row, &results);
     verdict_json(row, verdict);
     json_array_append_new(bench->rows, row);
     add_row(bench, name, &bench->variants[variant], &results,
@@ -242,21 +237,22 @@ static bool check_variants(Bench *bench)
     return true;
 }
 
-/* A case that cannot be run is reported, and the rest go on. */
-static void run_cases(Bench *bench)
+/* A case that cannot be run is reported, and the rest go on. Returns how many runs failed. */
+static size_t run_cases(Bench *bench)
 {
-    size_t count = bench->cases.count * bench->variant_count;
+    size_t errors = 0, count = bench->cases.count * bench->variant_count;
     ProgressBar progress = progress_start(true);
     for (size_t i = 0; i < count && !interrupt_pending(); i++) {
         const char *scenario = bench->cases.items[i / bench->variant_count];
         progress.next_draw = 0; /* at once, since nothing is drawn while a case runs */
         progress_update(&progress, (double)i / count, "%zu of %zu: %s", i + 1, count,
                         input_name(scenario));
-        bench->errors += !run_case(bench, scenario, i % bench->variant_count);
+        errors += !run_case(bench, scenario, i % bench->variant_count);
         if (bench->daemon->error.code == THRONG_ERROR_CONNECTION)
             break;
     }
     progress_erase();
+    return errors;
 }
 
 static json_t *total_json(const BenchVariant *total)
@@ -298,15 +294,15 @@ static bool run_and_print(Bench *bench, bool as_json)
 #define FIGURES "ARRIVED\tCOLLISIONS\tTIME\tEFFORT\t|DV|\tSCORE\tUS/STEP\tVERDICT"
     bench->table = bench->variant_count > 1 ? table_new("llrrrrrrrl", "CASE\tVARIANT\t" FIGURES)
                                             : table_new("lrrrrrrrl", "CASE\t" FIGURES);
-    run_cases(bench);
+    size_t errors = run_cases(bench);
     if (json_array_size(bench->rows) == 0)
         return false;
     if (as_json)
         print_json(bench);
     else
         print_table(bench);
-    return bench->errors == 0 || fail("%zu run%s failed, and the totals leave that out",
-                                      bench->errors, plural(bench->errors));
+    return errors == 0 ||
+           fail("%zu run%s failed, and the totals leave that out", errors, plural(errors));
 }
 
 static bool command_bench(Daemon *daemon, const CommandLine *line)

@@ -3,7 +3,6 @@
 
 #include <unistd.h>
 
-#include "cli/formats/csv.h"
 #include "cli/pictures/animation.h"
 
 static const Flag FLAGS[] = {
@@ -15,68 +14,42 @@ static const Flag FLAGS[] = {
     {0},
 };
 
-typedef struct Export {
-    RunReader reader;
-    Trajectory trajectory;
-    Output pedpy, gif;
-    Animation *animation;
-} Export;
-
-static bool begin(Export *export, const ExportOptions *options)
+static bool copy_frames(RunReader *reader, Trajectory *trajectory, Animation *animation)
 {
-    const OutputOptions *files = &options->output;
-    RunReader *reader = &export->reader;
-    WorldOrRun source = {.run = reader->info->run};
-    SceneInfo *scene = &export->trajectory.scene;
-    bool has_scene = files->rec || files->plot;
-    if (!trajectory_read_scene(&export->trajectory, reader->daemon, source,
-                               reader->info->scenario) ||
-        (files->gif && !has_scene && !scene_read_obstacles(reader->daemon, source, scene)))
-        return false;
-    if (files->gif) {
-        ThrongBox view = run_reader_view(reader, files->view);
-        export->animation = animation_open(&export->gif, reader, scene, view, options->speed);
-        if (!export->animation)
-            return false;
-    }
-    bool takes_stdout = trajectory_takes_stdout(&export->trajectory) ||
-                        is_standard_stream(files->pedpy) || is_standard_stream(files->gif);
-    run_reader_begin(reader, !takes_stdout || !isatty(STDOUT_FILENO));
-    return trajectory_begin(&export->trajectory) &&
-           (!files->pedpy || pedpy_write_header(&export->pedpy, reader->frame_seconds));
+    run_reader_begin(reader, !trajectory_takes_stdout(trajectory) || !isatty(STDOUT_FILENO));
+    bool ok = trajectory_begin(trajectory, reader->frame_seconds);
+    for (const ThrongFrame *frame; ok && (frame = run_reader_next(reader));)
+        ok = trajectory_add(trajectory, frame) && (!animation || animation_add(animation, frame));
+    return ok && !reader->failed;
 }
 
-static bool copy_frames(Export *export)
+static bool finish(const RunReader *reader, Trajectory *trajectory)
 {
-    for (const ThrongFrame *frame; (frame = run_reader_next(&export->reader));)
-        if (!trajectory_add(&export->trajectory, frame) ||
-            (export->pedpy.path && !pedpy_write_frame(&export->pedpy, frame)) ||
-            (export->animation && !animation_add(export->animation, frame)))
-            return false;
-    return !export->reader.failed;
-}
-
-static bool finish(Export *export)
-{
-    const Throng__V1__RunInfo *info = export->reader.info;
+    const Throng__V1__RunInfo *info = reader->info;
     ThrongResults results = info->results ? wire_results(info->results) : (ThrongResults){0};
-    bool ends = info->results && export->reader.last_frame == info->frames;
-    return trajectory_finish(&export->trajectory, info->frame_seconds, ends ? &results : NULL);
+    bool ends = info->results && reader->last_frame == info->frames;
+    return trajectory_finish(trajectory, info->frame_seconds, ends ? &results : NULL);
 }
 
 bool export_run(Daemon *daemon, const CommandLine *line, const ExportOptions *options)
 {
-    const OutputOptions *files = &options->output;
-    Export export = {0};
-    bool ok = run_reader_open(&export.reader, daemon, argument(line, 0), options->frames) &&
-              output_open(&export.pedpy, files->pedpy) && output_open(&export.gif, files->gif) &&
-              trajectory_open(&export.trajectory, files, line, ARCHIVE_PRECISION) &&
-              begin(&export, options) && copy_frames(&export) && finish(&export);
-    ok &= animation_close(export.animation);
-    run_reader_close(&export.reader);
-    ok &= output_close(&export.gif);
-    ok &= output_close(&export.pedpy);
-    return trajectory_close(&export.trajectory) && ok;
+    RunReader reader;
+    Trajectory trajectory = {0};
+    Animation *animation = NULL;
+    bool ok = run_reader_open(&reader, daemon, argument(line, 0), options->frames) &&
+              trajectory_open(&trajectory, &options->output, line, ARCHIVE_PRECISION) &&
+              trajectory_read_scene(&trajectory, daemon, (WorldOrRun){.run = reader.info->run},
+                                    reader.info->scenario);
+    if (ok && options->output.gif) {
+        ThrongBox view = run_reader_view(&reader, options->output.view);
+        animation =
+            animation_open(&trajectory.gif, &reader, &trajectory.scene, view, options->speed);
+        ok = animation != NULL;
+    }
+    ok = ok && copy_frames(&reader, &trajectory, animation) && finish(&reader, &trajectory);
+    ok &= animation_close(animation);
+    run_reader_close(&reader);
+    return trajectory_close(&trajectory) && ok;
 }
 
 static bool command_export(Daemon *daemon, const CommandLine *line)

@@ -80,8 +80,8 @@ static bool inspect(Daemon *daemon, const CommandLine *line, const char *world, 
     Throng__V1__Inspect request = THRONG__V1__INSPECT__INIT;
     request.world = wire_text(world);
     request.agent = options->agent.value;
-    SceneInfo scene = {.name = format_text("%s", title)};
-    bool ok = !plot->path || scene_read_obstacles(daemon, (WorldOrRun){.world = world}, &scene);
+    SceneInfo scene = {0};
+    bool ok = !plot->path || scene_read(daemon, (WorldOrRun){.world = world}, title, &scene);
     const WireReply *reply = ok ? DAEMON_CALL(daemon, INSPECT, inspect, &request, SKETCH) : NULL;
     ok = reply && (!plot->path || sketch_write(plot, &scene, reply->sketch));
     scene_free(&scene);
@@ -95,7 +95,7 @@ static bool inspect(Daemon *daemon, const CommandLine *line, const char *world, 
 static bool inspect_scenario(Daemon *daemon, const CommandLine *line, WorldOptions world,
                              Output *plot)
 {
-    world.frames.given = true; /* without --frame, it stops at frame 0 */
+    world.frames.given = true; /* so that without --frame the world stops at frame 0 */
     BatchWorld batch = {.daemon = daemon, .progress = progress_start(true)};
     bool ok = batch_world_run(&batch, &world, argument(line, 0)) &&
               inspect(daemon, line, batch.name, batch.scenario, plot);

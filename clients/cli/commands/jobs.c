@@ -8,10 +8,8 @@
 static void add_sweep(void *context, const WireSweep *sweep)
 {
     PrintedList *list = context;
-    if (list->json) {
+    if (list->json)
         json_array_append_new(list->json, sweep_json(sweep));
-        return;
-    }
     table_cell(&list->table, "%" PRIu64, sweep->sweep);
     table_cell(&list->table, "%s", sweep->submitted);
     table_cell(&list->table, "%s", sweep->world);
@@ -41,10 +39,8 @@ static json_t *job_json(const Throng__V1__JobInfo *job)
 
 static void add_job(PrintedList *list, const Throng__V1__JobInfo *job)
 {
-    if (list->json) {
+    if (list->json)
         json_array_append_new(list->json, job_json(job));
-        return;
-    }
     TextTable *table = &list->table;
     const Throng__V1__Results *results = job->results;
     table_cell(table, "%" PRIu64, job->job);

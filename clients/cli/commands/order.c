@@ -5,8 +5,6 @@
 #include "cli/formats/json.h"
 #include "cli/scene_reader.h"
 
-#define AGENTS_HELP "such as 0,4,10-19 (all that are present)"
-
 typedef struct AgentSelection {
     uint32_t *items;
     size_t count, capacity;
@@ -62,7 +60,7 @@ typedef struct OrderOptions {
 } OrderOptions;
 
 static const Flag ORDER_FLAGS[] = {
-    {"--agents", "IDS", AGENTS_HELP, FIELD(OrderOptions, agents)},
+    {"--agents", "IDS", "such as 0,4,10-19 (all that are present)", FIELD(OrderOptions, agents)},
     {"--to", "X,Y", "the goal; repeat it for a route", FIELD(OrderOptions, to)},
     {"--speed", "M/S", "the desired speed (1.3)", FIELD(OrderOptions, speed)},
     {"--queue", NULL, "go there after their present goals", FIELD(OrderOptions, queue)},
@@ -114,19 +112,11 @@ DEFINE_COMMAND(order, "WORLD", "Send agents somewhere, or stop them", NEED_HOSTE
                OPTIONS(OrderOptions, ORDER_FLAGS),
                .notes = "  throng order plaza --agents 0-9 --to=-5,12 --spread");
 
-typedef struct AssignOptions {
-    const char *agents;
-} AssignOptions;
-
-static const Flag ASSIGN_FLAGS[] = {
-    {"--agents", "IDS", AGENTS_HELP, FIELD(AssignOptions, agents)},
-    {"--json", COMMON},
-    {0},
-};
+static const Flag ASSIGN_FLAGS[] = {{"--agents", .group = ORDER_FLAGS}, {"--json", COMMON}, {0}};
 
 static bool command_assign(Daemon *daemon, const CommandLine *line)
 {
-    const AssignOptions *options = line->options;
+    const OrderOptions *options = line->options;
     const char *world = argument(line, 0), *player = argument(line, 1);
     AgentSelection ids = {0};
     bool ok = select_agents(daemon, world, options->agents, &ids) &&
@@ -137,6 +127,6 @@ static bool command_assign(Daemon *daemon, const CommandLine *line)
 }
 
 DEFINE_COMMAND(assign, "WORLD [PLAYER]", "Give agents to a player, or take them back",
-               NEED_HOSTED_WORLDS, OPTIONS(AssignOptions, ASSIGN_FLAGS),
+               NEED_HOSTED_WORLDS, OPTIONS(OrderOptions, ASSIGN_FLAGS),
                .notes = "PLAYER is the name of a token. Without it the agents belong to no one.\n\n"
                         "  throng assign plaza ada --agents 0-9");

@@ -138,11 +138,11 @@ static bool draw_paths(Trajectory *picture, WorldInput *input, const char *hoste
     input->def.archived = false;
     const ThrongWorld *world =
         hosted ? CLIENT_CALL(input->daemon, throng_get_world, hosted) : world_input_create(input);
-    char *name = world ? format_text("%s", world->name) : NULL;
-    picture->scene.name = world ? format_text("%s", world->scenario) : NULL;
-    bool ok = world &&
-              scene_read_obstacles(input->daemon, (WorldOrRun){.world = name}, &picture->scene) &&
-              plot_paths(&picture->plot, &picture->scene, &picture->polylines, caption);
+    char *name = world ? format_text("%s", world->name) : NULL; /* outlives the next call */
+    bool ok =
+        world &&
+        scene_read(input->daemon, (WorldOrRun){.world = name}, world->scenario, &picture->scene) &&
+        plot_paths(&picture->plot, &picture->scene, &picture->polylines, caption);
     free(name);
     free(caption);
     return ok;

@@ -43,13 +43,12 @@ static bool make_plot(MeasuredPlot *plot, RunReader *reader, const PlotOptions *
 {
     PlotInput input = {
         .reader = reader,
-        .scene.name = format_text("%s", reader->info->scenario),
         .view = {run_reader_view(reader, options->output.view), options->output.view.given},
         .line = options->line,
         .cell = options->cell,
     };
-    bool ok = scene_read_obstacles(reader->daemon, (WorldOrRun){.run = reader->info->run},
-                                   &input.scene) &&
+    WorldOrRun source = {.run = reader->info->run};
+    bool ok = scene_read(reader->daemon, source, reader->info->scenario, &input.scene) &&
               plot(&input, output, figures);
     scene_free(&input.scene);
     return ok;

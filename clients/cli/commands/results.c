@@ -63,10 +63,8 @@ static void add_estimate(TextTable *table, const Throng__V1__JobGroup *group, si
 
 static void add_group(PrintedList *list, const Throng__V1__JobGroup *group)
 {
-    if (list->json) {
+    if (list->json)
         json_array_append_new(list->json, group_json(group));
-        return;
-    }
     TextTable *table = &list->table;
     table_cell(table, "%s", group->scenario);
     table_cell(table, "%s%s%s", group->steering, *group->settings ? " " : "", group->settings);

@@ -9,10 +9,8 @@
 static void add_run(void *context, const Throng__V1__RunInfo *run)
 {
     PrintedList *list = context;
-    if (list->json) {
+    if (list->json)
         json_array_append_new(list->json, run_json(run));
-        return;
-    }
     TextTable *table = &list->table;
     table_cell(table, "%" PRIu64, run->run);
     table_cell(table, "%s", run->started);

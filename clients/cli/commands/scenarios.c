@@ -4,13 +4,11 @@
 
 static void add_builtin(PrintedList *list, const Throng__V1__Builtin *builtin)
 {
-    if (list->json) {
+    if (list->json)
         json_array_append_new(list->json,
                               json_pack("{sososo}", "name", json_text(builtin->name), "category",
                                         json_text(builtin->category), "description",
                                         json_text(builtin->description)));
-        return;
-    }
     table_cell(&list->table, "%s", builtin->name);
     table_cell(&list->table, "%s", builtin->category);
     table_cell(&list->table, "%s", builtin->description);

@@ -104,7 +104,8 @@ static const Verdict *judge_file(Daemon *daemon, const char *path, const ScoreOp
 /* `path` is null for a stored run. */
 static bool print_verdict(const Verdict *verdict, const char *path, bool as_json)
 {
-    ThrongResults results = verdict_results(verdict);
+    ThrongResults results = {0};
+    verdict_fill_results(verdict, &results);
     if (as_json) {
         json_t *object = json_object();
         json_put(object, "scenario", json_text(verdict->scenario));
@@ -115,7 +116,7 @@ static bool print_verdict(const Verdict *verdict, const char *path, bool as_json
     print_line(stdout, "%s: %u of %u agent%s arrived",
                *verdict->scenario || !path ? verdict->scenario : path, results.arrived,
                results.agents, plural(results.agents));
-    if (!verdict->had_proxy_time) /* or else even the time covers only the steered frames */
+    if (!verdict->had_proxy_time) /* with the proxy, the means cover only the steered frames */
         results_print_means(&results, stdout);
     verdict_print(verdict, stdout);
     return true;

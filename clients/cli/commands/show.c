@@ -121,7 +121,7 @@ typedef struct PathDifference {
     uint64_t first_difference; /* a frame */
 } PathDifference;
 
-/* Either may be null, for a frame that only the other run has. */
+/* Either frame may be null, for a frame that only the other run has. */
 static void add_difference(PathDifference *difference, const ThrongFrame *a, const ThrongFrame *b)
 {
     size_t shared = 0, total = (a ? a->count : 0) + (b ? b->count : 0);
@@ -211,6 +211,7 @@ static void print_sides(json_t *const *sides, char *const *names)
     table_print(&table, stdout);
 }
 
+/* `difference` is null if the paths were not compared. */
 static void print_difference(const PathDifference *difference)
 {
     if (!difference)
@@ -238,14 +239,14 @@ static bool command_compare(Daemon *daemon, const CommandLine *line)
 
     PathDifference difference = {0};
     const double tolerance = 1e-4; /* a file's frame time is worked out from rounded times */
-    bool in_step = ok && fabs(runs[0].frame_seconds / runs[1].frame_seconds - 1) < tolerance;
-    ok = ok && (!in_step || measure_difference(runs, &difference));
+    bool same_rate = ok && fabs(runs[0].frame_seconds / runs[1].frame_seconds - 1) < tolerance;
+    ok = ok && (!same_rate || measure_difference(runs, &difference));
     if (ok && line->json) {
         json_print(json_pack("{s:[OO], s:o}", "runs", sides[0], sides[1], "paths",
-                             in_step ? difference_json(&difference) : json_null()));
+                             same_rate ? difference_json(&difference) : json_null()));
     } else if (ok) {
         print_sides(sides, line->arguments.items);
-        print_difference(in_step ? &difference : NULL);
+        print_difference(same_rate ? &difference : NULL);
     }
     for (int side = 0; side < 2; side++) {
         json_decref(sides[side]);

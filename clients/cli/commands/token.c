@@ -71,10 +71,8 @@ static bool create_token(Daemon *daemon, const CommandLine *line)
 
 static void add_token(PrintedList *list, const Throng__V1__Token *token)
 {
-    if (list->json) {
+    if (list->json)
         json_array_append_new(list->json, token_json(token));
-        return;
-    }
     TextTable *table = &list->table;
     const Throng__V1__Grant *grant = token->grant;
     bool is_player = grant->role == THRONG__V1__ROLE__ROLE_PLAYER;

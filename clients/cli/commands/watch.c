@@ -1,6 +1,7 @@
 /* throng watch: subscribes to a view of a hosted world, and prints its frames. */
 #include <inttypes.h>
 
+#include "cli/formats/csv.h"
 #include "cli/formats/trajectory.h"
 #include "cli/interrupt.h"
 
@@ -78,19 +79,12 @@ static bool print_density(const ThrongFrame *frame)
     return fflush(stdout) == 0;
 }
 
-static bool write_heading(Trajectory *trajectory, bool of_density)
-{
-    return of_density && trajectory->csv.path ? output_print(&trajectory->csv, "frame,x,y,count\n")
-                                              : trajectory_begin(trajectory);
-}
-
-static bool show_frame(Trajectory *trajectory, const ThrongFrame *frame)
+static bool show_frame(const ThrongFrame *frame, Output *csv, double precision)
 {
     if (frame->density.counts)
-        return trajectory_is_wanted(trajectory) ? write_density(&trajectory->csv, frame)
-                                                : print_density(frame);
-    if (trajectory_is_wanted(trajectory))
-        return trajectory_add(trajectory, frame) && output_flush(&trajectory->csv);
+        return csv->path ? write_density(csv, frame) : print_density(frame);
+    if (csv->path)
+        return csv_write_frame(csv, frame, precision) && output_flush(csv);
     printf("frame %" PRIu64 ": %zu in view", frame->number, frame->count);
     print_ids("entered", frame->entered, frame->entered_count);
     print_ids("left", frame->left, frame->left_count);
@@ -101,7 +95,7 @@ static bool show_frame(Trajectory *trajectory, const ThrongFrame *frame)
     return fflush(stdout) == 0;
 }
 
-static bool follow(Daemon *daemon, Trajectory *trajectory, OptionalCount limit)
+static bool show_frames(Daemon *daemon, OptionalCount limit, Output *csv, double precision)
 {
     interrupt_defer();
     for (uint64_t seen = 0; !interrupt_pending() && !(limit.given && seen == limit.value);) {
@@ -112,7 +106,7 @@ static bool follow(Daemon *daemon, Trajectory *trajectory, OptionalCount limit)
             warning("%s ended at frame %" PRIu64, message->world->name, message->world->frame);
             break;
         }
-        if (message->kind == THRONG_MESSAGE_FRAME && !show_frame(trajectory, message->frame))
+        if (message->kind == THRONG_MESSAGE_FRAME && !show_frame(message->frame, csv, precision))
             return false;
         seen += message->kind == THRONG_MESSAGE_FRAME;
     }
@@ -133,12 +127,13 @@ static bool command_watch(Daemon *daemon, const CommandLine *line)
     if (options->every.given)
         view.interval = options->every.value;
 
-    Trajectory trajectory;
-    bool ok = trajectory_open(&trajectory, &options->output, line, view.precision) &&
-              CLIENT_CALL(daemon, throng_subscribe, argument(line, 0), &view) &&
-              write_heading(&trajectory, options->density > 0) &&
-              follow(daemon, &trajectory, options->frames);
-    return trajectory_close(&trajectory) && ok;
+    Output csv;
+    bool ok =
+        output_open(&csv, options->output.csv) && outputs_are_distinct(&options->output, line) &&
+        CLIENT_CALL(daemon, throng_subscribe, argument(line, 0), &view) &&
+        (!csv.path || output_print(&csv, options->density ? "frame,x,y,count\n" : CSV_HEADER)) &&
+        show_frames(daemon, options->frames, &csv, view.precision);
+    return output_close(&csv) && ok;
 }
 
 DEFINE_COMMAND(

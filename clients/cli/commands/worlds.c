@@ -113,10 +113,8 @@ DEFINE_COMMAND(fork, "RUN WORLD", "Host a world that goes on from a frame of a s
 
 static void add_world(PrintedList *list, ThrongWorld world)
 {
-    if (list->json) {
+    if (list->json)
         json_array_append_new(list->json, world_json(&world));
-        return;
-    }
     TextTable *table = &list->table;
     table_cell(table, "%s", world.name);
     table_cell(table, "%s", world.scenario);

@@ -8,7 +8,7 @@ enum {
     ROW_CAPACITY = 5 * (DECIMAL_CAPACITY + 1),
     BLOCK_SIZE = 64 * 1024,
     MOST_PLACES = 6,
-    EXACT = -1,
+    EXACT = -1, /* in place of a number of decimals */
 };
 
 /* The fewest decimals that hold every multiple of the precision. */
@@ -54,11 +54,6 @@ static bool write_frame(Output *output, const ThrongFrame *frame, const RowLayou
         }
     }
     return true;
-}
-
-bool csv_write_header(Output *output)
-{
-    return output_print(output, "frame,id,x,y\n");
 }
 
 bool csv_write_frame(Output *output, const ThrongFrame *frame, double precision)

@@ -4,7 +4,7 @@
 #include "cli/formats/files.h"
 #include "throng.h"
 
-bool csv_write_header(Output *output);
+#define CSV_HEADER "frame,id,x,y\n"
 
 /* `precision` is what the positions were rounded to, in metres, so that no digits are written that
  * mean nothing. With THRONG_EXACT they read back as the same floats. */

@@ -8,7 +8,7 @@ typedef Throng__V1__Value WireValue;
 
 #define KIND(name) THRONG__V1__VALUE__KIND_##name
 
-/* The fewest digits that read back as the same number, and never the text of an integer. */
+/* The fewest digits that read back as the same number, with ".0" if it would look whole. */
 static char *real_text(double real)
 {
     char text[32];
@@ -80,7 +80,7 @@ static void put_csv_text(const char *text, FILE *file)
 
 static bool write_csv(RowWriter *writer, const WireRowPage *page)
 {
-    if (!output_write(writer->csv, "", 0))
+    if (!output_write(writer->csv, "", 0)) /* the first write opens the stream */
         return false;
     FILE *file = writer->csv->file;
     for (size_t i = 0; !writer->begun && i < writer->columns; i++) {
@@ -91,7 +91,7 @@ static bool write_csv(RowWriter *writer, const WireRowPage *page)
         for (size_t i = 0; i < writer->columns; i++) {
             const WireValue *value = page->rows[row]->values[i];
             char *text = value_text(value);
-            /* A blank line would be no row at all. */
+            /* A lone empty value is quoted, since a blank line would be no row at all. */
             if (value->kind_case == KIND(TEXT) || (writer->columns == 1 && !*text))
                 put_csv_text(text, file);
             else

@@ -15,9 +15,9 @@ typedef enum RowFormat {
 typedef struct RowWriter {
     RowFormat format;
     Output *csv;
-    bool begun;
-    uint64_t count;
-    char *alignment;
+    bool begun;      /* a page has been added */
+    uint64_t count;  /* of rows so far */
+    char *alignment; /* the table's */
     TextTable table;
     TextList keys; /* quoted for JSON */
     size_t columns;

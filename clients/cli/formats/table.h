@@ -18,9 +18,10 @@ void table_end_row(TextTable *table, const char *filler);
 /* Frees the cells too. */
 void table_print(TextTable *table, FILE *file);
 
-/* A list that a command collects and then prints, as a JSON array or as a table. */
+/* A list that a command collects and then prints: the JSON array if there is one, else the table.
+ */
 typedef struct PrintedList {
-    json_t *json; /* null for a table */
+    json_t *json; /* null without --json */
     TextTable table;
 } PrintedList;
 

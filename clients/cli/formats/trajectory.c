@@ -28,7 +28,7 @@ bool outputs_are_distinct(const OutputOptions *files, const CommandLine *line)
     const char *input = argument(line, 0), *archive = archive_path(&line->daemon);
     const char *paths[] = {files->csv, files->rec, files->plot, files->pedpy,
                            files->gif, input,      archive};
-    const size_t inputs = 2;
+    const size_t inputs = 2; /* the last of the paths */
     int on_stdout = line->json;
     for (size_t output = 0; output < COUNT_OF(paths) - inputs; output++) {
         on_stdout += is_standard_stream(paths[output]);
@@ -46,8 +46,9 @@ bool trajectory_open(Trajectory *trajectory, const OutputOptions *files, const C
     *trajectory = (Trajectory){.precision = precision};
     if (files->plot)
         polylines_init(&trajectory->polylines, PLOT_LINE_BUDGET, PLOT_POINT_BUDGET);
-    return picture_check_name(files->plot) && output_open(&trajectory->csv, files->csv) &&
-           output_open(&trajectory->rec, files->rec) &&
+    return output_open(&trajectory->pedpy, files->pedpy) &&
+           output_open(&trajectory->gif, files->gif) && picture_check_name(files->plot) &&
+           output_open(&trajectory->csv, files->csv) && output_open(&trajectory->rec, files->rec) &&
            output_open(&trajectory->plot, files->plot) && outputs_are_distinct(files, line) &&
            (!files->rec || rec_open(&trajectory->recording));
 }
@@ -57,37 +58,40 @@ bool trajectory_close(Trajectory *trajectory)
     rec_close(&trajectory->recording);
     polylines_free(&trajectory->polylines);
     scene_free(&trajectory->scene);
-    bool csv = output_close(&trajectory->csv), rec = output_close(&trajectory->rec);
-    return output_close(&trajectory->plot) && csv && rec;
-}
-
-static bool needs_scene(const Trajectory *trajectory)
-{
-    return trajectory->rec.path || trajectory->plot.path;
+    bool ok = output_close(&trajectory->gif);
+    ok &= output_close(&trajectory->pedpy);
+    ok &= output_close(&trajectory->csv);
+    ok &= output_close(&trajectory->rec);
+    return output_close(&trajectory->plot) && ok;
 }
 
 bool trajectory_is_wanted(const Trajectory *trajectory)
 {
-    return trajectory->csv.path || needs_scene(trajectory);
+    return trajectory->csv.path || trajectory->rec.path || trajectory->plot.path ||
+           trajectory->pedpy.path || trajectory->gif.path;
 }
 
 bool trajectory_takes_stdout(const Trajectory *trajectory)
 {
     return is_standard_stream(trajectory->csv.path) || is_standard_stream(trajectory->rec.path) ||
-           is_standard_stream(trajectory->plot.path);
+           is_standard_stream(trajectory->plot.path) ||
+           is_standard_stream(trajectory->pedpy.path) || is_standard_stream(trajectory->gif.path);
 }
 
-bool trajectory_begin(Trajectory *trajectory)
+bool trajectory_begin(Trajectory *trajectory, double frame_seconds)
 {
-    return !trajectory->csv.path || csv_write_header(&trajectory->csv);
+    return (!trajectory->csv.path || output_print(&trajectory->csv, CSV_HEADER)) &&
+           (!trajectory->pedpy.path || pedpy_write_header(&trajectory->pedpy, frame_seconds));
 }
 
 bool trajectory_read_scene(Trajectory *trajectory, Daemon *daemon, WorldOrRun source,
                            const char *title)
 {
-    trajectory->scene.name = format_text("%s", title);
-    return !needs_scene(trajectory) || (scene_read_obstacles(daemon, source, &trajectory->scene) &&
-                                        scene_read_goals(daemon, source, &trajectory->scene));
+    bool has_goals = trajectory->rec.path || trajectory->plot.path;
+    if (!has_goals && !trajectory->gif.path)
+        return true;
+    return scene_read(daemon, source, title, &trajectory->scene) &&
+           (!has_goals || scene_read_goals(daemon, source, &trajectory->scene));
 }
 
 static void extend_polylines(Trajectory *trajectory, const ThrongFrame *frame)
@@ -108,7 +112,8 @@ bool trajectory_add(Trajectory *trajectory, const ThrongFrame *frame)
         extend_polylines(trajectory, frame);
     return (!trajectory->rec.path || rec_add_frame(&trajectory->recording, frame)) &&
            (!trajectory->csv.path ||
-            csv_write_frame(&trajectory->csv, frame, trajectory->precision));
+            csv_write_frame(&trajectory->csv, frame, trajectory->precision)) &&
+           (!trajectory->pedpy.path || pedpy_write_frame(&trajectory->pedpy, frame));
 }
 
 static bool finish_rec(Trajectory *trajectory, float frame_seconds, const ThrongResults *results)

@@ -17,7 +17,7 @@ const Verdict *verdict_fetch(Daemon *daemon, WorldOrRun source, bool per_agent)
     return reply ? reply->score : NULL;
 }
 
-/* Past the end if there is no such metric. */
+/* The index among the verdict's metrics, or their count if there is no such metric. */
 static size_t index_of(const Verdict *verdict, const char *metric)
 {
     size_t index = 0;
@@ -37,17 +37,17 @@ static double value_of(const Throng__V1__AgentScore *agent, size_t index)
     return index < agent->n_metrics ? agent->metrics[index] : NAN;
 }
 
-ThrongResults verdict_results(const Verdict *verdict)
+void verdict_fill_results(const Verdict *verdict, ThrongResults *results)
 {
-    return (ThrongResults){.agents = verdict->agents,
-                           .arrived = verdict->arrived,
-                           .had_proxy_time = verdict->had_proxy_time,
-                           .collisions = mean_of(verdict, "collisions"),
-                           .time = mean_of(verdict, "seconds"),
-                           .energy = mean_of(verdict, "energy"),
-                           .score = verdict->plain_score,
-                           .effort = mean_of(verdict, "effort"),
-                           .velocity_change = mean_of(verdict, "velocity_change")};
+    results->agents = verdict->agents;
+    results->arrived = verdict->arrived;
+    results->had_proxy_time = verdict->had_proxy_time;
+    results->collisions = mean_of(verdict, "collisions");
+    results->time = mean_of(verdict, "seconds");
+    results->energy = mean_of(verdict, "energy");
+    results->score = verdict->plain_score;
+    results->effort = mean_of(verdict, "effort");
+    results->velocity_change = mean_of(verdict, "velocity_change");
 }
 
 static void put_outcome(json_t *object, bool passed, const char *failure, double score,

@@ -11,8 +11,8 @@ typedef Throng__V1__Score Verdict;
 /* Of a scored world, or of a stored run, which the daemon replays. Valid until the next call. */
 const Verdict *verdict_fetch(Daemon *daemon, WorldOrRun source, bool per_agent);
 
-/* The figures that a run's results have too. */
-ThrongResults verdict_results(const Verdict *verdict);
+/* Sets those of the results that a verdict has too: the counts of agents, and the means. */
+void verdict_fill_results(const Verdict *verdict, ThrongResults *results);
 
 /* Adds the keys that results_json lacks. */
 void verdict_json(json_t *object, const Verdict *verdict);
