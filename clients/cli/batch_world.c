@@ -17,6 +17,7 @@ static bool start(BatchWorld *batch, const WorldOptions *options, const char *sc
     input.def.frame_limit = batch->frame_limit;
     input.def.archived = batch->archived;
     input.def.scored = batch->scored;
+    /* A private daemon was given --threads when it started. */
     input.def.threads = daemon->process ? 0 : daemon->options->threads.value;
     const ThrongWorld *world = ok ? world_input_create(&input) : NULL;
     world_input_free(&input);
@@ -91,7 +92,7 @@ static bool stop_early(BatchWorld *batch)
     return kind == THRONG_MESSAGE_NONE;
 }
 
-static bool follow(BatchWorld *batch)
+static bool run_to_end(BatchWorld *batch)
 {
     if (batch->frame_limit == 0)
         return stop_early(batch);
@@ -110,14 +111,14 @@ bool batch_world_run(BatchWorld *batch, const WorldOptions *options, const char 
     if (!start(batch, options, scenario) || !subscribe(batch))
         return false;
     interrupt_defer();
-    bool ok = follow(batch);
+    bool ok = run_to_end(batch);
     progress_erase();
     return ok;
 }
 
 void batch_world_close(BatchWorld *batch)
 {
-    /* If this fails, the world goes with the connection. */
+    /* If this fails, the daemon closes the transient world when the connection ends. */
     if (batch->name)
         throng_close_world(batch->daemon->client, batch->name, NULL);
     free(batch->name);

@@ -12,7 +12,7 @@ typedef struct BatchWorld {
     /* Set by the caller; all but the daemon may be zero: */
     Daemon *daemon;
     Trajectory *trajectory;
-    const ThrongBox *view; /* of the trajectory */
+    const ThrongBox *view; /* the part of the world to write; null for all */
     ProgressBar progress;
     bool archived, scored;
 
@@ -22,10 +22,10 @@ typedef struct BatchWorld {
     float frame_seconds;
     ThrongDetail detail;
 
-    bool unfinished; /* it stopped while agents had goals left */
+    bool unfinished; /* the world stopped while agents had goals left */
 } BatchWorld;
 
-/* An interrupt stops the world early. It can be read until it is closed. Close it whatever this
- * returns. */
+/* An interrupt stops the world early. The world stays in the daemon, where its results can be read,
+ * until batch_world_close. Call that whatever this returns. */
 bool batch_world_run(BatchWorld *batch, const WorldOptions *options, const char *scenario);
 void batch_world_close(BatchWorld *batch);

@@ -6,8 +6,7 @@
  *     {"--to", "X,Y", "the goal", FIELD(OrderOptions, to)},
  *     {"--seed --map", GROUP(WORLD_FLAGS, RunOptions, world)},
  *
- * The type of a flag's field decides how its value is read. A field stays zero if it is not given.
- */
+ * A field's type decides how the value is read. The field stays zero if its flag is not given. */
 #pragma once
 
 #include "cli/messages.h"
@@ -64,10 +63,10 @@ struct Flag {
 bool flag_read(const Flag *flag, const char *text, void *field);
 void flag_free(const Flag *flag, void *field);
 
-/* Exactly `count` finite numbers, separated by commas. It reports nothing. */
+/* Exactly `count` finite numbers, separated by commas. The caller reports a failure. */
 bool parse_numbers(const char *text, double *numbers, int count);
 
-/* In these, `what` names the flag or argument in the error. An id is that of a run or a sweep.
+/* `what` names the flag or argument in the error. An id is that of a run or a sweep.
  * A range is "7" or "10-19", and its text is overwritten. */
 bool parse_id(const char *what, const char *text, uint64_t *id);
 bool parse_range(const char *what, char *text, uint64_t most, uint64_t *first, uint64_t *last);

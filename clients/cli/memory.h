@@ -15,6 +15,7 @@
     (MAKE_ROOM((list)->items, (list)->capacity, (list)->count + 1),                                \
      (list)->items[(list)->count++] = (item))
 
+/* Resizes an array of `count` items, each of `size` bytes. */
 void *grow(void *items, size_t count, size_t new_count, size_t size)
     __attribute__((returns_nonnull));
 void *make_room(void *items, size_t *capacity, size_t wanted, size_t size)

@@ -1,8 +1,9 @@
 #include "cli/scene.h"
 
 #include <math.h>
+#include <string.h>
 
-#include "cli/text.h"
+#include "cli/memory.h"
 
 void scene_free(SceneInfo *scene)
 {

@@ -1,4 +1,4 @@
-/* What plots and recordings show besides the walking: the obstacles and the agents' goals. */
+/* The obstacles and goals that plots and recordings show, and bounding boxes to frame them. */
 #pragma once
 
 #include "throng.h"

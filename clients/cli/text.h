@@ -10,8 +10,7 @@
 
 #define PRINTF_LIKE(position) __attribute__((format(printf, position, (position) + 1)))
 
-/* In a variadic function whose last named parameter is `format`: the formatted text, to be freed.
- */
+/* For a variadic function whose last named parameter is `format`: the text, to be freed. */
 #define FORMAT_ARGUMENTS(format)                                                                   \
     __extension__({                                                                                \
         va_list arguments_;                                                                        \
@@ -32,7 +31,7 @@ void join_text(char **text, const char *separator, const char *format, ...) PRIN
 /* "s" unless the count is one. */
 const char *plural(size_t count);
 
-/* Writes text that others chose, with '?' for each character that could command a terminal. */
+/* Writes untrusted text, with '?' for each character that could command a terminal. */
 void put_plain(const char *text, FILE *file);
 
 /* As put_plain, and ends the line. */

@@ -147,7 +147,8 @@ static char *keep_if_map(char *path)
     return NULL;
 }
 
-/* Tries the path in the scenario's text, the name in its folder, and then X.map for X.map.scen. */
+/* Tries `name` as a path from the scenario's folder if the scenario's text has it, then its last
+ * part in that folder, and then X.map for X.map.scen. */
 static char *locate_map(const WorldInput *input, const char *name)
 {
     const char *scenario = input->path, *dot = strrchr(scenario, '.');

@@ -8,7 +8,7 @@ typedef struct WorldInput {
     ThrongWorldDef def;
     Throng__V1__ScenarioSource source; /* the scenario of `def`, for a request to point to */
     Daemon *daemon;
-    const char *path;
+    const char *path; /* of the scenario, as the user typed it */
 
     /* What `def` points to: */
     char *map_path;

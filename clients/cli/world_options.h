@@ -12,7 +12,7 @@ typedef struct WorldOptions {
     const char *steering, *model, *guard;
     TextList settings; /* each NAME=VALUE */
 
-    /* The help and limits of these differ between commands, which then have their own rows. */
+    /* Commands whose help or limits for these two differ have their own rows for them. */
     const char *detail;
     OptionalCount frames;
 } WorldOptions;

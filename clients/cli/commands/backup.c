@@ -23,7 +23,7 @@ static bool download(Daemon *daemon, Output *output)
     return output_flush(output);
 }
 
-/* The copy gets its name only once it is whole. */
+/* Writes under a temporary name, so that a file at `path` is always complete. */
 static bool download_to_file(Daemon *daemon, const char *path)
 {
     char *partial = format_text("%s.partial-XXXXXX", path);
@@ -49,8 +49,7 @@ static bool command_backup(Daemon *daemon, const CommandLine *line)
         bool ok = output_open(&output, path) && download(daemon, &output);
         return output_close(&output) && ok;
     }
-    /* An existing file might be a live archive, or have a log beside it that would corrupt a copy.
-     */
+    /* An existing file may be a live archive, or have a SQLite log that would corrupt the copy. */
     struct stat status;
     if (lstat(path, &status) == 0)
         return fail("%s exists; a backup replaces no file", path);

@@ -1,5 +1,4 @@
-/* throng calibrate: has the daemon fit the proxy's delays to a scenario, and prints the settings.
- */
+/* throng calibrate: fits the proxy's delays to a scenario, and prints the settings. */
 #include "cli/command_line.h"
 #include "cli/formats/files.h"
 #include "cli/formats/json.h"

@@ -57,6 +57,7 @@ static bool command_play(Daemon *daemon, const CommandLine *line)
     if (!parse_id("RUN", argument(line, 0), &body.run))
         return false;
     body.world = wire_text(argument(line, 1));
+    /* Without --frame, a backwards playback starts at the end. */
     body.frame = options->frame.given || options->speed >= 0 ? options->frame.value : UINT64_MAX;
     body.speed = (float)options->speed;
     body.paused = options->paused;

@@ -2,10 +2,13 @@
 #include "cli/commands/export.h"
 #include "cli/pictures/measured_plots.h"
 
-static const struct {
+typedef struct PlotKind {
     const char *name;
     MeasuredPlot *plot;
-} KINDS[] = {{"density", plot_density}, {"flow", plot_flow}, {"speed", plot_speed}};
+} PlotKind;
+
+static const PlotKind KINDS[] = {
+    {"density", plot_density}, {"flow", plot_flow}, {"speed", plot_speed}};
 
 typedef struct PlotOptions {
     const char *kind;
@@ -38,8 +41,8 @@ static const Flag FLAGS[] = {
     {0},
 };
 
-static bool make_plot(MeasuredPlot *plot, RunReader *reader, const PlotOptions *options,
-                      Output *output, json_t *figures)
+static bool make_plot(const PlotKind *kind, RunReader *reader, const PlotOptions *options,
+                      Output *output, bool as_json)
 {
     PlotInput input = {
         .reader = reader,
@@ -48,8 +51,11 @@ static bool make_plot(MeasuredPlot *plot, RunReader *reader, const PlotOptions *
         .cell = options->cell,
     };
     WorldOrRun source = {.run = reader->info->run};
+    json_t *figures =
+        as_json ? json_pack("{soss}", "run_id", json_run_id(source.run), "kind", kind->name) : NULL;
     bool ok = scene_read(reader->daemon, source, reader->info->scenario, &input.scene) &&
-              plot(&input, output, figures);
+              kind->plot(&input, output, figures) && (!as_json || json_print(json_incref(figures)));
+    json_decref(figures);
     scene_free(&input.scene);
     return ok;
 }
@@ -72,27 +78,23 @@ static bool command_plot(Daemon *daemon, const CommandLine *line)
 {
     const PlotOptions *options = line->options;
     const char *name = options->kind ? options->kind : options->line.count ? "flow" : "paths";
-    MeasuredPlot *plot = NULL;
+    const PlotKind *kind = NULL;
     for (size_t i = 0; i < COUNT_OF(KINDS); i++)
         if (strcmp(KINDS[i].name, name) == 0)
-            plot = KINDS[i].plot;
+            kind = &KINDS[i];
     OutputOptions files = {.plot = argument(line, 1)};
-    if (!check_flags(plot, options, line->json) || !picture_check_name(files.plot))
+    if (!check_flags(kind ? kind->plot : NULL, options, line->json) ||
+        !picture_check_name(files.plot))
         return false;
-    if (!plot)
+    if (!kind)
         return export_run(daemon, line, &(ExportOptions){files, .frames = options->frames});
 
     RunReader reader;
     Output output = {0};
     bool ok = run_reader_open(&reader, daemon, argument(line, 0), options->frames) &&
-              output_open(&output, files.plot) && outputs_are_distinct(&files, line);
-    json_t *figures = ok && line->json ? json_pack("{soss}", "run_id",
-                                                   json_run_id(reader.info->run), "kind", name)
-                                       : NULL;
-    ok = ok && make_plot(plot, &reader, options, &output, figures);
+              output_open(&output, files.plot) && outputs_are_distinct(&files, line) &&
+              make_plot(kind, &reader, options, &output, line->json);
     run_reader_close(&reader);
-    ok = ok && (!line->json || json_print(json_incref(figures)));
-    json_decref(figures);
     return output_close(&output) && ok;
 }
 

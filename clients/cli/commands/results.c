@@ -125,6 +125,7 @@ static const WireSweep *await_sweep(Daemon *daemon, Throng__V1__SweepId id)
         const WireSweep *sweep = reply ? reply->sweep : NULL;
         if (!sweep || sweep_jobs_left(sweep) == 0)
             return sweep;
+        /* A private archive needs a new worker whenever none runs; a server is checked once. */
         bool may_lack_worker = background == 0 && (is_first || daemon->archive);
         if ((may_lack_worker && !sweep_ensure_worker(daemon, sweep, &background)) ||
             !check_background(daemon, &background))

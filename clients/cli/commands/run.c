@@ -8,7 +8,7 @@
 #include "cli/interrupt.h"
 
 enum {
-    LISTED_STRANDED = 5
+    LISTED_AGENTS = 5 /* of those with unreachable goals */
 };
 
 typedef struct RunOptions {
@@ -31,9 +31,9 @@ static const Flag FLAGS[] = {
     {0},
 };
 
-static void report_if_stranded(void *count, const Throng__V1__Agent *agent)
+static void report_if_goal_missed(void *count, const Throng__V1__Agent *agent)
 {
-    if (agent->goals_missed > 0 && ++*(size_t *)count <= LISTED_STRANDED)
+    if (agent->goals_missed > 0 && ++*(size_t *)count <= LISTED_AGENTS)
         warning("agent %u has an unreachable goal and went as near as it could; it ended at "
                 "%.2f, %.2f",
                 agent->id, agent->x, agent->y);
@@ -42,10 +42,10 @@ static void report_if_stranded(void *count, const Throng__V1__Agent *agent)
 static bool report_unreachable_goals(const BatchWorld *batch)
 {
     size_t count = 0;
-    if (!visit_agents(batch->daemon, (WorldOrRun){.world = batch->name}, report_if_stranded,
+    if (!visit_agents(batch->daemon, (WorldOrRun){.world = batch->name}, report_if_goal_missed,
                       &count))
         return false;
-    if (count > LISTED_STRANDED)
+    if (count > LISTED_AGENTS)
         warning("%zu agents in all have unreachable goals", count);
     return true;
 }
@@ -118,10 +118,10 @@ static bool finish(const BatchWorld *batch, const RunOptions *options, bool as_j
             "stopped at the limit of %u frames with agents still walking; --frames sets another",
             DEFAULT_FRAME_LIMIT);
 
-    bool stranded = results->goals_missed > 0;
+    bool missed_goals = results->goals_missed > 0; /* `results` lasts until the next call */
     return trajectory_finish(batch->trajectory, batch->frame_seconds, results) &&
            print_outcome(batch, results, options->per_agent, as_json) &&
-           (!stranded || report_unreachable_goals(batch));
+           (!missed_goals || report_unreachable_goals(batch));
 }
 
 static bool command_run(Daemon *daemon, const CommandLine *line)

@@ -36,7 +36,7 @@ static const Flag FLAGS[] = {
 typedef struct SweepRequest {
     Throng__V1__SubmitSweep request;
     WorldInput *inputs;
-    TextList words;
+    TextList words; /* owns the texts that were cut out of flags */
 } SweepRequest;
 
 /* The distinct values between commas. The caller frees the array, and `words` owns the texts. */

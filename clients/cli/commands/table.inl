@@ -1,4 +1,4 @@
-/* Every command of `throng`, in the order of `throng --help`. Each has a DEFINE_COMMAND here. */
+/* Every command of `throng`, in the order of `throng --help`. Each has a DEFINE_COMMAND. */
 COMMAND(run)
 COMMAND(scenarios)
 COMMAND(bench)

@@ -1,5 +1,4 @@
-/* throng create, fork, worlds, pause, resume, step and close: start, list and pace hosted worlds.
- */
+/* throng create, fork, worlds, pause, resume, step and close: start, list and control worlds. */
 #include <inttypes.h>
 
 #include "cli/command_line.h"

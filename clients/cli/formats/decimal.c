@@ -54,7 +54,7 @@ char *decimal_float(char *text, float value)
      * shortest. */
     uint32_t bits;
     memcpy(&bits, &size, sizeof bits);
-    int gap_halvings = 150 - (int)(bits >> 23);
+    int gap_halvings = 150 - (int)(bits >> 23); /* floats here are 2^-gap_halvings apart */
     float below;
     bits--;
     memcpy(&below, &bits, sizeof below);

@@ -90,8 +90,8 @@ bool rec_add_frame(Rec *rec, const ThrongFrame *frame)
     if (!check_size((frame->number + 1) * rec->agent_count * sizeof(RecAgent), rec))
         return false;
 
-    for (const uint32_t nobody = 0; skipped > 0; skipped--)
-        fwrite_unlocked(&nobody, sizeof nobody, 1, rec->buffer);
+    for (const uint32_t no_agents = 0; skipped > 0; skipped--)
+        fwrite_unlocked(&no_agents, sizeof no_agents, 1, rec->buffer);
     fwrite_unlocked(&count, sizeof count, 1, rec->buffer);
     for (size_t i = 0; i < count; i++) {
         BufferedAgent row = {frame->ids[i], frame->positions[i], frame->headings[i],

@@ -36,17 +36,17 @@ static int character_count(const char *text)
 
 static void print_row(const TextTable *table, char *const *cells, const int *widths, FILE *file)
 {
-    int owed = 0; /* spaces, written only before more text */
+    int spaces = 0; /* written only before more text, so that no line ends in them */
     for (size_t column = 0; table->alignment[column]; column++) {
         int spare = widths[column] - character_count(cells[column]);
         bool right = table->alignment[column] == 'r';
-        owed += right ? spare : 0;
+        spaces += right ? spare : 0;
         if (*cells[column]) {
-            fprintf(file, "%*s", owed, "");
+            fprintf(file, "%*s", spaces, "");
             put_plain(cells[column], file);
-            owed = 0;
+            spaces = 0;
         }
-        owed += COLUMN_GAP + (right ? 0 : spare);
+        spaces += COLUMN_GAP + (right ? 0 : spare);
     }
     fputc('\n', file);
 }

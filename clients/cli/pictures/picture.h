@@ -14,6 +14,7 @@ typedef struct Colour {
     double red, green, blue;
 } Colour;
 
+/* INK is for text, and NOTE, a grey, for text that matters less. */
 extern const Colour PAPER, GROUND, GRID, WALL, INK, NOTE, BLUE, ORANGE;
 
 Colour colour_of_direction(double angle); /* radians */

@@ -86,7 +86,7 @@ static void trace_cross(cairo_t *cairo, Pixel centre, double arm)
     }
 }
 
-/* 0 for a handful of agents, 1 for thousands. Lines and marks get finer and fainter with it. */
+/* 0 for a handful of agents, 1 for thousands. Lines and marks get finer and fainter as it rises. */
 static double crowding(const PathsPlot *plot)
 {
     return fmin(fmax(log10(plot->drawn / 8.0) / 2.8, 0), 1);
@@ -106,10 +106,10 @@ static void draw_start(const PathsPlot *plot, size_t index)
     const Polyline *polyline = &plot->polylines->items[index];
     Colour colour = colour_of(plot, index);
     size_t agent = index * plot->polylines->stride;
-    double fine = crowding(plot);
+    double crowd = crowding(plot);
 
     Pixel start = to_pixel(&plot->map, polyline->points[0]);
-    double radius = fmax(polyline->radius * plot->map.scale * (1 - 0.6 * fine), 5 - 3.8 * fine);
+    double radius = fmax(polyline->radius * plot->map.scale * (1 - 0.6 * crowd), 5 - 3.8 * crowd);
     trace_circle(cairo, start, radius);
     fill(cairo, colour, 0.85);
     if (plot->drawn > 1 && plot->drawn <= NUMBERED_AGENTS && radius >= 9) {
@@ -125,14 +125,14 @@ static void draw_goal(const PathsPlot *plot, size_t index)
     ThrongVec2 goal;
     if (!scene_goal(plot->scene, index * plot->polylines->stride, &goal))
         return;
-    double fine = crowding(plot), width = 2.4 - 1.7 * fine;
-    trace_cross(cairo, to_pixel(&plot->map, goal), 7 - 5.4 * fine);
+    double crowd = crowding(plot), width = 2.4 - 1.7 * crowd;
+    trace_cross(cairo, to_pixel(&plot->map, goal), 7 - 5.4 * crowd);
     if (plot->drawn <= NUMBERED_AGENTS) { /* a halo, since a goal is often another agent's start */
         set_colour(cairo, PAPER, 0.9);
         cairo_set_line_width(cairo, width + 2.5);
         cairo_stroke_preserve(cairo);
     }
-    stroke(cairo, colour_of(plot, index), 1 - 0.3 * fine, width);
+    stroke(cairo, colour_of(plot, index), 1 - 0.3 * crowd, width);
 }
 
 static void draw_each_agent(const PathsPlot *plot, void (*draw)(const PathsPlot *, size_t))

@@ -22,27 +22,27 @@ void polylines_free(Polylines *polylines)
     free(polylines->items);
 }
 
-/* Reumann and Witkam's rule, with a test for turning back: a leg goes on while its points stay in
- * a strip around the course that it set out on. */
-static bool leg_takes(Polyline *polyline, ThrongVec2 point, float tolerance)
+/* Reumann and Witkam's rule, with a test for turning back: the last segment absorbs a point that
+ * lies in a strip around the direction in which the segment began. */
+static bool segment_absorbs(Polyline *polyline, ThrongVec2 point, float tolerance)
 {
     ThrongVec2 from = polyline->points[polyline->count - 2];
     float dx = point.x - from.x, dy = point.y - from.y;
     if (polyline->reach == 0) {
         float length = hypotf(dx, dy);
         if (length > tolerance) {
-            polyline->course = (ThrongVec2){dx / length, dy / length};
+            polyline->direction = (ThrongVec2){dx / length, dy / length};
             polyline->reach = length;
         }
         return true;
     }
-    float along = dx * polyline->course.x + dy * polyline->course.y;
-    float across = dx * polyline->course.y - dy * polyline->course.x;
+    float along = dx * polyline->direction.x + dy * polyline->direction.y;
+    float across = dx * polyline->direction.y - dy * polyline->direction.x;
     polyline->reach = fmaxf(polyline->reach, along);
     return fabsf(across) <= tolerance && along >= polyline->reach - tolerance;
 }
 
-static bool has_leg(const Polyline *polyline)
+static bool has_segment(const Polyline *polyline)
 {
     size_t count = polyline->count;
     return count >= 2 && !isnan(polyline->points[count - 2].x) &&
@@ -51,15 +51,15 @@ static bool has_leg(const Polyline *polyline)
 
 static void polyline_extend(Polyline *polyline, ThrongVec2 point, float tolerance)
 {
-    if (!isnan(point.x) && has_leg(polyline) && leg_takes(polyline, point, tolerance)) {
+    if (!isnan(point.x) && has_segment(polyline) && segment_absorbs(polyline, point, tolerance)) {
         polyline->points[polyline->count - 1] = point;
         return;
     }
     MAKE_ROOM(polyline->points, polyline->capacity, polyline->count + 1);
     polyline->points[polyline->count++] = point;
     polyline->reach = 0;
-    if (has_leg(polyline))
-        leg_takes(polyline, point, tolerance);
+    if (has_segment(polyline))
+        segment_absorbs(polyline, point, tolerance);
 }
 
 static bool is_narrow_gap(const Polyline *polyline, size_t index, float tolerance)

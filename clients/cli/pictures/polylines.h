@@ -9,8 +9,8 @@
 typedef struct Polyline {
     ThrongVec2 *points; /* the start, the bends and the latest position; NaN marks a gap */
     size_t count, capacity;
-    ThrongVec2 course; /* the last leg's unit direction; zero until the leg passes the tolerance */
-    float reach;       /* the furthest that the last leg has come along its course, m */
+    ThrongVec2 direction; /* unit, of the last segment; valid once `reach` is above 0 */
+    float reach;          /* the furthest that the last segment has come in that direction, m */
     float radius;
 } Polyline;
 
@@ -28,7 +28,7 @@ void polylines_free(Polylines *polylines);
 
 void polylines_add(Polylines *polylines, uint32_t agent, ThrongVec2 position, float radius);
 
-/* Before adding an agent that has been out of sight, so that no line joins the two places. */
+/* Call this before adding an agent that has been out of sight, to leave a gap in its line. */
 void polylines_break(Polylines *polylines, uint32_t agent);
 
 /* Simplifies further, if the tolerance is larger than the present one. */

@@ -164,16 +164,16 @@ static void draw_key(cairo_t *cairo, ColourScale scale, Pixel at)
 
 static void draw_map(const SketchPage *page, const MapPanel *map, const WireLayer *layer)
 {
-    const WireLayer *scene = page->sketch->layers[0];
+    const WireLayer *agents = page->sketch->layers[0]; /* drawn in every map */
     map_begin(map, page->scene);
     draw_marks(map, layer, true);
-    if (layer != scene)
-        draw_marks(map, scene, false);
+    if (layer != agents)
+        draw_marks(map, agents, false);
     draw_marks(map, layer, false);
     map_end(map);
 
     Pixel foot = {map->corner.x, map->corner.y + map->height + 18};
-    if (layer == scene)
+    if (layer == agents)
         draw_scale_bar(map, foot.y);
     if (scale_of(layer).used)
         draw_key(map->cairo, scale_of(layer), foot);
