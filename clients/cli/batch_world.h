@@ -13,7 +13,7 @@ typedef struct BatchWorld {
     Daemon *daemon;
     Trajectory *trajectory;
     const ThrongBox *view; /* the part of the world to write; null for all */
-    ProgressBar progress;
+    ProgressLine progress;
     bool archived, scored;
 
     /* Known once the world has started: */

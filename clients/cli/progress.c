@@ -28,15 +28,15 @@ static size_t terminal_columns(void)
                                                                        : ASSUMED_COLUMNS;
 }
 
-ProgressBar progress_start(bool wanted)
+ProgressLine progress_start(bool wanted)
 {
     const char *terminal = getenv("TERM");
     bool dumb = terminal && strcmp(terminal, "dumb") == 0;
-    return (ProgressBar){.enabled = wanted && !dumb && isatty(STDERR_FILENO),
-                         .next_draw = now() + REDRAW_SECONDS};
+    return (ProgressLine){.enabled = wanted && !dumb && isatty(STDERR_FILENO),
+                          .next_draw = now() + REDRAW_SECONDS};
 }
 
-void progress_update(ProgressBar *progress, double fraction, const char *format, ...)
+void progress_update(ProgressLine *progress, double fraction, const char *format, ...)
 {
     if (!progress->enabled || now() < progress->next_draw)
         return;

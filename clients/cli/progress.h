@@ -3,16 +3,16 @@
 
 #include "cli/text.h"
 
-typedef struct ProgressBar {
+typedef struct ProgressLine {
     bool enabled;
     double next_draw; /* s */
-} ProgressBar;
+} ProgressLine;
 
 /* The first draw is delayed, so that quick work shows no bar. */
-ProgressBar progress_start(bool wanted);
+ProgressLine progress_start(bool wanted);
 
 /* Draws at most a few times a second. `fraction` is from 0 to 1. */
-void progress_update(ProgressBar *progress, double fraction, const char *format, ...)
+void progress_update(ProgressLine *progress, double fraction, const char *format, ...)
     PRINTF_LIKE(3);
 
 /* Call this before writing anything else to the terminal. */

@@ -26,7 +26,7 @@ typedef struct RunReader {
     Throng__V1__FramePage *page;
     size_t frames_read; /* of the page */
     FrameCache cache;   /* the current frame, and the one read before it */
-    ProgressBar progress;
+    ProgressLine progress;
 } RunReader;
 
 /* `run` is as the user typed it. Close the reader whatever this returns. */

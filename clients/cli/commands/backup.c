@@ -10,7 +10,7 @@
 static bool download(Daemon *daemon, Output *output)
 {
     Throng__V1__ReadBackup body = THRONG__V1__READ_BACKUP__INIT;
-    ProgressBar progress = progress_start(true);
+    ProgressLine progress = progress_start(true);
     for (uint64_t size = 1; body.offset < size;) {
         const WireReply *reply = DAEMON_CALL(daemon, READ_BACKUP, read_backup, &body, BACKUP);
         if (!reply || !output_write(output, reply->backup->piece.data, reply->backup->piece.len))

@@ -241,7 +241,7 @@ static bool check_variants(Bench *bench)
 static size_t run_cases(Bench *bench)
 {
     size_t errors = 0, count = bench->cases.count * bench->variant_count;
-    ProgressBar progress = progress_start(true);
+    ProgressLine progress = progress_start(true);
     for (size_t i = 0; i < count && !interrupt_pending(); i++) {
         const char *scenario = bench->cases.items[i / bench->variant_count];
         progress.next_draw = 0; /* at once, since nothing is drawn while a case runs */

@@ -118,7 +118,7 @@ static bool check_background(const Daemon *daemon, pid_t *process)
 
 static const WireSweep *await_sweep(Daemon *daemon, Throng__V1__SweepId id)
 {
-    ProgressBar progress = progress_start(true);
+    ProgressLine progress = progress_start(true);
     pid_t background = 0;
     for (bool is_first = true;; is_first = false) {
         const WireReply *reply = DAEMON_CALL(daemon, GET_SWEEP, get_sweep, &id, SWEEP);

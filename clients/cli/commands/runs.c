@@ -63,7 +63,7 @@ static bool command_replay(Daemon *daemon, const CommandLine *line)
     Throng__V1__RunId id = THRONG__V1__RUN_ID__INIT;
     if (!parse_id("RUN", argument(line, 0), &id.run))
         return false;
-    ProgressBar progress = progress_start(true);
+    ProgressLine progress = progress_start(true);
     wire_on_progress(daemon->client, show_replay_progress, &progress);
     const WireReply *reply = DAEMON_CALL(daemon, REPLAY_RUN, replay_run, &id, REPLAYED);
     wire_on_progress(daemon->client, NULL, NULL);

@@ -40,7 +40,7 @@ static bool upload(Daemon *daemon, const char *path, float frame_seconds)
     body.piece.data = NEW(uint8_t, PIECE_BYTES);
     struct stat status;
     double size = fstat(fileno(file), &status) == 0 ? status.st_size : 0;
-    ProgressBar progress = progress_start(true);
+    ProgressLine progress = progress_start(true);
     bool ok;
     do {
         body.piece.len = fread(body.piece.data, 1, PIECE_BYTES, file);
