@@ -1,7 +1,6 @@
 /* Opens and closes an archive. */
 #include <errno.h>
 #include <fcntl.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 

@@ -1,4 +1,3 @@
-/* The archive's table of access tokens. */
 #include "storage/tokens.h"
 
 #include "storage/schema/database.h"
@@ -28,31 +27,18 @@ bool archive_remove_token(Archive *archive, const char *name, Error *error)
     return changed > 0;
 }
 
-static void read_token(sqlite3_stmt *row, Arena *arena, void *item)
-{
-    Token *token = item;
-    *token = (Token){
-        .id = sqlite3_column_int64(row, 0),
-        .name = column_text(row, 2, arena),
-        .role = column_text(row, 3, arena),
-        .worlds = column_text(row, 4, arena),
-        .view_size = sqlite3_column_double(row, 5),
-        .sight = sqlite3_column_double(row, 6),
-        .agents = (uint32_t)sqlite3_column_int64(row, 7),
-        .created = column_text(row, 8, arena),
-    };
-    Blob hash = sql_column_blob(row, 1);
-    if (hash.size == sizeof token->hash)
-        memcpy(token->hash, hash.data, hash.size);
-}
+static const Select TOKENS = {"SELECT %s FROM tokens ORDER BY id",
+                              sizeof(Token),
+                              {COLUMN(Token, id, "id"), COLUMN(Token, hash, "hash"),
+                               COLUMN(Token, name, "name"), COLUMN(Token, role, "role"),
+                               COLUMN(Token, worlds, "worlds"),
+                               COLUMN(Token, view_size, "view_size"), COLUMN(Token, sight, "sight"),
+                               COLUMN(Token, agents, "agents"),
+                               COLUMN(Token, created, "strftime('%Y-%m-%dT%H:%M:%SZ', created)")}};
 
 bool archive_tokens(Archive *archive, Arena *arena, TokenList *tokens, Error *error)
 {
-    static const ListQuery query = {
-        "SELECT id, hash, name, role, worlds, view_size, sight, agents,"
-        " strftime('%Y-%m-%dT%H:%M:%SZ', created) FROM tokens ORDER BY id LIMIT ?3",
-        read_token, sizeof(Token), .of_run = false};
-    tokens->items = db_list(archive, &query, 0, EVERYTHING, arena, &tokens->count, error);
+    tokens->items = db_page(archive, &TOKENS, EVERYTHING, arena, &tokens->count, error);
     return tokens->items;
 }
 

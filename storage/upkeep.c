@@ -1,9 +1,7 @@
-/* Deletes the runs and sweeps that a user names, and copies a live archive. */
 #include "storage/upkeep.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "storage/schema/database.h"

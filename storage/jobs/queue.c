@@ -27,56 +27,57 @@ static const char MARK_LOST[] =
     " failure = iif(losses + 1 < ?2, NULL, format('given up after %d tries: %s', ?2, ?1))"
     " WHERE state = 'running' AND ?3 IN (id, 0);" DROP_SCENARIOS;
 
-/* The first queued job of the sweep that has fewest jobs under way. The last column is whether the
- * job may run beside the running ones. */
-static const char NEXT_JOB[] =
+/* The first queued job of the sweep that has fewest jobs in the state ?1. The job's id is 0 if it
+ * may not run beside the running jobs. */
+static const Select NEXT_JOB = {
     "WITH RECURSIVE waiting (sweep) AS ("
     "  SELECT min(sweep) FROM jobs WHERE state = 'queued' UNION ALL"
     "  SELECT (SELECT min(sweep) FROM jobs WHERE state = 'queued' AND sweep > w.sweep)"
     "  FROM waiting w WHERE w.sweep IS NOT NULL)"
-    " SELECT j.id, s.id, j.input, s.key, s.world, s.keeps_runs, j.seed, j.request,"
-    "  NOT EXISTS (SELECT 1 FROM jobs WHERE state = 'running' AND losses + j.losses > 0)"
-    " FROM waiting w JOIN sweeps s ON s.id = w.sweep"
+    " SELECT %s FROM waiting w JOIN sweeps s ON s.id = w.sweep"
     " JOIN jobs j ON j.id = (SELECT min(id) FROM jobs WHERE state = 'queued' AND sweep = w.sweep)"
-    " ORDER BY (SELECT count(*) FROM jobs WHERE state = ? AND sweep = w.sweep), s.id LIMIT 1";
+    " ORDER BY (SELECT count(*) FROM jobs WHERE state = ? AND sweep = w.sweep), s.id LIMIT 1",
+    sizeof(JobAssignment),
+    {COLUMN(JobAssignment, job,
+            "iif(EXISTS (SELECT 1 FROM jobs WHERE state = 'running'"
+            " AND losses + j.losses > 0), 0, j.id)"),
+     COLUMN(JobAssignment, sweep, "s.id"), COLUMN(JobAssignment, input, "j.input"),
+     COLUMN(JobAssignment, key, "s.key"), COLUMN(JobAssignment, world, "s.world"),
+     COLUMN(JobAssignment, keeps_run, "s.keeps_runs"), COLUMN(JobAssignment, seed, "j.seed"),
+     COLUMN(JobAssignment, request, "j.request")}};
 
-static bool insert_jobs(sqlite3 *db, const SweepDef *def, SweepId sweep, size_t input, Error *error)
+static SqlValue state_name(JobState state)
 {
-    sqlite3_stmt *insert =
-        sql_prepare(db,
-                    "INSERT INTO jobs (sweep, input, variant, scenario, steering,"
-                    " settings, seed, request) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                    error);
-    bool ok = insert;
-    for (size_t i = 0; ok && i < def->variants.count * def->seeds.count; i++) {
-        const SweepVariant *variant = &def->variants.items[i / def->seeds.count];
-        ok = sql_run(insert,
-                     SQL_ROW(SQL_INT(sweep), SQL_INT(input), SQL_INT(i / def->seeds.count),
-                             SQL_TEXT(def->scenarios.items[input].name),
-                             SQL_TEXT(variant->steering), SQL_TEXT(variant->settings),
-                             SQL_INT(def->seeds.items[i % def->seeds.count]),
-                             SQL_BLOB(variant->request)),
-                     error);
+    return SQL_TEXT(JOB_STATE_NAMES.names[state]);
+}
+
+static void insert_jobs(Transaction *transaction, const SweepDef *def, SweepId sweep, size_t input)
+{
+    const SweepScenario *scenario = &def->scenarios.items[input];
+    transaction_insert(transaction, "INSERT INTO sweep_scenarios VALUES (?, ?, ?)",
+                       SQL_ROW(SQL_INT(sweep), SQL_INT(input), SQL_BLOB(scenario->source)));
+    for (size_t i = 0; i < def->variants.count; i++) {
+        const SweepVariant *variant = &def->variants.items[i];
+        for (size_t seed = 0; seed < def->seeds.count; seed++)
+            transaction_insert(
+                transaction,
+                "INSERT INTO jobs (sweep, input, variant, scenario, steering, settings, seed,"
+                " request) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                SQL_ROW(SQL_INT(sweep), SQL_INT(input), SQL_INT(i), SQL_TEXT(scenario->name),
+                        SQL_TEXT(variant->steering), SQL_TEXT(variant->settings),
+                        SQL_INT(def->seeds.items[seed]), SQL_BLOB(variant->request)));
     }
-    sqlite3_finalize(insert);
-    return ok;
 }
 
 bool queue_submit(Archive *archive, const SweepDef *def, SweepId *sweep, Error *error)
 {
-    sqlite3 *db = archive->db;
-    bool ok = db_begin(archive, error) &&
-              sql_integer(
-                  db, "INSERT INTO sweeps (world, owner, keeps_runs) VALUES (?, ?, ?) RETURNING id",
-                  SQL_ROW(SQL_TEXT(def->world), SQL_TEXT(def->owner), SQL_INT(def->keeps_runs)),
-                  sweep, error);
-    for (size_t i = 0; ok && i < def->scenarios.count; i++)
-        ok = sql_run_once(
-                 db, "INSERT INTO sweep_scenarios VALUES (?, ?, ?)",
-                 SQL_ROW(SQL_INT(*sweep), SQL_INT(i), SQL_BLOB(def->scenarios.items[i].source)),
-                 error) &&
-             insert_jobs(db, def, *sweep, i, error);
-    return db_end(archive, ok, error);
+    Transaction transaction = transaction_begin(archive, error);
+    *sweep = transaction_run(
+        &transaction, "INSERT INTO sweeps (world, owner, keeps_runs) VALUES (?, ?, ?)",
+        SQL_ROW(SQL_TEXT(def->world), SQL_TEXT(def->owner), SQL_INT(def->keeps_runs)));
+    for (size_t i = 0; i < def->scenarios.count; i++)
+        insert_jobs(&transaction, def, *sweep, i);
+    return transaction_end(&transaction);
 }
 
 bool queue_cancel(Archive *archive, SweepId sweep, Error *error)
@@ -87,8 +88,7 @@ bool queue_cancel(Archive *archive, SweepId sweep, Error *error)
 bool queue_count(Archive *archive, JobState state, int64_t *count, Error *error)
 {
     return db_integer(archive, "SELECT count(*) FROM (SELECT 1 FROM jobs WHERE state = ? LIMIT ?)",
-                      SQL_ROW(SQL_TEXT(job_state_name(state)), SQL_INT(QUEUE_COUNT_LIMIT)), count,
-                      error);
+                      SQL_ROW(state_name(state), SQL_INT(QUEUE_COUNT_LIMIT)), count, error);
 }
 
 bool queue_is_served_elsewhere(Archive *archive)
@@ -116,26 +116,6 @@ void queue_release(Archive *archive)
     lock_release(archive->file, LOCK_QUEUE);
 }
 
-static bool find_next(sqlite3 *db, JobState state, Arena *arena, JobAssignment *assignment,
-                      Error *error)
-{
-    sqlite3_stmt *row;
-    Next next = sql_first(db, NEXT_JOB, SQL_ROW(SQL_TEXT(job_state_name(state))), &row, error);
-    if (next == NEXT_FOUND && sqlite3_column_int(row, 8))
-        *assignment = (JobAssignment){
-            .job = sqlite3_column_int64(row, 0),
-            .sweep = sqlite3_column_int64(row, 1),
-            .input = (uint32_t)sqlite3_column_int64(row, 2),
-            .key = column_text(row, 3, arena),
-            .world = column_text(row, 4, arena),
-            .keeps_run = sqlite3_column_int(row, 5),
-            .seed = column_unsigned(row, 6),
-            .request = column_blob(row, 7, arena),
-        };
-    sqlite3_finalize(row);
-    return next != NEXT_FAILED;
-}
-
 bool queue_take(Archive *archive, JobState state, Arena *arena, JobAssignment *assignment,
                 Error *error)
 {
@@ -146,11 +126,13 @@ bool queue_take(Archive *archive, JobState state, Arena *arena, JobAssignment *a
         return false;
     if (!any)
         return true;
-    bool ok =
-        db_begin(archive, error) && find_next(archive->db, state, arena, assignment, error) &&
-        sql_run_once(archive->db, "UPDATE jobs SET state = ? WHERE id = ?",
-                     SQL_ROW(SQL_TEXT(job_state_name(state)), SQL_INT(assignment->job)), error);
-    return db_end(archive, ok, error);
+    Transaction transaction = transaction_begin(archive, error);
+    transaction.ok =
+        transaction.ok && select_one(archive->db, &NEXT_JOB, SQL_ROW(state_name(state)), arena,
+                                     assignment, error) != NEXT_FAILED;
+    transaction_run(&transaction, "UPDATE jobs SET state = ? WHERE id = ?",
+                    SQL_ROW(state_name(state), SQL_INT(assignment->job)));
+    return transaction_end(&transaction);
 }
 
 bool queue_job_is_open(Archive *archive, JobId job)
@@ -188,8 +170,10 @@ bool queue_scenario(Archive *archive, const JobAssignment *assignment, Arena *ar
     Next next =
         sql_first(archive->db, "SELECT source FROM sweep_scenarios WHERE sweep = ? AND input = ?",
                   SQL_ROW(SQL_INT(assignment->sweep), SQL_INT(assignment->input)), &row, error);
-    if (next == NEXT_FOUND)
-        *source = column_blob(row, 0, arena);
+    if (next == NEXT_FOUND) {
+        *source = sql_column_blob(row, 0);
+        source->data = copy_to_arena(arena, source->data, source->size);
+    }
     sqlite3_finalize(row);
     pthread_mutex_unlock(&archive->db_mutex);
     return next == NEXT_DONE ? error_set(error, ERROR_NOT_FOUND, "its scenario is gone")
@@ -216,14 +200,13 @@ static bool store_result(sqlite3 *db, JobId job, const RunResult *result, RunId 
 
 static bool store_outcome(sqlite3 *db, const JobOutcome *outcome, Error *error)
 {
-    const char *state = job_state_name(outcome->failure ? JOB_FAILED : JOB_DONE);
+    SqlValue state = state_name(outcome->failure ? JOB_FAILED : JOB_DONE);
     if (!sql_run_once(db,
                       "UPDATE main.jobs SET state = ?, worker = ?, failure = nullif(?, ''),"
                       " ended = CURRENT_TIMESTAMP WHERE id = ? AND " JOB_HAS_NOT_ENDED
                       " AND ? = (SELECT key FROM main.sweeps WHERE id = sweep)",
-                      SQL_ROW(SQL_TEXT(state), SQL_TEXT(outcome->worker),
-                              SQL_TEXT(outcome->failure), SQL_INT(outcome->job),
-                              SQL_TEXT(outcome->key)),
+                      SQL_ROW(state, SQL_TEXT(outcome->worker), SQL_TEXT(outcome->failure),
+                              SQL_INT(outcome->job), SQL_TEXT(outcome->key)),
                       error))
         return false;
     if (sqlite3_changes(db) == 0)
@@ -271,7 +254,7 @@ bool queue_next_cancellation(Archive *archive, int64_t *number, char key[SWEEP_K
                           SQL_ROW(SQL_INT(*number)), &row, error);
     if (next == NEXT_FOUND) {
         *number = sqlite3_column_int64(row, 0);
-        snprintf(key, SWEEP_KEY_LENGTH + 1, "%s", column_peek_text(row, 1));
+        snprintf(key, SWEEP_KEY_LENGTH + 1, "%s", sql_column_text(row, 1));
     }
     sqlite3_finalize(row);
     pthread_mutex_unlock(&archive->db_mutex);

@@ -26,6 +26,8 @@ typedef enum JobState {
     JOB_STATE_COUNT,
 } JobState;
 
+extern const EnumNames JOB_STATE_NAMES;
+
 /* One way to run each scenario of a sweep. */
 typedef struct SweepVariant {
     const char *steering, *settings; /* for display */
@@ -141,5 +143,3 @@ bool queue_sweep_is_open(Archive *archive, const char *key, bool *open, Error *e
  * sweep's key. The key is empty if there is none. */
 bool queue_next_cancellation(Archive *archive, int64_t *number, char key[SWEEP_KEY_LENGTH + 1],
                              Error *error);
-
-const char *job_state_name(JobState state);

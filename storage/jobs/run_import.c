@@ -3,7 +3,8 @@
  * archive's own schema are spliced into SQL. */
 #include "storage/jobs/run_import.h"
 
-/* In each statement ?1 is the run's new id, and ?2 is added to its chunks' ids. */
+/* Gives an INSERT for each table of a run. In each, ?1 is the run's new id, and ?2 is added to its
+ * chunks' ids. */
 static const char LIST_STATEMENTS[] =
     "SELECT format('INSERT INTO main.\"%w\" SELECT %s FROM imported.\"%w\""
     "               WHERE ?1 AND ?2 >= 0', name, columns, name)"

@@ -3,13 +3,11 @@
 #include "storage/queries/query.h"
 
 #include <stdio.h>
-#include <string.h>
 
 #include "base/clock.h"
 #include "storage/queries/memory_limit.h"
 #include "storage/queries/samples.h"
 #include "storage/queries/scope.h"
-#include "storage/schema/columns.h"
 
 enum {
     STEPS_BETWEEN_CHECKS = 500, /* of SQLite's virtual machine */
@@ -75,7 +73,7 @@ static bool list_hidden_tables(RunningQuery *query, Error *error)
 
 static bool may_read(RunningQuery *query, const char *table)
 {
-    /* Once the user's statement is prepared, only `positions` prepares others, to read chunks. */
+    /* Statements prepared after the user's come from `positions`, which needs hidden tables. */
     for (size_t i = 0; !query->statement && i < query->hidden.count; i++)
         if (sqlite3_stricmp(query->hidden.items[i], table) == 0)
             return error_set(&query->refusal, ERROR_INVALID, "a query may not read the table %s",
@@ -120,7 +118,7 @@ static int authorize(void *query, int action, const char *first, const char *sec
 {
     (void)database, (void)view;
     if (action == SQLITE_READ && strcmp(first, "sweeps") == 0 && strcmp(second, "key") == 0)
-        return SQLITE_IGNORE; /* only the cluster may know it; it reads as NULL */
+        return SQLITE_IGNORE; /* a sweep's key is the cluster's secret, and reads as NULL */
     return is_allowed(query, action, first, second) ? SQLITE_OK : SQLITE_DENY;
 }
 
@@ -196,7 +194,7 @@ static bool prepare(RunningQuery *query, Error *error)
     query->statement = statement;
     if (!statement)
         return error_set(error, ERROR_INVALID, "the query is empty");
-    /* VACUUM is not put to the authorizer. */
+    /* SQLite does not ask the authorizer about VACUUM. */
     if (!sqlite3_stmt_readonly(statement) || sqlite3_column_count(statement) == 0)
         return refuse(query, "writing") || explain_failure(query, error);
     sqlite3_limit(query->db, SQLITE_LIMIT_LENGTH, VALUE_BYTES);
@@ -250,7 +248,7 @@ static SqlValue column_value(sqlite3_stmt *statement, int column)
     case SQLITE_FLOAT:
         return SQL_REAL(sqlite3_column_double(statement, column));
     case SQLITE_TEXT:
-        return SQL_TEXT(column_peek_text(statement, column));
+        return SQL_TEXT(sql_column_text(statement, column));
     case SQLITE_BLOB:
         return SQL_BLOB(sql_column_blob(statement, column));
     default:

@@ -19,7 +19,7 @@ typedef struct SamplePager {
     double frame_seconds;
     int64_t last_frame, agents; /* of the whole run */
     Scan scan;
-    ARRAY(Sample) window, page;
+    ARRAY(Sample) window, page; /* the window is unsorted */
 } SamplePager;
 
 SampleQuery sample_query_default(RunId run)
@@ -136,29 +136,21 @@ static bool fill_page(SamplePager *pager, Error *error)
     return true;
 }
 
-static bool read_run_size(SamplePager *pager, Error *error)
-{
-    static const char query[] =
-        "SELECT frame_seconds, min(frames, 1 << 40),"
-        " (SELECT max(agent) + 1 FROM agents WHERE run = ?1) FROM runs WHERE id = ?1";
-    sqlite3_stmt *row;
-    bool ok = sql_first(pager->db, query, SQL_ROW(SQL_INT(pager->query->run)), &row, error) !=
-              NEXT_FAILED;
-    if (ok) {
-        pager->frame_seconds = sqlite3_column_double(row, 0);
-        pager->last_frame = sqlite3_column_int64(row, 1);
-        pager->agents = sqlite3_column_int64(row, 2);
-    }
-    sqlite3_finalize(row);
-    return ok;
-}
+static const Select RUN_SIZE = {
+    "SELECT %s FROM runs WHERE id = ?1",
+    sizeof(SamplePager),
+    {COLUMN(SamplePager, frame_seconds, "frame_seconds"),
+     COLUMN(SamplePager, last_frame, "min(frames, 1 << 40)"),
+     COLUMN(SamplePager, agents, "(SELECT max(agent) + 1 FROM agents WHERE run = ?1)")}};
 
 bool archive_samples(Archive *archive, SampleQuery *query, Arena *arena, SampleList *samples,
                      Error *error)
 {
     SamplePager pager = {.db = db_open_run_reader(archive, query->run, error), .query = query};
-    bool ok = pager.db && read_run_size(&pager, error) && scan_init(&pager.scan, pager.db, error) &&
-              fill_page(&pager, error);
+    bool ok = pager.db &&
+              select_one(pager.db, &RUN_SIZE, SQL_ROW(SQL_INT(query->run)), NULL, &pager, error) !=
+                  NEXT_FAILED &&
+              scan_init(&pager.scan, pager.db, error) && fill_page(&pager, error);
 
     size_t count = ok ? pager.page.count : 0;
     *samples = (SampleList){copy_to_arena(arena, pager.page.items, count * sizeof(Sample)), count};

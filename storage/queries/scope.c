@@ -4,8 +4,6 @@
  * search. SQLite tests each row again. */
 #include "storage/queries/scope.h"
 
-#include <string.h>
-
 /* For SQLite's planner: the rows of a full scan, and the share left by an equality or a bound. */
 static const double ASSUMED_ROWS = 1e6;
 static const double EQUAL_SHARE = 0.02, BOUND_SHARE = 0.3;

@@ -26,20 +26,17 @@ static Blob compress(const void *content, size_t size)
     return (Blob){packed, ZSTD_isError(used) ? 0 : used};
 }
 
-static bool insert_header(sqlite3 *db, RunId run, Checkpoint *checkpoint, Error *error)
+static int64_t insert_header(Transaction *transaction, RunId run, const Checkpoint *checkpoint)
 {
-    bool ok = sql_run_once(
-        db,
+    return transaction_run(
+        transaction,
         "INSERT INTO checkpoints (run, number, frame, commands, events, parent, portable_bytes,"
         " exact_bytes) SELECT ?1, 1 + coalesce(max(number), 0), ?2, ?3, ?4, nullif(?5, 0), ?6, ?7"
         " FROM checkpoints WHERE run = ?1 AND complete",
         SQL_ROW(SQL_INT(run), SQL_INT(checkpoint->frame), SQL_INT(checkpoint->commands),
                 SQL_INT(checkpoint->events), SQL_INT(checkpoint->parent),
                 SQL_INT(checkpoint->parts[CHECKPOINT_PORTABLE].size),
-                SQL_INT(checkpoint->parts[CHECKPOINT_EXACT].size)),
-        error);
-    checkpoint->id = sqlite3_last_insert_rowid(db);
-    return ok;
+                SQL_INT(checkpoint->parts[CHECKPOINT_EXACT].size)));
 }
 
 /* Checkpoint n is kept until checkpoint n + 2p is complete, where p is the highest power of two
@@ -60,18 +57,18 @@ bool checkpoint_write_piece(Archive *archive, RunId run, PendingCheckpoint *pend
     pending->offset = left > PIECE_BYTES ? offset + PIECE_BYTES : 0;
     pending->part += left <= PIECE_BYTES;
 
-    sqlite3 *db = archive->db;
-    bool ok = db_begin(archive, error) &&
-              (piece.size > 0 || error_set(error, ERROR_IO, "cannot compress a checkpoint")) &&
-              (checkpoint->id || insert_header(db, run, checkpoint, error)) &&
-              sql_run_once(
-                  db, "INSERT INTO checkpoint_data VALUES (?, ?, ?, ?)",
-                  SQL_ROW(SQL_INT(checkpoint->id), SQL_INT(part), SQL_INT(offset), SQL_BLOB(piece)),
-                  error) &&
-              (pending->part < CHECKPOINT_PART_COUNT ||
-               sql_run_once(db, COMPLETE, SQL_ROW(SQL_INT(run), SQL_INT(checkpoint->id)), error));
+    Transaction transaction = transaction_begin(archive, error);
+    if (piece.size == 0)
+        transaction.ok = error_set(error, ERROR_IO, "cannot compress a checkpoint");
+    if (!checkpoint->id)
+        checkpoint->id = insert_header(&transaction, run, checkpoint);
+    transaction_run(
+        &transaction, "INSERT INTO checkpoint_data VALUES (?, ?, ?, ?)",
+        SQL_ROW(SQL_INT(checkpoint->id), SQL_INT(part), SQL_INT(offset), SQL_BLOB(piece)));
+    if (pending->part == CHECKPOINT_PART_COUNT)
+        transaction_run(&transaction, COMPLETE, SQL_ROW(SQL_INT(run), SQL_INT(checkpoint->id)));
     free((void *)piece.data);
-    return db_end(archive, ok, error);
+    return transaction_end(&transaction);
 }
 
 void pending_checkpoint_destroy(PendingCheckpoint *pending)
@@ -81,27 +78,18 @@ void pending_checkpoint_destroy(PendingCheckpoint *pending)
     free(pending);
 }
 
-static void read_header(sqlite3_stmt *row, Arena *arena, void *item)
-{
-    (void)arena;
-    *(Checkpoint *)item = (Checkpoint){
-        .id = sqlite3_column_int64(row, 0),
-        .frame = column_unsigned(row, 1),
-        .commands = column_unsigned(row, 2),
-        .events = column_unsigned(row, 3),
-        .parent = sqlite3_column_int64(row, 4),
-    };
-}
+static const Select CHECKPOINTS = {
+    "SELECT %s FROM checkpoints WHERE run = ? AND complete ORDER BY id",
+    sizeof(Checkpoint),
+    {COLUMN(Checkpoint, id, "id"), COLUMN(Checkpoint, frame, "frame"),
+     COLUMN(Checkpoint, commands, "commands"), COLUMN(Checkpoint, events, "events"),
+     COLUMN(Checkpoint, parent, "parent")}};
 
 bool archive_checkpoints(Archive *archive, RunId run, Arena *arena, CheckpointList *checkpoints,
                          Error *error)
 {
-    static const ListQuery query = {
-        "SELECT id, frame, commands, events, parent FROM checkpoints"
-        " WHERE run = ?1 AND complete AND id >= ?2 ORDER BY id LIMIT ?3",
-        read_header, sizeof(Checkpoint), .of_run = true};
     checkpoints->items =
-        db_list(archive, &query, run, EVERYTHING, arena, &checkpoints->count, error);
+        db_run_page(archive, &CHECKPOINTS, run, EVERYTHING, arena, &checkpoints->count, error);
     return checkpoints->items;
 }
 
@@ -112,7 +100,7 @@ static bool read_pieces(sqlite3_stmt *rows, Blob *content, Error *error)
     uint64_t whole = UINT64_MAX;
     Next next;
     while ((next = sql_next(rows, error)) == NEXT_FOUND &&
-           column_unsigned(rows, 0) == bytes.count) {
+           (uint64_t)sqlite3_column_int64(rows, 0) == bytes.count) {
         Blob piece = sql_column_blob(rows, 1);
         ARRAY_RESERVE(&bytes, bytes.count + PIECE_BYTES);
         size_t size =
@@ -120,7 +108,7 @@ static bool read_pieces(sqlite3_stmt *rows, Blob *content, Error *error)
         if (ZSTD_isError(size))
             break;
         bytes.count += size;
-        whole = column_unsigned(rows, 2);
+        whole = (uint64_t)sqlite3_column_int64(rows, 2);
     }
     if (next == NEXT_DONE && bytes.count == whole) {
         *content = (Blob){bytes.items, bytes.count};

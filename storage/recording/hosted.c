@@ -11,22 +11,15 @@ bool archive_host(Archive *archive, const HostedWorld *world, Error *error)
                     error);
 }
 
-static void read_world(sqlite3_stmt *row, Arena *arena, void *item)
-{
-    *(HostedWorld *)item = (HostedWorld){
-        .name = column_text(row, 0, arena),
-        .run = sqlite3_column_int64(row, 1),
-        .creator = column_text(row, 2, arena),
-        .request = column_blob(row, 3, arena),
-        .mark = {column_unsigned(row, 4), column_unsigned(row, 5) != 0},
-    };
-}
+static const Select HOSTED = {
+    "SELECT %s FROM hosted ORDER BY run",
+    sizeof(HostedWorld),
+    {COLUMN(HostedWorld, name, "world"), COLUMN(HostedWorld, run, "run"),
+     COLUMN(HostedWorld, creator, "creator"), COLUMN(HostedWorld, request, "request"),
+     COLUMN(HostedWorld, mark.frame, "frame"), COLUMN(HostedWorld, mark.paused, "paused")}};
 
 bool archive_hosted(Archive *archive, Arena *arena, HostedList *worlds, Error *error)
 {
-    static const ListQuery query = {"SELECT world, run, creator, request, frame, paused FROM hosted"
-                                    " WHERE run >= ?2 ORDER BY run LIMIT ?3",
-                                    read_world, sizeof(HostedWorld), .of_run = false};
-    worlds->items = db_list(archive, &query, 0, EVERYTHING, arena, &worlds->count, error);
+    worlds->items = db_page(archive, &HOSTED, EVERYTHING, arena, &worlds->count, error);
     return worlds->items;
 }

@@ -1,4 +1,3 @@
-/* Copies of what was recorded, on their way to the writer thread. */
 #include "storage/recording/record_buffer.h"
 
 static size_t copy_bytes(void *to, const void *from, size_t bytes)
@@ -62,9 +61,8 @@ RunFrame record_buffer_frame(const RecordBuffer *buffer, size_t index, size_t fi
 
 void record_buffer_clear(RecordBuffer *buffer)
 {
-    buffer->frames.count = buffer->ids.count = buffer->positions.count = buffer->velocities.count =
-        0;
-    buffer->events.count = buffer->agents.count = buffer->commands.count = 0;
+    buffer->ids.count = buffer->positions.count = buffer->velocities.count = 0;
+    buffer->frames.count = buffer->events.count = buffer->agents.count = buffer->commands.count = 0;
     buffer->bytes = 0;
     arena_free(&buffer->requests);
 }

@@ -12,7 +12,7 @@ typedef struct RecordBuffer {
     ARRAY(RunEvent) events;
     ARRAY(RunAgent) agents;
     ARRAY(RunCommand) commands;
-    Arena requests;
+    Arena requests; /* the commands' blobs */
     size_t bytes;
 } RecordBuffer;
 

@@ -73,8 +73,8 @@ RunId recording_run(const Recording *recording)
     return recording->run;
 }
 
-/* Called with the mutex held, which it releases. */
-static bool report_failure(Recording *recording, Error *error)
+/* Releases the writer's mutex. False, with the cause, once a write has failed. */
+static bool unlock_and_check(Recording *recording, Error *error)
 {
     bool failed = recording->failure.code;
     if (failed && error)
@@ -83,52 +83,52 @@ static bool report_failure(Recording *recording, Error *error)
     return !failed;
 }
 
-static RecordBuffer *open_inbox(Recording *recording)
+static RecordBuffer *lock_inbox(Recording *recording)
 {
     pthread_mutex_lock(&recording->archive->writer->mutex);
     return &recording->inbox;
 }
 
-static bool close_inbox(Recording *recording, Error *error)
+static bool unlock_inbox(Recording *recording, Error *error)
 {
     if (isinf(recording->due) || recording->inbox.bytes >= WAKE_BYTES)
         pthread_cond_signal(&recording->archive->writer->work);
     if (isinf(recording->due))
         recording->due = clock_seconds() + HOLD_SECONDS;
-    return report_failure(recording, error);
+    return unlock_and_check(recording, error);
 }
 
 bool recording_frame(Recording *recording, const RunFrame *frame, Error *error)
 {
     ArchiveWriter *writer = recording->archive->writer;
-    RecordBuffer *inbox = open_inbox(recording);
+    RecordBuffer *inbox = lock_inbox(recording);
     while (inbox->bytes >= BACKLOG_BYTES)
         pthread_cond_wait(&writer->progress, &writer->mutex);
     if (frame->number >= recording->next_frame) {
         record_buffer_add_frame(inbox, frame);
         recording->next_frame = frame->number + 1;
     }
-    return close_inbox(recording, error);
+    return unlock_inbox(recording, error);
 }
 
 void recording_events(Recording *recording, const RunEvent *events, size_t count)
 {
     recording->events += count;
-    record_buffer_add_events(open_inbox(recording), events, count);
-    close_inbox(recording, NULL);
+    record_buffer_add_events(lock_inbox(recording), events, count);
+    unlock_inbox(recording, NULL);
 }
 
 void recording_command(Recording *recording, RunCommand command)
 {
     recording->commands++;
-    record_buffer_add_command(open_inbox(recording), command);
-    close_inbox(recording, NULL);
+    record_buffer_add_command(lock_inbox(recording), command);
+    unlock_inbox(recording, NULL);
 }
 
 void recording_agents(Recording *recording, const RunAgent *agents, size_t count)
 {
-    record_buffer_add_agents(open_inbox(recording), agents, count);
-    close_inbox(recording, NULL);
+    record_buffer_add_agents(lock_inbox(recording), agents, count);
+    unlock_inbox(recording, NULL);
 }
 
 void recording_commit(Recording *recording, RunMark mark, CommitFunction *done, void *context)
@@ -174,7 +174,7 @@ uint64_t recording_next_frame(const Recording *recording)
 bool recording_check(Recording *recording, Error *error)
 {
     pthread_mutex_lock(&recording->archive->writer->mutex);
-    return report_failure(recording, error);
+    return unlock_and_check(recording, error);
 }
 
 bool recording_sync(Recording *recording, Error *error)
@@ -185,7 +185,7 @@ bool recording_sync(Recording *recording, Error *error)
     pthread_cond_signal(&writer->work);
     while (recording->syncing)
         pthread_cond_wait(&writer->progress, &writer->mutex);
-    return report_failure(recording, error);
+    return unlock_and_check(recording, error);
 }
 
 /* Call after a sync, when the writer has nothing left to do for the recording. */

@@ -9,7 +9,7 @@
 typedef struct WriteProgress {
     RunId run;
     uint64_t frame;
-    size_t commands, events;
+    uint64_t commands, events;
     const RunMark *mark; /* written too, unless null */
 } WriteProgress;
 

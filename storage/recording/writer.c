@@ -1,10 +1,8 @@
 /* The thread that compresses and writes what every recording has gathered. */
-#include <string.h>
-#include <time.h>
+#include "storage/recording/writer.h"
 
 #include "base/clock.h"
 #include "base/log.h"
-#include "storage/recording/writer.h"
 
 /* What a recording asked of the writer, copied under the mutex. */
 typedef struct WriterTask {
@@ -32,6 +30,7 @@ static bool encode_frames(Recording *recording, bool flush, Error *error)
     return !flush || chunk_builder_flush(&recording->chunk_builder, &recording->encoded, error);
 }
 
+/* Without a flush, rows wait for the next full chunks, unless they are many or a commit waits. */
 static bool write_taken(Recording *recording, bool flush, Error *error)
 {
     RecordBuffer *rows = &recording->rows;
@@ -46,7 +45,8 @@ static bool write_taken(Recording *recording, bool flush, Error *error)
         recording->progress.frame = encoded->list.items[encoded->list.count - 1].last_frame;
     else if (rows->bytes < WAKE_BYTES && !recording->progress.mark)
         return true;
-    if (flush || encoded->list.count > 0 || !recording->progress.mark) { /* not for a mere commit */
+    /* Commits come often, so a commit alone does not cut the legs into small bundles. */
+    if (flush || encoded->list.count > 0 || !recording->progress.mark) {
         legs_bundle(&recording->leg_builder.legs, &encoded->blobs, &encoded->bundles);
         recording->leg_builder.legs.count = 0;
     }
@@ -63,10 +63,9 @@ static void fail(const Recording *recording, const Error *failure)
 
 static void store_taken(Recording *recording, WriterTask *task)
 {
-    Error *failure = &task->failure;
     recording->progress.mark = task->commits.count > 0 ? &task->mark : NULL;
-    if (!failure->code && !write_taken(recording, task->flush, failure))
-        fail(recording, failure);
+    if (!task->failure.code && !write_taken(recording, task->flush, &task->failure))
+        fail(recording, &task->failure);
     record_buffer_clear(&recording->taken);
     recording->encoded.list.count = recording->encoded.bundles.count = 0;
     arena_free(&recording->encoded.blobs);
@@ -166,7 +165,7 @@ static void wait_for_work(ArchiveWriter *writer, double due)
     long long nanoseconds = until.tv_nsec + (long long)(fmax(due - clock_seconds(), 0) * 1e9);
     until.tv_sec += nanoseconds / 1000000000;
     until.tv_nsec = nanoseconds % 1000000000;
-    pthread_cond_timedwait(&writer->work, &writer->mutex, &until);
+    pthread_cond_clockwait(&writer->work, &writer->mutex, CLOCK_MONOTONIC, &until);
 }
 
 static void *writer_main(void *argument)
@@ -198,11 +197,7 @@ static void writer_free(ArchiveWriter *writer)
 ArchiveWriter *writer_start(Error *error)
 {
     ArchiveWriter *writer = NEW(ArchiveWriter, 1);
-    pthread_condattr_t monotonic;
-    pthread_condattr_init(&monotonic);
-    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
-    pthread_cond_init(&writer->work, &monotonic);
-    pthread_condattr_destroy(&monotonic);
+    pthread_cond_init(&writer->work, NULL);
     pthread_cond_init(&writer->progress, NULL);
     pthread_mutex_init(&writer->mutex, NULL);
 

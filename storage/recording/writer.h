@@ -17,10 +17,10 @@ enum {
 /* The thread that compresses and writes for every recording. */
 typedef struct ArchiveWriter {
     pthread_t thread;
-    pthread_mutex_t mutex; /* guards the rest, and the shared half of each Recording */
-    pthread_cond_t work, progress;
+    pthread_mutex_t mutex;         /* guards the rest, and the shared half of each Recording */
+    pthread_cond_t work, progress; /* the writer waits on the first, recordings on the second */
     ARRAY(Recording *) recordings;
-    size_t turn;
+    size_t turn; /* which recording is served next */
     bool stopping;
 } ArchiveWriter;
 
@@ -43,19 +43,19 @@ struct Recording {
 
     /* Shared, under the writer's mutex. */
     RecordBuffer inbox;
-    double due; /* by clock_seconds; INFINITY while everything is written */
-    bool syncing;
+    double due;   /* by clock_seconds; INFINITY while everything is written */
+    bool syncing; /* recording_sync is waiting */
     Commits commits;
     RunMark mark;
     PendingCheckpoint *checkpoint; /* only the writer touches its content */
     Error failure;
 
     /* The writer's own. */
-    RecordBuffer taken;
-    RecordBuffer rows; /* held for the next chunks, to save a transaction */
+    RecordBuffer taken; /* the inbox that was swapped out */
+    RecordBuffer rows;  /* held for the next chunks, to save a transaction */
     ChunkBuilder chunk_builder;
     LegBuilder leg_builder;
     EncodedChunks encoded;
-    uint64_t frame_taken;
+    uint64_t frame_taken; /* the latest frame given to the builders */
     WriteProgress progress;
 };

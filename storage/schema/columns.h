@@ -1,42 +1,50 @@
-/* Reads a column of the present row. A function that takes an arena copies the value into it. */
+/* Reads rows into structs, by a table that pairs each member with an SQL expression. */
 #pragma once
 
 #include "storage/schema/sql.h"
 
-/* Valid until the statement moves on. NULL gives "". */
-static inline const char *column_peek_text(sqlite3_stmt *row, int column)
-{
-    const char *text = (const char *)sqlite3_column_text(row, column);
-    return text ? text : "";
-}
+typedef enum ColumnType {
+    AS_BOOL,
+    AS_INT32,
+    AS_INT64,
+    AS_FLOAT, /* NULL gives NAN, as for a double */
+    AS_DOUBLE,
+    AS_TEXT, /* copied to the arena, as a blob is; NULL gives "" */
+    AS_BLOB,
+    AS_BYTES, /* a blob of exactly the member's size */
+    AS_HEX,   /* a text of hexadecimal digits, into 64 bits */
+    AS_ENUM,
+} ColumnType;
 
-static inline const char *column_text(sqlite3_stmt *row, int column, Arena *arena)
-{
-    return arena_copy_text(arena, column_peek_text(row, column));
-}
+typedef struct Column {
+    const char *expression;
+    size_t offset, size;
+    ColumnType type;
+    const EnumNames *names; /* for AS_ENUM */
+} Column;
 
-static inline Blob column_blob(sqlite3_stmt *row, int column, Arena *arena)
-{
-    Blob blob = sql_column_blob(row, column);
-    return (Blob){copy_to_arena(arena, blob.data, blob.size), blob.size};
-}
+// clang-format off
+#define COLUMN_AS(type, names, Record, member, expression) \
+    {expression, offsetof(Record, member), sizeof(((Record *)0)->member), type, names}
+#define COLUMN_TYPE(value) _Generic(value, bool: AS_BOOL, uint32_t: AS_INT32, int64_t: AS_INT64, \
+    uint64_t: AS_INT64, float: AS_FLOAT, double: AS_DOUBLE, const char *: AS_TEXT,              \
+    Blob: AS_BLOB, uint8_t *: AS_BYTES)
+// clang-format on
+#define COLUMN(Record, member, expression)                                                         \
+    COLUMN_AS(COLUMN_TYPE(((Record *)0)->member), NULL, Record, member, expression)
+#define HEX_COLUMN(...)         COLUMN_AS(AS_HEX, NULL, __VA_ARGS__)
+#define ENUM_COLUMN(names, ...) COLUMN_AS(AS_ENUM, &(names), __VA_ARGS__)
 
-static inline bool column_is_null(sqlite3_stmt *row, int column)
-{
-    return sqlite3_column_type(row, column) == SQLITE_NULL;
-}
+typedef struct Select {
+    const char *sql; /* %s stands for the columns' expressions */
+    size_t record_size;
+    Column columns[20]; /* at most 19: the first zeroed column ends them */
+} Select;
 
-static inline uint64_t column_unsigned(sqlite3_stmt *row, int column)
-{
-    return (uint64_t)sqlite3_column_int64(row, column);
-}
+/* Sets the listed members of `record` from the first row, if there is a row. */
+Next select_one(sqlite3 *db, const Select *select, SqlRow values, Arena *arena, void *record,
+                Error *error);
 
-static inline uint64_t column_frame(sqlite3_stmt *row, int column)
-{
-    return column_is_null(row, column) ? ARCHIVE_NEVER : column_unsigned(row, column);
-}
-
-static inline double column_real(sqlite3_stmt *row, int column)
-{
-    return column_is_null(row, column) ? NAN : sqlite3_column_double(row, column);
-}
+/* Returns a record for each row, in the arena, or null after a failure. */
+void *select_all(sqlite3 *db, const Select *select, SqlRow values, Arena *arena, size_t *count,
+                 Error *error);

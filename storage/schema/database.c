@@ -1,31 +1,57 @@
-/* Transactions on an archive's shared connection, and reads on connections of their own. */
 #include "storage/schema/database.h"
 
 static const char WRITE_FAILED[] = "cannot write to the archive";
 
-bool db_begin(Archive *archive, Error *error)
+Transaction transaction_begin(Archive *archive, Error *error)
 {
     pthread_mutex_lock(&archive->db_mutex);
-    return sql_begin(archive->db, error);
+    return (Transaction){.archive = archive, .ok = sql_begin(archive->db, error), .error = error};
 }
 
-static bool end_transaction(Archive *archive, bool ok, Error *error)
+int64_t transaction_run(Transaction *transaction, const char *statements, SqlRow row)
 {
-    ok = sql_end(archive->db, ok, error);
-    pthread_mutex_unlock(&archive->db_mutex);
+    sqlite3 *db = transaction->archive->db;
+    transaction->ok = transaction->ok && sql_run_once(db, statements, row, transaction->error);
+    return sqlite3_last_insert_rowid(db);
+}
+
+static sqlite3_stmt *prepare_once(Transaction *transaction, const char *text)
+{
+    for (size_t i = 0; i < transaction->prepared.count; i++)
+        if (strcmp(sqlite3_sql(transaction->prepared.items[i]), text) == 0)
+            return transaction->prepared.items[i];
+    sqlite3_stmt *statement = sql_prepare(transaction->archive->db, text, transaction->error);
+    ARRAY_PUSH(&transaction->prepared, statement);
+    return statement;
+}
+
+void transaction_insert(Transaction *transaction, const char *statement, SqlRow row)
+{
+    sqlite3_stmt *insert = transaction->ok ? prepare_once(transaction, statement) : NULL;
+    transaction->ok = insert && sql_run(insert, row, transaction->error);
+}
+
+static bool commit(Transaction *transaction)
+{
+    for (size_t i = 0; i < transaction->prepared.count; i++)
+        sqlite3_finalize(transaction->prepared.items[i]);
+    ARRAY_FREE(&transaction->prepared);
+    bool ok = sql_end(transaction->archive->db, transaction->ok, transaction->error);
+    pthread_mutex_unlock(&transaction->archive->db_mutex);
     return ok;
 }
 
-bool db_end(Archive *archive, bool ok, Error *error)
+bool transaction_end(Transaction *transaction)
 {
-    return end_transaction(archive, ok, error) || error_prefix(error, WRITE_FAILED);
+    return commit(transaction) || error_prefix(transaction->error, WRITE_FAILED);
 }
 
 int db_change(Archive *archive, const char *statement, SqlRow row, Error *error)
 {
-    bool ok = db_begin(archive, error) && sql_run_once(archive->db, statement, row, error);
+    Transaction transaction = transaction_begin(archive, error);
+    transaction_run(&transaction, statement, row);
     int changed = sqlite3_changes(archive->db);
-    return end_transaction(archive, ok, error) ? changed : -1;
+    return commit(&transaction) ? changed : -1;
 }
 
 bool db_write(Archive *archive, const char *statement, SqlRow row, Error *error)
@@ -58,48 +84,36 @@ sqlite3 *db_open_run_reader(Archive *archive, RunId run, Error *error)
     return NULL;
 }
 
-void *read_list(sqlite3 *db, const ListQuery *query, int64_t id, Range range, Arena *arena,
-                size_t *count, Error *error)
-{
-    ARRAY(uint8_t) bytes = {0};
-    ARRAY_RESERVE(&bytes, query->item_size);
-    SqlRow values = SQL_ROW(SQL_INT(id), SQL_INT(sql_saturate(range.first)),
-                            SQL_INT(sql_saturate(range.limit)));
-    sqlite3_stmt *rows;
-    Next next = sql_first(db, query->sql, values, &rows, error);
-    for (; next == NEXT_FOUND; next = sql_next(rows, error)) {
-        ARRAY_RESERVE(&bytes, bytes.count + query->item_size);
-        query->read(rows, arena, bytes.items + bytes.count);
-        bytes.count += query->item_size;
-    }
-    sqlite3_finalize(rows);
-
-    void *items = next == NEXT_DONE ? copy_to_arena(arena, bytes.items, bytes.count) : NULL;
-    *count = items ? bytes.count / query->item_size : 0;
-    ARRAY_FREE(&bytes);
-    return items;
-}
-
-void *db_list(Archive *archive, const ListQuery *query, int64_t id, Range range, Arena *arena,
-              size_t *count, Error *error)
+static void *select_and_close(sqlite3 *reader, const Select *select, SqlRow row, Arena *arena,
+                              size_t *count, Error *error)
 {
     *count = 0;
-    sqlite3 *db =
-        query->of_run ? db_open_run_reader(archive, id, error) : db_open_reader(archive, error);
-    void *items = db ? read_list(db, query, id, range, arena, count, error) : NULL;
-    sqlite3_close(db);
-    return items;
+    void *records = reader ? select_all(reader, select, row, arena, count, error) : NULL;
+    sqlite3_close(reader);
+    return records;
 }
 
-static void read_metric(sqlite3_stmt *row, Arena *arena, void *item)
+void *db_page(Archive *archive, const Select *select, Range range, Arena *arena, size_t *count,
+              Error *error)
 {
-    *(RunMetric *)item = (RunMetric){column_text(row, 0, arena), column_real(row, 1)};
+    return select_and_close(db_open_reader(archive, error), select, PAGE_OF(0, range), arena, count,
+                            error);
+}
+
+void *db_run_page(Archive *archive, const Select *select, RunId run, Range range, Arena *arena,
+                  size_t *count, Error *error)
+{
+    return select_and_close(db_open_run_reader(archive, run, error), select, PAGE_OF(run, range),
+                            arena, count, error);
 }
 
 bool read_metrics(sqlite3 *db, const char *sql, int64_t id, Arena *arena, RunResult *result,
                   Error *error)
 {
-    ListQuery query = {sql, read_metric, .item_size = sizeof(RunMetric)};
-    result->metrics = read_list(db, &query, id, EVERYTHING, arena, &result->metric_count, error);
+    Select select = {sql,
+                     sizeof(RunMetric),
+                     {COLUMN(RunMetric, name, "name"), COLUMN(RunMetric, value, "value")}};
+    result->metrics =
+        select_all(db, &select, SQL_ROW(SQL_INT(id)), arena, &result->metric_count, error);
     return result->metrics;
 }

@@ -18,10 +18,25 @@ struct Archive {
 
 #define JOB_HAS_NOT_ENDED "state IN ('queued', 'running', 'sent')"
 
-/* A transaction on the shared connection. db_end must follow, whatever db_begin returns. It commits
- * if `ok`, and returns whether it did. */
-bool db_begin(Archive *archive, Error *error);
-bool db_end(Archive *archive, bool ok, Error *error);
+/* A transaction on the shared connection, which it holds locked. After a failure every further
+ * statement is skipped, so only transaction_end needs checking. */
+typedef struct Transaction {
+    Archive *archive;
+    bool ok;
+    Error *error;
+    ARRAY(sqlite3_stmt *) prepared; /* by transaction_insert */
+} Transaction;
+
+Transaction transaction_begin(Archive *archive, Error *error);
+
+/* As sql_run_once. Returns the rowid of the last row that was inserted. */
+int64_t transaction_run(Transaction *transaction, const char *statements, SqlRow row);
+
+/* Runs one statement, which stays prepared for the transaction's further rows. */
+void transaction_insert(Transaction *transaction, const char *statement, SqlRow row);
+
+/* Commits, or else rolls back and returns false. */
+bool transaction_end(Transaction *transaction);
 
 /* sql_run_once as a transaction. db_change gives the rows that the last statement changed, or
  * -1. */
@@ -35,22 +50,19 @@ bool db_integer(Archive *archive, const char *query, SqlRow row, int64_t *value,
 sqlite3 *db_open_reader(Archive *archive, Error *error);
 sqlite3 *db_open_run_reader(Archive *archive, RunId run, Error *error);
 
-/* A query for a list of structs. Its parameters are an id, and a Range's `first` and `limit`. */
-typedef struct ListQuery {
-    const char *sql;
-    void (*read)(sqlite3_stmt *row, Arena *arena, void *item);
-    size_t item_size;
-    bool of_run; /* the id is a run's, which db_list requires to exist */
-} ListQuery;
+/* The parameters of a query for a page: ?1 is the id of what the rows belong to, ?2 the first row,
+ * and ?3 the limit. */
+#define PAGE_OF(id, range)                                                                         \
+    SQL_ROW(SQL_INT(id), SQL_INT(sql_saturate((range).first)), SQL_INT(sql_saturate((range).limit)))
 
 static const Range EVERYTHING = {0, SIZE_MAX};
 
-/* Both return the items, in the arena, or null after a failure. db_list opens its own reader. */
-void *read_list(sqlite3 *db, const ListQuery *query, int64_t id, Range range, Arena *arena,
-                size_t *count, Error *error);
-void *db_list(Archive *archive, const ListQuery *query, int64_t id, Range range, Arena *arena,
-              size_t *count, Error *error);
+/* Both are select_all with PAGE_OF, on a reader of their own. The run must exist. */
+void *db_page(Archive *archive, const Select *select, Range range, Arena *arena, size_t *count,
+              Error *error);
+void *db_run_page(Archive *archive, const Select *select, RunId run, Range range, Arena *arena,
+                  size_t *count, Error *error);
 
-/* Fills in a result's metrics. The query gives a name and a value, for the id ?1, up to ?3 rows. */
+/* Fills in a result's metrics. `sql` is as in a Select, and ?1 is `id`. */
 bool read_metrics(sqlite3 *db, const char *sql, int64_t id, Arena *arena, RunResult *result,
                   Error *error);

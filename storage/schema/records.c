@@ -20,14 +20,12 @@ static const char *const EVENT_NAMES[RUN_EVENT_KIND_COUNT] = {
     [RUN_EVENT_ORDERED] = "ordered",
 };
 
+const EnumNames RUN_STATUS_NAMES = {STATUS_NAMES, RUN_STATUS_COUNT, RUN_FAILED};
+const EnumNames RUN_EVENT_NAMES = {EVENT_NAMES, RUN_EVENT_KIND_COUNT, RUN_EVENT_KIND_COUNT};
+
 const char *run_status_name(RunStatus status)
 {
     return STATUS_NAMES[status];
-}
-
-const char *run_event_name(RunEventKind kind)
-{
-    return EVENT_NAMES[kind];
 }
 
 bool run_has_proxy(const RunDef *def)
@@ -38,20 +36,4 @@ bool run_has_proxy(const RunDef *def)
 bool run_is_imported(const RunDef *def)
 {
     return def->detail && strcmp(def->detail, RUN_DETAIL_IMPORTED) == 0;
-}
-
-RunStatus run_status_from_name(const char *name)
-{
-    RunStatus status = 0;
-    while (status < RUN_FAILED && strcmp(STATUS_NAMES[status], name) != 0)
-        status++;
-    return status;
-}
-
-RunEventKind run_event_from_name(const char *name)
-{
-    RunEventKind kind = 0;
-    while (kind < RUN_EVENT_KIND_COUNT && strcmp(EVENT_NAMES[kind], name) != 0)
-        kind++;
-    return kind;
 }

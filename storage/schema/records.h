@@ -132,10 +132,12 @@ typedef struct Range {
     size_t limit;
 } Range;
 
-/* The names in `runs.status` and `events.kind`. */
-const char *run_status_name(RunStatus status);
-const char *run_event_name(RunEventKind kind);
+/* The names that stand for an enum's values in SQL. */
+typedef struct EnumNames {
+    const char *const *names;
+    uint32_t count;
+    uint32_t unknown; /* the value that any other name is read as */
+} EnumNames;
 
-/* An unknown name gives RUN_FAILED from the first, and RUN_EVENT_KIND_COUNT from the second. */
-RunStatus run_status_from_name(const char *name);
-RunEventKind run_event_from_name(const char *name);
+extern const EnumNames RUN_STATUS_NAMES, RUN_EVENT_NAMES;
+const char *run_status_name(RunStatus status);

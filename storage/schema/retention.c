@@ -14,7 +14,8 @@ enum {
     FEW_ROWS = 100,            /* a transaction that changes no more needs no pause */
 };
 
-#define SLICE_OF(table, key, condition, rows)                                                      \
+/* Deletes up to `rows` of the rows that meet the condition. */
+#define DELETE_SOME(table, key, condition, rows)                                                   \
     "DELETE FROM " table " WHERE (" key ") IN (SELECT " key " FROM " table " WHERE " condition     \
     " LIMIT " #rows ")"
 
@@ -22,11 +23,11 @@ enum {
 static const char *const RUN_DELETIONS[] = {
     "UPDATE runs SET status = 'failed', failure = 'it is partly deleted', checksum = NULL"
     " WHERE id = ?1 AND failure IS NOT 'it is partly deleted'",
-    SLICE_OF("chunks", "run, first_frame, id", "run = ?1", 500),
-    SLICE_OF("legs", "rowid", "run = ?1", 200),
-    SLICE_OF("events", "run, sequence", "run = ?1", 20000),
-    SLICE_OF("agents", "run, agent", "run = ?1", 20000),
-    SLICE_OF("commands", "run, sequence", "run = ?1", 2000),
+    DELETE_SOME("chunks", "run, first_frame, id", "run = ?1", 500),
+    DELETE_SOME("legs", "rowid", "run = ?1", 200),
+    DELETE_SOME("events", "run, sequence", "run = ?1", 20000),
+    DELETE_SOME("agents", "run, agent", "run = ?1", 20000),
+    DELETE_SOME("commands", "run, sequence", "run = ?1", 2000),
     "DELETE FROM metrics WHERE run = ?1",
     "DELETE FROM inputs WHERE run = ?1",
     "DELETE FROM runs WHERE id = ?1",
@@ -35,8 +36,8 @@ static const char *const RUN_DELETIONS[] = {
 
 /* A cancelled sweep leaves a row without a world, since a cluster may not have been told yet. */
 static const char *const SWEEP_DELETIONS[] = {
-    SLICE_OF("job_metrics", "job, name", "job IN (SELECT id FROM jobs WHERE sweep = ?1)", 20000),
-    SLICE_OF("jobs", "id", "sweep = ?1", 2000),
+    DELETE_SOME("job_metrics", "job, name", "job IN (SELECT id FROM jobs WHERE sweep = ?1)", 20000),
+    DELETE_SOME("jobs", "id", "sweep = ?1", 2000),
     "DELETE FROM sweeps WHERE id = ?1 AND cancellation IS NULL",
     "UPDATE sweeps SET world = '', owner = '' WHERE id = ?1 AND world != ''",
     NULL,
@@ -55,12 +56,13 @@ static const char EXPIRED_RUN[] =
     ") ORDER BY id LIMIT 1";
 
 static const char EXPIRED_SWEEP[] =
-    "WITH over AS (SELECT id, submitted FROM sweeps s WHERE world != '' AND NOT EXISTS"
+    "WITH inactive AS (SELECT id, submitted FROM sweeps s WHERE world != '' AND NOT EXISTS"
     " (SELECT 1 FROM jobs INDEXED BY jobs_by_state WHERE sweep = s.id AND " JOB_HAS_NOT_ENDED "))"
-    " SELECT id FROM over WHERE id != ?4 AND id < (SELECT max(id) FROM sweeps WHERE world != '')"
-    " AND (?1 AND ?1 < (SELECT count(*) FROM over) OR"
+    " SELECT id FROM inactive WHERE id != ?4 AND id < (SELECT max(id) FROM sweeps WHERE world != "
+    "'')"
+    " AND (?1 AND ?1 < (SELECT count(*) FROM inactive) OR"
     " ?2 AND ?2 < julianday() - julianday(submitted) AND ?2 < julianday() -"
-    "  julianday(coalesce((SELECT max(ended) FROM jobs WHERE sweep = over.id), submitted))"
+    "  julianday(coalesce((SELECT max(ended) FROM jobs WHERE sweep = inactive.id), submitted))"
     " OR " IS_TOO_LARGE ") ORDER BY id LIMIT 1";
 
 struct RowFamily {
@@ -85,12 +87,13 @@ bool delete_rows(Archive *archive, const RowFamily *family, int64_t id, Error *e
 
 bool shrink_file(Archive *archive, Error *error)
 {
-    for (int64_t spare = INT64_MAX, before;; usleep(PAUSE_MICROSECONDS)) {
-        before = spare;
+    for (int64_t free_pages = INT64_MAX;; usleep(PAUSE_MICROSECONDS)) {
+        int64_t before = free_pages;
         pthread_mutex_lock(&archive->db_mutex);
-        bool ok = sql_script(archive->db, "PRAGMA incremental_vacuum(1000)", error) &&
-                  sql_integer(archive->db, "PRAGMA freelist_count", SQL_NO_VALUES, &spare, error);
-        bool done = !ok || spare == 0 || spare >= before;
+        bool ok =
+            sql_script(archive->db, "PRAGMA incremental_vacuum(1000)", error) &&
+            sql_integer(archive->db, "PRAGMA freelist_count", SQL_NO_VALUES, &free_pages, error);
+        bool done = !ok || free_pages == 0 || free_pages >= before;
         if (done) /* the file shrinks only at a checkpoint */
             sqlite3_wal_checkpoint(archive->db, NULL);
         pthread_mutex_unlock(&archive->db_mutex);

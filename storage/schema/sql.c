@@ -1,7 +1,4 @@
-/* SQLite calls with bound values and this project's errors. */
 #include "storage/schema/sql.h"
-
-#include <string.h>
 
 enum {
     BUSY_TIMEOUT_MS = 30000 /* how long another process may hold the write lock */
@@ -63,7 +60,8 @@ static int bind_value(sqlite3_stmt *statement, int index, const SqlValue *value)
 bool sql_bind(sqlite3_stmt *statement, SqlRow row, Error *error)
 {
     sqlite3_reset(statement);
-    for (size_t i = 0; i < row.count; i++) {
+    size_t parameters = (size_t)sqlite3_bind_parameter_count(statement);
+    for (size_t i = 0; i < row.count && i < parameters; i++) {
         if (bind_value(statement, (int)i + 1, &row.values[i]) != SQLITE_OK)
             return sql_fail(sqlite3_db_handle(statement), error);
     }
@@ -100,9 +98,7 @@ bool sql_run_once(sqlite3 *db, const char *text, SqlRow row, Error *error)
         sqlite3_stmt *statement;
         if (sqlite3_prepare_v2(db, text, -1, &statement, &text) != SQLITE_OK)
             return sql_fail(db, error);
-        size_t wanted = (size_t)sqlite3_bind_parameter_count(statement);
-        ok = sql_run(statement, (SqlRow){row.values, wanted < row.count ? wanted : row.count},
-                     error);
+        ok = sql_run(statement, row, error);
         sqlite3_finalize(statement);
     } while (ok && *text);
     return ok;
@@ -115,6 +111,12 @@ bool sql_integer(sqlite3 *db, const char *text, SqlRow row, int64_t *value, Erro
     *value = next == NEXT_FOUND ? sqlite3_column_int64(statement, 0) : 0;
     sqlite3_finalize(statement);
     return next != NEXT_FAILED;
+}
+
+const char *sql_column_text(sqlite3_stmt *statement, int column)
+{
+    const char *text = (const char *)sqlite3_column_text(statement, column);
+    return text ? text : "";
 }
 
 Blob sql_column_blob(sqlite3_stmt *statement, int column)

@@ -57,14 +57,14 @@ bool sql_fail(sqlite3 *db, Error *error);
 bool sql_script(sqlite3 *db, const char *statements, Error *error);
 sqlite3_stmt *sql_prepare(sqlite3 *db, const char *text, Error *error);
 
-/* Resets the statement first. */
+/* Resets the statement, and binds as many of the values as it has parameters. */
 bool sql_bind(sqlite3_stmt *statement, SqlRow row, Error *error);
 Next sql_next(sqlite3_stmt *statement, Error *error);
 
 /* Runs a statement as far as its first row, if it has any. */
 bool sql_run(sqlite3_stmt *statement, SqlRow row, Error *error);
 
-/* sql_run for each statement of a text. Each takes as many of the values as it has parameters. */
+/* sql_run for each statement of a text. */
 bool sql_run_once(sqlite3 *db, const char *text, SqlRow row, Error *error);
 
 /* Prepares, binds and steps to the first row. The caller always finalizes `statement`. */
@@ -73,7 +73,8 @@ Next sql_first(sqlite3 *db, const char *text, SqlRow row, sqlite3_stmt **stateme
 /* The first column of the first row; 0 if there is none. */
 bool sql_integer(sqlite3 *db, const char *text, SqlRow row, int64_t *value, Error *error);
 
-/* Valid until the statement moves on. */
+/* Both are valid until the statement moves on, and empty for NULL. */
+const char *sql_column_text(sqlite3_stmt *statement, int column);
 Blob sql_column_blob(sqlite3_stmt *statement, int column);
 
 /* sql_end commits if `ok` and otherwise rolls back. It returns whether it committed. */

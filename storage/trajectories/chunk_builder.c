@@ -1,4 +1,3 @@
-/* Gathers frames into tracks, and groups tracks into chunks by place. */
 #include "storage/trajectories/chunk_builder.h"
 
 #include "storage/trajectories/radix_sort.h"

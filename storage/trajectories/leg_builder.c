@@ -1,7 +1,4 @@
-/* Works out a run's legs from its frames and events. */
 #include "storage/trajectories/leg_builder.h"
-
-#include <string.h>
 
 enum {
     PREFETCH_AHEAD = 24

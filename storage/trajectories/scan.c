@@ -1,12 +1,12 @@
-/* Finds the stored positions that pass a filter. */
 #include "storage/trajectories/scan.h"
 
+/* bind_filter gives the parameters of both. */
 #define IN_REGION " AND max_x >= ?5 AND min_x <= ?6 AND max_y >= ?7 AND min_y <= ?8"
 
 /* No chunk spans more than CHUNK_FRAME_LIMIT frames, which bounds first_frame from below (?2). */
 #define MATCHING_CHUNKS                                                                            \
-    " FROM main.chunks WHERE run = ?1 AND first_frame BETWEEN ?2 AND ?4 AND last_frame >= "        \
-    "?3" IN_REGION
+    " FROM main.chunks WHERE run = ?1 AND first_frame BETWEEN ?2 AND ?4"                           \
+    " AND last_frame >= ?3" IN_REGION
 
 /* Past any real frame, and far enough from overflow that a chunk's frames can be added to it. */
 static const int64_t FAR = INT64_MAX / 2;
@@ -66,11 +66,10 @@ void scan_free(Scan *scan)
 bool scan_start(Scan *scan, const ScanFilter *filter, Error *error)
 {
     scan->filter = *filter;
-    scan->pose = scan->last_pose = NULL;
     scan->content.tracks.count = scan->tracks_read = 0;
     scan->in_proxy = !interval_has(filter->proxy, 0);
     scan->legs.count = scan->legs_read = 0;
-    scan->last_frame = -1;
+    scan->frame = scan->last_frame = 0;
     return bind_filter(scan->index, filter, error) && bind_filter(scan->bundles, filter, error);
 }
 
@@ -102,46 +101,9 @@ static Next next_chunk(Scan *scan, Error *error)
     return next;
 }
 
-/* Moves to the next track's first wanted frame, if it has one. */
-static bool enter_track(Scan *scan)
-{
-    const ChunkTrack *track = &scan->content.tracks.items[scan->tracks_read++];
-    const TrackPose *poses = scan->content.poses.items + scan->poses_read;
-    scan->poses_read += track->count;
-
-    Interval wanted = scan->filter.frame;
-    int64_t start = scan->chunk_frame + track->first, end = start + track->count - 1;
-    int64_t first = start > wanted.low ? start : wanted.low;
-    int64_t last = end < wanted.high ? end : wanted.high;
-    if (first > last || !interval_has(scan->filter.agent, track->agent))
-        return false;
-    scan->agent = track->agent;
-    scan->frame = first;
-    scan->pose = poses + (first - start);
-    scan->last_pose = poses + (last - start);
-    return true;
-}
-
-static Next next_pose(Scan *scan, Error *error)
-{
-    if (scan->pose != scan->last_pose) {
-        scan->pose++;
-        scan->frame++;
-        return NEXT_FOUND;
-    }
-    do {
-        while (scan->tracks_read == scan->content.tracks.count) {
-            Next next = next_chunk(scan, error);
-            if (next != NEXT_FOUND)
-                return next;
-        }
-    } while (!enter_track(scan));
-    return NEXT_FOUND;
-}
-
 static Next next_bundle(Scan *scan, Error *error)
 {
-    Next next = sql_next(scan->bundles, error);
+    Next next = interval_has(scan->filter.proxy, 1) ? sql_next(scan->bundles, error) : NEXT_DONE;
     if (next != NEXT_FOUND)
         return next;
     Bundle bundle = {.first_frame = (uint64_t)sqlite3_column_int64(scan->bundles, 0),
@@ -154,59 +116,78 @@ static Next next_bundle(Scan *scan, Error *error)
     return NEXT_FAILED;
 }
 
+/* Moves to the first wanted frame of a track or leg. False if the filter wants none of it. */
+static bool enter(Scan *scan, uint32_t agent, int64_t start, int64_t count)
+{
+    Interval wanted = scan->filter.frame;
+    int64_t end = start + count - 1;
+    scan->agent = agent;
+    scan->frame = start > wanted.low ? start : wanted.low;
+    scan->last_frame = end < wanted.high ? end : wanted.high;
+    return scan->frame <= scan->last_frame && interval_has(scan->filter.agent, agent);
+}
+
+static bool enter_track(Scan *scan)
+{
+    const ChunkTrack *track = &scan->content.tracks.items[scan->tracks_read++];
+    const TrackPose *poses = scan->content.poses.items + scan->poses_read;
+    scan->poses_read += track->count;
+    int64_t start = scan->chunk_frame + track->first;
+    bool wanted = enter(scan, track->agent, start, track->count);
+    scan->pose = wanted ? poses + (scan->frame - start) : NULL;
+    return wanted;
+}
+
 static bool interval_meets(Interval interval, int32_t a, int32_t b)
 {
     return (a >= interval.low || b >= interval.low) && (a <= interval.high || b <= interval.high);
 }
 
-/* Moves to the next leg's first wanted frame, if it has one. */
 static bool enter_leg(Scan *scan)
 {
     const Leg *leg = &scan->legs.items[scan->legs_read++];
-    const ScanFilter *filter = &scan->filter;
-    int64_t start = (int64_t)(leg->first_frame % FAR), end = start + leg->count - 1;
-    scan->agent = leg->agent;
-    scan->frame = start > filter->frame.low ? start : filter->frame.low;
-    scan->last_frame = end < filter->frame.high ? end : filter->frame.high;
-    return scan->frame <= scan->last_frame && interval_has(filter->agent, leg->agent) &&
-           interval_meets(filter->x, leg->from.x, leg->to.x) &&
-           interval_meets(filter->y, leg->from.y, leg->to.y);
+    scan->pose = &scan->estimate;
+    return enter(scan, leg->agent, (int64_t)(leg->first_frame % FAR), leg->count) &&
+           interval_meets(scan->filter.x, leg->from.x, leg->to.x) &&
+           interval_meets(scan->filter.y, leg->from.y, leg->to.y);
 }
 
-static Next next_estimate(Scan *scan, Error *error)
+/* Moves to the next wanted track, or after the last chunk to the next wanted leg. */
+static Next next_track_or_leg(Scan *scan, Error *error)
 {
-    if (!interval_has(scan->filter.proxy, 1))
-        return NEXT_DONE;
-    for (bool found = scan->frame++ < scan->last_frame; !found; found = enter_leg(scan)) {
-        while (scan->legs_read == scan->legs.count) {
-            Next next = next_bundle(scan, error);
-            if (next != NEXT_FOUND)
+    for (;;) {
+        if (scan->tracks_read < scan->content.tracks.count) {
+            if (enter_track(scan))
+                return NEXT_FOUND;
+        } else if (scan->legs_read < scan->legs.count) {
+            if (enter_leg(scan))
+                return NEXT_FOUND;
+        } else {
+            Next next = scan->in_proxy ? next_bundle(scan, error) : next_chunk(scan, error);
+            if (next == NEXT_DONE && !scan->in_proxy)
+                scan->in_proxy = true;
+            else if (next != NEXT_FOUND)
                 return next;
         }
     }
-    scan->estimate = leg_pose(&scan->legs.items[scan->legs_read - 1], (uint64_t)scan->frame);
-    scan->pose = &scan->estimate;
-    return NEXT_FOUND;
-}
-
-static Next next_pose_or_estimate(Scan *scan, Error *error)
-{
-    Next next = scan->in_proxy ? NEXT_DONE : next_pose(scan, error);
-    if (next != NEXT_DONE)
-        return next;
-    scan->in_proxy = true;
-    return next_estimate(scan, error);
 }
 
 Next scan_next(Scan *scan, Error *error)
 {
-    Next next;
-    while ((next = next_pose_or_estimate(scan, error)) == NEXT_FOUND) {
-        PointMm position = scan->pose->position;
-        if (interval_has(scan->filter.x, position.x) && interval_has(scan->filter.y, position.y))
-            break;
-    }
-    return next;
+    do {
+        Next next = NEXT_FOUND;
+        if (scan->frame++ >= scan->last_frame)
+            next = next_track_or_leg(scan, error);
+        else if (!scan->in_proxy)
+            scan->pose++;
+        if (next != NEXT_FOUND)
+            return next;
+        if (scan->in_proxy)
+            scan->estimate =
+                leg_pose(&scan->legs.items[scan->legs_read - 1], (uint64_t)scan->frame);
+    } while (!interval_has(scan->filter.x, scan->pose->position.x) ||
+             !interval_has(scan->filter.y, scan->pose->position.y));
+    return NEXT_FOUND;
 }
 
 Next scan_first_span(sqlite3 *db, const ScanFilter *filter, Interval *frames, int64_t *tracks,

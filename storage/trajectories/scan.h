@@ -26,17 +26,17 @@ typedef struct Scan {
     bool in_proxy;
 
     ScanFilter filter;
-    sqlite3_stmt *index, *data;
+    int64_t last_frame; /* of the present track or leg, within the filter's frames */
+
+    sqlite3_stmt *index, *data; /* rows of `chunks` and of `chunk_data` */
     ChunkCodec codec;
     ChunkContent content;
-    int64_t chunk_frame;
+    int64_t chunk_frame; /* the present chunk's first */
     size_t tracks_read, poses_read;
-    const TrackPose *last_pose; /* of this track, within the filter's frames */
 
     sqlite3_stmt *bundles;
     Legs legs;
     size_t legs_read;
-    int64_t last_frame; /* of this leg, within the filter's frames */
     TrackPose estimate;
 } Scan;
 
