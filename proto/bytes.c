@@ -1,4 +1,3 @@
-/* A growable run of bytes. */
 #include "proto/bytes.h"
 
 #include <stdlib.h>

@@ -1,4 +1,3 @@
-/* Writes the frame codec for many views of one world. */
 #include "proto/shared_encoder.h"
 
 #include <stdlib.h>
@@ -10,8 +9,8 @@ enum {
 };
 
 typedef struct SharedTrack {
-    uint32_t stamp; /* the encoded frame + 1, wrapped; 0 for none */
-    uint8_t size;
+    uint32_t stamp;           /* the encoded frame + 1, wrapped; 0 for none */
+    uint8_t size;             /* of `move` */
     uint8_t move[MOVE_BYTES]; /* for a decoder that knows the move before it */
     uint16_t last_heading;
     CodecTrack track;

@@ -1,4 +1,3 @@
-/* Sends and receives framed messages on a non-blocking socket. */
 #include "client/channel.h"
 
 #include <errno.h>
@@ -104,7 +103,7 @@ static bool wait_for_room(ClientChannel *channel, Deadline deadline)
     if (ready < 0)
         return is_temporary(errno) || fail_on_errno(channel);
     if (deadline_passed(deadline))
-        return channel_fail(channel, THRONG_ERROR_CONNECTION, "the daemon did not answer in time");
+        return channel_fail(channel, THRONG_ERROR_CONNECTION, CHANNEL_TIMED_OUT);
     return !(ready & POLLIN) || read_some(channel);
 }
 
@@ -129,8 +128,7 @@ bool channel_handshake(ClientChannel *channel, Deadline deadline)
     bool ok = decrypt(channel, NULL, 0);
     while (ok && send_all(channel, &(Bytes){0}, deadline) && !tls_is_established(channel->tls)) {
         if (socket_wait(channel->socket, POLLIN, deadline) == 0)
-            return channel_fail(channel, THRONG_ERROR_CONNECTION,
-                                "the daemon did not answer in time");
+            return channel_fail(channel, THRONG_ERROR_CONNECTION, CHANNEL_TIMED_OUT);
         ok = read_some(channel);
     }
     return !channel->failure.code;

@@ -6,6 +6,8 @@
 #include "client/tls.h"
 #include "proto/framing.h"
 
+#define CHANNEL_TIMED_OUT "the daemon did not answer in time"
+
 typedef struct ClientChannel {
     int socket;
     Tls *tls; /* or null */

@@ -10,8 +10,8 @@ const char *throng_version(void)
     return THRONG_VERSION;
 }
 
-/* A field that a later release adds must start at or beyond the struct's present size, never in
- * its trailing padding, which older programs do not set. */
+/* A definition begins with its own size. A field that a later release adds must start at or beyond
+ * the struct's present size, never in its trailing padding, which older programs do not set. */
 bool client_read_def(void *def, const void *given, size_t index, ThrongError *error)
 {
     size_t known = *(size_t *)def, size = given ? *(const size_t *)given : 0;
@@ -85,8 +85,7 @@ static bool await_reply(ThrongClient *client, Deadline deadline)
         if (message && !handle_unasked(client, message, bytes))
             return false;
         if (deadline_passed(deadline))
-            return channel_fail(&client->channel, THRONG_ERROR_CONNECTION,
-                                "the daemon did not answer in time");
+            return channel_fail(&client->channel, THRONG_ERROR_CONNECTION, CHANNEL_TIMED_OUT);
     }
     return false;
 }

@@ -5,20 +5,15 @@
 #include "client/request_arena.h"
 
 #define COMMAND(CASE, field, body)                                                                 \
-    (Throng__V1__Command)                                                                          \
-    {                                                                                              \
-        .base = PROTOBUF_C_MESSAGE_INIT(&throng__v1__command__descriptor),                         \
-        .kind_case = THRONG__V1__COMMAND__KIND_##CASE, .field = (body)                             \
-    }
+    ((Throng__V1__Command){WIRE_TYPE(command), .kind_case = THRONG__V1__COMMAND__KIND_##CASE,      \
+                           .field = (body)})
 
-static_assert(sizeof(ThrongVec2) == 2 * sizeof(float), "vertices are sent as they lie");
+static_assert(sizeof(ThrongVec2) == 2 * sizeof(float), "an array of vertices is sent as floats");
 
 static const ThrongApplied *apply(ThrongClient *client, const char *world,
                                   Throng__V1__Command command, ThrongError *error)
 {
-    Throng__V1__Apply body = THRONG__V1__APPLY__INIT;
-    body.world = wire_text(world);
-    body.command = &command;
+    Throng__V1__Apply body = {WIRE_TYPE(apply), .world = wire_text(world), .command = &command};
     Throng__V1__Request request = WIRE_REQUEST(APPLY, apply, &body);
     return client_command(client, &request, error);
 }
@@ -83,8 +78,7 @@ const ThrongApplied *throng_spawn(ThrongClient *client, const char *world,
                                   const ThrongAgentDef *agents, size_t count, ThrongError *error)
 {
     RequestArena arena = {.error = error};
-    Throng__V1__Spawn body = THRONG__V1__SPAWN__INIT;
-    body.n_agents = count;
+    Throng__V1__Spawn body = {WIRE_TYPE(spawn), .n_agents = count};
     body.agents =
         request_list(&arena, &throng__v1__agent_def__descriptor, build_agent, agents, count);
     return apply_if_built(client, world, COMMAND(SPAWN, spawn, &body), body.agents, &arena);
@@ -93,9 +87,7 @@ const ThrongApplied *throng_spawn(ThrongClient *client, const char *world,
 const ThrongApplied *throng_remove(ThrongClient *client, const char *world, const uint32_t *agents,
                                    size_t count, ThrongError *error)
 {
-    Throng__V1__Remove body = THRONG__V1__REMOVE__INIT;
-    body.agents = (uint32_t *)agents;
-    body.n_agents = count;
+    Throng__V1__Remove body = {WIRE_TYPE(remove), .agents = (uint32_t *)agents, .n_agents = count};
     return apply(client, world, COMMAND(REMOVE, remove, &body), error);
 }
 
@@ -119,8 +111,7 @@ const ThrongApplied *throng_order(ThrongClient *client, const char *world,
                                   const ThrongOrderDef *orders, size_t count, ThrongError *error)
 {
     RequestArena arena = {.error = error};
-    Throng__V1__Orders body = THRONG__V1__ORDERS__INIT;
-    body.n_orders = count;
+    Throng__V1__Orders body = {WIRE_TYPE(orders), .n_orders = count};
     body.orders = request_list(&arena, &throng__v1__order__descriptor, build_order, orders, count);
     return apply_if_built(client, world, COMMAND(ORDER, order, &body), body.orders, &arena);
 }
@@ -142,31 +133,28 @@ const ThrongApplied *throng_add_obstacle(ThrongClient *client, const char *world
                                          const ThrongShape *shape, ThrongError *error)
 {
     Throng__V1__Point centre = wire_point(shape->centre);
-    Throng__V1__Shape body = THRONG__V1__SHAPE__INIT;
-    body.vertices = (float *)shape->vertices;
-    body.n_vertices = 2 * shape->vertex_count;
-    body.ring_ends = (uint32_t *)shape->ring_ends;
-    body.n_ring_ends = shape->ring_count;
-    body.centre = &centre;
-    body.radius = shape->radius;
+    Throng__V1__Shape body = {WIRE_TYPE(shape),
+                              .vertices = (float *)shape->vertices,
+                              .n_vertices = 2 * shape->vertex_count,
+                              .ring_ends = (uint32_t *)shape->ring_ends,
+                              .n_ring_ends = shape->ring_count,
+                              .centre = &centre,
+                              .radius = shape->radius};
     return apply(client, world, COMMAND(ADD_OBSTACLE, add_obstacle, &body), error);
 }
 
 const ThrongApplied *throng_remove_obstacle(ThrongClient *client, const char *world,
                                             uint32_t obstacle, ThrongError *error)
 {
-    Throng__V1__RemoveObstacle body = THRONG__V1__REMOVE_OBSTACLE__INIT;
-    body.id = obstacle;
+    Throng__V1__RemoveObstacle body = {WIRE_TYPE(remove_obstacle), .id = obstacle};
     return apply(client, world, COMMAND(REMOVE_OBSTACLE, remove_obstacle, &body), error);
 }
 
 const ThrongApplied *throng_assign(ThrongClient *client, const char *world, const uint32_t *agents,
                                    size_t count, const char *player, ThrongError *error)
 {
-    Throng__V1__Assign body = THRONG__V1__ASSIGN__INIT;
-    body.agents = (uint32_t *)agents;
-    body.n_agents = count;
-    body.player = wire_text(player);
+    Throng__V1__Assign body = {WIRE_TYPE(assign), .agents = (uint32_t *)agents, .n_agents = count,
+                               .player = wire_text(player)};
     return apply(client, world, COMMAND(ASSIGN, assign, &body), error);
 }
 
@@ -188,8 +176,7 @@ const ThrongApplied *throng_drive(ThrongClient *client, const char *world,
                                   const ThrongInputDef *inputs, size_t count, ThrongError *error)
 {
     RequestArena arena = {.error = error};
-    Throng__V1__Drive body = THRONG__V1__DRIVE__INIT;
-    body.n_inputs = count;
+    Throng__V1__Drive body = {WIRE_TYPE(drive), .n_inputs = count};
     body.inputs = request_list(&arena, &throng__v1__input__descriptor, build_input, inputs, count);
     return apply_if_built(client, world, COMMAND(DRIVE, drive, &body), body.inputs, &arena);
 }

@@ -7,11 +7,11 @@
 
 static bool send_hello(ThrongClient *client, const ThrongClientDef *def, ThrongError *error)
 {
-    Throng__V1__Hello hello = THRONG__V1__HELLO__INIT;
-    hello.protocol = PROTOCOL_VERSION;
-    hello.client = wire_text(def->name ? def->name : "libthrong " THRONG_VERSION);
-    hello.token = wire_text(def->token);
-    hello.heartbeat_seconds = def->heartbeat_ms > 0 ? (float)def->heartbeat_ms / 1000 : 0;
+    Throng__V1__Hello hello = {
+        WIRE_TYPE(hello), .protocol = PROTOCOL_VERSION,
+        .client = wire_text(def->name ? def->name : "libthrong " THRONG_VERSION),
+        .token = wire_text(def->token),
+        .heartbeat_seconds = def->heartbeat_ms > 0 ? (float)def->heartbeat_ms / 1000 : 0};
     Throng__V1__Request request = WIRE_REQUEST(HELLO, hello, &hello);
     const Throng__V1__Reply *reply =
         wire_call(client, &request, THRONG__V1__REPLY__BODY_WELCOME, error);
@@ -90,8 +90,7 @@ static ThrongClient *connect_to_host(const char *address, ThrongClientDef def, T
 /* Takes ownership of `client`. Returns it, or a client of the daemon that hosts def.world. */
 static ThrongClient *follow_directory(ThrongClient *client, ThrongClientDef def, ThrongError *error)
 {
-    Throng__V1__WorldName name = THRONG__V1__WORLD_NAME__INIT;
-    name.world = wire_text(def.world);
+    Throng__V1__WorldName name = {WIRE_TYPE(world_name), .world = wire_text(def.world)};
     Throng__V1__Request request = WIRE_REQUEST(LOCATE_WORLD, locate_world, &name);
     client->call_timeout_ms = def.connect_timeout_ms;
     const Throng__V1__Reply *reply =

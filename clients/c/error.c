@@ -1,4 +1,3 @@
-/* Formats the library's errors. */
 #include "client/error.h"
 
 #include <stdarg.h>

@@ -1,4 +1,3 @@
-/* Decodes the daemon's frames into the arrays of a ThrongFrame. */
 #include "client/frame_cache.h"
 
 #include <string.h>

@@ -16,8 +16,7 @@ static bool append_page(ThrongClient *client, const Throng__V1__AgentPage *page,
 
 const ThrongAgents *throng_own_agents(ThrongClient *client, const char *world, ThrongError *error)
 {
-    Throng__V1__ReadAgents body = THRONG__V1__READ_AGENTS__INIT;
-    body.world = wire_text(world);
+    Throng__V1__ReadAgents body = {WIRE_TYPE(read_agents), .world = wire_text(world)};
     client->own_ids.size = client->own_positions.size = 0;
     do {
         Throng__V1__Request request = WIRE_REQUEST(READ_AGENTS, read_agents, &body);

@@ -1,4 +1,3 @@
-/* Parses addresses, and connects to them without blocking past a deadline. */
 #include "client/socket.h"
 
 #include <errno.h>

@@ -1,4 +1,3 @@
-/* TLS through OpenSSL's memory buffers. */
 #include "client/tls.h"
 
 #include <openssl/err.h>

@@ -15,20 +15,19 @@ static bool subscribe(ThrongView *view, ThrongError *error)
 {
     const ThrongViewDef *def = &view->def;
     Throng__V1__Box box = wire_box(def->box ? *def->box : (ThrongBox){0});
-    Throng__V1__Follow follow = THRONG__V1__FOLLOW__INIT;
-    follow.agent = def->follow ? *def->follow : 0;
-    Throng__V1__Subscribe body = THRONG__V1__SUBSCRIBE__INIT;
-    body.world = view->world;
-    body.view = def->box ? &box : NULL;
-    body.follow = def->follow ? &follow : NULL;
-    body.interval = def->interval;
-    body.precision = def->precision;
-    body.exact = def->precision == THRONG_EXACT;
-    body.headings = def->headings;
-    body.footsteps = def->footsteps;
-    body.all_events = def->all_events;
-    body.afar = def->afar;
-    body.density_cell = def->density_cell;
+    Throng__V1__Follow follow = {WIRE_TYPE(follow), .agent = def->follow ? *def->follow : 0};
+    Throng__V1__Subscribe body = {WIRE_TYPE(subscribe),
+                                  .world = view->world,
+                                  .view = def->box ? &box : NULL,
+                                  .follow = def->follow ? &follow : NULL,
+                                  .interval = def->interval,
+                                  .precision = def->precision,
+                                  .exact = def->precision == THRONG_EXACT,
+                                  .headings = def->headings,
+                                  .footsteps = def->footsteps,
+                                  .all_events = def->all_events,
+                                  .afar = def->afar,
+                                  .density_cell = def->density_cell};
     Throng__V1__Request request = WIRE_REQUEST(SUBSCRIBE, subscribe, &body);
     const Throng__V1__Reply *reply =
         wire_call(view->client, &request, THRONG__V1__REPLY__BODY_SUBSCRIBED, error);
@@ -66,11 +65,9 @@ static const ThrongApplied *move_view(ThrongView *view, ThrongBox box, Throng__V
                                       ThrongError *error)
 {
     Throng__V1__Box sent = wire_box(box);
-    Throng__V1__MoveView body = THRONG__V1__MOVE_VIEW__INIT;
-    body.world = view->world;
-    body.subscription = view->subscription;
-    body.view = &sent;
-    body.follow = follow;
+    Throng__V1__MoveView body = {WIRE_TYPE(move_view), .world = view->world,
+                                 .subscription = view->subscription, .view = &sent,
+                                 .follow = follow};
     Throng__V1__Request request = WIRE_REQUEST(MOVE_VIEW, move_view, &body);
     const ThrongApplied *applied = client_command(view->client, &request, error);
     if (applied || view->client->channel.failure.code != THRONG_OK)
@@ -86,8 +83,7 @@ const ThrongApplied *throng_move_view(ThrongView *view, ThrongBox box, ThrongErr
 const ThrongApplied *throng_follow(ThrongView *view, uint32_t agent, ThrongBox box,
                                    ThrongError *error)
 {
-    Throng__V1__Follow follow = THRONG__V1__FOLLOW__INIT;
-    follow.agent = agent;
+    Throng__V1__Follow follow = {WIRE_TYPE(follow), .agent = agent};
     return move_view(view, box, &follow, error);
 }
 
@@ -117,9 +113,8 @@ void client_drop_view(ThrongClient *client, ThrongView *view)
 
 bool throng_unsubscribe(ThrongView *view, ThrongError *error)
 {
-    Throng__V1__Unsubscribe body = THRONG__V1__UNSUBSCRIBE__INIT;
-    body.world = view->world;
-    body.subscription = view->subscription;
+    Throng__V1__Unsubscribe body = {WIRE_TYPE(unsubscribe), .world = view->world,
+                                    .subscription = view->subscription};
     Throng__V1__Request request = WIRE_REQUEST(UNSUBSCRIBE, unsubscribe, &body);
     bool ok = view->ended || client_command(view->client, &request, error);
     client_drop_view(view->client, view);

@@ -5,13 +5,14 @@
 #include "proto/framing.h"
 #include "throng.h"
 
+/* Begins a message's initializer, as in {WIRE_TYPE(step_world), .frames = 1}. A string that is left
+ * out is null, which packs as an empty string. */
+#define WIRE_TYPE(name) .base = PROTOBUF_C_MESSAGE_INIT(&throng__v1__##name##__descriptor)
+
 /* WIRE_REQUEST(GET_WORLD, get_world, &name) */
 #define WIRE_REQUEST(CASE, field, body)                                                            \
-    (Throng__V1__Request)                                                                          \
-    {                                                                                              \
-        .base = PROTOBUF_C_MESSAGE_INIT(&throng__v1__request__descriptor),                         \
-        .body_case = THRONG__V1__REQUEST__BODY_##CASE, .field = (body)                             \
-    }
+    ((Throng__V1__Request){WIRE_TYPE(request), .body_case = THRONG__V1__REQUEST__BODY_##CASE,      \
+                           .field = (body)})
 
 /* Speaks over a connected socket, which it closes in the end, after a failure too. */
 ThrongClient *wire_adopt(int socket, const ThrongClientDef *def, ThrongError *error);
@@ -43,18 +44,11 @@ static inline char *wire_text(const char *text)
 
 static inline Throng__V1__Point wire_point(ThrongVec2 point)
 {
-    Throng__V1__Point sent = THRONG__V1__POINT__INIT;
-    sent.x = point.x;
-    sent.y = point.y;
-    return sent;
+    return (Throng__V1__Point){WIRE_TYPE(point), .x = point.x, .y = point.y};
 }
 
 static inline Throng__V1__Box wire_box(ThrongBox box)
 {
-    Throng__V1__Box sent = THRONG__V1__BOX__INIT;
-    sent.min_x = box.min.x;
-    sent.min_y = box.min.y;
-    sent.max_x = box.max.x;
-    sent.max_y = box.max.y;
-    return sent;
+    return (Throng__V1__Box){WIRE_TYPE(box), .min_x = box.min.x, .min_y = box.min.y,
+                             .max_x = box.max.x, .max_y = box.max.y};
 }

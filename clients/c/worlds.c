@@ -138,35 +138,26 @@ const ThrongWorld *throng_create_world(ThrongClient *client, const ThrongWorldDe
     return world;
 }
 
-static Throng__V1__WorldName name_of(const char *world)
-{
-    Throng__V1__WorldName name = THRONG__V1__WORLD_NAME__INIT;
-    name.world = wire_text(world);
-    return name;
-}
+#define NAMED(name) (&(Throng__V1__WorldName){WIRE_TYPE(world_name), .world = wire_text(name)})
 
 const ThrongWorld *throng_get_world(ThrongClient *client, const char *world, ThrongError *error)
 {
-    Throng__V1__WorldName name = name_of(world);
-    return call_for_world(client, WIRE_REQUEST(GET_WORLD, get_world, &name), error);
+    return call_for_world(client, WIRE_REQUEST(GET_WORLD, get_world, NAMED(world)), error);
 }
 
 const ThrongWorld *throng_pause_world(ThrongClient *client, const char *world, ThrongError *error)
 {
-    Throng__V1__WorldName name = name_of(world);
-    return call_for_world(client, WIRE_REQUEST(PAUSE_WORLD, pause_world, &name), error);
+    return call_for_world(client, WIRE_REQUEST(PAUSE_WORLD, pause_world, NAMED(world)), error);
 }
 
 const ThrongWorld *throng_resume_world(ThrongClient *client, const char *world, ThrongError *error)
 {
-    Throng__V1__WorldName name = name_of(world);
-    return call_for_world(client, WIRE_REQUEST(RESUME_WORLD, resume_world, &name), error);
+    return call_for_world(client, WIRE_REQUEST(RESUME_WORLD, resume_world, NAMED(world)), error);
 }
 
 const ThrongWorld *throng_close_world(ThrongClient *client, const char *world, ThrongError *error)
 {
-    Throng__V1__WorldName name = name_of(world);
-    return call_for_world(client, WIRE_REQUEST(CLOSE_WORLD, close_world, &name), error);
+    return call_for_world(client, WIRE_REQUEST(CLOSE_WORLD, close_world, NAMED(world)), error);
 }
 
 const ThrongWorld *throng_step_world(ThrongClient *client, const char *world, uint32_t frames,
@@ -176,18 +167,16 @@ const ThrongWorld *throng_step_world(ThrongClient *client, const char *world, ui
         client_error(error, THRONG_ERROR_INVALID, "a step is at least one frame");
         return NULL;
     }
-    Throng__V1__StepWorld body = THRONG__V1__STEP_WORLD__INIT;
-    body.world = wire_text(world);
-    body.frames = frames;
+    Throng__V1__StepWorld body = {WIRE_TYPE(step_world), .world = wire_text(world),
+                                  .frames = frames};
     return call_for_world(client, WIRE_REQUEST(STEP_WORLD, step_world, &body), error);
 }
 
 const ThrongResults *throng_get_results(ThrongClient *client, const char *world,
                                         bool with_arrival_times, ThrongError *error)
 {
-    Throng__V1__GetResults body = THRONG__V1__GET_RESULTS__INIT;
-    body.world = wire_text(world);
-    body.arrival_times = with_arrival_times;
+    Throng__V1__GetResults body = {WIRE_TYPE(get_results), .world = wire_text(world),
+                                   .arrival_times = with_arrival_times};
     Throng__V1__Request request = WIRE_REQUEST(GET_RESULTS, get_results, &body);
     const Throng__V1__Reply *reply =
         wire_call(client, &request, THRONG__V1__REPLY__BODY_RESULTS, error);

@@ -190,7 +190,7 @@ typedef struct ThrongWorld {
     ThrongState state;
     ThrongMode mode;
     ThrongDetail detail;
-    uint64_t run; /* its id in the archive; 0 if it is not archived */
+    uint64_t run; /* the run's id in the archive; 0 if it is not archived */
     uint64_t seed;
     uint64_t frame;
     float frame_seconds;
@@ -472,7 +472,7 @@ typedef struct ThrongFrame {
     const ThrongVec2 *positions;
     const ThrongVec2 *headings; /* unit; zero unless the view asked for them */
     const float *radii;
-    const uint32_t *entered, *left; /* the view, since its previous frame */
+    const uint32_t *entered, *left; /* who entered or left the view since its previous frame */
     size_t entered_count, left_count;
     const ThrongEvent *events; /* since the view's previous frame */
     size_t event_count;

@@ -30,7 +30,7 @@ class Frame:
     ids: NDArray[np.uint32]
     positions: NDArray[np.float64]  # a row of x, y for each
     radii: NDArray[np.float32]
-    entered: NDArray[np.uint32]  # the view, since its previous frame
+    entered: NDArray[np.uint32]  # who entered the view since its previous frame
     left: NDArray[np.uint32]
     events: list[Event]
 
