@@ -24,10 +24,6 @@ export class Reader {
     return this.view.getUint8(this.advance(1));
   }
 
-  u32(): number {
-    return this.view.getUint32(this.advance(4), true);
-  }
-
   u64(): bigint {
     return this.view.getBigUint64(this.advance(8), true);
   }

@@ -205,9 +205,7 @@ export class World {
     return this.client.request("resumeWorld", { world: this.name });
   }
 
-  /**
-   * Steps a paused or lockstep world. Resolves after this client's subscriptions have the frames.
-   */
+  /** Steps a paused or lockstep world. Resolves once the subscriptions have the frames. */
   step(frames = 1): Promise<pb.WorldInfo> {
     return this.client.request("stepWorld", { world: this.name, frames });
   }

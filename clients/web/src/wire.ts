@@ -58,19 +58,14 @@ function readBigZigzag(from: Reader): bigint {
   return (code >> 1n) ^ -(code & 1n);
 }
 
+/** The types that the protocol uses; tools/generate.js refuses any other. Enums are int32. */
 const SCALARS: Record<string, Scalar | undefined> = {
   uint32: integer<number>(32, false, 0, (from) => from.varint()),
   uint64: integer<number>(64, false, 0, (from) => from.varint()),
   bigUint64: integer<bigint>(64, false, 0n, (from) => from.bigVarint()),
   int32: integer<number>(32, true, 0, (from) => Number(BigInt.asIntN(32, from.bigVarint()))),
-  int64: integer<bigint>(64, true, 0n, (from) => BigInt.asIntN(64, from.bigVarint())),
   sint32: { ...integer<number>(32, true, 0, (from) => from.zigzag()), write: writeZigzag },
   sint64: { ...integer<bigint>(64, true, 0n, readBigZigzag), write: writeZigzag },
-  fixed32: {
-    ...integer<number>(32, false, 0, (from) => from.u32()),
-    wire: Wire.Fixed32,
-    write: (to, value: number) => to.claim(4).setUint32(0, value, true),
-  },
   fixed64: {
     ...integer<bigint>(64, false, 0n, (from) => from.u64()),
     wire: Wire.Fixed64,

@@ -23,10 +23,8 @@ const SCALARS = {
   int32: "number",
   uint32: "number",
   sint32: "number",
-  fixed32: "number",
   uint64: "number",
   bigUint64: "bigint",
-  int64: "bigint",
   sint64: "bigint",
   fixed64: "bigint",
 };

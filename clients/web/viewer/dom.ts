@@ -45,18 +45,17 @@ export interface Row {
   open: (() => void) | null;
 }
 
+function makeRow(name: string): HTMLButtonElement {
+  const spans = ["badge", "hint"].map((className) => make("span", { className }));
+  return make("button", { className: "row", name }, make("b"), ...spans);
+}
+
 /** Reuses each key's button, so that a refresh loses neither a click nor the focus. */
 export function showRows(list: HTMLElement, rows: readonly Row[]): void {
   const buttons = [...list.querySelectorAll("button")];
   const spare = new Map(buttons.map((button) => [button.name, button]));
   rows.forEach((row, place) => {
-    const parts = (): HTMLElement[] => [
-      make("b"),
-      make("span", { className: "badge" }),
-      make("span", { className: "hint" }),
-    ];
-    const button =
-      spare.get(row.key) ?? make("button", { className: "row", name: row.key }, ...parts());
+    const button = spare.get(row.key) ?? makeRow(row.key);
     spare.delete(row.key);
     const [title, badge, detail] = [...button.children] as [HTMLElement, HTMLElement, HTMLElement];
     setText(title, row.title);

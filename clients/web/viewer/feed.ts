@@ -104,11 +104,11 @@ export class Feed {
   }
 
   refresh(): void {
-    for (const channel of [this.near, this.far, this.density]) channel.refresh();
+    for (const managed of [this.near, this.far, this.density]) managed.refresh();
   }
 
   close(): void {
-    for (const channel of [this.near, this.far, this.density]) channel.want(undefined, false);
+    for (const managed of [this.near, this.far, this.density]) managed.want(undefined, false);
   }
 
   isMoving(now: number): boolean {

@@ -24,9 +24,7 @@ export class ManagedSubscription {
     private readonly onError: (error: unknown) => void,
   ) {}
 
-  /**
-   * A moved view shows only in the next frame. So a world that is not running is subscribed anew.
-   */
+  /** A moved view shows only in the next frame, so a world at rest is subscribed anew. */
   want(options: SubscribeOptions | undefined, isRunning: boolean): void {
     this.wanted = options;
     this.isRunning = isRunning;

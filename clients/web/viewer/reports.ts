@@ -8,6 +8,8 @@ import { count, counted, dotted, enumName, figure, spaced } from "./format.js";
 const JOBS_PER_PAGE = 100;
 const REFRESH_MS = 2000;
 
+const heading = (text: string): HTMLElement => make("h3", {}, text);
+
 function describeResults(results: pb.Results): Fact[] {
   const arrived: Fact = ["arrived", `${count(results.arrived)} of ${count(results.agents)}`];
   const time: Fact = ["time", `${figure(results.time)} s`];
@@ -48,9 +50,7 @@ export function runReport(client: Client, run: number): Card {
     button.disabled = true;
     client
       .request("getScore", { run })
-      .then((score) =>
-        metrics.replaceChildren(make("h3", {}, "Metrics"), facts(describeScore(score))),
-      )
+      .then((score) => metrics.replaceChildren(heading("Metrics"), facts(describeScore(score))))
       .catch(showError)
       .finally(() => (button.disabled = false));
   };
@@ -64,7 +64,7 @@ export function runReport(client: Client, run: number): Card {
     button.hidden = !info.results;
     summary.replaceChildren(facts(describeRun(info)));
     if (info.results)
-      summary.append(make("h3", {}, "Means per agent"), facts(describeResults(info.results)));
+      summary.append(heading("Means per agent"), facts(describeResults(info.results)));
   };
   const parts = [summary, metrics];
   return { key: `run ${run}`, title: `Run ${run}`, parts, refreshMs: REFRESH_MS, refresh };
@@ -109,7 +109,6 @@ export function sweepReport(client: Client, sweep: number, openRun: (run: number
     limit += JOBS_PER_PAGE;
     refresh().catch(showError);
   };
-  const heading = (text: string): HTMLElement => make("h3", {}, text);
   const parts = [heading("Means, with 95% intervals"), groups, heading("Jobs"), jobs, more];
   return { key: `sweep ${sweep}`, title: `Sweep ${sweep}`, parts, refreshMs: REFRESH_MS, refresh };
 }

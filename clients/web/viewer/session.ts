@@ -18,9 +18,7 @@ import { Obstacles } from "./obstacles.js";
 import { Trails } from "./trails.js";
 
 const POLL_MS = 400;
-/**
- * A player cannot ask whether the obstacles have changed, so it reads them once in so many polls.
- */
+/** A player cannot ask whether the obstacles have changed, so it rereads them this often. */
 const POLLS_PER_OBSTACLE_READ = 10;
 const MIN_WORLD_METRES = 40;
 const FIRST_VIEW = { agentsRead: 500, marginMetres: 4, maxMetres: 72, fill: 0.85 };
