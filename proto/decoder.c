@@ -127,7 +127,8 @@ static void get_move(FrameReader *in, bool headings, CodecTrack *track)
     uint8_t nibbles = get_byte(in);
     for (int axis = 0; axis < 2; axis++) {
         uint32_t code = (nibbles >> (4 * axis)) & 0xf;
-        track_advance(track, axis, unzigzag(code == RESIDUAL_ESCAPE ? get_varint(in) : code));
+        track->move[axis] += unzigzag(code == RESIDUAL_ESCAPE ? get_varint(in) : code);
+        track->at[axis] += track->move[axis];
     }
     if (headings)
         track->heading += (uint16_t)unzigzag(get_varint(in));

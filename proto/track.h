@@ -37,12 +37,6 @@ static inline size_t tracks_count(const Bytes *bytes)
     return bytes->size / sizeof(CodecTrack);
 }
 
-static inline void track_advance(CodecTrack *track, int axis, uint32_t residual)
-{
-    track->move[axis] += residual;
-    track->at[axis] += track->move[axis];
-}
-
 /* 0, -1, 1, -2, ... become 0, 1, 2, 3, ... */
 static inline uint32_t zigzag(uint32_t value)
 {

@@ -10,7 +10,7 @@ enum {
     STEPS_BETWEEN_CHECKS = 10000 /* of SQLite's virtual machine */
 };
 
-static bool check_run(Archive *archive, RunId id, Error *error)
+static bool check_run_has_ended(Archive *archive, RunId id, Error *error)
 {
     Arena arena = {0};
     Run run;
@@ -25,7 +25,7 @@ static bool check_run(Archive *archive, RunId id, Error *error)
     return ok;
 }
 
-static bool check_sweep(Archive *archive, SweepId id, Error *error)
+static bool check_sweep_has_ended(Archive *archive, SweepId id, Error *error)
 {
     Arena arena = {0};
     SweepRecord sweep;
@@ -37,7 +37,7 @@ static bool check_sweep(Archive *archive, SweepId id, Error *error)
     return ok;
 }
 
-static bool delete_with_runs(Archive *archive, SweepId sweep, Error *error)
+static bool delete_sweep_and_runs(Archive *archive, SweepId sweep, Error *error)
 {
     static const char next[] = "SELECT j.id FROM jobs j JOIN runs r ON r.id = j.run"
                                " WHERE j.sweep = ? AND j.id > ? ORDER BY j.id";
@@ -58,13 +58,13 @@ bool archive_delete(Archive *archive, const Deletion *deletion, Error *error)
 {
     bool ok = true;
     for (size_t i = 0; ok && i < deletion->runs.count; i++)
-        ok = check_run(archive, deletion->runs.items[i], error);
+        ok = check_run_has_ended(archive, deletion->runs.items[i], error);
     for (size_t i = 0; ok && i < deletion->sweeps.count; i++)
-        ok = check_sweep(archive, deletion->sweeps.items[i], error);
+        ok = check_sweep_has_ended(archive, deletion->sweeps.items[i], error);
     for (size_t i = 0; ok && i < deletion->runs.count; i++)
         ok = delete_rows(archive, &RUN_ROWS, deletion->runs.items[i], error);
     for (size_t i = 0; ok && i < deletion->sweeps.count; i++)
-        ok = delete_with_runs(archive, deletion->sweeps.items[i], error);
+        ok = delete_sweep_and_runs(archive, deletion->sweeps.items[i], error);
     return ok && shrink_file(archive, error);
 }
 

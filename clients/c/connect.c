@@ -58,18 +58,13 @@ static ThrongClient *connect_to_address(const ThrongClientDef *def, ThrongError 
     return socket < 0 ? NULL : wire_adopt(socket, def, error);
 }
 
-static bool has_scheme(const char *address, const char *scheme)
-{
-    return strncmp(address, scheme, strlen(scheme)) == 0;
-}
-
 /* The token is sent to the second daemon too, so that connection must be as private as the first.
  * Only a daemon that was reached by a unix socket may name another unix socket. */
 static bool check_redirect(const char *from, const char *to, ThrongError *error)
 {
-    if (has_scheme(from, "tls:") && !has_scheme(to, "tls:"))
+    if (has_scheme(from, TLS_SCHEME) && !has_scheme(to, TLS_SCHEME))
         return client_error(error, THRONG_ERROR_STATE, "it has no TLS");
-    if (has_scheme(to, "unix:") && !has_scheme(from, "unix:"))
+    if (has_scheme(to, UNIX_SCHEME) && !has_scheme(from, UNIX_SCHEME))
         return client_error(error, THRONG_ERROR_STATE, "it is a socket on that daemon's machine");
     return true;
 }

@@ -13,9 +13,7 @@
 
 #include "client/error.h"
 
-#define UNIX_SCHEME "unix:"
-#define TLS_SCHEME  "tls:"
-#define NEVER       INT64_MAX
+#define NEVER INT64_MAX
 
 static Deadline now(void)
 {
@@ -101,14 +99,13 @@ static bool split_address(const char *address, char host[NI_MAXHOST], const char
 
 static const char *without_tls(const char *address)
 {
-    return address +
-           (strncmp(address, TLS_SCHEME, strlen(TLS_SCHEME)) == 0 ? strlen(TLS_SCHEME) : 0);
+    return address + (has_scheme(address, TLS_SCHEME) ? strlen(TLS_SCHEME) : 0);
 }
 
 bool address_tls_host(const char *address, char host[NI_MAXHOST])
 {
     const char *port;
-    return without_tls(address) != address && split_address(without_tls(address), host, &port);
+    return has_scheme(address, TLS_SCHEME) && split_address(without_tls(address), host, &port);
 }
 
 static struct addrinfo *resolve(const char *address, ThrongError *error)
@@ -146,6 +143,6 @@ static int connect_tcp(const char *address, Deadline deadline, ThrongError *erro
 
 int socket_connect(const char *address, Deadline deadline, ThrongError *error)
 {
-    bool local = strncmp(address, UNIX_SCHEME, strlen(UNIX_SCHEME)) == 0;
-    return (local ? connect_unix : connect_tcp)(address, deadline, error);
+    return (has_scheme(address, UNIX_SCHEME) ? connect_unix : connect_tcp)(address, deadline,
+                                                                           error);
 }

@@ -15,6 +15,14 @@ bool deadline_passed(Deadline deadline);
 /* As poll(2) for one socket: its ready events, 0 at the deadline, or -1 with errno. */
 int socket_wait(int socket, short events, Deadline deadline);
 
+#define UNIX_SCHEME "unix:"
+#define TLS_SCHEME  "tls:"
+
+static inline bool has_scheme(const char *address, const char *scheme)
+{
+    return strncmp(address, scheme, strlen(scheme)) == 0;
+}
+
 /* Whether an address asks for TLS, and if so, the name that the certificate must have. */
 bool address_tls_host(const char *address, char host[NI_MAXHOST]);
 

@@ -22,8 +22,8 @@ typedef struct HostedWorld {
 typedef ARCHIVE_LIST(HostedWorld) HostedList;
 
 typedef enum CheckpointPart {
-    CHECKPOINT_PORTABLE,
-    CHECKPOINT_EXACT,
+    CHECKPOINT_PORTABLE, /* any later build can restore it */
+    CHECKPOINT_EXACT,    /* resumes bit for bit, under the same SIMULATION_VERSION */
     CHECKPOINT_PART_COUNT,
 } CheckpointPart;
 

@@ -38,7 +38,7 @@ struct Recording {
     Archive *archive;
     RunId run;
     bool has_proxy;
-    uint64_t next_frame;
+    uint64_t next_frame;       /* an earlier frame is ignored */
     uint64_t commands, events; /* recorded so far */
 
     /* Shared, under the writer's mutex. */
