@@ -23,4 +23,4 @@ add_custom_command(OUTPUT viewer_files.c
   VERBATIM)
 
 add_library(throng_viewer STATIC viewer_files.c)
-target_link_libraries(throng_viewer PRIVATE throng_daemon)
+target_link_libraries(throng_viewer PRIVATE throng_daemon_transport)

@@ -1,4 +1,3 @@
-/* throngd's configuration file. */
 #include "daemon/config.h"
 
 #include <errno.h>

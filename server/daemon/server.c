@@ -1,55 +1,50 @@
-/* The daemon's life. It stops in this order: the listeners, the worlds, which finish their runs,
- * the connections, which are sent the worlds' last messages, and the archive. */
+/* A daemon stops in this order: the listeners; the worlds, which finish their runs; the
+ * connections, which are sent the worlds' last messages; and the archive. */
 #include "daemon/server.h"
 
 #include <signal.h>
 
 #include "base/clock.h"
 #include "base/log.h"
-#include "daemon/requests/handlers.h"
-#include "daemon/transport/doors.h"
+#include "daemon/requests/backend.h"
 #include "daemon/transport/stream.h"
 #include "storage/upkeep.h"
-
-#define DEMO_NAME "demo"
 
 static const int stop_signals[] = {SIGINT, SIGTERM};
 
 struct Server {
+    Backend backend; /* first, so that one context serves sessions and the server */
     uv_loop_t loop;
     uv_signal_t signals[COUNT_OF(stop_signals)];
     bool is_private;
-    Services services;
-    Directory directory;
-    Connections connections;
-    Doors *doors;
+    Listeners *listeners;
 };
 
 static bool has_stopped(const Server *server)
 {
-    return server->services.stopping && server->directory.hosts.count == 0 &&
-           server->connections.open.count == 0;
+    return server->backend.services.stopping && server->backend.directory.hosts.count == 0 &&
+           server->backend.connections.open.count == 0;
 }
 
 static void carry_on_stopping(void *context)
 {
     Server *server = context;
-    if (server->services.stopping && server->directory.hosts.count == 0)
-        connections_finish(&server->connections);
+    if (server->backend.services.stopping && server->backend.directory.hosts.count == 0)
+        connections_finish(&server->backend.connections);
 }
 
 static void stop(void *context)
 {
     Server *server = context;
-    if (atomic_exchange(&server->services.stopping, true))
+    if (atomic_exchange(&server->backend.services.stopping, true))
         return;
-    doors_shut(server->doors);
-    if (server->services.keyring)
-        keyring_poll(server->services.keyring, false);
-    /* They still catch signals, so that a second Ctrl-C cannot cut the archive short. */
+    listeners_shut(server->listeners);
+    if (server->backend.tokens)
+        token_cache_poll(server->backend.tokens, false);
+    /* The handles still catch signals, so that a second Ctrl-C cannot cut the archive short. */
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++)
         uv_unref((uv_handle_t *)&server->signals[i]);
-    directory_rouse_all(&server->directory);
+    directory_wake_all(&server->backend.directory);
     carry_on_stopping(server);
 }
 
@@ -66,6 +61,12 @@ static void on_connection_closed(void *context)
         stop(server);
 }
 
+static void wake_worlds(void *context)
+{
+    Server *server = context;
+    directory_wake_all(&server->backend.directory);
+}
+
 static void watch_signals(Server *server)
 {
     signal(SIGPIPE, SIG_IGN); /* a client that has gone is an error from write */
@@ -77,62 +78,53 @@ static void watch_signals(Server *server)
     }
 }
 
-/* It runs for as long as the daemon does, so it is not archived. */
-static void host_demo(Server *server)
-{
-    Call *call = call_create(NULL, 0);
-    PbCreateWorld *create = PB_NEW(&call->arena, create_world);
-    create->world = DEMO_NAME;
-    create->no_archive = true;
-    create->def = PB_NEW(&call->arena, world_def);
-    create->def->seed = 1;
-    create->def->scenario = PB_NEW(&call->arena, scenario_source);
-    create->def->scenario->builtin = DEMO_NAME;
-    call->request = PB_NEW(&call->arena, request);
-    message_wrap(call->request, create);
-    call_answer(call, handle_create_world(&server->directory, call));
-}
-
 static bool serve_parent(Server *server, int descriptor, Error *error)
 {
     Address address = address_of_socket(descriptor);
     if (!address_is_unix(&address))
         return error_set(error, ERROR_INVALID, "a private daemon's input must be a unix socket");
-    return stream_serve(&server->connections, descriptor, NULL, true, error);
+    return stream_serve(&server->backend.connections, descriptor, NULL, error);
 }
 
-static bool listens(const ServerDef *def)
+static bool open_listeners(Server *server, ListenersDef def, Error *error)
 {
-    return !def->is_private && !def->batch.drains;
+    Backend *backend = &server->backend;
+    def.site.routes = STATUS_ROUTES;
+    def.site.context = backend;
+    def.site.request_seconds = (unsigned)backend->services.limits.hello_seconds;
+    def.site.stall_seconds = (unsigned)backend->services.limits.stall_seconds;
+    token_cache_poll(backend->tokens, true);
+    return token_cache_load(backend->tokens, error) &&
+           listeners_open(server->listeners, &def, token_cache_count(backend->tokens) > 0, error);
 }
 
-static bool open_resources(Server *server, const ServerDef *def, Error *error)
+static bool start(Server *server, const ServerDef *def, Error *error)
 {
-    Services *services = &server->services;
+    Backend *backend = &server->backend;
+    Services *services = &backend->services;
+    bool listens = !def->is_private && !def->batch.drains;
     if (def->archive_path) {
-        ArchiveRole role = listens(def) ? ARCHIVE_HOST : ARCHIVE_GUEST;
-        server->services.archive = archive_open(def->archive_path, role, error);
-        if (!server->services.archive)
+        services->archive =
+            archive_open(def->archive_path, listens ? ARCHIVE_HOST : ARCHIVE_GUEST, error);
+        if (!services->archive)
             return false;
         const Limits *most = &services->limits;
         archive_retain(services->archive,
                        (Retention){most->archive_runs, most->archive_days, most->archive_bytes});
+        services->keeps_worlds = listens;
     }
     services->jobs = jobs_create(def->threads);
-    services->keyring = keyring_create(&server->loop, services->post, services->archive);
-    if (def->is_private)
-        return serve_parent(server, def->private_socket, error);
-    if (def->batch.drains)
-        return true;
-    keyring_poll(services->keyring, true);
-    return keyring_load(services->keyring, error) && doors_open(server->doors, def, error);
-}
-
-static bool start_batch(Server *server, const ServerDef *def, Error *error)
-{
-    server->services.batch = batch_create(&server->services, &def->batch, server_address(server, 0),
-                                          stop, server, error);
-    return server->services.batch;
+    backend->tokens = token_cache_create(&server->loop, services->mailbox, services->archive);
+    if ((def->is_private && !serve_parent(server, def->private_socket, error)) ||
+        (listens && !open_listeners(server, def->listen, error)))
+        return false;
+    backend->batch =
+        batch_create(services, &def->batch, server_address(server, 0), stop, server, error);
+    if (!backend->batch || (services->keeps_worlds && !backend_resume_worlds(backend, error)))
+        return false;
+    if (def->demo)
+        backend_host_demo(backend);
+    return true;
 }
 
 Server *server_create(const ServerDef *def, Error *error)
@@ -144,60 +136,55 @@ Server *server_create(const ServerDef *def, Error *error)
         free(server);
         return NULL;
     }
+    Backend *backend = &server->backend;
     server->is_private = def->is_private;
-    server->services.limits = def->limits ? *def->limits : limits_default();
-    server->services.started = clock_seconds();
-    server->services.post = post_create(&server->loop);
-    server->directory = (Directory){
-        .services = &server->services,
-        .on_host_ended = carry_on_stopping,
-        .context = server,
-    };
-    server->connections = (Connections){
+    backend->started = clock_seconds();
+    backend->services.limits = def->limits ? *def->limits : limits_default();
+    backend->services.mailbox = mailbox_create(&server->loop);
+    backend->services.connections = &backend->connections;
+    backend->directory =
+        (Directory){&backend->services, .on_host_ended = carry_on_stopping, .context = server};
+    backend->connections = (Connections){
         .loop = &server->loop,
-        .directory = &server->directory,
-        .on_closed = on_connection_closed,
+        .mailbox = backend->services.mailbox,
+        .limit = backend->services.limits.connections,
+        .sessions = &SESSION_OPS,
+        .on_unblocked = wake_worlds,
+        .on_destroyed = on_connection_closed,
         .context = server,
     };
-    connections_start(&server->connections);
-    server->doors = doors_create(&server->connections);
+    connections_start(&backend->connections);
+    server->listeners = listeners_create(&backend->connections);
     watch_signals(server);
-
-    server->services.worlds_last = def->archive_path && listens(def);
-    if (!open_resources(server, def, error) || !start_batch(server, def, error) ||
-        (server->services.worlds_last && !lasting_resume_all(&server->directory, error))) {
-        server_destroy(server);
-        return NULL;
-    }
-    if (def->demo)
-        host_demo(server);
-    return server;
+    if (start(server, def, error))
+        return server;
+    server_destroy(server);
+    return NULL;
 }
 
 void server_destroy(Server *server)
 {
     stop(server);
     server_run(server);
-    doors_destroy(server->doors);
-    uv_run(&server->loop, UV_RUN_DEFAULT); /* until the last errand has ended */
-    batch_destroy(server->services.batch);
-    archive_close(server->services.archive);
-    jobs_destroy(server->services.jobs);
+    listeners_destroy(server->listeners); /* which also waits for the last worker thread */
+    batch_destroy(server->backend.batch);
+    archive_close(server->backend.services.archive);
+    jobs_destroy(server->backend.services.jobs);
 
-    post_close(server->services.post);
-    keyring_close(server->services.keyring);
-    connections_stop(&server->connections);
+    mailbox_close(server->backend.services.mailbox);
+    token_cache_close(server->backend.tokens);
+    connections_stop(&server->backend.connections);
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++)
         uv_close((uv_handle_t *)&server->signals[i], NULL);
     uv_run(&server->loop, UV_RUN_DEFAULT);
     uv_loop_close(&server->loop);
-    ARRAY_FREE(&server->directory.hosts);
+    ARRAY_FREE(&server->backend.directory.hosts);
     free(server);
 }
 
 const char *server_address(const Server *server, size_t index)
 {
-    return doors_address(server->doors, index);
+    return listeners_address(server->listeners, index);
 }
 
 void server_run(Server *server)
@@ -208,5 +195,5 @@ void server_run(Server *server)
 
 void server_stop(Server *server)
 {
-    post_send(server->services.post, stop, server);
+    mailbox_send(server->backend.services.mailbox, stop, server);
 }

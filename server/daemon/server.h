@@ -1,33 +1,21 @@
-/* The daemon: its loop, its listeners, and the order in which it starts and stops. */
+/* The daemon as a whole: its loop, and the order in which its parts start and stop. */
 #pragma once
 
-#include <stddef.h>
-
-#include "daemon/access/limits.h"
 #include "daemon/batch/batch.h"
+#include "daemon/transport/listeners.h"
 
 typedef struct Server Server;
 
 typedef struct ServerDef {
-    const char *const *addresses; /* see address.h */
-    size_t address_count;
+    ListenersDef listen;      /* the server adds the site's routes and timeouts */
     const char *archive_path; /* null for no archive */
     int threads;
-    bool demo;
+    int demo;
     BatchDef batch;
     const Limits *limits; /* null for the defaults */
 
-    /* These may be null. They end with null, and must outlive the server. */
-    const char *const *http;                   /* addresses */
-    const char *const *hosts, *const *origins; /* see site.h */
-    const struct SiteFile *files;              /* likewise */
-
-    const char *tls_certificate, *tls_key; /* paths; null for no TLS */
-    bool require_tokens;                   /* on loopback too */
-    bool allow_plaintext;                  /* beyond loopback */
-
     /* It serves this one connected socket, and stops when that closes. */
-    bool is_private;
+    int is_private;
     int private_socket;
 } ServerDef;
 

@@ -1,10 +1,10 @@
-/* A simulation's checkpoints. The portable part starts with what is kept here, and the world's own
+/* The portable part of a checkpoint starts with what the simulation keeps, and the world's own
  * follows. Its layout is a promise, as that of world/checkpoint_portable.c is. */
 #include "run/checkpoint.h"
 
 #include <inttypes.h>
 
-#include "run/translate.h"
+#include "run/checks.h"
 #include "world/checkpoint.h"
 
 enum {
@@ -30,7 +30,7 @@ static bool serialize_run(Simulation *simulation, Serializer *serializer, Owners
     const char *scenario = simulation->scenario;
     serialize_text(serializer, &scenario, &simulation->arena);
     if (serializer->reading)
-        simulation->scenario = message_text(&simulation->arena, scenario);
+        simulation->scenario = utf8_copy(&simulation->arena, scenario);
     serialize_box(serializer, &simulation->bounds);
     serialize_destinations(&simulation->destinations, serializer);
     if (format == FORMAT_WITH_OWNERS)
@@ -53,7 +53,7 @@ void checkpoint_take(Simulation *simulation, RunId parent)
     recording_checkpoint(simulation->recording, checkpoint);
 }
 
-bool checkpoint_open(Simulation *simulation, const PbWorldDef *def, const Checkpoint *checkpoint,
+bool checkpoint_open(Simulation *simulation, const WorldSpec *spec, const Checkpoint *checkpoint,
                      Jobs *jobs, Error *error)
 {
     const Blob *parts = checkpoint->parts;
@@ -63,7 +63,7 @@ bool checkpoint_open(Simulation *simulation, const PbWorldDef *def, const Checkp
         serializer_reading(parts[CHECKPOINT_EXACT].data, parts[CHECKPOINT_EXACT].size);
     *simulation = (Simulation){0};
     WorldDef world_def;
-    if (!translate_world_def(def, &simulation->arena, &world_def, error) ||
+    if (!spec_decode(spec, &simulation->arena, &world_def, error) ||
         !serialize_run(simulation, &portable, &simulation->spare_owners, error))
         return false;
     world_def.jobs = jobs;

@@ -1,7 +1,4 @@
-/* Where each agent was last sent. */
 #include "run/destinations.h"
-
-#include "world/world.h"
 
 #define NOWHERE vec(NAN, NAN)
 
@@ -45,11 +42,4 @@ void destinations_note_command(Destinations *destinations, const Command *comman
             note_goals(destinations, order->agents[i], order->goals, order->goal_count,
                        order->queue);
     }
-}
-
-PbPoint *destinations_report(const Destinations *destinations, AgentId id, Arena *arena)
-{
-    if (id >= destinations->count || isnan(destinations->items[id].x))
-        return NULL;
-    return point_encode(destinations->items[id], arena);
 }

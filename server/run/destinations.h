@@ -2,9 +2,7 @@
  * so this is noted from the scenario and the commands. */
 #pragma once
 
-#include "run/messages.h"
-#include "scenario/scenario.h"
-#include "world/command.h"
+#include "world/world.h"
 
 /* By id; NaN for none. Empty when zeroed. */
 typedef ARRAY(Vec2) Destinations;
@@ -17,6 +15,3 @@ void destinations_note_scenario(Destinations *destinations, const Scenario *scen
 /* Of a command that the world has accepted. `first_id` is AGENT_NONE if it is not known. */
 void destinations_note_command(Destinations *destinations, const Command *command,
                                AgentId first_id);
-
-/* Null for none. */
-PbPoint *destinations_report(const Destinations *destinations, AgentId id, Arena *arena);

@@ -1,10 +1,6 @@
-/* Building, packing and unpacking messages in arenas. */
 #include "run/messages.h"
 
 #include <string.h>
-
-#include "base/log.h"
-#include "base/utf8.h"
 
 void *message_new(Arena *arena, const ProtobufCMessageDescriptor *type)
 {
@@ -26,7 +22,7 @@ static void *budget_allocate(void *context, size_t size)
     return budget->spent > LIMIT_UNPACKED_BYTES ? NULL : arena_new(budget->arena, 1, size);
 }
 
-static void budget_keep(void *context, void *block)
+static void budget_free(void *context, void *block)
 {
     (void)context;
     (void)block;
@@ -36,7 +32,7 @@ void *message_unpack(Arena *arena, const ProtobufCMessageDescriptor *type, const
                      size_t size, Error *error)
 {
     Budget budget = {.arena = arena};
-    ProtobufCAllocator allocator = {budget_allocate, budget_keep, &budget};
+    ProtobufCAllocator allocator = {budget_allocate, budget_free, &budget};
     void *message = protobuf_c_message_unpack(type, &allocator, size, data);
     if (message)
         return message;
@@ -54,6 +50,11 @@ ProtobufCBinaryData message_pack(Arena *arena, const void *message)
     return (ProtobufCBinaryData){.len = protobuf_c_message_pack(message, data), .data = data};
 }
 
+void *message_copy(Arena *arena, const void *items, size_t count, size_t size)
+{
+    return count > 0 ? memcpy(arena_new(arena, count, size), items, count * size) : NULL;
+}
+
 void message_wrap(void *envelope, const void *body)
 {
     const ProtobufCMessageDescriptor *type = ((ProtobufCMessage *)envelope)->descriptor;
@@ -68,27 +69,15 @@ void message_wrap(void *envelope, const void *body)
     abort();
 }
 
-char *message_text(Arena *arena, const char *text)
-{
-    char *copy = arena_copy_text(arena, text ? text : "");
-    for (char *at = copy; *at;) {
-        size_t size = utf8_character_size(at);
-        if (size == 0)
-            *at++ = '?';
-        at += size;
-    }
-    return copy;
-}
-
 PbError *message_error(Arena *arena, PbErrorCode code, const char *text)
 {
     PbError *error = PB_NEW(arena, error);
     error->code = code;
-    error->message = message_text(arena, text);
+    error->message = utf8_copy(arena, text);
     return error;
 }
 
-PbErrorCode message_error_code(ErrorCode code)
+PbError *error_encode(const Error *error, Arena *arena)
 {
     static const PbErrorCode codes[] = {
         [ERROR_INVALID] = PB(ERROR_CODE, INVALID), [ERROR_NOT_FOUND] = PB(ERROR_CODE, NOT_FOUND),
@@ -96,13 +85,9 @@ PbErrorCode message_error_code(ErrorCode code)
         [ERROR_LIMIT] = PB(ERROR_CODE, LIMIT),     [ERROR_IO] = PB(ERROR_CODE, IO),
         [ERROR_DENIED] = PB(ERROR_CODE, DENIED),
     };
-    return code < COUNT_OF(codes) ? codes[code] : PB(ERROR_CODE, UNSPECIFIED);
-}
-
-void message_run_out_of_memory(void)
-{
-    log_write(LOG_ERROR, "out of memory");
-    abort();
+    PbErrorCode code =
+        error->code < COUNT_OF(codes) ? codes[error->code] : PB(ERROR_CODE, UNSPECIFIED);
+    return message_error(arena, code, error->message);
 }
 
 PbPoint *point_encode(Vec2 point, Arena *arena)

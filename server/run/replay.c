@@ -1,19 +1,16 @@
-/* Brings a simulation to a frame of a stored run. */
 #include "run/replay.h"
 
 #include <inttypes.h>
 
 #include "base/log.h"
 #include "run/build.h"
-#include "run/command_codec.h"
-#include "run/stored.h"
+#include "run/command_log.h"
 
 enum {
-    COMMANDS_AT_ONCE = 1024
+    COMMANDS_A_SYNC = 1024 /* which bounds what waits for the archive's thread */
 };
 
-/* A run whose steps took less than this is played from its start, sooner than restored inexactly.
- */
+/* A run whose steps took less than this is played from its start, not restored inexactly. */
 #define SHORT_RUN_SECONDS 30.0
 
 bool replay_find(Replay *replay, Error *error)
@@ -23,9 +20,9 @@ bool replay_find(Replay *replay, Error *error)
                          "run %" PRId64 " was imported, so it cannot be computed again",
                          replay->run.id);
     replay->is_exact = build_simulates_alike(replay->run.def.build);
-    replay->def = stored_read_def(replay->archive, replay->run.id, replay->arena, error);
-    if (!replay->def || !archive_checkpoints(replay->archive, replay->run.id, replay->arena,
-                                             &replay->checkpoints, error))
+    replay->spec = spec_load(replay->archive, replay->run.id, replay->arena, error);
+    if (!replay->spec || !archive_checkpoints(replay->archive, replay->run.id, replay->arena,
+                                              &replay->checkpoints, error))
         return false;
     bool is_fork = replay->checkpoints.count > 0 && replay->checkpoints.items[0].parent != 0;
     replay->origin = is_fork ? &replay->checkpoints.items[0] : NULL;
@@ -39,7 +36,7 @@ static bool open_parts(Replay *replay, const Checkpoint *listed, Error *error)
     bool ok = true;
     for (CheckpointPart part = 0; ok && part <= last; part++)
         ok = archive_checkpoint_part(replay->archive, whole.id, part, &whole.parts[part], error);
-    ok = ok && checkpoint_open(replay->simulation, replay->def, &whole, replay->jobs, error);
+    ok = ok && checkpoint_open(replay->simulation, replay->spec, &whole, replay->jobs, error);
     for (CheckpointPart part = 0; part <= last; part++)
         free((void *)whole.parts[part].data);
     if (!ok) {
@@ -52,7 +49,7 @@ static bool open_parts(Replay *replay, const Checkpoint *listed, Error *error)
     return true;
 }
 
-/* The exact part may be of another layout of memory, though this build simulates alike. */
+/* Falls back on the portable part: a build that simulates alike may lay memory out otherwise. */
 static bool open_checkpoint(Replay *replay, const Checkpoint *listed, Error *error)
 {
     if (open_parts(replay, listed, error))
@@ -71,7 +68,7 @@ static bool open_scenario(Replay *replay, bool scored, Error *error)
     simulation_close(replay->simulation);
     replay->start = (Checkpoint){0};
     replay->commands = 0;
-    return simulation_open(replay->simulation, replay->def, (ScenarioQuota){0}, replay->jobs,
+    return simulation_open(replay->simulation, replay->spec, (ScenarioQuota){0}, replay->jobs,
                            scored, error);
 }
 
@@ -84,8 +81,7 @@ bool replay_open_start(Replay *replay, bool scored, Error *error)
            (replay->is_exact == was_exact || open_scenario(replay, false, error));
 }
 
-/* Goes back to the scenario if the checkpoint cost the replay its exactness, and the run is short.
- */
+/* Goes back to the scenario if the checkpoint cost a short run its exactness. */
 static bool regain_exactness(Replay *replay, Error *error)
 {
     if (replay->is_exact || replay->origin || !build_simulates_alike(replay->run.def.build) ||
@@ -123,51 +119,40 @@ static bool step_to(Replay *replay, uint64_t frame, Error *error)
     return true;
 }
 
-static bool play_command(Replay *replay, const RunCommand *row, Arena *arena, Error *error)
+static bool play_command(Replay *replay, const Command *command, uint64_t frame, Error *error)
 {
-    Command command;
-    if (!command_unpack(row->request, arena, &command, error) ||
-        !step_to(replay, row->frame, error))
+    if (!step_to(replay, frame, error))
         return false;
     replay->commands++;
-    if (simulation_redo(replay->simulation, &command, &(uint32_t){0}, error))
+    if (simulation_redo(replay->simulation, command, &(uint32_t){0}, error))
         return true;
     /* In another build, an agent may have left before the order that it was given. */
     replay->refused++;
     return !replay->is_exact ||
-           error_prefix(error, "the replay refused the command of frame %" PRIu64, row->frame);
+           error_prefix(error, "the replay refused the command of frame %" PRIu64, frame);
 }
 
 bool replay_play(Replay *replay, uint64_t last_command_frame, uint64_t frame, Error *error)
 {
-    for (size_t played = COMMANDS_AT_ONCE; played == COMMANDS_AT_ONCE;) {
-        Arena arena = {0};
-        RunCommandList page = {0};
-        Range range = {replay->commands, COMMANDS_AT_ONCE};
-        bool ok = archive_commands(replay->archive, replay->run.id, range, &arena, &page, error);
-        for (played = 0;
-             ok && played < page.count && page.items[played].frame <= last_command_frame; played++)
-            ok = play_command(replay, &page.items[played], &arena, error);
-        arena_free(&arena);
-        if (!ok)
-            return false;
-    }
-    return step_to(replay, frame, error);
+    CommandReader reader = {replay->archive, replay->run.id, .next = replay->commands};
+    const RunCommand *row;
+    Command command;
+    bool ok = true;
+    while (ok && (row = command_reader_next(&reader, error)) && row->frame <= last_command_frame)
+        ok = command_reader_decode(&reader, &command, error) &&
+             play_command(replay, &command, row->frame, error);
+    return command_reader_close(&reader) && ok && step_to(replay, frame, error);
 }
 
 bool replay_copy_log(const Replay *replay, Error *error)
 {
+    CommandReader reader = {.archive = replay->archive, .run = replay->run.id};
+    const RunCommand *row;
     bool ok = true;
-    for (uint64_t first = 0; ok && first < replay->commands; first += COMMANDS_AT_ONCE) {
-        uint64_t left = replay->commands - first;
-        Range range = {first, left < COMMANDS_AT_ONCE ? left : COMMANDS_AT_ONCE};
-        Arena arena = {0};
-        RunCommandList page = {0};
-        ok = archive_commands(replay->archive, replay->run.id, range, &arena, &page, error);
-        for (size_t i = 0; ok && i < page.count; i++)
-            recording_command(replay->simulation->recording, page.items[i]);
-        ok = ok && recording_sync(replay->simulation->recording, error);
-        arena_free(&arena);
+    while (ok && reader.next < replay->commands && (row = command_reader_next(&reader, error))) {
+        recording_command(replay->simulation->recording, *row);
+        if (reader.next % COMMANDS_A_SYNC == 0 || reader.next == replay->commands)
+            ok = recording_sync(replay->simulation->recording, error);
     }
-    return ok;
+    return command_reader_close(&reader) && ok;
 }

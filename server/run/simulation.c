@@ -1,37 +1,45 @@
-/* A world that is driven by messages and writes its run to the archive. */
 #include "run/simulation.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 
 #include "base/log.h"
 #include "run/build.h"
-#include "run/chronicle.h"
-#include "run/command_codec.h"
-#include "run/judge.h"
-#include "run/report.h"
-#include "run/stored.h"
-#include "run/translate.h"
+#include "run/checks.h"
+#include "run/command_log.h"
+#include "run/results.h"
+#include "run/scoring.h"
 
 enum {
     ROWS_AT_ONCE = 512
 };
 
+/* The decimal that the user meant: 0.05, where the float is 0.0500000007. */
+static double as_decimal(float value)
+{
+    char decimal[32];
+    snprintf(decimal, sizeof decimal, "%.7g", value);
+    return strtod(decimal, NULL);
+}
+
 void simulation_describe(Simulation *simulation, const WorldDef *def)
 {
-    simulation->steering = message_text(&simulation->arena, def->steering);
+    simulation->steering = utf8_copy(&simulation->arena, def->steering);
     simulation->seed = def->seed;
     simulation->detail = def->detail;
-    simulation->frame_seconds = report_frame_seconds(def->frame_seconds);
+    simulation->frame_seconds = as_decimal(def->frame_seconds);
+}
+
+void simulation_warn(Simulation *simulation, const char *text)
+{
+    ARRAY_PUSH(&simulation->warnings, utf8_copy(&simulation->arena, text));
 }
 
 static void describe(Simulation *simulation, const WorldDef *def, const Scenario *scenario)
 {
-    Arena *arena = &simulation->arena;
-    simulation->scenario = message_text(arena, scenario->name);
-    simulation->warning_count = scenario->warnings.count;
-    simulation->warnings = PB_LIST(arena, scenario->warnings.count);
+    simulation->scenario = utf8_copy(&simulation->arena, scenario->name);
     for (size_t i = 0; i < scenario->warnings.count; i++)
-        simulation->warnings[i] = message_text(arena, scenario->warnings.items[i]);
+        simulation_warn(simulation, scenario->warnings.items[i]);
     destinations_note_scenario(&simulation->destinations, scenario);
     simulation->bounds = scenario->bounds;
     simulation_describe(simulation, def);
@@ -43,22 +51,22 @@ static bool start_scoring(Simulation *simulation, const Scenario *scenario, Erro
     def.frame_seconds = (float)simulation->frame_seconds;
     def.obstacles = world_obstacles(simulation->world);
     simulation->scorer = scorer_create(&def, error);
-    if (!simulation->scorer || !judge_describe_case(simulation->scorer, scenario, error))
+    if (!simulation->scorer || !scoring_describe_case(simulation->scorer, scenario, error))
         return false;
-    judge_frame(simulation->scorer, simulation->world);
+    scoring_feed(simulation->scorer, simulation->world);
     return true;
 }
 
-bool simulation_open(Simulation *simulation, const PbWorldDef *def, ScenarioQuota quota, Jobs *jobs,
+bool simulation_open(Simulation *simulation, const WorldSpec *spec, ScenarioQuota quota, Jobs *jobs,
                      bool scored, Error *error)
 {
     *simulation = (Simulation){0};
     WorldDef world_def;
     Scenario scenario;
-    if (!translate_world_def(def, &simulation->arena, &world_def, error) ||
-        !translate_scenario(def->scenario, def->seed, quota, &scenario, error))
+    if (!spec_decode(spec, &simulation->arena, &world_def, error) ||
+        !spec_read_scenario(spec, quota, &scenario, error))
         return false;
-    world_def.scenario = def->scenario ? &scenario : NULL;
+    world_def.scenario = spec_has_scenario(spec) ? &scenario : NULL;
     world_def.jobs = jobs;
     simulation->world = world_create(&world_def, error);
     describe(simulation, &world_def, &scenario);
@@ -72,6 +80,7 @@ void simulation_close(Simulation *simulation)
     if (simulation->scorer)
         scorer_destroy(simulation->scorer);
     world_destroy(simulation->world);
+    ARRAY_FREE(&simulation->warnings);
     ARRAY_FREE(&simulation->destinations);
     owners_free(&simulation->spare_owners);
     arena_free(&simulation->arena);
@@ -101,7 +110,7 @@ static void record_frame(Simulation *simulation)
 }
 
 /* A row from the start, so that a run that is still going, or was cut off, has its agents. */
-static RunAgent newcomer(const Simulation *simulation, AgentId id)
+static RunAgent first_agent_row(const Simulation *simulation, AgentId id)
 {
     AgentReport report = world_agent(simulation->world, id);
     return (RunAgent){
@@ -125,10 +134,10 @@ static void record_events(Simulation *simulation)
         RunAgent agents[ROWS_AT_ONCE];
         size_t count = 0, spawned = 0;
         for (; count < ROWS_AT_ONCE && next < frame.event_count; next++) {
-            PbEvent event = report_event(&frame.events[next], frame.number);
-            events[count++] = stored_event(&event);
-            if (frame.events[next].kind == EVENT_SPAWNED)
-                agents[spawned++] = newcomer(simulation, event.agent);
+            const Event *event = &frame.events[next];
+            events[count++] = event_row(event, frame.number);
+            if (event->kind == EVENT_SPAWNED)
+                agents[spawned++] = first_agent_row(simulation, event->agent);
         }
         recording_events(simulation->recording, events, count);
         if (spawned > 0)
@@ -136,23 +145,61 @@ static void record_events(Simulation *simulation)
     }
 }
 
-void simulation_record_agents(Simulation *simulation)
+static void record_agents(Simulation *simulation)
 {
     AgentId total = world_stats(simulation->world).agents;
     for (AgentId id = 0; id < total;) {
         RunAgent rows[ROWS_AT_ONCE];
         size_t count = 0;
         for (; count < ROWS_AT_ONCE && id < total; id++) {
-            PbAgent agent;
-            report_agent(simulation->world, id, simulation->frame_seconds, &agent);
-            rows[count++] = stored_agent(&agent);
+            AgentReport agent = world_agent(simulation->world, id);
+            rows[count++] = agent_row(id, &agent, simulation->frame, simulation->frame_seconds);
         }
         recording_agents(simulation->recording, rows, count);
     }
 }
 
+/* An event for each agent that a command gives orders. No step of the world reports these. */
+static void record_orders(Simulation *simulation, const Command *command)
+{
+    ARRAY(RunEvent) events = {0};
+    CommandPart part;
+    for (size_t n = 0; command_part(command, n, &part); n++) {
+        const Order *order = &part.order;
+        Vec2 place = vec(NAN, NAN);
+        for (uint32_t i = 0; i < order->goal_count; i++)
+            goal_place(&order->goals[i], &place);
+        for (size_t i = 0; i < order->agent_count; i++)
+            ARRAY_PUSH(&events, (RunEvent){simulation->frame, RUN_EVENT_ORDERED, order->agents[i],
+                                           0, place});
+    }
+    recording_events(simulation->recording, events.items, events.count);
+    ARRAY_FREE(&events);
+}
+
+/* A waypoint for each agent in the proxy, which ends its stored leg and begins the next. */
+static void record_unseen(Simulation *simulation)
+{
+    AgentId total = world_stats(simulation->world).agents;
+    ARRAY(RunEvent) events = {0};
+    for (AgentId id = 0; id < total; id++) {
+        AgentReport agent = world_agent(simulation->world, id);
+        if (!agent.steered && (agent.status == AGENT_WALKING || agent.status == AGENT_STOPPED))
+            ARRAY_PUSH(&events,
+                       (RunEvent){simulation->frame, RUN_EVENT_WAYPOINT, id, 0, agent.position});
+    }
+    recording_events(simulation->recording, events.items, events.count);
+    ARRAY_FREE(&events);
+}
+
+void simulation_record_state(Simulation *simulation)
+{
+    record_agents(simulation);
+    record_unseen(simulation);
+}
+
 bool simulation_record(Simulation *simulation, Archive *archive, const char *world_name,
-                       const PbWorldDef *def, Error *error)
+                       const WorldSpec *spec, Error *error)
 {
     RunDef run = {
         .world = world_name,
@@ -164,7 +211,7 @@ bool simulation_record(Simulation *simulation, Archive *archive, const char *wor
         .frame_seconds = simulation->frame_seconds,
     };
     Arena arena = {0};
-    RunInputs inputs = stored_inputs(def, &arena);
+    RunInputs inputs = spec_pack(spec, &arena);
     simulation->recording = archive_record(archive, &run, &inputs, error);
     arena_free(&arena);
     if (!simulation->recording)
@@ -174,11 +221,11 @@ bool simulation_record(Simulation *simulation, Archive *archive, const char *wor
     return true;
 }
 
-/* The legs of those in the proxy start anew where the stored frames end. */
-static void mend_seam(Simulation *simulation)
+/* In a resumed run, the legs of agents in the proxy start anew where the stored frames end. */
+static void restart_legs(Simulation *simulation)
 {
-    if (simulation->seam > 0 && simulation->frame == simulation->seam)
-        chronicle_unseen(simulation->recording, simulation->world);
+    if (simulation->resumed_at > 0 && simulation->frame == simulation->resumed_at)
+        record_unseen(simulation);
 }
 
 bool simulation_resume(Simulation *simulation, Archive *archive, RunId run, const Checkpoint *from,
@@ -188,10 +235,10 @@ bool simulation_resume(Simulation *simulation, Archive *archive, RunId run, cons
     if (!simulation->recording)
         return false;
     simulation->run = run;
-    simulation->seam = recording_next_frame(simulation->recording);
+    simulation->resumed_at = recording_next_frame(simulation->recording);
     if (from->id == 0)
         record_events(simulation);
-    mend_seam(simulation);
+    restart_legs(simulation);
     return true;
 }
 
@@ -203,10 +250,10 @@ bool simulation_redo(Simulation *simulation, const Command *command, uint32_t *i
     if (!world_apply(simulation->world, command, id, error))
         return false;
     if (log == LOG_COMMAND_AND_EVENTS && simulation->recording)
-        chronicle_orders(simulation->recording, command, simulation->frame);
+        record_orders(simulation, command);
     destinations_note_command(&simulation->destinations, command, *id);
     if (simulation->scorer)
-        judge_command(simulation->scorer, command, *id);
+        scoring_note_command(simulation->scorer, command, *id);
     return true;
 }
 
@@ -214,11 +261,8 @@ bool simulation_apply(Simulation *simulation, const Command *command, uint32_t *
 {
     if (!simulation_redo(simulation, command, id ? id : &(uint32_t){0}, error))
         return false;
-    Arena arena = {0};
     if (simulation->recording)
-        recording_command(simulation->recording,
-                          (RunCommand){simulation->frame, command_pack(command, &arena)});
-    arena_free(&arena);
+        command_log_append(simulation->recording, simulation->frame, command);
     return true;
 }
 
@@ -233,9 +277,9 @@ void simulation_step(Simulation *simulation)
     world_step(simulation->world);
     simulation->frame++;
     if (simulation->scorer)
-        judge_frame(simulation->scorer, simulation->world);
+        scoring_feed(simulation->scorer, simulation->world);
     record_events(simulation);
-    mend_seam(simulation);
+    restart_legs(simulation);
 }
 
 Frame simulation_frame(const Simulation *simulation)
@@ -243,38 +287,25 @@ Frame simulation_frame(const Simulation *simulation)
     return simulation->world ? world_frame(simulation->world) : simulation->stored;
 }
 
-PbProgress simulation_progress(const Simulation *simulation)
+bool simulation_is_complete(const Simulation *simulation, StepMode mode, uint64_t frame_limit)
 {
-    WorldStats stats = world_stats(simulation->world);
-    PbProgress progress = THRONG__V1__PROGRESS__INIT;
-    progress.frame = simulation->frame;
-    progress.agents = stats.agents;
-    progress.busy = stats.busy;
-    return progress;
+    return (frame_limit > 0 && simulation->frame >= frame_limit) ||
+           (mode == MODE_BATCH && world_stats(simulation->world).busy == 0);
 }
 
-PbScore *simulation_score(const Simulation *simulation, bool per_agent, Arena *arena, Error *error)
+RunResult simulation_finish(Simulation *simulation, RunStatus status, Arena *arena)
 {
-    PbScore *score =
-        judge_report(simulation->scorer, simulation->scenario, per_agent, arena, error);
-    if (score)
-        score->had_proxy_time = world_stats(simulation->world).had_proxy_time;
-    return score;
-}
-
-PbResults *simulation_finish(Simulation *simulation, RunStatus status, Arena *arena)
-{
-    PbResults *results = report_results(simulation->world, simulation->frame_seconds, arena);
-    if (!simulation->recording)
-        return results;
-    chronicle_unseen(simulation->recording, simulation->world);
-    record_frame(simulation);
-    simulation_record_agents(simulation);
-    RunResult result = stored_result(results, status, arena);
+    RunResult result = results_of_world(simulation->world, simulation->frame_seconds, arena);
+    result.status = status;
     result.resumes = simulation->resumes;
+    if (!simulation->recording)
+        return result;
+    record_unseen(simulation);
+    record_frame(simulation);
+    record_agents(simulation);
     Error error;
     if (!recording_finish(simulation->recording, &result, &error))
         note_failure(simulation, &error);
     simulation->recording = NULL;
-    return results;
+    return result;
 }

@@ -105,7 +105,7 @@ static bool ask(int socket, Deframer *received, const PbRequest *request, Arena 
         ProtobufCBinaryData packed;
         while (deframer_next(received, UINT32_MAX, &packed) == DEFRAMED_MESSAGE) {
             Error error;
-            PbServerMessage *message =
+            Throng__V1__ServerMessage *message =
                 PB_UNPACK(arena, server_message, packed.data, packed.len, &error);
             REQUIRE(message);
             if (message->body_case == THRONG__V1__SERVER_MESSAGE__BODY_REPLY)

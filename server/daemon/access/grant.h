@@ -1,11 +1,11 @@
 /* What a client may do: the role and the worlds of its token. */
 #pragma once
 
-#include "run/messages.h"
 #include "storage/tokens.h"
 
+/* The values are the protocol's. */
 typedef enum Role {
-    ROLE_NONE, /* it may only say hello */
+    ROLE_NONE, /* may only say hello */
     ROLE_ADMIN,
     ROLE_PLAYER,
     ROLE_VIEWER,
@@ -30,17 +30,16 @@ const char *role_name(Role role);
 /* Borrows the token's texts. A role that this build does not know is ROLE_NONE. */
 Grant grant_of_token(const Token *token);
 
-/* Checks what an admin asks for. Leaves the hash empty. */
-bool grant_define_token(const Throng__V1__Grant *message, Arena *arena, Token *token, Error *error);
-Throng__V1__Grant *grant_report(const Grant *grant, Arena *arena);
+/* A copy in one block, its texts included. The caller frees it. */
+Grant *grant_copy(const Grant *grant);
 
 bool grant_covers(const Grant *grant, const char *world);
 
 /* The same, with an error if not. */
 bool grant_check_world(const Grant *grant, const char *world, Error *error);
 
-/* For naming what a client leaves unnamed. The first is what stands before the * of its first such
- * pattern: empty if it is for all worlds, and null if it is for whole names only. */
+/* For naming what a client leaves unnamed. The prefix is what stands before the * of the first
+ * such pattern: empty for a grant of all worlds, and null for a grant of whole names only. */
 const char *grant_prefix(const Grant *grant, Arena *arena);
 const char *grant_first_world(const Grant *grant, Arena *arena);
 

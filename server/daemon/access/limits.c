@@ -1,4 +1,3 @@
-/* The limits that an operator can set. */
 #include "daemon/access/limits.h"
 
 #include <inttypes.h>

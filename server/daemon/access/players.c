@@ -1,4 +1,3 @@
-/* What a player may do in a world. */
 #include "daemon/access/players.h"
 
 #include <string.h>

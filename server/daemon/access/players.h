@@ -9,7 +9,7 @@
 bool players_check_agents(const Owners *owners, const Grant *grant, const AgentId *agents,
                           size_t count, Error *error);
 
-/* Can come before decoding, which a command that is closed to players does not deserve. */
+/* Can come before decoding, so that a command that is closed to players costs nothing. */
 bool players_check_kind(const Grant *grant, CommandKind kind, Error *error);
 
 /* Also marks what a player spawns as its own. */

@@ -1,4 +1,3 @@
-/* Holds what goes into a world to the operator's limits. */
 #include "daemon/access/quotas.h"
 
 #include "space/cells.h"

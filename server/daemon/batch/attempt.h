@@ -3,6 +3,7 @@
 
 #include "daemon/batch/scratch.h"
 #include "daemon/batch/state.h"
+#include "run/world_spec.h"
 
 typedef enum AttemptEnd {
     ATTEMPT_BROKEN,    /* by this machine, so another try may work */
@@ -12,19 +13,19 @@ typedef enum AttemptEnd {
 } AttemptEnd;
 
 typedef struct Attempt {
-    const PbWorldDef *def;
+    const WorldSpec *spec;
     const char *world;
     bool keeps_run;
     bool (*is_wanted)(void *context); /* asked a few times a second, on the caller's thread */
     void *context;
 
     AttemptEnd end;
-    Error error;        /* if it is broken or refused */
-    PbResults *results; /* if it is done */
-    Scratch scratch;    /* likewise holds the run, if that is kept */
+    Error error;      /* if it is broken or refused */
+    RunResult result; /* if it is done */
+    Scratch scratch;  /* likewise holds the run, if that is kept */
     Arena arena;
 } Attempt;
 
-/* Waits until it has ended. */
+/* Waits until the attempt has ended. */
 void attempt_run(Attempt *attempt, Batch *batch);
 void attempt_free(Attempt *attempt);

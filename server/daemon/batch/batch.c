@@ -1,5 +1,5 @@
 /* Starts and stops the threads of the batch work. */
-#include "daemon/batch/state.h"
+#include "daemon/batch/batch.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -7,38 +7,8 @@
 #include <unistd.h>
 
 #include "base/log.h"
-#include "daemon/batch/atlas.h"
-#include "daemon/requests/handlers.h"
-
-#define BACK_OFF_SECONDS 1.0
-
-void batch_ring(Batch *batch)
-{
-    uv_mutex_lock(&batch->lock);
-    batch->rings++;
-    uv_mutex_unlock(&batch->lock);
-    uv_cond_broadcast(&batch->bell);
-}
-
-void batch_rest(Batch *batch, uint64_t rings, double seconds)
-{
-    uv_mutex_lock(&batch->lock);
-    bool may_rest = batch->rings == rings && !batch_is_stopping(batch);
-    if (may_rest && isinf(seconds))
-        uv_cond_wait(&batch->bell, &batch->lock);
-    else if (may_rest)
-        uv_cond_timedwait(&batch->bell, &batch->lock, (uint64_t)(seconds * 1e9));
-    uv_mutex_unlock(&batch->lock);
-}
-
-void batch_back_off(Batch *batch, const Error *error)
-{
-    /* A lost connection has been logged once. */
-    bool is_news = !batch->broker || broker_is_up(batch->broker);
-    if (is_news)
-        log_event(LOG_WARNING, "batch work held up", LOG_TEXT("reason", error->message));
-    batch_rest(batch, batch->rings, is_news ? BACK_OFF_SECONDS : BATCH_POLL_SECONDS);
-}
+#include "daemon/batch/state.h"
+#include "daemon/hosting/cluster_directory.h"
 
 /* A listener on every interface is reached by the machine's name. */
 static char *name_daemon(const char *address)
@@ -52,24 +22,23 @@ static char *name_daemon(const char *address)
     return memory_copy_text(name);
 }
 
-static bool start_threads(Batch *batch, int count, PostFunction *work, Error *error)
+static bool start_threads(Batch *batch, int count, Callback *work, Error *error)
 {
     for (int i = 0; i < count; i++) {
         uv_thread_t thread;
-        int status = uv_thread_create(&thread, work, batch);
-        if (status < 0)
-            return error_set(error, ERROR_LIMIT, "cannot start a thread: %s", uv_strerror(status));
+        if (!thread_start(&thread, work, batch, error))
+            return false;
         ARRAY_PUSH(&batch->threads, thread);
     }
     return true;
 }
 
-static void refresh_atlas(void *context)
+static void refresh_cluster(void *context)
 {
     Batch *batch = context;
     while (!batch_is_stopping(batch)) {
-        atlas_refresh(batch->atlas);
-        batch_rest(batch, batch->rings, BACK_OFF_SECONDS);
+        cluster_refresh(batch->services->cluster);
+        batch_sleep(batch, batch->wakeup.count, BATCH_BACK_OFF_SECONDS);
     }
 }
 
@@ -78,9 +47,9 @@ static bool join_cluster(Batch *batch, const BatchDef *def, Error *error)
     batch->broker = broker_connect(&def->broker, batch->name, error);
     if (!batch->broker)
         return false;
-    batch->atlas = atlas_create(batch->broker, batch->name);
+    batch->services->cluster = cluster_directory_create(batch->broker, batch->name);
     batch->wants_queue = batch->services->archive != NULL;
-    return start_threads(batch, 1, refresh_atlas, error) &&
+    return start_threads(batch, 1, refresh_cluster, error) &&
            start_threads(batch, batch->wants_queue, dispatcher_work, error) &&
            start_threads(batch, def->slots, worker_work, error);
 }
@@ -88,12 +57,12 @@ static bool join_cluster(Batch *batch, const BatchDef *def, Error *error)
 static bool work_alone(Batch *batch, const BatchDef *def, Error *error)
 {
     batch->wants_queue = batch->services->archive && def->slots > 0;
-    return !batch->wants_queue || (start_threads(batch, 1, local_keep_watch, error) &&
+    return !batch->wants_queue || (start_threads(batch, 1, local_watch_queue, error) &&
                                    start_threads(batch, def->slots, local_work, error));
 }
 
-Batch *batch_create(Services *services, const BatchDef *def, const char *address,
-                    PostFunction *stop, void *context, Error *error)
+Batch *batch_create(Services *services, const BatchDef *def, const char *address, Callback *stop,
+                    void *context, Error *error)
 {
     Batch *batch = NEW(Batch, 1);
     batch->services = services;
@@ -101,9 +70,8 @@ Batch *batch_create(Services *services, const BatchDef *def, const char *address
     batch->drains = def->drains;
     batch->stop = stop;
     batch->stop_context = context;
-    uv_mutex_init(&batch->turn);
-    uv_mutex_init(&batch->lock);
-    uv_cond_init(&batch->bell);
+    uv_mutex_init(&batch->queue_lock);
+    wakeup_init(&batch->wakeup);
     if (def->broker.url ? join_cluster(batch, def, error) : work_alone(batch, def, error))
         return batch;
     stop(context); /* so that the threads that did start will end */
@@ -115,35 +83,29 @@ void batch_destroy(Batch *batch)
 {
     if (!batch)
         return;
-    batch_ring(batch);
+    wakeup_signal(&batch->wakeup);
     for (size_t i = 0; i < batch->threads.count; i++)
         uv_thread_join(&batch->threads.items[i]);
     ARRAY_FREE(&batch->threads);
-    atlas_destroy(batch->atlas);
+    cluster_directory_destroy(batch->services->cluster);
     broker_close(batch->broker);
-    uv_cond_destroy(&batch->bell);
-    uv_mutex_destroy(&batch->lock);
-    uv_mutex_destroy(&batch->turn);
+    wakeup_destroy(&batch->wakeup);
+    uv_mutex_destroy(&batch->queue_lock);
     free(batch->name);
     free(batch);
 }
 
-bool batch_admit_world(Host *host, Error *error)
+bool batch_submit(Batch *batch, const SweepDef *def, SweepId *id, Error *error)
 {
-    Batch *batch = host->services->batch;
-    batch->real_time_worlds += host->mode == PB(MODE, REAL_TIME);
-    if (!batch->atlas || host->transient)
-        return true;
-    /* Only a name that a client chose is refused: each daemon may have its "demo". */
-    const Call *call = host->creating;
-    return atlas_enter(batch->atlas, host->name, error) || !call || !call->peer ||
-           !*handler_world_name(call->request);
+    if (!queue_submit(batch->services->archive, def, id, error))
+        return false;
+    log_event(LOG_INFO, "sweep submitted", LOG_NUMBER("sweep", *id),
+              LOG_NUMBER("jobs", def->scenarios.count * def->variants.count * def->seeds.count));
+    wakeup_signal(&batch->wakeup);
+    return true;
 }
 
-void batch_dismiss_world(Host *host)
+bool batch_is_unattended(const Batch *batch)
 {
-    Batch *batch = host->services->batch;
-    batch->real_time_worlds -= host->mode == PB(MODE, REAL_TIME);
-    if (batch->atlas && !host->transient)
-        atlas_leave(batch->atlas, host->name);
+    return !batch->wants_queue && !queue_is_served_elsewhere(batch->services->archive);
 }

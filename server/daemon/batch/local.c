@@ -1,92 +1,90 @@
 /* Serves the archive's queue with this daemon's own threads. */
 #include "base/log.h"
 #include "daemon/batch/attempt.h"
-#include "daemon/batch/plan.h"
-#include "run/stored.h"
 
-typedef struct Shift {
+typedef struct LocalJob {
     Archive *archive;
     JobAssignment assignment;
     Attempt attempt;
-} Shift;
+} LocalJob;
 
 static bool is_wanted(void *context)
 {
-    const Shift *shift = context;
-    return queue_job_is_open(shift->archive, shift->assignment.job);
+    const LocalJob *job = context;
+    return queue_job_is_open(job->archive, job->assignment.job);
 }
 
-static bool take_job(Batch *batch, Shift *shift, Error *error)
+static bool take_job(Batch *batch, LocalJob *job, Error *error)
 {
-    uv_mutex_lock(&batch->turn);
-    bool ok = !batch->has_queue || queue_take(shift->archive, JOB_RUNNING, &shift->attempt.arena,
-                                              &shift->assignment, error);
-    uv_mutex_unlock(&batch->turn);
+    uv_mutex_lock(&batch->queue_lock);
+    bool ok = !batch->has_queue ||
+              queue_take(job->archive, JOB_RUNNING, &job->attempt.arena, &job->assignment, error);
+    uv_mutex_unlock(&batch->queue_lock);
     return ok;
 }
 
-static void run_job(Batch *batch, Shift *shift)
+static void run_job(Batch *batch, LocalJob *job)
 {
-    Attempt *attempt = &shift->attempt;
+    Attempt *attempt = &job->attempt;
     Arena *arena = &attempt->arena;
-    PbWorldDef *def = plan_read_def(&shift->assignment, arena, &attempt->error);
-    Blob source;
-    if (!def ||
-        !queue_scenario(shift->archive, &shift->assignment, arena, &source, &attempt->error) ||
-        !plan_read_input(def, source, arena, &attempt->error))
+    WorldSpec *spec =
+        spec_unpack_variant(job->assignment.request, job->assignment.seed, arena, &attempt->error);
+    Blob input;
+    if (!spec || !queue_scenario(job->archive, &job->assignment, arena, &input, &attempt->error) ||
+        !spec_add_input(spec, input, arena, &attempt->error))
         return;
-    attempt->def = def;
-    attempt->world = shift->assignment.world;
-    attempt->keeps_run = shift->assignment.keeps_run;
+    attempt->spec = spec;
+    attempt->world = job->assignment.world;
+    attempt->keeps_run = job->assignment.keeps_run;
     attempt->is_wanted = is_wanted;
-    attempt->context = shift;
+    attempt->context = job;
     attempt_run(attempt, batch);
 }
 
-static bool land(const Batch *batch, Shift *shift)
+static bool store_outcome(const Batch *batch, LocalJob *job)
 {
-    Attempt *attempt = &shift->attempt;
+    Attempt *attempt = &job->attempt;
     JobOutcome outcome = {
-        .job = shift->assignment.job, .key = shift->assignment.key, .worker = batch->name};
+        .job = job->assignment.job, .key = job->assignment.key, .worker = batch->name};
     if (attempt->end == ATTEMPT_DONE) {
-        outcome.result = stored_result(attempt->results, RUN_FINISHED, &attempt->arena);
+        outcome.result = attempt->result;
         outcome.run_file = attempt->scratch.file;
     } else {
         outcome.failure = attempt->error.message;
     }
-    return queue_complete(shift->archive, &outcome, &attempt->error);
+    return queue_complete(job->archive, &outcome, &attempt->error);
 }
 
-static bool settle(const Batch *batch, Shift *shift, Error *error)
+static bool settle(const Batch *batch, LocalJob *job, Error *error)
 {
-    const Attempt *attempt = &shift->attempt;
+    const Attempt *attempt = &job->attempt;
     if (attempt->end == ATTEMPT_ABANDONED)
-        return queue_requeue(shift->archive, shift->assignment.job, error);
-    if (attempt->end != ATTEMPT_BROKEN && land(batch, shift))
+        return queue_requeue(job->archive, job->assignment.job, error);
+    if (attempt->end != ATTEMPT_BROKEN && store_outcome(batch, job))
         return true;
-    log_event(LOG_WARNING, "job lost", LOG_NUMBER("job", shift->assignment.job),
+    log_event(LOG_WARNING, "job lost", LOG_NUMBER("job", job->assignment.job),
               LOG_TEXT("reason", attempt->error.message));
-    return queue_mark_lost(shift->archive, shift->assignment.job, attempt->error.message, error);
+    return queue_mark_lost(job->archive, job->assignment.job, attempt->error.message, error);
 }
 
 void local_work(void *context)
 {
     Batch *batch = context;
     while (!batch_is_stopping(batch)) {
-        uint64_t rings = batch->rings;
-        Shift shift = {.archive = batch->services->archive};
+        uint64_t seen = batch->wakeup.count;
+        LocalJob job = {.archive = batch->services->archive};
         Error error;
-        if (!take_job(batch, &shift, &error)) {
+        if (!take_job(batch, &job, &error)) {
             batch_back_off(batch, &error);
-        } else if (!shift.assignment.job) {
-            batch_rest(batch, rings, INFINITY);
+        } else if (!job.assignment.job) {
+            batch_sleep(batch, seen, INFINITY);
         } else {
-            run_job(batch, &shift);
-            for (; !settle(batch, &shift, &error) && !batch_is_stopping(batch);
-                 shift.attempt.end = ATTEMPT_BROKEN)
+            run_job(batch, &job);
+            for (; !settle(batch, &job, &error) && !batch_is_stopping(batch);
+                 job.attempt.end = ATTEMPT_BROKEN)
                 batch_back_off(batch, &error);
         }
-        attempt_free(&shift.attempt);
+        attempt_free(&job.attempt);
     }
 }
 
@@ -98,8 +96,8 @@ static bool take_queue(Batch *batch, Error *error)
                                 (!batch->has_queue || queue_requeue_sent(archive, error)));
 }
 
-/* Whoever submits while this process has the queue counts on it. So it looks once more after it has
- * let go, and takes the queue back if there is more. */
+/* Whoever submits while this process has the queue counts on this process. So the process looks
+ * once more after it has let go, and takes the queue back if there is more. */
 static bool stop_if_drained(Batch *batch, Error *error)
 {
     Archive *archive = batch->services->archive;
@@ -114,24 +112,24 @@ static bool stop_if_drained(Batch *batch, Error *error)
             return false;
     }
     if (running + queued == 0)
-        post_send(batch->services->post, batch->stop, batch->stop_context);
+        mailbox_send(batch->services->mailbox, batch->stop, batch->stop_context);
     return true;
 }
 
-void local_keep_watch(void *context)
+void local_watch_queue(void *context)
 {
     Batch *batch = context;
     while (!batch_is_stopping(batch)) {
         int64_t queued = 0;
         Error error;
-        uv_mutex_lock(&batch->turn);
+        uv_mutex_lock(&batch->queue_lock);
         bool ok = take_queue(batch, &error) && (!batch->drains || stop_if_drained(batch, &error)) &&
                   queue_count(batch->services->archive, JOB_QUEUED, &queued, &error);
-        uv_mutex_unlock(&batch->turn);
+        uv_mutex_unlock(&batch->queue_lock);
         if (queued > 0)
-            batch_ring(batch);
+            wakeup_signal(&batch->wakeup);
         if (ok)
-            batch_rest(batch, batch->rings, BATCH_POLL_SECONDS);
+            batch_sleep(batch, batch->wakeup.count, BATCH_POLL_SECONDS);
         else
             batch_back_off(batch, &error);
     }

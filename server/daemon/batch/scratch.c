@@ -1,4 +1,4 @@
-/* Folders for runs in transit. Only the holder of a folder's lock puts a file in it, so one that
+/* Only the holder of a folder's lock puts a file in it, so one that
  * has a file and no lock is abandoned. */
 #include "daemon/batch/scratch.h"
 

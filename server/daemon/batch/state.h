@@ -1,32 +1,24 @@
-/* What the threads of the batch work share. */
+/* What the threads of the batch work share, and how they wait. */
 #pragma once
 
 #include "daemon/batch/batch.h"
-#include "daemon/services.h"
-#include "run/messages.h"
-#include "storage/archive.h"
-#include "storage/jobs/queue.h"
 
 /* How soon a change to the queue by another process is noticed, and a failed step tried again. */
-#define BATCH_POLL_SECONDS 0.25
+#define BATCH_POLL_SECONDS     0.25
+#define BATCH_BACK_OFF_SECONDS 1.0
 
 struct Batch {
     Services *services;
     char *name; /* of this daemon, as a job's worker */
     bool drains, wants_queue;
-    PostFunction *stop;
+    Callback *stop;
     void *stop_context;
-    struct Broker *broker; /* both null outside a cluster */
-    struct Atlas *atlas;
-    atomic_int real_time_worlds;
+    Broker *broker; /* null outside a cluster */
     ARRAY(uv_thread_t) threads;
 
-    uv_mutex_t turn; /* held to take a job, or to hand the queue over */
-    bool has_queue;  /* under the turn: this process serves it */
-
-    uv_mutex_t lock;
-    uv_cond_t bell;
-    _Atomic uint64_t rings; /* changed under the lock */
+    uv_mutex_t queue_lock; /* held to take a job, or to hand the queue over */
+    bool has_queue;        /* under that lock: this process serves the queue */
+    Wakeup wakeup;
 };
 
 static inline bool batch_is_stopping(const Batch *batch)
@@ -34,14 +26,11 @@ static inline bool batch_is_stopping(const Batch *batch)
     return batch->services->stopping;
 }
 
-/* Wakes the threads that rest. */
-void batch_ring(Batch *batch);
+/* `seen` is the count of wake-ups from before the caller looked for work. */
+void batch_sleep(Batch *batch, uint64_t seen, double seconds);
 
-/* Returns after that long, or when the bell has rung since `rings` was read. */
-void batch_rest(Batch *batch, uint64_t rings, double seconds);
-
-/* Logs a failure and rests, before it is tried again. */
+/* Logs a failure and sleeps, before the step is tried again. */
 void batch_back_off(Batch *batch, const Error *error);
 
 /* The threads. Each takes the Batch. */
-PostFunction local_keep_watch, local_work, dispatcher_work, worker_work;
+Callback local_watch_queue, local_work, dispatcher_work, worker_work;

@@ -8,8 +8,8 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "daemon/batch/attempt.h"
-#include "daemon/batch/parcel.h"
-#include "daemon/batch/plan.h"
+#include "daemon/batch/chunked_message.h"
+#include "run/report.h"
 
 #define CANCEL_POLL_SECONDS 1.0
 
@@ -17,94 +17,95 @@ enum {
     REPORT_TRIES = 3 /* while the broker is up */
 };
 
-typedef struct Shift {
+typedef struct ClusterJob {
     Batch *batch;
-    Tap *tap;
+    QueueConsumer *consumer;
     Throng__V1__JobOrder *order;
     double next_poll;
     bool is_cancelled;
     Attempt attempt;
-} Shift;
+} ClusterJob;
 
 static bool is_wanted(void *context)
 {
-    Shift *shift = context;
-    Broker *broker = shift->batch->broker;
-    tap_renew(shift->tap);
-    if (!shift->is_cancelled && clock_seconds() >= shift->next_poll && broker_is_up(broker)) {
+    ClusterJob *job = context;
+    Broker *broker = job->batch->broker;
+    consumer_renew(job->consumer);
+    if (!job->is_cancelled && clock_seconds() >= job->next_poll && broker_is_up(broker)) {
         kvEntry *entry = NULL;
-        shift->is_cancelled =
-            kvStore_Get(&entry, broker->cancelled, shift->order->sweep) == NATS_OK;
-        shift->next_poll = clock_seconds() + CANCEL_POLL_SECONDS;
+        job->is_cancelled = kvStore_Get(&entry, broker->cancelled, job->order->sweep) == NATS_OK;
+        job->next_poll = clock_seconds() + CANCEL_POLL_SECONDS;
         kvEntry_Destroy(entry);
     }
-    return !shift->is_cancelled;
+    return !job->is_cancelled;
 }
 
-static bool read_order(Shift *shift, Error *error)
+static bool read_order(ClusterJob *job, Error *error)
 {
-    const Throng__V1__JobOrder *order = shift->order =
-        TAP_UNPACK(shift->tap, &shift->attempt.arena, job_order, error);
+    Blob body = job->consumer->body;
+    const Throng__V1__JobOrder *order = job->order =
+        PB_UNPACK(&job->attempt.arena, job_order, body.data, body.size, error);
     return order && order->def && order->scenario && broker_is_token(order->origin) &&
            broker_is_token(order->sweep);
 }
 
-static bool fetch_scenario(Shift *shift, Error *error)
+static bool fetch_scenario(ClusterJob *job, Error *error)
 {
     char *bytes = NULL;
     size_t size = 0;
     FILE *file = open_memstream(&bytes, &size);
-    message_check_memory(file != NULL);
-    bool ok = parcel_receive(shift->tap, shift->order->scenario, file, error) &&
-              plan_read_input(shift->order->def, (Blob){bytes, size}, &shift->attempt.arena, error);
+    check_memory(file != NULL);
+    bool ok = chunked_receive(job->consumer, job->order->scenario, file, error) &&
+              spec_add_input(job->order->def, (Blob){bytes, size}, &job->attempt.arena, error);
     fclose(file);
     free(bytes);
     return ok;
 }
 
-static Parcel *send_run(Shift *shift, Arena *arena, Error *error)
+static ChunkedMessage *send_run(ClusterJob *job, Arena *arena, Error *error)
 {
-    FILE *file = fopen(shift->attempt.scratch.file, "re");
+    FILE *file = fopen(job->attempt.scratch.file, "re");
     if (!file) {
         error_set(error, ERROR_IO, "cannot read the run: %s", strerror(errno));
         return NULL;
     }
-    Parcel *parcel = parcel_send(shift->tap, shift->order->sweep, file, arena, error);
+    ChunkedMessage *parcel = chunked_send(job->consumer, job->order->sweep, file, arena, error);
     fclose(file);
     return parcel;
 }
 
-static bool send_report(Shift *shift, Error *error)
+static bool send_report(ClusterJob *job, Error *error)
 {
-    Attempt *attempt = &shift->attempt;
+    Attempt *attempt = &job->attempt;
     Throng__V1__JobReport *report = PB_NEW(&attempt->arena, job_report);
-    report->sweep = shift->order->sweep;
-    report->job = shift->order->job;
-    report->worker = shift->batch->name;
+    report->sweep = job->order->sweep;
+    report->job = job->order->job;
+    report->worker = job->batch->name;
     if (attempt->end == ATTEMPT_DONE)
-        report->results = attempt->results;
+        report->results = report_results(&attempt->result, &attempt->arena);
     else
-        report->failure = message_text(&attempt->arena, attempt->error.message);
+        report->failure = utf8_copy(&attempt->arena, attempt->error.message);
     if (report->results && attempt->keeps_run) {
-        report->run = send_run(shift, &attempt->arena, error);
+        report->run = send_run(job, &attempt->arena, error);
         if (!report->run)
             return false;
     }
     char subject[SUBJECT_BYTES];
-    snprintf(subject, sizeof subject, SUBJECT_REPORTS "%s", shift->order->origin);
-    return broker_send(shift->batch->broker, subject, report, error);
+    snprintf(subject, sizeof subject, SUBJECT_REPORTS "%s", job->order->origin);
+    ProtobufCBinaryData packed = message_pack(&attempt->arena, report);
+    return broker_publish(job->batch->broker, subject, packed.data, packed.len, error);
 }
 
 /* Finished work waits for a broker that is down. */
-static bool deliver_report(Shift *shift)
+static bool deliver_report(ClusterJob *job)
 {
-    Batch *batch = shift->batch;
+    Batch *batch = job->batch;
     Error error;
-    for (int tries = 0; !send_report(shift, &error); tap_renew(shift->tap)) {
+    for (int tries = 0; !send_report(job, &error); consumer_renew(job->consumer)) {
         tries += broker_is_up(batch->broker);
         if (tries == REPORT_TRIES || batch_is_stopping(batch)) {
-            shift->attempt.end = ATTEMPT_BROKEN;
-            shift->attempt.error = error;
+            job->attempt.end = ATTEMPT_BROKEN;
+            job->attempt.error = error;
             return false;
         }
         batch_back_off(batch, &error);
@@ -112,70 +113,70 @@ static bool deliver_report(Shift *shift)
     return true;
 }
 
-static void run_job(Shift *shift)
+static void run_job(ClusterJob *job)
 {
-    Attempt *attempt = &shift->attempt;
-    attempt->def = shift->order->def;
-    attempt->world = shift->order->world;
-    attempt->keeps_run = shift->order->keeps_run;
+    Attempt *attempt = &job->attempt;
+    attempt->spec = job->order->def;
+    attempt->world = job->order->world;
+    attempt->keeps_run = job->order->keeps_run;
     attempt->is_wanted = is_wanted;
-    attempt->context = shift;
-    attempt_run(attempt, shift->batch);
+    attempt->context = job;
+    attempt_run(attempt, job->batch);
 }
 
 /* Whether the order is done with. If its scenario is gone, the job has ended, or else its submitter
  * will send it again. */
-static bool carry_out(Shift *shift)
+static bool process_order(ClusterJob *job)
 {
-    Attempt *attempt = &shift->attempt;
-    if (!is_wanted(shift))
+    Attempt *attempt = &job->attempt;
+    if (!is_wanted(job))
         return true;
-    if (shift->tap->deliveries > BROKER_DELIVERY_LIMIT)
+    if (job->consumer->deliveries > BROKER_DELIVERY_LIMIT)
         error_set(&attempt->error, ERROR_STATE, "its workers died or fell silent");
-    else if (fetch_scenario(shift, &attempt->error))
-        run_job(shift);
+    else if (fetch_scenario(job, &attempt->error))
+        run_job(job);
     else if (attempt->error.code == ERROR_NOT_FOUND)
         return true;
 
     if (attempt->end == ATTEMPT_ABANDONED)
-        return shift->is_cancelled;
-    if (attempt->end != ATTEMPT_BROKEN && deliver_report(shift))
+        return job->is_cancelled;
+    if (attempt->end != ATTEMPT_BROKEN && deliver_report(job))
         return true;
-    log_event(LOG_WARNING, "job lost", LOG_NUMBER("job", shift->order->job),
+    log_event(LOG_WARNING, "job lost", LOG_NUMBER("job", job->order->job),
               LOG_TEXT("reason", attempt->error.message));
-    if (shift->tap->deliveries < BROKER_DELIVERY_LIMIT)
+    if (job->consumer->deliveries < BROKER_DELIVERY_LIMIT)
         return false;
     error_prefix(&attempt->error, "given up after %d tries", BROKER_DELIVERY_LIMIT);
-    return deliver_report(shift);
+    return deliver_report(job);
 }
 
-static void serve_order(Batch *batch, Tap *tap)
+static void serve_order(Batch *batch, QueueConsumer *consumer)
 {
-    Shift shift = {.batch = batch, .tap = tap};
+    ClusterJob job = {.batch = batch, .consumer = consumer};
     Error ignored;
-    bool is_order = read_order(&shift, &ignored);
+    bool is_order = read_order(&job, &ignored);
     if (!is_order)
         log_write(LOG_WARNING, "dropped a message at " SUBJECT_JOBS " that is not a job");
-    if (!is_order || carry_out(&shift))
-        tap_finish(tap);
+    if (!is_order || process_order(&job))
+        consumer_ack(consumer);
     else
-        tap_return(tap);
-    attempt_free(&shift.attempt);
+        consumer_nak(consumer);
+    attempt_free(&job.attempt);
 }
 
 void worker_work(void *context)
 {
     Batch *batch = context;
-    Tap tap = {.broker = batch->broker,
-               .stream = STREAM_JOBS,
-               .consumer = CONSUMER_WORKERS,
-               .subject = SUBJECT_JOBS};
+    QueueConsumer consumer = {.broker = batch->broker,
+                              .stream = STREAM_JOBS,
+                              .name = CONSUMER_WORKERS,
+                              .subject = SUBJECT_JOBS};
     while (!batch_is_stopping(batch)) {
         Error error;
-        if (!tap_draw(&tap, &error))
+        if (!consumer_fetch(&consumer, &error))
             batch_back_off(batch, &error);
-        else if (tap.message)
-            serve_order(batch, &tap);
+        else if (consumer.message)
+            serve_order(batch, &consumer);
     }
-    tap_close(&tap);
+    consumer_close(&consumer);
 }

@@ -1,34 +1,25 @@
-/* The hosted worlds by name, and the requests that make and list them. */
 #include "daemon/hosting/directory.h"
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <string.h>
 
 #include "base/utf8.h"
-#include "daemon/requests/handlers.h"
+#include "daemon/hosting/playback.h"
 
 Host *directory_find(const Directory *directory, const char *name)
 {
     for (size_t i = 0; i < directory->hosts.count; i++) {
         Host *host = directory->hosts.items[i];
-        if (strcmp(host->name, name) == 0 && host_is_open(host))
+        if (strcmp(host->def.name, name) == 0 && host_is_open(host))
             return host;
     }
     return NULL;
 }
 
-void directory_submit(Directory *directory, const char *name, Call *call)
-{
-    Host *host = directory_find(directory, name);
-    if (!host || !host_submit(host, call))
-        call_answer(call, call_fail(call, ERROR_NOT_FOUND, "there is no world \"%s\"", name));
-}
-
-void directory_rouse_all(Directory *directory)
+void directory_wake_all(Directory *directory)
 {
     for (size_t i = 0; i < directory->hosts.count; i++)
-        host_rouse(directory->hosts.items[i]);
+        wakeup_signal(&directory->hosts.items[i]->wakeup);
 }
 
 static void remove_host(void *context)
@@ -44,21 +35,22 @@ static void remove_host(void *context)
     directory->on_host_ended(directory->context);
 }
 
-static bool check_name(const Directory *directory, const char *name, Call *call)
+static bool check_name(const Directory *directory, const Grant *grant, const char *name,
+                       Error *error)
 {
     if (strlen(name) > LIMIT_NAME_BYTES)
-        return error_set(&call->error, ERROR_LIMIT, "a world's name is limited to %u bytes",
+        return error_set(error, ERROR_LIMIT, "a world's name is limited to %u bytes",
                          LIMIT_NAME_BYTES);
     if (!utf8_is_printable(name))
-        return error_set(&call->error, ERROR_INVALID,
+        return error_set(error, ERROR_INVALID,
                          "a world's name must be UTF-8 without control characters");
-    if (!grant_check_world(call_grant(call), name, &call->error))
+    if (!grant_check_world(grant, name, error))
         return false;
     return !directory_find(directory, name) ||
-           error_set(&call->error, ERROR_EXISTS, "there is already a world \"%s\"", name);
+           error_set(error, ERROR_EXISTS, "there is already a world \"%s\"", name);
 }
 
-static bool check_limits(const Directory *directory, const PbCreateWorld *request, Error *error)
+static bool check_limits(const Directory *directory, uint32_t threads, Error *error)
 {
     size_t open = 0;
     for (size_t i = 0; i < directory->hosts.count; i++)
@@ -66,9 +58,8 @@ static bool check_limits(const Directory *directory, const PbCreateWorld *reques
     const Limits *limits = &directory->services->limits;
     if (open >= limits->worlds)
         return limits_refuse(limits, LIMIT(worlds), error);
-    if (request->threads > LIMIT_THREADS)
-        return error_set(error, ERROR_LIMIT, "the limit is %u threads", LIMIT_THREADS);
-    return true;
+    return threads <= LIMIT_THREADS ||
+           error_set(error, ERROR_LIMIT, "the limit is %u threads", LIMIT_THREADS);
 }
 
 static const char *number_name(Directory *directory, const char *prefix, Arena *arena)
@@ -80,98 +71,61 @@ static const char *number_name(Directory *directory, const char *prefix, Arena *
     return arena_copy_text(arena, name);
 }
 
-/* One that the token is for. */
-static const char *pick_name(Directory *directory, Call *call)
+static bool admit_world(Directory *directory, HostDef *def, Arena *arena, Error *error)
 {
-    const char *prefix = grant_prefix(call_grant(call), &call->arena);
-    return prefix ? number_name(directory, prefix, &call->arena)
-                  : grant_first_world(call_grant(call), &call->arena);
+    const char *prefix = grant_prefix(def->grant, arena);
+    if (!*def->name)
+        def->name =
+            prefix ? number_name(directory, prefix, arena) : grant_first_world(def->grant, arena);
+    if (def->grant->role == ROLE_BATCH && def->mode == MODE_REAL_TIME)
+        return error_set(error, ERROR_DENIED, "a batch token may not create a real-time world");
+    return check_name(directory, def->grant, def->name, error) &&
+           check_limits(directory, def->threads, error);
 }
 
-/* Never a token's own world, whose name a viewer could otherwise take. */
-static const char *pick_playback_name(Directory *directory, Call *call)
-{
-    const char *prefix = grant_prefix(call_grant(call), &call->arena);
-    return number_name(directory, prefix ? prefix : "", &call->arena);
-}
-
-static Answer start_host(Directory *directory, Host *host, Call *call)
-{
-    host->directory = directory;
-    if (!post_start_thread(directory->services->post, host->plays ? playback_run : host_run,
-                           remove_host, host, &call->error)) {
-        host_destroy(host);
-        return NULL;
-    }
-    ARRAY_PUSH(&directory->hosts, host);
-    return ANSWER_LATER;
-}
-
-Answer directory_create(Directory *directory, Call *call, Origin origin)
-{
-    PbCreateWorld *request = call->request->create_world;
-    if (!request->def)
-        request->def = PB_NEW(&call->arena, world_def);
-    const char *name = *request->world ? request->world : pick_name(directory, call);
-    if (call_grant(call)->role == ROLE_BATCH && request->def->mode == PB(MODE, REAL_TIME))
-        return call_fail(call, ERROR_DENIED, "a batch token may not create a real-time world");
-    if (!check_name(directory, name, call) || !check_limits(directory, request, &call->error))
-        return NULL;
-
-    Host *host = host_create(directory->services, name, request, call);
-    host->origin = origin;
-    if (origin.creator) {
-        free(host->creator_name);
-        host->creator_name = memory_copy_text(origin.creator);
-    }
-    return start_host(directory, host, call);
-}
-
-static bool check_playbacks(const Directory *directory, Call *call)
+static bool check_playbacks(const Directory *directory, const Grant *grant, Error *error)
 {
     size_t count = 0;
     for (size_t i = 0; i < directory->hosts.count; i++) {
         Host *host = directory->hosts.items[i];
-        count += host->plays && strcmp(host->creator_name, call_grant(call)->name) == 0 &&
-                 host_is_open(host);
+        count += host->def.origin == ORIGIN_PLAYBACK &&
+                 strcmp(host->def.creator_name, grant->name) == 0 && host_is_open(host);
     }
     const Limits *limits = &directory->services->limits;
-    return count < limits->playbacks || limits_refuse(limits, LIMIT(playbacks), &call->error);
+    return count < limits->playbacks || limits_refuse(limits, LIMIT(playbacks), error);
 }
 
-Answer handle_play_run(Directory *directory, Call *call)
+static bool admit_playback(Directory *directory, HostDef *def, Arena *arena, Error *error)
 {
-    const Throng__V1__PlayRun *play = call->request->play_run;
-    bool is_guest = grant_is_guest(call_grant(call));
-    if (is_guest && *play->world)
-        return call_fail(call, ERROR_DENIED, "a viewer may not choose a playback's name");
-    PbCreateWorld *request = PB_NEW(&call->arena, create_world);
-    request->def = PB_NEW(&call->arena, world_def);
-    request->transient = play->transient || is_guest;
-    if ((*play->world && !check_name(directory, play->world, call)) ||
-        (is_guest && !check_playbacks(directory, call)) ||
-        !check_limits(directory, request, &call->error))
-        return NULL;
-    const char *name = *play->world ? play->world : pick_playback_name(directory, call);
-    Host *host = host_create(directory->services, name, request, call);
-    host->plays = true;
-    return start_host(directory, host, call);
+    bool is_guest = grant_is_guest(def->grant);
+    if (is_guest && *def->name)
+        return error_set(error, ERROR_DENIED, "a viewer may not choose a playback's name");
+    if ((*def->name && !check_name(directory, def->grant, def->name, error)) ||
+        (is_guest && !check_playbacks(directory, def->grant, error)) ||
+        !check_limits(directory, 0, error))
+        return false;
+    /* The name is never that of the token's own world, which a viewer could otherwise take. */
+    const char *prefix = grant_prefix(def->grant, arena);
+    if (!*def->name)
+        def->name = number_name(directory, prefix ? prefix : "", arena);
+    def->transient |= is_guest;
+    return true;
 }
 
-Answer handle_create_world(Directory *directory, Call *call)
+bool directory_open(Directory *directory, HostDef def, HostTask *creating, Arena *arena,
+                    Error *error)
 {
-    return directory_create(directory, call, (Origin){.kind = ORIGIN_SCENARIO});
-}
-
-Answer handle_list_worlds(Directory *directory, Call *call)
-{
-    PbWorldList *list = PB_NEW(&call->arena, world_list);
-    list->worlds = PB_LIST(&call->arena, directory->hosts.count);
-    for (size_t i = 0; i < directory->hosts.count; i++) {
-        HostStatus status;
-        PbWorldInfo *info = host_published_info(directory->hosts.items[i], &status, &call->arena);
-        if (info && grant_covers(call_grant(call), info->world))
-            list->worlds[list->n_worlds++] = info;
+    bool plays = def.origin == ORIGIN_PLAYBACK;
+    def.is_named_by_client = creating->peer && *def.name;
+    if (!(plays ? admit_playback : admit_world)(directory, &def, arena, error))
+        return false;
+    Host *host = host_create(directory->services, &def, creating);
+    host->directory = directory;
+    if (!mailbox_start_thread(directory->services->mailbox, plays ? playback_run : live_world_run,
+                              remove_host, host, error)) {
+        host_destroy(host);
+        return false;
     }
-    return list;
+    ARRAY_PUSH(&directory->hosts, host);
+    return true;
 }

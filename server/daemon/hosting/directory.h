@@ -7,17 +7,17 @@ typedef struct Directory {
     Services *services;
     ARRAY(Host *) hosts; /* until their threads end, which is a little after they close */
     uint64_t names_picked;
-    PostFunction *on_host_ended;
+    Callback *on_host_ended;
     void *context;
 } Directory;
 
 /* Null if no such world is open. */
 Host *directory_find(const Directory *directory, const char *name);
 
-/* Hands a call to a world's thread, or answers that there is no such world. */
-void directory_submit(Directory *directory, const char *name, Call *call);
+/* Holds the def to its grant and to the limits, picks a name if it has none, and starts the world's
+ * thread. That finishes the task, unless this fails. */
+bool directory_open(Directory *directory, HostDef def, HostTask *creating, Arena *arena,
+                    Error *error);
 
-/* Serves a create_world call. */
-Answer directory_create(Directory *directory, Call *call, Origin origin);
-
-void directory_rouse_all(Directory *directory);
+/* Has each world look again at its peers, and at whether the daemon is stopping. */
+void directory_wake_all(Directory *directory);

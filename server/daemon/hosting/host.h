@@ -1,93 +1,147 @@
-/* One hosted world and the thread that runs it: its inbox, its pace and its life. */
+/* One hosted world, live or played back, and the tasks that wait for its thread. */
 #pragma once
 
-#include "daemon/hosting/lasting.h"
 #include "daemon/hosting/pace.h"
-#include "daemon/requests/call.h"
-#include "daemon/services.h"
-#include "daemon/streaming/audience.h"
+#include "daemon/hosting/services.h"
+#include "daemon/streaming/publisher.h"
 
-/* Of a host that plays a stored run. */
-typedef struct Playing {
+typedef struct Host Host;
+
+/* Work for a world's thread, on behalf of a client. */
+typedef struct HostTask {
+    struct HostTask *next;
+    Peer *peer; /* null for the daemon's own */
+    void (*run)(Host *host, struct HostTask *task);
+    /* Ends a task that was left with the host, or that cannot run. `failure` is null on success. */
+    void (*finish)(Host *host, struct HostTask *task, const Error *failure);
+} HostTask;
+
+/* First in, first out. Empty when zeroed. */
+typedef struct TaskQueue {
+    HostTask *first, *last;
+} TaskQueue;
+
+void tasks_push(TaskQueue *queue, HostTask *task);
+HostTask *tasks_pop(TaskQueue *queue); /* null if empty */
+
+typedef enum HostOrigin {
+    ORIGIN_SCENARIO,
+    ORIGIN_FORK,
+    ORIGIN_RESUME,   /* where the last daemon left the world */
+    ORIGIN_PLAYBACK, /* a stored run that is only shown */
+} HostOrigin;
+
+typedef struct HostDef {
+    HostOrigin origin;
+    const char *name, *creator_name; /* the second is that of a token */
+    bool is_named_by_client;
+    const Grant *grant; /* the creator's */
+    uint32_t request;   /* the id of the creator's request, for reports of progress */
+    StepMode mode;
+    uint64_t frame_limit;                        /* 0 for none */
+    bool paused, transient, no_archive, scoring; /* these and the next as in CreateWorld */
+    uint32_t threads, checkpoint_frames;
+
+    uint64_t run;   /* unless it is from a scenario */
+    uint64_t frame; /* of that run; ARCHIVE_NEVER for its last. A resumed world may go further. */
+    float speed;    /* of a playback; 0 for 1 */
+
+    /* Valid until the creating task is finished. */
+    const WorldSpec *spec; /* of a world from a scenario */
+    Blob listing;          /* what the archive keeps, so that the next daemon can make this def */
+} HostDef;
+
+/* The values are the protocol's. */
+typedef enum HostState {
+    HOST_LOADING = 1,
+    HOST_RUNNING,
+    HOST_PAUSED,
+    HOST_FINISHED,
+    HOST_CLOSED,
+} HostState;
+
+typedef struct PlaybackState {
+    struct PlaybackCache *cache;
+    const char *world; /* that the run was of */
     uint64_t last_frame;
     float speed;
     WorldStats stats;
-} Playing;
+} PlaybackState;
+
+typedef struct Persistence {
+    bool is_listed;            /* the next daemon on this archive will resume the world */
+    uint64_t checkpoint_frame; /* of the last checkpoint */
+    double redo_seconds;       /* the work since then */
+    double checkpoint_seconds; /* what that checkpoint cost */
+} Persistence;
 
 /* What other threads may know of a world. */
 typedef struct HostStatus {
-    PbWorldState state;
+    HostState state;
     uint64_t frame;
     WorldStats stats;
-    Playing playing;
+    PlaybackState playback;
     Pace pace;
-    AudienceCounts audience;
+    PublisherCounts publisher;
 } HostStatus;
 
-typedef struct Host {
+struct Host {
     /* Fixed from the start. */
     Services *services;
     struct Directory *directory;
-    char *name;
-    char *creator_name; /* of its token */
-    Throng__V1__Mode mode;
-    Origin origin;
-    bool plays; /* a stored run */
+    HostDef def;   /* owns its two names */
+    Peer *creator; /* null for the daemon */
 
     /* The world's thread only. */
     Simulation simulation;
-    Playing playing;
-    Lasting lasting;
-    Audience *audience;
+    PlaybackState playback;
+    Persistence persistence;
+    Publisher *publisher;
     Jobs *own_jobs;
-    PbWorldState state;
-    Call *creating, *stepping, *closing;
-    CallQueue waiting; /* taken from the inbox, and not yet served */
-    Peer *creator;
-    uint32_t create_request;
-    bool transient;
-    uint64_t frame_limit; /* 0 for none */
-    uint32_t steps_left;  /* for `stepping` */
+    HostState state;
+    HostTask *creating, *stepping, *closing; /* left with the host, or null */
+    uint32_t steps_left;                     /* for `stepping` */
+    TaskQueue waiting;                       /* taken from the inbox, and not yet run */
     Pace pace;
-    double next_progress;
-    uint64_t closed_seen; /* of the daemon's connections */
+    uint64_t wakeups_seen, closed_seen; /* the second counts the daemon's connections */
 
+    Wakeup wakeup;
     uv_mutex_t lock;
-    uv_cond_t bell;
-    bool roused;       /* under the lock */
-    CallQueue inbox;   /* likewise */
+    TaskQueue inbox;   /* under the lock */
     HostStatus status; /* likewise */
-} Host;
+};
 
 /* ---- The loop thread ---- */
 
-/* Takes the call, which host_run or playback_run answers. */
-Host *host_create(Services *services, const char *name, const PbCreateWorld *request, Call *create);
+/* The world's thread finishes the task, once the world is open or has failed to open. */
+Host *host_create(Services *services, const HostDef *def, HostTask *creating);
 void host_destroy(Host *host);
 
-/* False once the world has closed; the call is then still the caller's. */
-bool host_submit(Host *host, Call *call);
-
-/* Has it look again at its peers, and at whether the daemon is stopping. */
-void host_rouse(Host *host);
+/* False once the world has closed; the task is then still the caller's. */
+bool host_submit(Host *host, HostTask *task);
 
 bool host_is_open(Host *host);
 
-/* Null once the world has closed. */
-PbWorldInfo *host_published_info(Host *host, HostStatus *status, Arena *arena);
-
 /* ---- The world's thread ---- */
 
-/* Builds the world and serves it until it closes. */
-void host_run(void *host);
+/* Lets other threads see the present state. */
+HostStatus host_update_status(Host *host);
 
-/* Also publishes it, so that no list of worlds is older than a reply. */
-PbWorldInfo *host_info(Host *host, Arena *arena);
+/* Finishes the task in `creating`, `stepping` or `closing`, if there is one. */
+void host_finish_task(Host *host, HostTask **slot, const Error *failure);
 
-/* In place of host_run, for a play_run call. It shares the rest with it. */
-void playback_run(void *host);
+/* The client whose subscriptions the world waits for, or null. */
+const Peer *host_driver(const Host *host);
 
-HostStatus host_publish(Host *host);
-void host_take_inbox(Host *host, double patience); /* s */
+/* Waits until it is woken, for at most `timeout` seconds, and runs the tasks that have come. */
+void host_run_tasks(Host *host, double timeout);
 bool host_should_close(const Host *host);
-void host_wind_up(Host *host);
+
+/* Closes the world and finishes every task; `creating`, if it is still there, with `failure`. */
+void host_close(Host *host, const Error *failure);
+
+/* live_world.c: the thread of a simulated world. It takes the Host. */
+Callback live_world_run;
+
+/* world_open.c: opens a live world's simulation and its recording. */
+bool host_open_world(Host *host, Jobs *jobs, Error *error);

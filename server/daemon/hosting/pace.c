@@ -1,4 +1,3 @@
-/* When a real-time world's next step is due, and how long its steps take. */
 #include "daemon/hosting/pace.h"
 
 #include <math.h>

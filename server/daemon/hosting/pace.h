@@ -6,14 +6,14 @@
 
 #define PACE_BUCKETS 12
 
-/* The longest step of each; the last is INFINITY. */
+/* The longest step of each bucket; the last is INFINITY. */
 extern const double pace_buckets[PACE_BUCKETS];
 
 /* Empty when zeroed. */
 typedef struct Pace {
     double next_step;
     bool overloaded;
-    double last_loss;    /* when it last fell too far behind */
+    double last_loss;    /* when the world last fell too far behind */
     double lost_seconds; /* in all, against the clock */
 
     uint64_t steps[PACE_BUCKETS];

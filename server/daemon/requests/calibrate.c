@@ -1,23 +1,11 @@
 /* Fits the proxy's delays to a scenario. */
 #include "daemon/access/quotas.h"
 #include "daemon/requests/handlers.h"
-#include "run/translate.h"
 #include "world/calibration.h"
 
 enum {
     FRAME_LIMIT_DEFAULT = 12000
 };
-
-typedef struct Waiter {
-    const Errand *errand;
-    Call *call;
-} Waiter;
-
-static bool has_given_up(void *context)
-{
-    const Waiter *waiter = context;
-    return errand_is_cancelled(waiter->errand, waiter->call);
-}
 
 static Throng__V1__TravelTimes *report_times(const TrialGap *gap, Arena *arena)
 {
@@ -45,7 +33,7 @@ static Answer report_calibration(const Calibration *calibration, Arena *arena)
     return sent;
 }
 
-Answer handle_calibrate(Errand *errand, Call *call)
+Answer handle_calibrate(Call *call)
 {
     const PbWorldDef *request = call->request->calibrate->def;
     if (!request || !request->scenario)
@@ -58,13 +46,13 @@ Answer handle_calibrate(Errand *errand, Call *call)
         .scenarios = &scenario,
         .scenario_count = 1,
         .frame_limit = request->frame_limit ? (uint32_t)request->frame_limit : FRAME_LIMIT_DEFAULT,
-        .interrupter = {has_given_up, &(Waiter){errand, call}},
+        .interrupter = {call_is_cancelled, call},
     };
-    if (!translate_world_def(request, &call->arena, &def.world, &call->error) ||
-        !translate_scenario(request->scenario, request->seed,
-                            quotas_of_scenario(&errand->services->limits), &scenario, &call->error))
+    if (!spec_decode(request, &call->arena, &def.world, &call->error) ||
+        !spec_read_scenario(request, quotas_of_scenario(&call->services->limits), &scenario,
+                            &call->error))
         return NULL;
-    def.world.jobs = errand->services->jobs;
+    def.world.jobs = call->services->jobs;
     def.world.agents_stay = request->arrival == PB(ARRIVAL, STAY);
     Calibration calibration = {0};
     bool done = calibration_run(&def, &calibration, &call->error);

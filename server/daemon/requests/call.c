@@ -1,37 +1,39 @@
-/* One request on its way to its one reply. */
 #include "daemon/requests/call.h"
 
+#include <inttypes.h>
+
 #include "base/log.h"
+#include "daemon/hosting/notices.h"
 
 const char answer_later;
 
-Call *call_create(Peer *peer, size_t size)
+static void answer_with_info(Host *host, HostTask *task, const Error *failure)
+{
+    Call *call = (Call *)task;
+    if (failure)
+        call->error = *failure;
+    call_answer(call, failure ? NULL : host_info(host, &call->arena));
+}
+
+Call *call_create(Backend *backend, Peer *peer, const Grant *grant, size_t size)
 {
     Call *call = NEW(Call, 1);
-    call->size = size;
+    *call = (Call){{.finish = answer_with_info}, backend, &backend->services, grant, .size = size};
     if (peer) {
-        call->peer = peer_retain(peer);
+        call->task.peer = peer_retain(peer);
         peer_begin_call(peer, size);
     }
     return call;
 }
 
-const Grant *call_grant(const Call *call)
-{
-    return call->peer ? peer_grant(call->peer) : &grant_of_everything;
-}
-
 static void send_reply(Call *call, Answer answer)
 {
-    PbReply reply = THRONG__V1__REPLY__INIT;
+    Throng__V1__Reply reply = THRONG__V1__REPLY__INIT;
     reply.id = call->request ? call->request->id : 0;
-    if (!answer)
-        answer =
-            message_error(&call->arena, message_error_code(call->error.code), call->error.message);
-    message_wrap(&reply, answer);
-    peer_queue(call->peer, &reply);
-    peer_end_call(call->peer, call->size);
-    peer_flush(call->peer);
+    message_wrap(&reply, answer ? answer : error_encode(&call->error, &call->arena));
+    peer_queue(call->task.peer, &reply);
+    peer_end_call(call->task.peer, call->size);
+    peer_flush(call->task.peer);
 }
 
 void call_answer(Call *call, Answer answer)
@@ -39,26 +41,31 @@ void call_answer(Call *call, Answer answer)
     if (answer == ANSWER_LATER)
         return;
     if (!answer)
-        log_event(call->peer ? LOG_DEBUG : LOG_ERROR, "request refused",
+        log_event(call->task.peer ? LOG_DEBUG : LOG_ERROR, "request refused",
                   LOG_TEXT("reason", call->error.message));
-    if (call->peer)
+    if (call->task.peer)
         send_reply(call, answer);
-    peer_release(call->peer);
+    peer_release(call->task.peer);
     arena_free(&call->arena);
     free(call);
 }
 
-void calls_push(CallQueue *queue, Call *call)
+bool call_is_cancelled(void *context)
 {
-    call->next = NULL;
-    *(queue->first ? &queue->last->next : &queue->first) = call;
-    queue->last = call;
+    Call *call = context;
+    return !services_check_wanted(call->services, call->task.peer, &call->error);
 }
 
-Call *calls_pop(CallQueue *queue)
+bool call_find_run(Call *call, uint64_t id, Run *run)
 {
-    Call *call = queue->first;
-    if (call)
-        queue->first = call->next;
-    return call;
+    return services_find_run(call->services, call->grant, id, &call->arena, run, &call->error);
+}
+
+bool call_find_sweep(Call *call, uint64_t id, SweepRecord *sweep)
+{
+    if (!services_check_archive(call->services, &call->error) ||
+        !queue_sweep(call->services->archive, (SweepId)id, &call->arena, sweep, &call->error))
+        return false;
+    return grant_covers(call->grant, sweep->world) ||
+           error_set(&call->error, ERROR_DENIED, "this token is not for sweep %" PRIu64, id);
 }

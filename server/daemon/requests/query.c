@@ -3,7 +3,6 @@
  * A result is held whole, as packed pages. A statement left open between pages would take less
  * memory, but its snapshot would make the archive's log grow for as long as a client dawdled. */
 #include "storage/queries/query.h"
-#include "storage/archive.h"
 
 #include <string.h>
 #include <sys/resource.h>
@@ -22,18 +21,17 @@ enum {
 typedef Throng__V1__RowPage PbRowPage;
 typedef Throng__V1__Value PbValue;
 
-struct Result {
+typedef struct QueryResult {
     ARRAY(ProtobufCBinaryData) pages; /* RowPages with rows alone */
     size_t pages_sent;
     ColumnNames columns;
     uint64_t total;
     Arena arena;
-};
+} QueryResult;
 
 typedef struct Collector {
-    Errand *errand;
     Call *call;
-    struct Result *result;
+    QueryResult *result;
     size_t row_limit;
 
     /* Of the page being filled. */
@@ -42,7 +40,7 @@ typedef struct Collector {
     Arena arena;
 } Collector;
 
-void result_clear(struct Result **result)
+void result_clear(QueryResult **result)
 {
     if (!*result)
         return;
@@ -63,17 +61,16 @@ static PbValue *report_value(const SqlValue *value, Arena *arena)
         message->real = value->real;
     } else if (value->type == SQLITE_TEXT) {
         message->kind_case = THRONG__V1__VALUE__KIND_TEXT;
-        message->text = message_text(arena, value->text);
+        message->text = utf8_copy(arena, value->text);
     } else if (value->type == SQLITE_BLOB) {
-        size_t size = value->blob.size;
         message->kind_case = THRONG__V1__VALUE__KIND_BLOB;
-        message->blob.len = size;
-        message->blob.data = memcpy(arena_new(arena, size, 1), value->blob.data, size);
+        message->blob.len = value->blob.size;
+        message->blob.data = message_copy(arena, value->blob.data, value->blob.size, 1);
     }
     return message;
 }
 
-static SqlValue translate_value(const PbValue *message)
+static SqlValue value_decode(const PbValue *message)
 {
     switch (message ? message->kind_case : THRONG__V1__VALUE__KIND__NOT_SET) {
     case THRONG__V1__VALUE__KIND_INTEGER:
@@ -108,8 +105,7 @@ static size_t take_row(void *context, SqlRow values)
         kept = 2 * sizeof(ProtobufCBinaryData);
     }
     Throng__V1__Row *row = PB_NEW(&collector->arena, row);
-    row->n_values = values.count;
-    row->values = PB_LIST(&collector->arena, values.count);
+    PB_REPEAT(&collector->arena, row, values, values.count);
     for (size_t i = 0; i < values.count; i++)
         row->values[i] = report_value(&values.values[i], &collector->arena);
     ARRAY_PUSH(&collector->rows, row);
@@ -123,13 +119,12 @@ static size_t take_row(void *context, SqlRow values)
 
 static bool sees_world(void *context, const char *name)
 {
-    return grant_covers(call_grant(((Collector *)context)->call), name);
+    return grant_covers(((Collector *)context)->call->grant, name);
 }
 
 static bool is_cancelled(void *context)
 {
-    Collector *collector = context;
-    return errand_is_cancelled(collector->errand, collector->call);
+    return call_is_cancelled(((Collector *)context)->call);
 }
 
 /* What is asked for, or else the usual; a guest gets no more than the operator allows. */
@@ -140,7 +135,7 @@ static bool set_limits(QueryDef *def, const Limits *limits, Call *call)
         return error_set(&call->error, ERROR_INVALID, "seconds must be 0 or more");
     def->seconds = request->seconds > 0 ? request->seconds : USUAL_SECONDS;
     def->bytes = (size_t)(request->megabytes > 0 ? request->megabytes : USUAL_MEGABYTES) << 20;
-    if (!grant_is_guest(call_grant(call)))
+    if (!grant_is_guest(call->grant))
         return true;
     if (request->seconds == 0)
         def->seconds = fmin(def->seconds, (double)limits->query_seconds);
@@ -153,66 +148,64 @@ static bool set_limits(QueryDef *def, const Limits *limits, Call *call)
 static bool collect(Collector *collector)
 {
     Call *call = collector->call;
-    const Services *services = collector->errand->services;
+    const Services *services = call->services;
     const Throng__V1__Query *request = call->request->query;
     QueryParameter *parameters = ARENA_NEW(&call->arena, QueryParameter, request->n_parameters);
     for (size_t i = 0; i < request->n_parameters; i++)
         parameters[i] = (QueryParameter){request->parameters[i]->name,
-                                         translate_value(request->parameters[i]->value)};
+                                         value_decode(request->parameters[i]->value)};
     QueryDef def = {
         .sql = request->sql,
         .parameters = parameters,
         .parameter_count = request->n_parameters,
         .context = collector,
-        .sees_world = *call_grant(call)->worlds ? sees_world : NULL,
+        .sees_world = *call->grant->worlds ? sees_world : NULL,
         .is_cancelled = is_cancelled,
         .take_row = take_row,
     };
-    /* An errand has its thread to itself, and Linux keeps a niceness for each thread. */
+    /* A query has its thread to itself, and Linux keeps a niceness for each thread. */
     setpriority(PRIO_PROCESS, (id_t)gettid(), getpriority(PRIO_PROCESS, 0) + NICENESS);
-    struct Result *result = collector->result;
+    QueryResult *result = collector->result;
     return set_limits(&def, &services->limits, call) &&
            archive_query(services->archive, &def, &result->arena, &result->columns, &call->error);
 }
 
-Answer handle_query(Errand *errand, Call *call)
+Answer handle_query(Call *call)
 {
-    result_clear(&errand->result);
-    if (!errand_check_archive(errand, call))
+    result_clear(&call->transfers->result);
+    if (!services_check_archive(call->services, &call->error))
         return NULL;
-    errand->result = NEW(struct Result, 1);
+    call->transfers->result = NEW(QueryResult, 1);
     Collector collector = {
-        .errand = errand,
         .call = call,
-        .result = errand->result,
+        .result = call->transfers->result,
         .row_limit = page_limit(call->request->query->limit),
     };
     bool ok = collect(&collector);
     if (ok)
         end_page(&collector);
     else
-        result_clear(&errand->result);
+        result_clear(&call->transfers->result);
     ARRAY_FREE(&collector.rows);
     arena_free(&collector.arena);
-    return ok ? handle_next_rows(errand, call) : NULL;
+    return ok ? handle_next_rows(call) : NULL;
 }
 
-Answer handle_next_rows(Errand *errand, Call *call)
+Answer handle_next_rows(Call *call)
 {
-    struct Result *result = errand->result;
+    QueryResult *result = call->transfers->result;
     if (!result)
         return call_fail(call, ERROR_STATE, "no query on this connection has rows left");
     ProtobufCBinaryData packed = result->pages.items[result->pages_sent++];
     PbRowPage *page = PB_UNPACK(&call->arena, row_page, packed.data, packed.len, &call->error);
     if (page) {
-        page->n_columns = result->columns.count;
-        page->columns = PB_LIST(&call->arena, page->n_columns);
+        PB_REPEAT(&call->arena, page, columns, result->columns.count);
         for (size_t i = 0; i < page->n_columns; i++)
-            page->columns[i] = message_text(&call->arena, result->columns.items[i]);
+            page->columns[i] = utf8_copy(&call->arena, result->columns.items[i]);
         page->total = result->total;
         page->more = result->pages_sent < result->pages.count;
     }
     if (!page || !page->more)
-        result_clear(&errand->result);
+        result_clear(&call->transfers->result);
     return page;
 }

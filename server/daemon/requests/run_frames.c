@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "daemon/requests/handlers.h"
-#include "daemon/streaming/roster.h"
+#include "daemon/streaming/interest_grid.h"
 
 #define STORED_PRECISION 0.001 /* m */
 
@@ -53,15 +53,14 @@ static void end_frame(Pager *pager)
         return;
     Bytes *encoded = &pager->encoded;
     encoded->size = 0;
-    message_check_memory(
-        encoder_encode(pager->encoder, pager->agents.items, pager->agents.count, encoded));
+    check_memory(encoder_encode(pager->encoder, pager->agents.items, pager->agents.count, encoded));
     pager->agents.count = 0;
 
     Arena *arena = &pager->call->arena;
     PbFrame *frame = PB_NEW(arena, frame);
     frame->number = pager->number;
     frame->agents.len = encoded->size;
-    frame->agents.data = memcpy(arena_new(arena, encoded->size, 1), encoded->data, encoded->size);
+    frame->agents.data = message_copy(arena, encoded->data, encoded->size, 1);
     ARRAY_PUSH(&pager->frames, frame);
     pager->bytes += encoded->size;
 }
@@ -81,13 +80,8 @@ static bool add_sample(Pager *pager, const Sample *sample)
         return error_set(&pager->call->error, ERROR_IO, "the run is damaged: it has agent %u", id);
     if ((id >= pager->radii.count || pager->radii.items[id] == 0) && !read_radii(pager, id))
         return false;
-    CodecAgent agent = {
-        .id = id,
-        .x = sample->position.x,
-        .y = sample->position.y,
-        .radius = pager->radii.items[id],
-    };
-    ARRAY_PUSH(&pager->agents, agent);
+    ARRAY_PUSH(&pager->agents,
+               codec_agent(id, sample->position, pager->radii.items[id], vec(0, 0)));
     return true;
 }
 
@@ -110,29 +104,27 @@ static bool fill_page(Pager *pager, uint64_t first_frame)
     return ok;
 }
 
-Answer handle_read_frames(Errand *errand, Call *call)
+Answer handle_read_frames(Call *call)
 {
-    const PbReadFrames *request = call->request->read_frames;
+    const Throng__V1__ReadFrames *request = call->request->read_frames;
     Run run;
-    if (!errand_find_run(errand, call, request->run, &run))
+    if (!call_find_run(call, request->run, &run))
         return NULL;
     Pager pager = {
-        .archive = errand->services->archive,
+        .archive = call->services->archive,
         .run = run.id,
         .call = call,
         .frame_limit = page_limit(request->limit),
         .with_proxy = request->proxy && run_has_proxy(&run.def),
         .encoder = encoder_create((CodecFormat){.precision = STORED_PRECISION}),
     };
-    message_check_memory(pager.encoder != NULL);
+    check_memory(pager.encoder != NULL);
     bool ok = fill_page(&pager, request->first);
 
-    PbFramePage *page = PB_NEW(&call->arena, frame_page);
+    Throng__V1__FramePage *page = PB_NEW(&call->arena, frame_page);
     page->next = pager.next;
     page->n_frames = pager.frames.count;
-    page->frames = PB_LIST(&call->arena, pager.frames.count);
-    for (size_t i = 0; i < pager.frames.count; i++)
-        page->frames[i] = pager.frames.items[i];
+    page->frames = message_copy(&call->arena, pager.frames.items, page->n_frames, sizeof(void *));
 
     encoder_destroy(pager.encoder);
     bytes_free(&pager.encoded);

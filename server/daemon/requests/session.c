@@ -1,8 +1,5 @@
-/* One client's requests, from whole messages to the threads that serve them. */
-#include "daemon/requests/session.h"
-
-#include <stdio.h>
-
+/* One client's requests, from whole messages to the threads that serve them: the hello, and the
+ * limits on what the client may have under way. For the loop thread only. */
 #include "base/clock.h"
 #include "base/log.h"
 #include "daemon/requests/handlers.h"
@@ -18,212 +15,200 @@ enum {
 #define BURST_SECONDS 2.0
 
 struct Session {
-    Directory *directory;
-    Services *services;
+    Backend *backend;
+    const Limits *limits;
     Peer *peer;
+    const Grant *grant; /* has no role until the hello, and does not change after it */
     char *name;
     bool trusted, refused, closed;
     double opened, heartbeat; /* s; the second is 0 if none was promised */
-    double allowance;         /* requests that it may send now */
+    double allowance;         /* requests that the client may send now */
     double allowance_time;
 
     Call *greeting; /* while its token is looked up */
     Call *unpacking;
     Bytes packed;
 
-    Errand errand;
-    Call *running; /* the errand's thread answers and frees it */
-    CallQueue errands;
+    Transfers transfers;
+    Call *running;    /* the worker thread answers and frees it */
+    TaskQueue queued; /* for the worker thread */
 };
 
-Session *session_create(Directory *directory, Peer *peer, const char *name, bool trusted)
+static Session *session_open(void *backend, Peer *peer, const char *name, bool trusted)
 {
+    static const Grant no_grant = {.name = "", .worlds = ""};
     Session *session = NEW(Session, 1);
-    session->directory = directory;
-    session->services = directory->services;
+    session->backend = backend;
+    session->limits = &session->backend->services.limits;
+    session->peer = peer_retain(peer);
+    session->grant = &no_grant;
+    session->name = memory_copy_text(name);
     session->trusted = trusted;
     session->opened = session->allowance_time = clock_seconds();
-    session->allowance = BURST_SECONDS * (double)session->services->limits.request_rate;
-    session->peer = peer_retain(peer);
-    session->name = memory_copy_text(name);
-    session->errand.services = directory->services;
+    session->allowance = BURST_SECONDS * (double)session->limits->request_rate;
     return session;
-}
-
-bool session_is_working(const Session *session)
-{
-    return session->greeting || session->unpacking || session->running;
-}
-
-static const Grant *grant_of(const Session *session)
-{
-    return peer_grant(session->peer);
 }
 
 static bool is_greeted(const Session *session)
 {
-    return grant_of(session)->role != ROLE_NONE;
+    return session->grant->role != ROLE_NONE;
 }
 
-bool session_is_stranger(const Session *session)
+/* A session is not ready while its client asks faster than it is served or reads, which is what
+ * bounds memory. */
+static SessionState session_state(const Session *session)
 {
-    return !is_greeted(session) && !session->greeting;
+    const Limits *limits = session->limits;
+    bool is_guest = grant_is_guest(session->grant);
+    SessionState state = {
+        .is_refused = session->refused,
+        .is_anonymous = !is_greeted(session) && !session->greeting,
+        .is_working = session->greeting || session->unpacking || session->running,
+        /* While a token is looked up, the role that decides the limit is not known. */
+        .size_limit =
+            is_guest && !session->greeting ? limits->guest_request_bytes : limits->request_bytes,
+    };
+    if (state.is_anonymous)
+        state.size_limit = LIMIT_HELLO_BYTES;
+    PeerLoad load = peer_load(session->peer);
+    state.is_ready = !session->refused && !session->greeting && !session->unpacking &&
+                     !session->backend->services.stopping &&
+                     load.calls < (is_guest ? GUEST_CALLS_AT_ONCE : CALLS_AT_ONCE) &&
+                     load.bytes < state.size_limit &&
+                     load.backlog < (is_guest ? limits->guest_queued_bytes : limits->queued_bytes);
+    return state;
 }
 
-/* After each change: has the transport look again, or frees a session that has none. */
+/* After each change: has the connection look again, or frees a closed session whose threads have
+ * ended. */
 static void settle(Session *session)
 {
     if (!session->closed) {
         peer_flush(session->peer);
-    } else if (!session_is_working(session)) {
-        upload_clear(&session->errand.upload);
-        backup_clear(&session->errand.backup);
-        result_clear(&session->errand.result);
+    } else if (!session_state(session).is_working) {
+        upload_clear(&session->transfers.upload);
+        backup_clear(&session->transfers.backup);
+        result_clear(&session->transfers.result);
         peer_release(session->peer);
         free(session->name);
         free(session);
     }
 }
 
-void session_close(Session *session)
+static void session_close(Session *session)
 {
     session->closed = true;
-    if (grant_of(session)->token != 0)
-        keyring_release(session->services->keyring, grant_of(session)->token);
+    if (session->grant->token != 0)
+        token_cache_release(session->backend->tokens, session->grant->token);
     settle(session);
 }
 
-size_t session_size_limit(const Session *session)
-{
-    const Limits *limits = &session->services->limits;
-    if (session_is_stranger(session))
-        return LIMIT_HELLO_BYTES;
-    if (session->greeting) /* the role decides, once it is known */
-        return limits->request_bytes;
-    return grant_is_guest(grant_of(session)) ? limits->guest_request_bytes : limits->request_bytes;
-}
-
-bool session_is_ready(const Session *session)
-{
-    const Limits *limits = &session->services->limits;
-    PeerLoad load = peer_load(session->peer);
-    bool is_guest = grant_is_guest(grant_of(session));
-    return !session->refused && !session->greeting && !session->unpacking &&
-           !session->services->stopping &&
-           load.calls < (is_guest ? GUEST_CALLS_AT_ONCE : CALLS_AT_ONCE) &&
-           load.bytes < session_size_limit(session) &&
-           load.backlog < (is_guest ? limits->guest_queued_bytes : limits->queued_bytes);
-}
-
+/* Sends an error about the connection itself, which then closes. */
 static void refuse_call(Session *session, Call *call, PbErrorCode code, const char *reason)
 {
     log_event(LOG_WARNING, "connection refused", LOG_TEXT("client", session->name),
-              LOG_TEXT("token", is_greeted(session) ? grant_of(session)->name : ""),
-              LOG_TEXT("reason", reason));
-    session->services->counters.connections_refused++;
+              LOG_TEXT("token", session->grant->name), LOG_TEXT("reason", reason));
+    session->backend->connections_refused++;
     session->refused = true;
     call_answer(call, message_error(&call->arena, code, reason));
 }
 
-void session_refuse(Session *session, PbErrorCode code, const char *reason)
+static void refuse(Session *session, PbErrorCode code, const char *reason)
 {
-    refuse_call(session, call_create(session->peer, 0), code, reason);
+    refuse_call(session, call_create(session->backend, session->peer, session->grant, 0), code,
+                reason);
 }
 
 static void refuse_for(Session *session, size_t limit, const char *what)
 {
     Error error;
-    limits_refuse(&session->services->limits, limit, &error);
+    limits_refuse(session->limits, limit, &error);
     error_prefix(&error, "%s", what);
-    session_refuse(session, PB(ERROR_CODE, LIMIT), error.message);
+    refuse(session, PB(ERROR_CODE, LIMIT), error.message);
 }
 
-void session_refuse_size(Session *session, size_t size)
+static void session_refuse(Session *session, Refusal refusal, size_t size)
 {
-    char what[128];
-    if (is_greeted(session)) {
-        bool is_guest = grant_is_guest(grant_of(session));
-        snprintf(what, sizeof what, "a request of %zu bytes is too large", size);
-        refuse_for(session, is_guest ? LIMIT(guest_request_bytes) : LIMIT(request_bytes), what);
+    Error error;
+    if (refusal == REFUSAL_NOT_BINARY) {
+        refuse(session, PB(ERROR_CODE, PROTOCOL), "requests are binary messages");
         return;
     }
-    snprintf(what, sizeof what,
-             "a hello of %zu bytes is over the limit of %u, or this is not throng's protocol", size,
-             LIMIT_HELLO_BYTES);
-    session_refuse(session, PB(ERROR_CODE, LIMIT), what);
+    if (refusal == REFUSAL_NO_ROOM) {
+        limits_refuse(session->limits, LIMIT(connections), &error);
+    } else if (is_greeted(session)) {
+        bool is_guest = grant_is_guest(session->grant);
+        limits_refuse(session->limits, is_guest ? LIMIT(guest_request_bytes) : LIMIT(request_bytes),
+                      &error);
+        error_prefix(&error, "a request of %zu bytes is too large", size);
+    } else {
+        error_set(&error, ERROR_LIMIT,
+                  "a hello of %zu bytes is over the limit of %u, or this is not throng's protocol",
+                  size, LIMIT_HELLO_BYTES);
+    }
+    refuse(session, PB(ERROR_CODE, LIMIT), error.message);
 }
 
 static bool refuse_if_revoked(Session *session)
 {
-    int64_t token = grant_of(session)->token;
-    if (token == 0 || keyring_has(session->services->keyring, token))
+    int64_t token = session->grant->token;
+    if (token == 0 || token_cache_has(session->backend->tokens, token))
         return false;
-    session_refuse(session, PB(ERROR_CODE, UNAUTHENTICATED), "the token has been revoked");
+    refuse(session, PB(ERROR_CODE, UNAUTHENTICATED), "the token has been revoked");
     return true;
 }
 
-void session_watch(Session *session, double silent, double stalled)
+/* Refuses a client whose time is up, or whose token has been revoked. */
+static void session_watch(Session *session, double silent, double stalled)
 {
-    const Limits *limits = &session->services->limits;
+    const Limits *limits = session->limits;
     if (session->refused || refuse_if_revoked(session))
         return;
-    if (session_is_stranger(session) &&
+    if (session_state(session).is_anonymous &&
         clock_seconds() - session->opened > (double)limits->hello_seconds)
         refuse_for(session, LIMIT(hello_seconds), "no hello came");
-    else if (grant_is_guest(grant_of(session)) && stalled > (double)limits->stall_seconds)
+    else if (grant_is_guest(session->grant) && stalled > (double)limits->stall_seconds)
         refuse_for(session, LIMIT(stall_seconds), "the client has stopped reading");
     else if (session->heartbeat > 0 && silent > HEARTBEATS_MISSED * session->heartbeat)
-        session_refuse(session, PB(ERROR_CODE, LIMIT), "three heartbeats were missed");
+        refuse(session, PB(ERROR_CODE, LIMIT), "three heartbeats were missed");
 }
 
-bool session_is_refused(const Session *session)
-{
-    return session->refused;
-}
-
-static void run_errand(void *context)
+static void run_on_worker(void *context)
 {
     Session *session = context;
     Call *call = session->running;
-    bool cancelled = errand_is_cancelled(&session->errand, call);
-    call_answer(call, cancelled ? NULL : call->handler->on_errand(&session->errand, call));
+    call->transfers = &session->transfers;
+    call_answer(call, call_is_cancelled(call) ? NULL : call->handler->on_worker(call));
 }
 
-static void start_next_errand(void *context)
+static void start_next_worker(void *context)
 {
     Session *session = context;
-    Post *post = session->services->post;
-    while (
-        (session->running = calls_pop(&session->errands)) &&
-        !post_start_thread(post, run_errand, start_next_errand, session, &session->running->error))
-        call_answer(session->running, NULL);
+    Call *call;
+    while ((call = session->running = (Call *)tasks_pop(&session->queued)) &&
+           !mailbox_start_thread(call->services->mailbox, run_on_worker, start_next_worker, session,
+                                 &call->error))
+        call_answer(call, NULL);
     settle(session);
 }
 
 static void route(Session *session, Call *call)
 {
-    const Handler *handler = call->handler;
-    if (!handler_permits(session->directory, call)) {
-        session->services->counters.requests_denied++;
-        call_answer(call, NULL);
-    } else if (handler->on_loop) {
-        call_answer(call, handler->on_loop(session->directory, call));
-    } else if (handler_goes_to_world(call)) {
-        directory_submit(session->directory, handler_world_name(call->request), call);
-    } else {
-        calls_push(&session->errands, call);
-        if (!session->running)
-            start_next_errand(session);
-    }
+    if (handler_dispatch(call))
+        return;
+    tasks_push(&session->queued, &call->task);
+    if (!session->running)
+        start_next_worker(session);
 }
 
 static void admit(Session *session, Call *hello, const Grant *grant)
 {
-    Services *services = session->services;
-    size_t sharing = grant->token != 0 ? keyring_hold(services->keyring, grant->token) : 0;
-    peer_admit(session->peer, grant);
-    if (grant->role == ROLE_PLAYER && sharing > services->limits.player_connections) {
-        limits_refuse(&services->limits, LIMIT(player_connections), &hello->error);
+    size_t sharing =
+        grant->token != 0 ? token_cache_hold(session->backend->tokens, grant->token) : 0;
+    /* Calls and worlds that outlive the session use the grant, and they retain the peer. */
+    hello->grant = session->grant = peer_adopt(session->peer, grant_copy(grant));
+    if (grant->role == ROLE_PLAYER && sharing > session->limits->player_connections) {
+        limits_refuse(session->limits, LIMIT(player_connections), &hello->error);
         refuse_call(session, hello, PB(ERROR_CODE, LIMIT), hello->error.message);
         return;
     }
@@ -237,9 +222,9 @@ static void check_token(void *context)
 {
     Session *session = context;
     Call *call = session->greeting;
-    const Grant *grant = keyring_find(session->services->keyring, call->request->hello->token);
+    const Grant *grant = token_cache_find(session->backend->tokens, call->request->hello->token);
     session->greeting = NULL;
-    if (errand_is_cancelled(&session->errand, call))
+    if (call_is_cancelled(call))
         call_answer(call, NULL);
     else if (grant)
         admit(session, call, grant);
@@ -258,7 +243,7 @@ static void greet(Session *session, Call *call)
                     "the hello names no protocol version; this daemon speaks 1");
     } else if (*call->request->hello->token) {
         session->greeting = call;
-        keyring_refresh(session->services->keyring, check_token, session);
+        token_cache_refresh(session->backend->tokens, check_token, session);
     } else if (session->trusted) {
         admit(session, call, &grant_of_everything);
     } else {
@@ -269,9 +254,9 @@ static void greet(Session *session, Call *call)
 /* A request that is refused is paid for too, so only slowing down helps. */
 static bool is_within_rate(Session *session)
 {
-    if (!grant_is_guest(grant_of(session)))
+    if (!grant_is_guest(session->grant))
         return true;
-    double rate = (double)session->services->limits.request_rate, now = clock_seconds();
+    double rate = (double)session->limits->request_rate, now = clock_seconds();
     double earned = rate * (now - session->allowance_time);
     session->allowance = fmin(session->allowance + earned, BURST_SECONDS * rate) - 1;
     session->allowance_time = now;
@@ -280,8 +265,8 @@ static bool is_within_rate(Session *session)
 
 static void throttle(Session *session, Call *call)
 {
-    const Limits *limits = &session->services->limits;
-    session->services->counters.requests_throttled++;
+    const Limits *limits = session->limits;
+    session->backend->requests_throttled++;
     limits_refuse(limits, LIMIT(request_rate), &call->error);
     call_answer(call, NULL);
     if (session->allowance < -BURST_SECONDS * (double)limits->request_rate)
@@ -324,7 +309,7 @@ static void dispatch_large(void *context)
 {
     Session *session = context;
     Call *call = session->unpacking;
-    if (errand_is_cancelled(&session->errand, call))
+    if (call_is_cancelled(call))
         call_answer(call, NULL);
     else
         dispatch(session, call);
@@ -332,22 +317,25 @@ static void dispatch_large(void *context)
     settle(session);
 }
 
-void session_receive(Session *session, ProtobufCBinaryData message)
+static void session_receive(Session *session, const uint8_t *message, size_t size)
 {
-    session->services->counters.requests++;
+    session->backend->requests++;
     if (refuse_if_revoked(session))
         return;
-    Call *call = call_create(session->peer, message.len);
-    if (message.len <= LOOP_UNPACK_BYTES) {
-        unpack(call, message.data);
+    Call *call = call_create(session->backend, session->peer, session->grant, size);
+    if (size <= LOOP_UNPACK_BYTES) {
+        unpack(call, message);
         dispatch(session, call);
         return;
     }
     session->unpacking = call;
-    message_check_memory(bytes_append(&session->packed, message.data, message.len));
-    if (!post_start_thread(session->services->post, unpack_large, dispatch_large, session,
-                           &call->error)) {
+    check_memory(bytes_append(&session->packed, message, size));
+    if (!mailbox_start_thread(session->backend->services.mailbox, unpack_large, dispatch_large,
+                              session, &call->error)) {
         bytes_free(&session->packed);
         dispatch_large(session);
     }
 }
+
+const SessionOps SESSION_OPS = {session_open,    session_close,  session_state,
+                                session_receive, session_refuse, session_watch};

@@ -1,10 +1,11 @@
-/* How the daemon and its worlds are doing. */
-#include "daemon/requests/status.h"
-
+/* How the daemon and its worlds are doing: get_status, /metrics for Prometheus, and /healthz. For
+ * the loop thread only. A client sees only the worlds that its grant covers. */
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "base/clock.h"
+#include "daemon/hosting/notices.h"
 #include "daemon/requests/handlers.h"
 
 typedef Throng__V1__Status PbStatus;
@@ -16,67 +17,67 @@ static PbWorldStatus *describe_world(PbWorldInfo *info, const HostStatus *host, 
     world->world = info;
     world->step_seconds = host->pace.recent_seconds;
     world->late_seconds = host->pace.lost_seconds;
-    world->subscriptions = host->audience.subscriptions;
-    world->frames_sent = host->audience.frames_sent;
-    world->frames_dropped = host->audience.frames_dropped;
+    world->subscriptions = host->publisher.subscriptions;
+    world->frames_sent = host->publisher.frames_sent;
+    world->frames_dropped = host->publisher.frames_dropped;
     return world;
 }
 
 /* `hosts` gets what each world of the status has published. */
-static PbStatus *describe(Directory *directory, const Grant *grant, Arena *arena,
+static PbStatus *describe(const Backend *backend, const Grant *grant, Arena *arena,
                           HostStatus **hosts)
 {
-    const Services *services = directory->services;
-    const Counters *counters = &services->counters;
+    const Directory *directory = &backend->directory;
+    const Connections *connections = &backend->connections;
     size_t resident = 0;
     uv_resident_set_memory(&resident);
 
     PbStatus *status = PB_NEW(arena, status);
     status->version = THRONG_VERSION;
-    status->uptime_seconds = clock_seconds() - services->started;
+    status->uptime_seconds = clock_seconds() - backend->started;
     status->memory_bytes = resident;
-    status->connections = counters->accepted - counters->closed;
-    status->connections_refused = counters->connections_refused;
-    status->requests = counters->requests;
-    status->requests_denied = counters->requests_denied;
-    status->requests_throttled = counters->requests_throttled;
-    status->bytes_received = counters->bytes_received;
-    status->bytes_sent = counters->bytes_sent;
+    status->connections = connections->accepted - connections->closed;
+    status->connections_refused = backend->connections_refused;
+    status->requests = backend->requests;
+    status->requests_denied = backend->requests_denied;
+    status->requests_throttled = backend->requests_throttled;
+    status->bytes_received = connections->bytes_received;
+    status->bytes_sent = connections->bytes_sent;
 
     status->worlds = PB_LIST(arena, directory->hosts.count);
     *hosts = ARENA_NEW(arena, HostStatus, directory->hosts.count);
     for (size_t i = 0; i < directory->hosts.count; i++) {
         Host *host = directory->hosts.items[i];
         HostStatus *published = &(*hosts)[status->n_worlds];
-        PbWorldInfo *info = host_published_info(host, published, arena);
-        if (info && grant_covers(grant, host->name))
+        PbWorldInfo *info = host_last_info(host, published, arena);
+        if (info && grant_covers(grant, host->def.name))
             status->worlds[status->n_worlds++] = describe_world(info, published, arena);
     }
     return status;
 }
 
-Answer handle_get_status(Directory *directory, Call *call)
+Answer handle_get_status(Call *call)
 {
     HostStatus *hosts;
-    return describe(directory, call_grant(call), &call->arena, &hosts);
+    return describe(call->backend, call->grant, &call->arena, &hosts);
 }
 
 /* ---- Prometheus ---- */
 
-typedef struct Series {
+typedef struct MetricFamily {
     const char *name, *type, *help;
     double value;
-} Series;
+} MetricFamily;
 
-static void put_family(FILE *out, const Series *series)
+static void put_family(FILE *out, const MetricFamily *family)
 {
-    fprintf(out, "# HELP %s %s\n# TYPE %s %s\n", series->name, series->help, series->name,
-            series->type);
+    fprintf(out, "# HELP %s %s\n# TYPE %s %s\n", family->name, family->help, family->name,
+            family->type);
 }
 
 static void put_daemon(FILE *out, const PbStatus *status)
 {
-    const Series table[] = {
+    const MetricFamily table[] = {
         {"process_resident_memory_bytes", "gauge", "Resident memory.", status->memory_bytes},
         {"throng_uptime_seconds", "gauge", "Time since the start.", status->uptime_seconds},
         {"throng_worlds", "gauge", "Hosted worlds.", status->n_worlds},
@@ -108,10 +109,10 @@ static void put_labelled(FILE *out, const char *name, const PbWorldStatus *world
 }
 
 /* False past the last. */
-static bool world_series(const PbWorldStatus *world, size_t index, Series *series)
+static bool world_family(const PbWorldStatus *world, size_t index, MetricFamily *family)
 {
     const PbWorldInfo *info = world->world;
-    const Series table[] = {
+    const MetricFamily table[] = {
         {"throng_steered_agents", "gauge", "Agents that are fully steered.", info->steered},
         {"throng_proxy_agents", "gauge", "Agents in the proxy.", info->present - info->steered},
         {"throng_overloaded", "gauge", "1 while a real-time world runs slow.", info->overloaded},
@@ -122,19 +123,19 @@ static bool world_series(const PbWorldStatus *world, size_t index, Series *serie
          world->frames_dropped},
     };
     if (index < COUNT_OF(table))
-        *series = table[index];
+        *family = table[index];
     return index < COUNT_OF(table);
 }
 
 static void put_worlds(FILE *out, const PbStatus *status)
 {
-    Series series;
-    for (size_t index = 0; world_series(status->worlds[0], index, &series); index++) {
-        put_family(out, &series);
+    MetricFamily family;
+    for (size_t index = 0; world_family(status->worlds[0], index, &family); index++) {
+        put_family(out, &family);
         for (size_t i = 0; i < status->n_worlds; i++) {
-            world_series(status->worlds[i], index, &series);
-            put_labelled(out, series.name, status->worlds[i]);
-            fprintf(out, "} %.15g\n", series.value);
+            world_family(status->worlds[i], index, &family);
+            put_labelled(out, family.name, status->worlds[i]);
+            fprintf(out, "} %.15g\n", family.value);
         }
     }
 }
@@ -154,25 +155,54 @@ static void put_step_times(FILE *out, const PbWorldStatus *world, const Pace *pa
     fprintf(out, "} %" PRIu64 "\n", steps);
 }
 
-Bytes status_as_prometheus(Directory *directory, const Grant *grant)
+static SiteResponse as_prometheus(const Backend *backend, const Grant *grant)
 {
     Arena arena = {0};
     HostStatus *hosts;
-    const PbStatus *status = describe(directory, grant, &arena, &hosts);
+    const PbStatus *status = describe(backend, grant, &arena, &hosts);
     char *text = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
-    message_check_memory(out != NULL);
+    check_memory(out != NULL);
 
     put_daemon(out, status);
     if (status->n_worlds > 0)
         put_worlds(out, status);
-    put_family(out, &(Series){"throng_step_seconds", "histogram",
-                              "Time to step a world and encode its frames.", 0});
+    put_family(out, &(MetricFamily){"throng_step_seconds", "histogram",
+                                    "Time to step a world and encode its frames.", 0});
     for (size_t i = 0; i < status->n_worlds; i++)
         put_step_times(out, status->worlds[i], &hosts[i].pace);
 
-    message_check_memory(fclose(out) == 0);
+    check_memory(fclose(out) == 0);
     arena_free(&arena);
-    return (Bytes){(uint8_t *)text, size, size};
+    Bytes made = {(uint8_t *)text, size, size};
+    return (SiteResponse){HTTP_OK, "text/plain; version=0.0.4; charset=utf-8", made.data, size,
+                          made};
 }
+
+static SiteResponse answer_metrics(void *context, const SiteRequest *request)
+{
+    static const char scheme[] = "Bearer ";
+    const Backend *backend = context;
+    const Grant *grant = &grant_of_everything;
+    if (backend->connections.tokens_required) {
+        bool bears = strncasecmp(request->authorization, scheme, strlen(scheme)) == 0;
+        grant =
+            token_cache_find(backend->tokens, bears ? request->authorization + strlen(scheme) : "");
+    }
+    if (!grant)
+        return site_say(HTTP_UNAUTHORIZED, "this needs a token: Authorization: Bearer TOKEN");
+    if (grant->role != ROLE_ADMIN && grant->role != ROLE_VIEWER)
+        return site_say(HTTP_FORBIDDEN, "this needs an admin's or a viewer's token");
+    return as_prometheus(backend, grant);
+}
+
+static SiteResponse answer_health(void *context, const SiteRequest *request)
+{
+    (void)request;
+    const Backend *backend = context;
+    return backend->services.stopping ? site_say(HTTP_UNAVAILABLE, "stopping")
+                                      : site_say(HTTP_OK, "ok");
+}
+
+const SiteRoute STATUS_ROUTES[] = {{"/healthz", answer_health}, {"/metrics", answer_metrics}, {0}};

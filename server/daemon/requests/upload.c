@@ -1,13 +1,12 @@
 /* Scores or imports a trajectory file from any simulator, which a client sends in pieces. */
 #include <inttypes.h>
-#include <string.h>
 
 #include "base/utf8.h"
 #include "daemon/access/quotas.h"
 #include "daemon/requests/handlers.h"
-#include "daemon/requests/import.h"
-#include "metrics/tracks.h"
-#include "run/judge.h"
+#include "run/import.h"
+#include "run/report.h"
+#include "run/scoring.h"
 #include "run/translate.h"
 
 void upload_clear(Upload *upload)
@@ -48,95 +47,80 @@ static bool take_piece(Upload *upload, const Throng__V1__UploadTracks *request, 
            tracks_feed(upload->tracks, request->piece.data, request->piece.len, error);
 }
 
-Answer handle_upload_tracks(Errand *errand, Call *call)
+Answer handle_upload_tracks(Call *call)
 {
-    if (take_piece(&errand->upload, call->request->upload_tracks, &call->error))
+    if (take_piece(&call->transfers->upload, call->request->upload_tracks, &call->error))
         return PB_NEW(&call->arena, empty);
-    upload_clear(&errand->upload);
-    errand->upload.failure = call->error;
+    upload_clear(&call->transfers->upload);
+    call->transfers->upload.failure = call->error;
     return NULL;
 }
 
-/* An uploaded file with all that it is judged by. */
-typedef struct Trial {
-    const Tracks *tracks;
-    Scenario scenario;
-    const char *name;
-    ScorerDef def;
-    Scorer *scorer;
-} Trial;
-
-/* Close it whatever this returns. */
-static bool trial_open(Trial *trial, Errand *errand, const PbScenarioSource *source, uint64_t seed,
-                       float radius, Error *error)
+/* Finishes the upload, and sets up its scorer. `scenario` starts zeroed. close_case must follow,
+ * whatever this returns. */
+static bool open_case(Call *call, const PbScenarioSource *source, float radius, ImportDef *def,
+                      Scenario *scenario)
 {
-    Upload *upload = &errand->upload;
-    *trial = (Trial){.tracks = upload->tracks};
-    if (!check_upload(upload, error) || !translate_check_radius(radius, error) ||
+    Upload *upload = &call->transfers->upload;
+    Error *error = &call->error;
+    if (!check_upload(upload, error) || !check_radius(radius, error) ||
         !tracks_finish(upload->tracks, error) ||
-        !translate_scenario(source, seed, quotas_of_scenario(&errand->services->limits),
-                            &trial->scenario, error))
+        !translate_scenario(source, def->seed, quotas_of_scenario(&call->services->limits),
+                            scenario, error))
         return false;
-    trial->name = source ? trial->scenario.name : tracks_case_name(trial->tracks);
-    trial->def = tracks_scorer_def(trial->tracks);
+    def->tracks = upload->tracks;
+    def->scenario = source ? scenario->name : tracks_case_name(def->tracks);
+    def->scoring = tracks_scorer_def(def->tracks);
     if (radius != 0)
-        trial->def.radius = radius;
+        def->scoring.radius = radius;
     if (source) {
-        trial->def.shapes = trial->scenario.obstacles.items;
-        trial->def.shape_count = trial->scenario.obstacles.count;
+        def->scoring.shapes = scenario->obstacles.items;
+        def->scoring.shape_count = scenario->obstacles.count;
     }
-    trial->scorer = scorer_create(&trial->def, error);
-    return trial->scorer && judge_describe_case(trial->scorer, &trial->scenario, error);
+    def->scorer = scorer_create(&def->scoring, error);
+    return def->scorer && scoring_describe_case(def->scorer, scenario, error);
 }
 
-static void trial_close(Trial *trial, Upload *upload)
+static void close_case(Call *call, ImportDef *def, Scenario *scenario)
 {
-    if (trial->scorer)
-        scorer_destroy(trial->scorer);
-    scenario_free(&trial->scenario);
-    upload_clear(upload);
+    if (def->scorer)
+        scorer_destroy(def->scorer);
+    scenario_free(scenario);
+    upload_clear(&call->transfers->upload);
 }
 
-Answer handle_score_tracks(Errand *errand, Call *call)
+Answer handle_score_tracks(Call *call)
 {
     const Throng__V1__ScoreTracks *request = call->request->score_tracks;
-    Trial trial;
+    ImportDef def = {.seed = request->seed};
+    Scenario scenario = {0};
     Answer answer = NULL;
-    if (trial_open(&trial, errand, request->scenario, request->seed, request->radius,
-                   &call->error)) {
-        tracks_play(trial.tracks, trial.scorer);
+    if (open_case(call, request->scenario, request->radius, &def, &scenario)) {
+        tracks_play(def.tracks, def.scorer);
         answer =
-            judge_report(trial.scorer, trial.name, request->per_agent, &call->arena, &call->error);
+            report_score(def.scorer, def.scenario, request->per_agent, &call->arena, &call->error);
     }
-    trial_close(&trial, &errand->upload);
+    close_case(call, &def, &scenario);
     return answer;
 }
 
-static bool check_import_name(const char *name, Call *call)
-{
-    if (!*name || strlen(name) > LIMIT_NAME_BYTES || !utf8_is_printable(name))
-        return error_set(&call->error, ERROR_INVALID,
-                         "the name must be 1 to %u bytes of UTF-8 without control characters",
-                         LIMIT_NAME_BYTES);
-    return grant_check_world(call_grant(call), name, &call->error);
-}
-
-Answer handle_import_tracks(Errand *errand, Call *call)
+Answer handle_import_tracks(Call *call)
 {
     const Throng__V1__ImportTracks *request = call->request->import_tracks;
-    if (!errand_check_archive(errand, call) || !check_import_name(request->name, call))
+    if (!services_check_archive(call->services, &call->error) ||
+        !utf8_check_name("the name", request->name, LIMIT_NAME_BYTES, &call->error) ||
+        !grant_check_world(call->grant, request->name, &call->error))
         return NULL;
-    PbWorldDef *def = PB_NEW(&call->arena, world_def);
-    def->scenario = request->scenario;
-    def->seed = request->seed;
-    Trial trial;
+    PbWorldDef *spec = PB_NEW(&call->arena, world_def);
+    spec->scenario = request->scenario;
+    spec->seed = request->seed;
+    ImportDef def = {.world = request->name, .seed = request->seed, .spec = spec};
+    Scenario scenario = {0};
     RunId run = 0;
-    bool ok = trial_open(&trial, errand, def->scenario, def->seed, request->radius, &call->error);
-    if (ok) {
-        const char *scenario = *trial.name ? trial.name : request->name;
-        ImportDef import = {trial.tracks, &trial.def, trial.scorer, request->name, scenario, def};
-        ok = import_tracks(errand->services->archive, &import, &run, &call->error);
-    }
-    trial_close(&trial, &errand->upload);
-    return ok ? errand_describe_run(errand, call, (uint64_t)run) : NULL;
+    bool ok = open_case(call, request->scenario, request->radius, &def, &scenario);
+    if (ok && !*def.scenario)
+        def.scenario = request->name;
+    ok = ok && import_tracks(call->services->archive, &def, &run, &call->error);
+    close_case(call, &def, &scenario);
+    return ok ? report_run(call, (uint64_t)run) : NULL;
 }

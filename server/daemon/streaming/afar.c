@@ -2,8 +2,9 @@
 
 #include <string.h>
 
-#define SIDE_MIN 0.1f /* m */
-#define SIDE_MAX (2 * COORDINATE_LIMIT)
+#define DENSITY_SQUARE_LIMIT (1 << 20)
+#define SIDE_MIN             0.1f /* m */
+#define SIDE_MAX             (2 * COORDINATE_LIMIT)
 
 void afar_free(Afar *afar)
 {
@@ -59,9 +60,8 @@ const CodecAgents *afar_agents(Afar *afar, const Simulation *simulation, Box box
         qsort(sightings->items, sightings->count, sizeof(Sighting), by_id);
     for (size_t i = 0; i < sightings->count; i++) {
         Sighting agent = sightings->items[i];
-        Vec2 heading = vec_unit_or(agent.velocity, vec(1, 0));
-        ARRAY_PUSH(&afar->agents, (CodecAgent){agent.id, agent.position.x, agent.position.y,
-                                               agent.radius, heading.x, heading.y});
+        ARRAY_PUSH(&afar->agents, codec_agent(agent.id, agent.position, agent.radius,
+                                              vec_unit_or(agent.velocity, vec(1, 0))));
     }
     return &afar->agents;
 }
@@ -71,7 +71,7 @@ static uint32_t square_along(float offset, float side, uint32_t count)
     return (uint32_t)clampf(offset / side, 0, (float)(count - 1));
 }
 
-Throng__V1__Density *afar_density(Afar *afar, const Simulation *simulation, Box box, float side)
+DensityGrid afar_density(Afar *afar, const Simulation *simulation, Box box, float side)
 {
     uint32_t columns = (uint32_t)squares_between(box.min.x, box.max.x, side);
     uint32_t rows = (uint32_t)squares_between(box.min.y, box.max.y, side);
@@ -86,14 +86,5 @@ Throng__V1__Density *afar_density(Afar *afar, const Simulation *simulation, Box 
         counts[square_along(offset.y, side, rows) * columns +
                square_along(offset.x, side, columns)]++;
     }
-
-    afar->box = (PbBox){PROTOBUF_C_MESSAGE_INIT(&throng__v1__box__descriptor), .min_x = box.min.x,
-                        .min_y = box.min.y, .max_x = box.max.x, .max_y = box.max.y};
-    afar->density = (Throng__V1__Density){PROTOBUF_C_MESSAGE_INIT(&throng__v1__density__descriptor),
-                                          .box = &afar->box,
-                                          .columns = columns,
-                                          .rows = rows,
-                                          .n_counts = squares,
-                                          .counts = counts};
-    return &afar->density;
+    return (DensityGrid){box, columns, rows, counts};
 }

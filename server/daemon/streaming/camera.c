@@ -1,9 +1,8 @@
-/* What a subscription looks at. */
 #include "daemon/streaming/camera.h"
 
 #include "base/log.h"
 #include "daemon/access/players.h"
-#include "run/translate.h"
+#include "run/checks.h"
 
 /* A following view is set this much larger, so that the log gets a command a second or so, and not
  * one a frame. */
@@ -15,7 +14,7 @@ static bool tell_world(Simulation *simulation, Command command, Error *error)
     return !simulation->world || simulation_apply(simulation, &command, NULL, error);
 }
 
-static bool steer(Camera *camera, Simulation *simulation, Box box, Error *error)
+static bool set_world_view(Camera *camera, Simulation *simulation, Box box, Error *error)
 {
     if (!tell_world(simulation, (Command){COMMAND_SET_VIEW, .view = {camera->id, box}}, error))
         return false;
@@ -23,7 +22,7 @@ static bool steer(Camera *camera, Simulation *simulation, Box box, Error *error)
     return true;
 }
 
-/* A playback knows only those in its present frame. */
+/* A playback knows only the agents in its present frame. */
 static bool locate(const Simulation *simulation, AgentId agent, Vec2 *position)
 {
     if (simulation->world && agent < world_stats(simulation->world).agents) {
@@ -51,21 +50,21 @@ static bool check_followed(Simulation *simulation, const Grant *grant, AgentId a
             error_set(error, ERROR_NOT_FOUND, "there is no agent %u to follow", agent));
 }
 
-bool camera_aim(Camera *camera, Simulation *simulation, const Grant *grant, const PbBox *view,
-                const Throng__V1__Follow *follow, Error *error)
+bool camera_aim(Camera *camera, Simulation *simulation, const Grant *grant, CameraTarget target,
+                Error *error)
 {
-    Box given;
+    const AgentId *follow = target.follow;
     Vec2 position = {0};
-    if (!translate_view(view, &given, error) ||
-        !players_check_view(camera->limits, grant, given, error) ||
-        (follow && !check_followed(simulation, grant, follow->agent, &position, error)))
+    if (!check_view(target.view, error) ||
+        !players_check_view(camera->limits, grant, *target.view, error) ||
+        (follow && !check_followed(simulation, grant, *follow, &position, error)))
         return false;
-    Box box = follow ? centred(given, position) : given;
-    if (!steer(camera, simulation, box_grow(box, follow ? FOLLOW_SLACK : 0), error))
+    Box box = follow ? centred(*target.view, position) : *target.view;
+    if (!set_world_view(camera, simulation, box_grow(box, follow ? FOLLOW_SLACK : 0), error))
         return false;
     camera->view = box;
-    camera->around = given;
-    camera->followed = follow ? follow->agent : AGENT_NONE;
+    camera->around = *target.view;
+    camera->followed = follow ? *follow : AGENT_NONE;
     return true;
 }
 
@@ -76,16 +75,16 @@ void camera_drop(Camera *camera, Simulation *simulation)
         log_event(LOG_ERROR, "cannot drop a view", LOG_TEXT("reason", error.message));
 }
 
-void camera_find_eyes(Camera *camera, Simulation *simulation)
+void camera_find_viewpoints(Camera *camera, Simulation *simulation)
 {
     const AgentIds *own =
         simulation->world ? world_owned_agents(simulation->world, camera->player) : &(AgentIds){0};
     Box reach = box_grow(camera->view, camera->sight);
-    camera->eyes.count = 0;
+    camera->viewpoints.count = 0;
     for (size_t i = 0; i < own->count; i++) {
         AgentReport agent = world_agent(simulation->world, own->items[i]);
         if (agent.status != AGENT_PENDING && box_contains(reach, agent.position))
-            ARRAY_PUSH(&camera->eyes, agent.position);
+            ARRAY_PUSH(&camera->viewpoints, agent.position);
     }
 }
 
@@ -97,7 +96,7 @@ static void keep_up(Camera *camera, Simulation *simulation)
     Box view = centred(camera->around, position);
     Error error;
     if ((box_contains(camera->steered, view.min) && box_contains(camera->steered, view.max)) ||
-        steer(camera, simulation, box_grow(view, FOLLOW_SLACK), &error))
+        set_world_view(camera, simulation, box_grow(view, FOLLOW_SLACK), &error))
         camera->view = view;
 }
 
@@ -109,13 +108,14 @@ void camera_follow(Camera *camera, Simulation *simulation)
     if (camera->followed != AGENT_NONE)
         keep_up(camera, simulation);
     if (camera->sight > 0)
-        camera_find_eyes(camera, simulation);
+        camera_find_viewpoints(camera, simulation);
 }
 
 bool camera_reveals(const Camera *camera, Vec2 point)
 {
-    for (size_t i = 0; i < camera->eyes.count; i++)
-        if (vec_length_squared(vec_sub(point, camera->eyes.items[i])) <= squaref(camera->sight))
+    for (size_t i = 0; i < camera->viewpoints.count; i++)
+        if (vec_length_squared(vec_sub(point, camera->viewpoints.items[i])) <=
+            squaref(camera->sight))
             return true;
     return camera->sight == 0;
 }

@@ -1,4 +1,3 @@
-/* The inputs that a subscriber has sent. */
 #include "daemon/streaming/echoes.h"
 
 #include <string.h>
@@ -8,17 +7,16 @@ static Echo *find_or_add(Echoes *echoes, AgentId agent)
     size_t low = 0, high = echoes->count;
     while (low < high) {
         size_t middle = (low + high) / 2;
-        if (echoes->items[middle].applied.agent < agent)
+        if (echoes->items[middle].agent < agent)
             low = middle + 1;
         else
             high = middle;
     }
-    if (low < echoes->count && echoes->items[low].applied.agent == agent)
+    if (low < echoes->count && echoes->items[low].agent == agent)
         return &echoes->items[low];
     Echo *echo = ARRAY_RESERVE(echoes, echoes->count + 1) + low;
     memmove(echo + 1, echo, (echoes->count++ - low) * sizeof *echo);
-    *echo = (Echo){.applied = THRONG__V1__ECHO__INIT};
-    echo->applied.agent = agent;
+    *echo = (Echo){.agent = agent};
     return echo;
 }
 
@@ -36,29 +34,19 @@ void echoes_observe(Echoes *echoes, const Simulation *simulation, PlayerId playe
     size_t kept = 0;
     for (size_t i = 0; i < echoes->count; i++) {
         Echo echo = echoes->items[i];
-        AgentReport agent = world_agent(simulation->world, echo.applied.agent);
+        AgentReport agent = world_agent(simulation->world, echo.agent);
         if (agent.status == AGENT_GONE ||
             (player != PLAYER_NONE &&
-             owners_of(world_owners(simulation->world), echo.applied.agent) != player))
+             owners_of(world_owners(simulation->world), echo.agent) != player))
             continue;
         if (echo.has_next) {
-            echo.applied.sequence = echo.next_sequence;
-            echo.applied.frame = simulation->frame;
+            echo.sequence = echo.next_sequence;
+            echo.frame = simulation->frame;
             echo.has_next = false;
         }
-        echo.applied.x = agent.position.x;
-        echo.applied.y = agent.position.y;
-        echo.applied.velocity_x = agent.velocity.x;
-        echo.applied.velocity_y = agent.velocity.y;
+        echo.position = agent.position;
+        echo.velocity = agent.velocity;
         echoes->items[kept++] = echo;
     }
     echoes->count = kept;
-}
-
-void echoes_list(Echoes *echoes, EchoList *list)
-{
-    list->count = 0;
-    for (size_t i = 0; i < echoes->count; i++)
-        if (echoes->items[i].applied.frame > 0)
-            ARRAY_PUSH(list, &echoes->items[i].applied);
 }

@@ -5,7 +5,10 @@
 #include "run/simulation.h"
 
 typedef struct Echo {
-    Throng__V1__Echo applied; /* its frame is 0 until a step has used an input */
+    AgentId agent;
+    uint32_t sequence; /* of the last input that a step has used, */
+    uint64_t frame;    /* and the frame which that step made; 0 before the first */
+    Vec2 position, velocity;
     uint32_t next_sequence;
     bool has_next;
 } Echo;
@@ -13,12 +16,7 @@ typedef struct Echo {
 /* By rising agent. Empty when zeroed. */
 typedef ARRAY(Echo) Echoes;
 
-typedef ARRAY(Throng__V1__Echo *) EchoList;
-
 void echoes_note(Echoes *echoes, const DriveInput *inputs, size_t count);
 
 /* After each step. Forgets agents that have left, or are no longer `player`'s if there is one. */
 void echoes_observe(Echoes *echoes, const Simulation *simulation, PlayerId player);
-
-/* Points into the echoes. */
-void echoes_list(Echoes *echoes, EchoList *list);

@@ -1,11 +1,10 @@
-/* What audience.c, which keeps the subscriptions, shares with frames.c, which serves them. */
+/* What publisher.c, which keeps the subscriptions, shares with frames.c, which serves them. */
 #pragma once
 
 #include "daemon/streaming/afar.h"
-#include "daemon/streaming/audience.h"
-#include "daemon/streaming/camera.h"
 #include "daemon/streaming/echoes.h"
-#include "daemon/streaming/packer.h"
+#include "daemon/streaming/frame_encoder.h"
+#include "daemon/streaming/publisher.h"
 
 typedef struct Subscription {
     Peer *peer;
@@ -17,30 +16,28 @@ typedef struct Subscription {
     float density_cell; /* m; 0 for agents */
     Camera camera;      /* from afar, only its `view` is set */
 
-    Packer packer;
+    FrameEncoder encoder;
     uint64_t sent_frame;
-    uint64_t sent_place; /* where that frame ends in the peer's stream */
-    ARRAY(PbEvent) events;
+    uint64_t sent_offset; /* where that frame ends in the peer's stream */
+    ARRAY(RunEvent) events;
     Echoes echoes;
 } Subscription;
 
 typedef ARRAY(Subscription *) Subscriptions;
 
-struct Audience {
+struct Publisher {
     Simulation *simulation;
     const Limits *limits;
     Subscriptions all; /* ordered by peer, so that a peer's are found quickly */
     Subscriptions due, served;
     ARRAY(Peer *) unflushed; /* retained */
     uint32_t views_made;
-    uint64_t frames_sent, frames_dropped;
+    PublisherCounts counts;
     bool overloaded;
 
-    Roster roster;
+    InterestGrid grid;
     Afar afar;
-    Reels shared;
+    SharedEncoders shared;
     Bytes encoded;
     ARRAY(Event) public_events;
-    ARRAY(PbEvent *) event_list;
-    EchoList echo_list;
 };

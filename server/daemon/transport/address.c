@@ -1,4 +1,3 @@
-/* Where a socket listens or comes from. */
 #include "daemon/transport/address.h"
 
 #include <netdb.h>

@@ -25,5 +25,5 @@ Address address_of_peer(int descriptor);
 
 bool address_is_unix(const Address *address);
 
-/* Whether only this machine can reach it. */
+/* Whether only this machine can reach the address. */
 bool address_is_local(const Address *address);

@@ -1,5 +1,4 @@
-/* A client's connection. One write is in flight at a time, and takes all that has been queued since
- * the last. */
+/* One write is in flight at a time, and takes all that has been queued since the last. */
 #include "daemon/transport/connection.h"
 
 #include <inttypes.h>
@@ -8,7 +7,8 @@
 
 #include "base/clock.h"
 #include "base/log.h"
-#include "daemon/requests/session.h"
+#include "proto/framing.h"
+#include "run/checks.h"
 
 enum {
     READ_AHEAD_BYTES = 64 << 10,
@@ -17,25 +17,25 @@ enum {
     WATCH_MILLISECONDS = 100,
 };
 
-#define FAREWELL_SECONDS 1.0 /* for a client to read its last messages */
+#define LINGER_SECONDS 1.0 /* for a client to read its last messages */
 
 struct Connection {
     Connections *all;
     const Transport *transport;
     void *link;
-    char name[96];
+    char name[176];
 
     Peer *peer;
     Session *session;
     Deframer received;
     Bytes sending;
-    double heard, write_began, farewell_ends; /* the last is 0 until a farewell starts */
+    double heard, write_began, linger_ends; /* the last is 0 until closing begins */
     bool reading, finishing, shut_down;
 };
 
-static Services *services_of(const Connection *connection)
+static SessionState state_of(const Connection *connection)
 {
-    return connection->all->directory->services;
+    return connection->all->sessions->state(connection->session);
 }
 
 void connection_close(Connection *connection)
@@ -44,8 +44,8 @@ void connection_close(Connection *connection)
         return;
     log_event(LOG_DEBUG, "connection closed", LOG_TEXT("client", connection->name));
     peer_disconnect(connection->peer);
-    services_of(connection)->counters.closed++;
-    directory_rouse_all(connection->all->directory);
+    connection->all->closed++;
+    connection->all->on_unblocked(connection->all->context);
     connection->transport->close(connection->link);
 }
 
@@ -58,27 +58,27 @@ void connection_destroy(Connection *connection)
             all->open.items[kept++] = all->open.items[i];
     all->open.count = kept;
 
-    session_close(connection->session);
+    all->sessions->close(connection->session);
     peer_release(connection->peer);
     deframer_free(&connection->received);
     bytes_free(&connection->sending);
     free(connection);
-    all->on_closed(all->context);
+    all->on_destroyed(all->context);
 }
 
-static void start_farewell(Connection *connection)
+static void start_lingering(Connection *connection)
 {
-    if (connection->farewell_ends == 0)
-        connection->farewell_ends = clock_seconds() + FAREWELL_SECONDS;
+    if (connection->linger_ends == 0)
+        connection->linger_ends = clock_seconds() + LINGER_SECONDS;
 }
 
 void connection_written(Connection *connection)
 {
     if (peer_is_gone(connection->peer))
         return;
-    services_of(connection)->counters.bytes_sent += connection->sending.size;
+    connection->all->bytes_sent += connection->sending.size;
     if (peer_written(connection->peer, connection->sending.size))
-        directory_rouse_all(connection->all->directory);
+        connection->all->on_unblocked(connection->all->context);
     connection->sending.size = 0;
     if (connection->sending.capacity > KEPT_BYTES)
         bytes_free(&connection->sending);
@@ -99,57 +99,53 @@ static void write_queued(Connection *connection)
 
 void connection_receive(Connection *connection, const void *data, size_t size)
 {
-    services_of(connection)->counters.bytes_received += size;
+    connection->all->bytes_received += size;
     connection->heard = clock_seconds();
-    if (size == 0 || session_is_refused(connection->session))
+    if (size == 0 || state_of(connection).is_refused)
         return;
     uint8_t *space = deframer_space(&connection->received, size);
-    message_check_memory(space != NULL);
+    check_memory(space != NULL);
     memcpy(space, data, size);
     deframer_fill(&connection->received, size);
 }
 
-void connection_refuse(Connection *connection, PbErrorCode code, const char *reason)
+bool connection_takes(Connection *connection, size_t size, bool is_binary)
 {
-    if (!session_is_refused(connection->session))
-        session_refuse(connection->session, code, reason);
+    SessionState state = state_of(connection);
+    bool fits = is_binary && size <= state.size_limit;
+    if (!fits && !state.is_refused)
+        connection->all->sessions->refuse(connection->session,
+                                          is_binary ? REFUSAL_TOO_LARGE : REFUSAL_NOT_BINARY, size);
+    return fits && !state.is_refused;
 }
 
-bool connection_takes(Connection *connection, size_t size)
-{
-    Session *session = connection->session;
-    if (size > session_size_limit(session) && !session_is_refused(session))
-        session_refuse_size(session, size);
-    return !session_is_refused(session);
-}
-
-/* True if it stopped only for want of bytes. */
+/* True if delivery stopped only for want of bytes. */
 static bool deliver_received(Connection *connection)
 {
-    Session *session = connection->session;
-    for (int delivered = 0; session_is_ready(session); delivered++) {
+    const SessionOps *sessions = connection->all->sessions;
+    SessionState state;
+    for (int delivered = 0; (state = state_of(connection)).is_ready; delivered++) {
         if (delivered == TURN_REQUESTS) {
             peer_flush(connection->peer);
             break;
         }
         ProtobufCBinaryData message;
-        Deframed found =
-            deframer_next(&connection->received, session_size_limit(session), &message);
+        Deframed found = deframer_next(&connection->received, state.size_limit, &message);
         if (found == DEFRAMED_NOTHING)
             return true;
         if (found == DEFRAMED_OVERSIZED)
-            session_refuse_size(session, message.len);
+            sessions->refuse(connection->session, REFUSAL_TOO_LARGE, message.len);
         else
-            session_receive(session, message);
+            sessions->receive(connection->session, message.data, message.len);
     }
     return false;
 }
 
 /* Closing a socket with unread bytes resets it, and the client could lose the error. So a refused
  * client gets the end of the stream first, while what it sends is read and dropped. */
-static void see_off_refused(Connection *connection)
+static void shut_down_refused(Connection *connection)
 {
-    start_farewell(connection);
+    start_lingering(connection);
     if (!connection->shut_down && peer_load(connection->peer).backlog == 0) {
         connection->shut_down = true;
         connection->transport->shut_down(connection->link);
@@ -161,14 +157,13 @@ static void set_reading(Connection *connection, bool reading)
     if (reading == connection->reading)
         return;
     connection->reading = reading;
-    connection->heard = clock_seconds(); /* it is not silent while it is not listened to */
+    connection->heard = clock_seconds(); /* a client is not silent while no one listens */
     if (!connection->transport->set_reading(connection->link, reading))
         connection_close(connection);
 }
 
 void connection_pump(Connection *connection)
 {
-    Session *session = connection->session;
     if (peer_is_gone(connection->peer))
         return;
     bool starved = deliver_received(connection);
@@ -176,14 +171,15 @@ void connection_pump(Connection *connection)
     if (peer_is_gone(connection->peer))
         return;
 
-    if (session_is_refused(session))
-        see_off_refused(connection);
-    if (connection->finishing && connection->sending.size == 0 && !session_is_working(session)) {
+    SessionState state = state_of(connection);
+    if (state.is_refused)
+        shut_down_refused(connection);
+    if (connection->finishing && connection->sending.size == 0 && !state.is_working) {
         connection_close(connection);
         return;
     }
-    /* It reads a little ahead of a busy session, so as to notice a client that has gone. */
-    set_reading(connection, starved || session_is_refused(session) ||
+    /* Reading a little ahead of a busy session reveals a client that has gone. */
+    set_reading(connection, starved || state.is_refused ||
                                 deframer_pending(&connection->received) < READ_AHEAD_BYTES);
 }
 
@@ -192,55 +188,50 @@ static void on_flush(void *connection)
     connection_pump(connection);
 }
 
-Connection *connection_create(Connections *connections, const Transport *transport, void *link,
-                              const char *from, bool trusted)
+static bool has_room(const Connections *connections)
 {
+    return connections->accepted - connections->closed < connections->limit;
+}
+
+static bool make_room(Connections *connections)
+{
+    for (size_t i = 0; i < connections->open.count && !has_room(connections); i++)
+        if (state_of(connections->open.items[i]).is_anonymous)
+            connection_close(connections->open.items[i]);
+    return has_room(connections);
+}
+
+Connection *connection_create(Connections *connections, const Transport *transport, void *link,
+                              const Address *from)
+{
+    bool is_unix = address_is_unix(from); /* by which an operator can always get in */
+    bool fits = is_unix || make_room(connections);
     Connection *connection = NEW(Connection, 1);
     *connection = (Connection){.all = connections, .transport = transport, .link = link};
-    snprintf(connection->name, sizeof connection->name, "%" PRIu64 " (%s%s%s)", ++connections->made,
-             transport->name, *from ? " " : "", from);
-    connection->peer = peer_create(services_of(connection)->post, on_flush, connection);
+    snprintf(connection->name, sizeof connection->name, "%" PRIu64 " (%s%s%s)",
+             ++connections->accepted, transport->name, *from->text ? " " : "", from->text);
+    connection->peer = peer_create(connections->mailbox, on_flush, connection);
     connection->session =
-        session_create(connections->directory, connection->peer, connection->name, trusted);
-    services_of(connection)->counters.accepted++;
+        connections->sessions->open(connections->context, connection->peer, connection->name,
+                                    is_unix || !connections->tokens_required);
     ARRAY_PUSH(&connections->open, connection);
+    if (!fits)
+        connections->sessions->refuse(connection->session, REFUSAL_NO_ROOM, 0);
     return connection;
-}
-
-static bool has_room(const Services *services)
-{
-    return services->counters.accepted - services->counters.closed < services->limits.connections;
-}
-
-bool connections_make_room(Connections *connections)
-{
-    const Services *services = connections->directory->services;
-    for (size_t i = 0; i < connections->open.count && !has_room(services); i++)
-        if (session_is_stranger(connections->open.items[i]->session))
-            connection_close(connections->open.items[i]);
-    return has_room(services);
-}
-
-void connections_refuse_newest(Connections *connections)
-{
-    Error error;
-    limits_refuse(&connections->directory->services->limits, LIMIT(connections), &error);
-    connection_refuse(connections->open.items[connections->open.count - 1], PB(ERROR_CODE, LIMIT),
-                      error.message);
 }
 
 static void watch_one(Connection *connection, double now)
 {
-    if (connection->farewell_ends > 0) {
-        if (now > connection->farewell_ends)
+    if (connection->linger_ends > 0) {
+        if (now > connection->linger_ends)
             connection_close(connection);
         return;
     }
     if (peer_load(connection->peer).calls > 0)
-        connection->heard = now; /* it may be waiting for its reply */
+        connection->heard = now; /* the client may be waiting for its reply */
     double silent = connection->reading ? now - connection->heard : 0;
     double stalled = connection->sending.size > 0 ? now - connection->write_began : 0;
-    session_watch(connection->session, silent, stalled);
+    connection->all->sessions->watch(connection->session, silent, stalled);
 }
 
 static void on_watch(uv_timer_t *timer)
@@ -267,7 +258,7 @@ void connections_finish(Connections *connections)
         if (connection->finishing || peer_is_gone(connection->peer))
             continue;
         connection->finishing = true;
-        start_farewell(connection);
+        start_lingering(connection);
         connection_pump(connection);
     }
 }

@@ -1,4 +1,4 @@
-/* HTTP and WebSocket, by libwebsockets. The daemon's listeners accept, and hand sockets over. */
+/* The daemon's own listeners accept each socket, and hand it to libwebsockets. */
 #include "daemon/transport/http.h"
 
 #include <string.h>
@@ -115,8 +115,7 @@ static bool answer(struct lws *wsi, Exchange *exchange)
     }
     if (lws_hdr_total_length(wsi, WSI_TOKEN_HEAD_URI) > 0)
         exchange->sent = exchange->response.size;
-    lws_set_timeout(wsi, PENDING_TIMEOUT_HTTP_CONTENT,
-                    (int)http->site.directory->services->limits.stall_seconds);
+    lws_set_timeout(wsi, PENDING_TIMEOUT_HTTP_CONTENT, (int)http->site.stall_seconds);
     return lws_callback_on_writable(wsi) >= 0;
 }
 
@@ -133,15 +132,6 @@ static int confirm_upgrade(struct lws *wsi, const char *protocol)
         return 0;
     log_event(LOG_WARNING, "upgrade refused", LOG_TEXT("reason", error.message));
     return lws_return_http_status(wsi, HTTP_STATUS_FORBIDDEN, NULL) == 0 ? 1 : -1;
-}
-
-static void open_websocket(struct lws *wsi, Exchange *exchange)
-{
-    Http *http = http_of(wsi);
-    bool has_room = connections_make_room(http->connections);
-    exchange->socket = websocket_open(http->connections, wsi, !http->site.tokens_required);
-    if (!has_room)
-        connections_refuse_newest(http->connections);
 }
 
 static int on_event(struct lws *wsi, enum lws_callback_reasons reason, void *user, void *data,
@@ -161,7 +151,7 @@ static int on_event(struct lws *wsi, enum lws_callback_reasons reason, void *use
     case LWS_CALLBACK_HTTP_CONFIRM_UPGRADE:
         return confirm_upgrade(wsi, data);
     case LWS_CALLBACK_ESTABLISHED:
-        open_websocket(wsi, exchange);
+        exchange->socket = websocket_open(http_of(wsi)->connections, wsi);
         return 0;
     case LWS_CALLBACK_RECEIVE:
         websocket_receive(exchange->socket, data, size);
@@ -193,12 +183,11 @@ static void on_log(int level, const char *line)
     log_write(LOG_DEBUG, "libwebsockets: %.*s", (int)strcspn(line, "\n"), line);
 }
 
-Http *http_create(Connections *connections, const Site *site, const char *certificate_path,
-                  const char *key_path, Error *error)
+bool http_create(Http **created, Connections *connections, const Site *site,
+                 const char *certificate_path, const char *key_path, Error *error)
 {
-    Http *http = NEW(Http, 1);
+    Http *http = *created = NEW(Http, 1);
     *http = (Http){.connections = connections, .site = *site};
-    unsigned patience = (unsigned)site->directory->services->limits.hello_seconds;
     struct lws_context_creation_info info = {
         .options = LWS_SERVER_OPTION_LIBUV | LWS_SERVER_OPTION_EXPLICIT_VHOSTS |
                    LWS_SERVER_OPTION_UV_NO_SIGSEGV_SIGFPE_SPIN |
@@ -214,8 +203,8 @@ Http *http_create(Connections *connections, const Site *site, const char *certif
         .uid = -1,
         .max_http_header_data2 = HEADER_BYTES,
         .pt_serv_buf_size = PIECE_BYTES,
-        .timeout_secs = patience,
-        .timeout_secs_ah_idle = patience,
+        .timeout_secs = site->request_seconds,
+        .timeout_secs_ah_idle = site->request_seconds,
         .ssl_cert_filepath = certificate_path,
         .ssl_private_key_filepath = key_path,
         .ssl_options_set = SSL_OP_NO_TLSv1 | SSL_OP_NO_TLSv1_1 | SSL_OP_NO_RENEGOTIATION,
@@ -224,22 +213,16 @@ Http *http_create(Connections *connections, const Site *site, const char *certif
     lws_set_log_level(LLL_ERR | LLL_WARN, on_log);
     http->context = lws_create_context(&info);
     http->vhost = http->context ? lws_create_vhost(http->context, &info) : NULL;
-    if (!http->vhost)
-        error_set(error, ERROR_IO,
-                  "cannot start libwebsockets; is libwebsockets-evlib-uv installed? --log debug "
-                  "says more");
-    return http;
-}
-
-bool http_is_ready(const Http *http)
-{
-    return http->vhost != NULL;
+    return http->vhost ||
+           error_set(error, ERROR_IO,
+                     "cannot start libwebsockets; is libwebsockets-evlib-uv installed? --log debug "
+                     "says more");
 }
 
 void http_serve(Http *http, int descriptor)
 {
     /* Twice the limit, so that a client past it can still be told so. */
-    if (http->sockets >= 2 * http->site.directory->services->limits.connections) {
+    if (http->sockets >= 2 * http->connections->limit) {
         close(descriptor);
         return;
     }

@@ -6,11 +6,9 @@
 
 typedef struct Http Http;
 
-/* The paths are null for no TLS. One that is not ready has set the error, and is still to be
- * closed. */
-Http *http_create(Connections *connections, const Site *site, const char *certificate_path,
-                  const char *key_path, Error *error);
-bool http_is_ready(const Http *http);
+/* The paths are null for no TLS. Close and destroy what is created, after a failure too. */
+bool http_create(Http **created, Connections *connections, const Site *site,
+                 const char *certificate_path, const char *key_path, Error *error);
 
 /* Takes over a connected socket. */
 void http_serve(Http *http, int descriptor);

@@ -1,15 +1,15 @@
-/* A client's queue of outgoing bytes. */
 #include "daemon/transport/peer.h"
 
 #include <stdatomic.h>
 
+#include "run/messages.h"
+
 #define HINT_BACKLOG_BYTES (8u << 20)
 
 struct Peer {
-    Post *post;
-    PostFunction *on_flush;
-    void *transport;
-    Grant grant; /* owns its texts */
+    Mailbox *mailbox;
+    Callback *on_flush;
+    void *context, *adopted;
     atomic_int references;
     atomic_bool gone, flush_posted, awaited;
     atomic_uint subscriptions;
@@ -20,13 +20,10 @@ struct Peer {
     Bytes queue; /* under the lock */
 };
 
-Peer *peer_create(Post *post, PostFunction *on_flush, void *transport)
+Peer *peer_create(Mailbox *mailbox, Callback *on_flush, void *context)
 {
     Peer *peer = NEW(Peer, 1);
-    peer->post = post;
-    peer->on_flush = on_flush;
-    peer->transport = transport;
-    peer->references = 1;
+    *peer = (Peer){.mailbox = mailbox, .on_flush = on_flush, .context = context, .references = 1};
     uv_mutex_init(&peer->lock);
     return peer;
 }
@@ -43,21 +40,13 @@ void peer_release(Peer *peer)
         return;
     uv_mutex_destroy(&peer->lock);
     bytes_free(&peer->queue);
-    free((char *)peer->grant.name);
-    free((char *)peer->grant.worlds);
+    free(peer->adopted);
     free(peer);
 }
 
-void peer_admit(Peer *peer, const Grant *grant)
+void *peer_adopt(Peer *peer, void *block)
 {
-    peer->grant = *grant;
-    peer->grant.name = memory_copy_text(grant->name);
-    peer->grant.worlds = memory_copy_text(grant->worlds);
-}
-
-const Grant *peer_grant(const Peer *peer)
-{
-    return &peer->grant;
+    return peer->adopted = block;
 }
 
 bool peer_is_gone(const Peer *peer)
@@ -74,20 +63,20 @@ uint64_t peer_queue(Peer *peer, const void *body)
 {
     if (peer->gone)
         return 0;
-    PbServerMessage message = THRONG__V1__SERVER_MESSAGE__INIT;
+    Throng__V1__ServerMessage message = THRONG__V1__SERVER_MESSAGE__INIT;
     message_wrap(&message, body);
 
     /* Packed outside the lock, which the loop thread must never wait long for. */
     Bytes packed = {0};
-    message_check_memory(framing_append(&packed, &message.base));
+    check_memory(framing_append(&packed, &message.base));
 
     uv_mutex_lock(&peer->lock);
-    message_check_memory(bytes_append(&peer->queue, packed.data, packed.size));
-    uint64_t place = atomic_fetch_add(&peer->queued, packed.size) + packed.size;
+    check_memory(bytes_append(&peer->queue, packed.data, packed.size));
+    uint64_t offset = atomic_fetch_add(&peer->queued, packed.size) + packed.size;
     uv_mutex_unlock(&peer->lock);
 
     bytes_free(&packed);
-    return place;
+    return offset;
 }
 
 static void deliver_flush(void *context)
@@ -95,21 +84,21 @@ static void deliver_flush(void *context)
     Peer *peer = context;
     peer->flush_posted = false;
     if (!peer->gone)
-        peer->on_flush(peer->transport);
+        peer->on_flush(peer->context);
     peer_release(peer);
 }
 
 void peer_flush(Peer *peer)
 {
     if (!peer->gone && !atomic_exchange(&peer->flush_posted, true))
-        post_send(peer->post, deliver_flush, peer_retain(peer));
+        mailbox_send(peer->mailbox, deliver_flush, peer_retain(peer));
 }
 
-/* Bytes up to a place that the transport has not yet taken. */
-static uint64_t backlog_to(const Peer *peer, uint64_t place)
+/* Bytes up to an offset that the transport has not yet taken. */
+static uint64_t backlog_to(const Peer *peer, uint64_t offset)
 {
     uint64_t written = peer->written;
-    return place > written ? place - written : 0;
+    return offset > written ? offset - written : 0;
 }
 
 void peer_hint(Peer *peer, const void *body)
@@ -123,10 +112,8 @@ void peer_hint(Peer *peer, const void *body)
 void peer_take(Peer *peer, Bytes *empty)
 {
     uv_mutex_lock(&peer->lock);
-    Bytes queue = peer->queue;
-    peer->queue = *empty;
+    bytes_swap(&peer->queue, empty);
     uv_mutex_unlock(&peer->lock);
-    *empty = queue;
 }
 
 bool peer_written(Peer *peer, size_t size)
@@ -135,13 +122,13 @@ bool peer_written(Peer *peer, size_t size)
     return atomic_exchange(&peer->awaited, false);
 }
 
-bool peer_lags(Peer *peer, uint64_t place, uint64_t allowed)
+bool peer_lags(Peer *peer, uint64_t offset, uint64_t allowed)
 {
-    if (backlog_to(peer, place) <= allowed)
+    if (backlog_to(peer, offset) <= allowed)
         return false;
     /* Look again after raising the flag, or a write that ended just now would wake no one. */
     peer->awaited = true;
-    return backlog_to(peer, place) > allowed;
+    return backlog_to(peer, offset) > allowed;
 }
 
 uint32_t peer_next_subscription(Peer *peer)

@@ -1,23 +1,10 @@
-/* What the daemon answers over HTTP, and to whom. */
 #include "daemon/transport/site.h"
 
 #include <arpa/inet.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "daemon/requests/status.h"
-
-#define PLAIN_TEXT "text/plain; charset=utf-8"
-#define PROMETHEUS "text/plain; version=0.0.4; charset=utf-8"
-
-enum {
-    OK = 200,
-    UNAUTHORIZED = 401,
-    FORBIDDEN = 403,
-    NOT_FOUND = 404,
-    METHOD_NOT_ALLOWED = 405,
-    UNAVAILABLE = 503,
-};
+#include "run/checks.h"
 
 static bool is_listed(const char *const *list, const char *text)
 {
@@ -58,62 +45,27 @@ bool site_admits(const Site *site, const SiteRequest *request, Error *error)
     return true;
 }
 
-static SiteResponse made(unsigned status, const char *type, Bytes content)
-{
-    return (SiteResponse){status, type, content.data, content.size, content};
-}
-
-static SiteResponse say(unsigned status, const char *line)
+SiteResponse site_say(unsigned status, const char *line)
 {
     Bytes text = {0};
-    message_check_memory(bytes_append(&text, line, strlen(line)) && bytes_append(&text, "\n", 1));
-    return made(status, PLAIN_TEXT, text);
+    check_memory(bytes_append(&text, line, strlen(line)) && bytes_append(&text, "\n", 1));
+    return (SiteResponse){status, "text/plain; charset=utf-8", text.data, text.size, text};
 }
-
-static SiteResponse answer_health(const Site *site, const SiteRequest *request)
-{
-    (void)request;
-    return site->directory->services->stopping ? say(UNAVAILABLE, "stopping") : say(OK, "ok");
-}
-
-static SiteResponse answer_metrics(const Site *site, const SiteRequest *request)
-{
-    static const char scheme[] = "Bearer ";
-    const Grant *grant = &grant_of_everything;
-    if (site->tokens_required) {
-        bool bears = strncasecmp(request->authorization, scheme, strlen(scheme)) == 0;
-        const char *secret = bears ? request->authorization + strlen(scheme) : "";
-        grant = keyring_find(site->directory->services->keyring, secret);
-    }
-    if (!grant)
-        return say(UNAUTHORIZED, "this needs a token: Authorization: Bearer TOKEN");
-    if (grant->role != ROLE_ADMIN && grant->role != ROLE_VIEWER)
-        return say(FORBIDDEN, "this needs an admin's or a viewer's token");
-    return made(OK, PROMETHEUS, status_as_prometheus(site->directory, grant));
-}
-
-static const struct {
-    const char *path;
-    SiteResponse (*answer)(const Site *site, const SiteRequest *request);
-} routes[] = {
-    {"/healthz", answer_health},
-    {"/metrics", answer_metrics},
-};
 
 SiteResponse site_answer(const Site *site, const SiteRequest *request)
 {
     Error error;
     if (!site_admits(site, request, &error))
-        return say(FORBIDDEN, error.message);
+        return site_say(HTTP_FORBIDDEN, error.message);
     if (!request->is_get)
-        return say(METHOD_NOT_ALLOWED, "only GET and HEAD are served");
-    for (size_t i = 0; i < COUNT_OF(routes); i++)
-        if (strcmp(request->path, routes[i].path) == 0)
-            return routes[i].answer(site, request);
+        return site_say(HTTP_METHOD_NOT_ALLOWED, "only GET and HEAD are served");
+    for (const SiteRoute *route = site->routes; route && route->path; route++)
+        if (strcmp(request->path, route->path) == 0)
+            return route->answer(site->context, request);
 
     const char *path = strcmp(request->path, "/") == 0 ? "/index.html" : request->path;
     for (const SiteFile *file = site->files; file && file->path; file++)
         if (strcmp(path, file->path) == 0)
-            return (SiteResponse){OK, file->type, file->content, file->size, {0}};
-    return say(NOT_FOUND, "there is no such page");
+            return (SiteResponse){HTTP_OK, file->type, file->content, file->size, {0}};
+    return site_say(HTTP_NOT_FOUND, "there is no such page");
 }

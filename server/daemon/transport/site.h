@@ -1,7 +1,17 @@
 /* What the daemon answers over HTTP, and to whom. It knows nothing of sockets. */
 #pragma once
 
-#include "daemon/hosting/directory.h"
+#include "base/error.h"
+#include "proto/bytes.h"
+
+enum {
+    HTTP_OK = 200,
+    HTTP_UNAUTHORIZED = 401,
+    HTTP_FORBIDDEN = 403,
+    HTTP_NOT_FOUND = 404,
+    HTTP_METHOD_NOT_ALLOWED = 405,
+    HTTP_UNAVAILABLE = 503,
+};
 
 /* A file that is compiled in. */
 typedef struct SiteFile {
@@ -13,15 +23,6 @@ typedef struct SiteFile {
 
 /* Made by the build, from clients/web. */
 extern const SiteFile viewer_files[];
-
-/* The lists may be null, and end with null. */
-typedef struct Site {
-    Directory *directory;
-    const SiteFile *files;
-    const char *const *hosts;   /* names that it goes by, besides localhost and addresses */
-    const char *const *origins; /* pages that may connect, besides its own */
-    bool tokens_required;
-} Site;
 
 /* A header that is absent is empty. */
 typedef struct SiteRequest {
@@ -37,8 +38,26 @@ typedef struct SiteResponse {
     Bytes made; /* holds the content unless that is constant; the caller frees it */
 } SiteResponse;
 
+typedef struct SiteRoute {
+    const char *path; /* null ends a list */
+    SiteResponse (*answer)(void *context, const SiteRequest *request);
+} SiteRoute;
+
+/* The lists may be null, and end with null. */
+typedef struct Site {
+    const SiteFile *files;
+    const char **hosts;   /* names that the daemon goes by, besides localhost and addresses */
+    const char **origins; /* pages that may connect, besides its own */
+    const SiteRoute *routes;
+    void *context;
+    unsigned request_seconds, stall_seconds; /* for a client to send a request, and to read on */
+} Site;
+
 /* Any page in a browser on this machine can reach loopback, directly or by pointing its own name
  * there. The Origin header gives away the first, and the Host header the second. */
 bool site_admits(const Site *site, const SiteRequest *request, Error *error);
 
 SiteResponse site_answer(const Site *site, const SiteRequest *request);
+
+/* One line of plain text. */
+SiteResponse site_say(unsigned status, const char *line);

@@ -1,9 +1,6 @@
-/* The transport over a TCP or unix socket, with or without TLS. */
 #include "daemon/transport/stream.h"
 
 #include <unistd.h>
-
-#include "daemon/transport/address.h"
 
 enum {
     READ_BYTES = 64 << 10,
@@ -11,12 +8,7 @@ enum {
 };
 
 typedef struct Stream {
-    union {
-        uv_handle_t handle;
-        uv_stream_t stream;
-        uv_tcp_t tcp;
-        uv_pipe_t pipe;
-    };
+    Socket socket;
     Connection *connection;
     uv_write_t write;
     uv_shutdown_t shutdown;
@@ -32,7 +24,7 @@ static void on_written(uv_write_t *write, int status);
 static bool start_write(Stream *stream, const Bytes *bytes)
 {
     uv_buf_t buffer = {.base = (char *)bytes->data, .len = bytes->size};
-    return uv_write(&stream->write, &stream->stream, &buffer, 1, on_written) == 0;
+    return uv_write(&stream->write, &stream->socket.stream, &buffer, 1, on_written) == 0;
 }
 
 static bool send_cipher(Stream *stream)
@@ -43,7 +35,7 @@ static bool send_cipher(Stream *stream)
     if (stream->cipher.size > 0)
         return start_write(stream, &stream->cipher);
     if (stream->ending)
-        uv_shutdown(&stream->shutdown, &stream->stream, NULL);
+        uv_shutdown(&stream->shutdown, &stream->socket.stream, NULL);
     stream->ending = false;
     return true;
 }
@@ -54,7 +46,8 @@ static void on_written(uv_write_t *write, int status)
     stream->cipher.size = 0;
     if (stream->cipher.capacity > KEPT_BYTES)
         bytes_free(&stream->cipher);
-    if (status < 0 || uv_is_closing(&stream->handle) || (stream->tls && !send_cipher(stream))) {
+    if (status < 0 || uv_is_closing(&stream->socket.handle) ||
+        (stream->tls && !send_cipher(stream))) {
         connection_close(stream->connection);
     } else if (stream->owed && stream->cipher.size == 0) {
         stream->owed = false;
@@ -104,7 +97,7 @@ static void on_read(uv_stream_t *handle, ssize_t size, const uv_buf_t *buffer)
 
 static bool set_reading(void *link, bool reading)
 {
-    uv_stream_t *stream = &((Stream *)link)->stream;
+    uv_stream_t *stream = &((Stream *)link)->socket.stream;
     return (reading ? uv_read_start(stream, on_allocate, on_read) : uv_read_stop(stream)) == 0;
 }
 
@@ -112,7 +105,7 @@ static void shut_down(void *link)
 {
     Stream *stream = link;
     if (!stream->tls) {
-        uv_shutdown(&stream->shutdown, &stream->stream, NULL);
+        uv_shutdown(&stream->shutdown, &stream->socket.stream, NULL);
         return;
     }
     stream->ending = true;
@@ -132,32 +125,35 @@ static void on_closed(uv_handle_t *handle)
 
 static void close_stream(void *link)
 {
-    uv_close(&((Stream *)link)->handle, on_closed);
+    uv_close(&((Stream *)link)->socket.handle, on_closed);
 }
 
 static const Transport transport = {"socket", write_messages, set_reading, shut_down, close_stream};
 
-bool stream_serve(Connections *connections, int descriptor, TlsIdentity *identity, bool trusted,
-                  Error *error)
+void socket_init(uv_loop_t *loop, Socket *socket, const Address *address, void *owner)
+{
+    if (address_is_unix(address))
+        uv_pipe_init(loop, &socket->pipe, 0);
+    else
+        uv_tcp_init(loop, &socket->tcp);
+    socket->handle.data = owner;
+}
+
+bool stream_serve(Connections *connections, int descriptor, TlsIdentity *identity, Error *error)
 {
     Stream *stream = NEW(Stream, 1);
     Address from = address_of_peer(descriptor);
-    int status;
-    if (address_is_unix(&from)) {
-        uv_pipe_init(connections->loop, &stream->pipe, 0);
-        status = uv_pipe_open(&stream->pipe, descriptor);
-    } else {
-        uv_tcp_init(connections->loop, &stream->tcp);
-        status = uv_tcp_open(&stream->tcp, descriptor);
-    }
-    stream->handle.data = stream->write.data = stream;
+    socket_init(connections->loop, &stream->socket, &from, stream);
+    int status = address_is_unix(&from) ? uv_pipe_open(&stream->socket.pipe, descriptor)
+                                        : uv_tcp_open(&stream->socket.tcp, descriptor);
+    stream->write.data = stream;
     if (status < 0) {
         close(descriptor);
         close_stream(stream);
         return error_set(error, ERROR_IO, "cannot serve a socket: %s", uv_strerror(status));
     }
-    stream->tls = identity ? tls_create(identity) : NULL;
-    stream->connection = connection_create(connections, &transport, stream, from.text, trusted);
+    stream->tls = identity && !address_is_unix(&from) ? tls_create(identity) : NULL;
+    stream->connection = connection_create(connections, &transport, stream, &from);
     connection_pump(stream->connection);
     return true;
 }

@@ -4,6 +4,15 @@
 #include "daemon/transport/connection.h"
 #include "daemon/transport/tls.h"
 
-/* Takes over a connected socket. `identity` is null for no TLS. */
-bool stream_serve(Connections *connections, int descriptor, TlsIdentity *identity, bool trusted,
-                  Error *error);
+typedef union Socket {
+    uv_handle_t handle;
+    uv_stream_t stream;
+    uv_tcp_t tcp;
+    uv_pipe_t pipe;
+} Socket;
+
+/* As TCP or unix, whichever the address is. `owner` becomes the handle's `data`. */
+void socket_init(uv_loop_t *loop, Socket *socket, const Address *address, void *owner);
+
+/* Takes over a connected socket. `identity` is null for no TLS, which a unix socket never has. */
+bool stream_serve(Connections *connections, int descriptor, TlsIdentity *identity, Error *error);

@@ -5,7 +5,7 @@
 #include <openssl/ssl.h>
 #include <string.h>
 
-#include "run/messages.h"
+#include "run/checks.h"
 
 enum {
     RECORD_BYTES = 16 << 10
@@ -37,7 +37,7 @@ static bool load_files(SSL_CTX *context, const char *certificate_path, const cha
 TlsIdentity *tls_identity_load(const char *certificate_path, const char *key_path, Error *error)
 {
     SSL_CTX *context = SSL_CTX_new(TLS_server_method());
-    message_check_memory(context != NULL);
+    check_memory(context != NULL);
     SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
     SSL_CTX_set_options(context, SSL_OP_NO_RENEGOTIATION | SSL_OP_CIPHER_SERVER_PREFERENCE);
     SSL_CTX_set_mode(context, SSL_MODE_RELEASE_BUFFERS);
@@ -56,7 +56,7 @@ Tls *tls_create(TlsIdentity *identity)
 {
     SSL *tls = SSL_new(identity);
     BIO *in = BIO_new(BIO_s_mem()), *out = BIO_new(BIO_s_mem());
-    message_check_memory(tls && in && out);
+    check_memory(tls && in && out);
     SSL_set_bio(tls, in, out);
     SSL_set_accept_state(tls);
     return tls;
@@ -70,9 +70,9 @@ void tls_destroy(Tls *tls)
 bool tls_decrypt(Tls *tls, const void *data, size_t size, Bytes *plain)
 {
     ERR_clear_error();
-    message_check_memory(BIO_write(SSL_get_rbio(tls), data, (int)size) == (int)size);
+    check_memory(BIO_write(SSL_get_rbio(tls), data, (int)size) == (int)size);
     for (;;) {
-        message_check_memory(bytes_reserve(plain, RECORD_BYTES));
+        check_memory(bytes_reserve(plain, RECORD_BYTES));
         int count = SSL_read(tls, plain->data + plain->size, RECORD_BYTES);
         if (count <= 0)
             return SSL_get_error(tls, count) == SSL_ERROR_WANT_READ;
@@ -99,7 +99,7 @@ void tls_take_output(Tls *tls, Bytes *out)
     size_t size = BIO_ctrl_pending(output), count = 0;
     if (size == 0)
         return;
-    message_check_memory(bytes_reserve(out, size));
+    check_memory(bytes_reserve(out, size));
     BIO_read_ex(output, out->data + out->size, size, &count);
     out->size += count;
 }

@@ -1,9 +1,9 @@
-/* The transport over a WebSocket. */
 #include "daemon/transport/websocket.h"
 
 #include <string.h>
 
-#include "daemon/transport/address.h"
+#include "proto/framing.h"
+#include "run/checks.h"
 
 enum {
     FRAGMENT_BYTES = 32 << 10, /* so that libwebsockets never holds much of its own */
@@ -15,7 +15,7 @@ struct WebSocket {
     Bytes request; /* its fragments so far */
 
     const Bytes *messages; /* being written, or null */
-    size_t sent;           /* of them */
+    size_t sent;           /* of `messages` */
     size_t left;           /* of the message that has been begun */
     bool ending;
 };
@@ -49,18 +49,19 @@ static void close_socket(void *link)
         return;
     shut_down(socket);
     lws_set_timeout(socket->wsi, PENDING_TIMEOUT_USER_OK, 1);
-    lws_cancel_service(lws_get_context(socket->wsi)); /* which has it look at its timers */
+    lws_cancel_service(
+        lws_get_context(socket->wsi)); /* which has libwebsockets look at its timers */
 }
 
 static const Transport transport = {"websocket", write_messages, set_reading, shut_down,
                                     close_socket};
 
-WebSocket *websocket_open(Connections *connections, struct lws *wsi, bool trusted)
+WebSocket *websocket_open(Connections *connections, struct lws *wsi)
 {
     WebSocket *socket = NEW(WebSocket, 1);
     Address from = address_of_peer(lws_get_socket_fd(wsi));
     socket->wsi = wsi;
-    socket->connection = connection_create(connections, &transport, socket, from.text, trusted);
+    socket->connection = connection_create(connections, &transport, socket, &from);
     connection_pump(socket->connection);
     return socket;
 }
@@ -70,11 +71,9 @@ void websocket_receive(WebSocket *socket, const void *data, size_t size)
     Connection *connection = socket->connection;
     Bytes *request = &socket->request;
     size_t announced = request->size + size + lws_remaining_packet_payload(socket->wsi);
-    if (!lws_frame_is_binary(socket->wsi))
-        connection_refuse(connection, PB(ERROR_CODE, PROTOCOL), "requests are binary messages");
-    if (!connection_takes(connection, announced))
+    if (!connection_takes(connection, announced, lws_frame_is_binary(socket->wsi)))
         return;
-    message_check_memory(bytes_append(request, data, size));
+    check_memory(bytes_append(request, data, size));
     if (!lws_is_final_fragment(socket->wsi))
         return;
 

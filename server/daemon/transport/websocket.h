@@ -8,7 +8,7 @@
 typedef struct WebSocket WebSocket;
 
 /* These follow libwebsockets' callbacks. */
-WebSocket *websocket_open(Connections *connections, struct lws *wsi, bool trusted);
+WebSocket *websocket_open(Connections *connections, struct lws *wsi);
 void websocket_receive(WebSocket *socket, const void *data, size_t size);
-bool websocket_send(WebSocket *socket); /* false to close it */
+bool websocket_send(WebSocket *socket); /* false to close the socket */
 void websocket_closed(WebSocket *socket);

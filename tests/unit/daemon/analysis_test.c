@@ -43,7 +43,7 @@ static void a_live_score_agrees_with_the_results_and_with_the_stored_run(void **
                  PB(ERROR_CODE, STATE), "without scoring");
 }
 
-static PbReply *upload_and_score(Client *client, const char *content)
+static Throng__V1__Reply *upload_and_score(Client *client, const char *content)
 {
     for (size_t at = 0, size = strlen(content); at < size; at += 50) {
         ProtobufCBinaryData piece = {size - at < 50 ? size - at : 50, (uint8_t *)content + at};
@@ -65,7 +65,7 @@ static void a_file_sent_in_pieces_is_scored_and_a_bad_piece_spoils_only_its_own(
     *digit = 'x';
     expect_error(upload_and_score(client, csv), PB(ERROR_CODE, INVALID), "walk.csv");
     *digit = '0';
-    PbReply *reply = upload_and_score(client, csv);
+    Throng__V1__Reply *reply = upload_and_score(client, csv);
     assert_int_equal(reply->body_case, THRONG__V1__REPLY__BODY_SCORE);
     assert_between(reply->score->plain_score, 21.999, 22.001);
     expect_error(upload_and_score(client, ""), PB(ERROR_CODE, STATE), "offset 0");

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "daemon/services.h"
+#include "daemon/access/limits.h"
 
 static void expect_refusal(Client *client, uint32_t id, PbErrorCode code, const char *reason)
 {
@@ -15,7 +15,8 @@ static void expect_refusal(Client *client, uint32_t id, PbErrorCode code, const 
 static void a_hello_gets_the_version_and_the_limits(void **state)
 {
     Client *client = client_dial(*state);
-    PbWelcome *welcome = ask(client, REQUEST(HELLO), BODY(hello, Hello, m->protocol = 7))->welcome;
+    Throng__V1__Welcome *welcome =
+        ask(client, REQUEST(HELLO), BODY(hello, Hello, m->protocol = 7))->welcome;
     assert_int_equal(welcome->protocol, 1);
     assert_int_equal(welcome->limits->request_bytes, limits_default().request_bytes);
     assert_true(welcome->has_archive);
@@ -70,7 +71,7 @@ static void every_request_is_answered_when_its_fields_are_left_out(void **state)
         char *body = message_new(client->arena, field->descriptor);
         const ProtobufCFieldDescriptor *world =
             protobuf_c_message_descriptor_get_field_by_name(field->descriptor, "world");
-        PbReply *reply = try_to(client, field->id, body);
+        Throng__V1__Reply *reply = try_to(client, field->id, body);
         if (reply->body_case == THRONG__V1__REPLY__BODY_ERROR && i > 1)
             assert_int_not_equal(reply->error->code, PB(ERROR_CODE, UNSUPPORTED));
         if (world && field->id != REQUEST(CLOSE_WORLD)) {
@@ -86,7 +87,7 @@ static void pipelined_requests_to_a_world_keep_their_order(void **state)
     Client *client = client_connect(*state);
     client_send(client, REQUEST(CREATE_WORLD),
                 world_request(client, "w", PB(MODE, LOCKSTEP), NULL));
-    PbApply *large = walker(client, "w", vec(0, 0), vec(9, 0));
+    Throng__V1__Apply *large = walker(client, "w", vec(0, 0), vec(9, 0));
     char *long_name = memset(ARENA_NEW(client->arena, char, 100001), 'x', 100000);
     large->command->spawn->agents[0]->steering = long_name;
 
@@ -97,9 +98,9 @@ static void pipelined_requests_to_a_world_keep_their_order(void **state)
                     i == 50 ? large : walker(client, "w", vec(0, 2 * i), vec(9, 2 * i)));
     }
     /* The refusal can overtake replies that are waiting to be durable. */
-    PbReply *replies[200] = {0};
+    Throng__V1__Reply *replies[200] = {0};
     for (size_t answered = 0; answered < COUNT_OF(replies);) {
-        PbServerMessage *message = client_receive(client);
+        Throng__V1__ServerMessage *message = client_receive(client);
         assert_non_null(message);
         if (message->body_case != THRONG__V1__SERVER_MESSAGE__BODY_REPLY ||
             message->reply->id < first)
@@ -111,7 +112,7 @@ static void pipelined_requests_to_a_world_keep_their_order(void **state)
     }
     for (size_t i = 0; i < 100; i++) {
         assert_int_equal(replies[2 * i]->world->frame, 3 * (i + 1));
-        PbReply *reply = replies[2 * i + 1];
+        Throng__V1__Reply *reply = replies[2 * i + 1];
         if (i == 50)
             assert_int_equal(reply->body_case, THRONG__V1__REPLY__BODY_ERROR);
         else
@@ -128,7 +129,7 @@ static void an_error_that_quotes_stray_bytes_is_still_utf8(void **state)
 
 static Server *try_server(const char *address, Error *error)
 {
-    return server_create(&(ServerDef){.addresses = &address, .address_count = 1}, error);
+    return server_create(&(ServerDef){.listen.addresses = (const char *[]){address, NULL}}, error);
 }
 
 static void an_address_that_is_taken_or_malformed_is_refused(void **state)

@@ -3,7 +3,7 @@
 
 #include "testing.h"
 
-#include "daemon/transport/doors.h"
+#include "daemon/transport/listeners.h"
 
 static const char *const beyond[] = {"0.0.0.0:7470", "[::]:7470", "192.0.2.1:7470",
                                      "[2001:db8::1]:7470"};
@@ -15,8 +15,8 @@ static const char *verdict(const char *text, Exposure exposure)
     Address addresses[2];
     assert_true(address_parse("127.0.0.1:0", &addresses[0], &error));
     assert_true(address_parse(text, &addresses[1], &error));
-    exposure.addresses = addresses;
-    exposure.address_count = 2;
+    exposure_add(&exposure, &addresses[0]);
+    exposure_add(&exposure, &addresses[1]);
     return exposure_check(&exposure, &error) ? "" : error.message;
 }
 

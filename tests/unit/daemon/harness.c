@@ -9,7 +9,6 @@
 #include <unistd.h>
 
 #include "base/log.h"
-#include "run/report.h"
 
 enum {
     PATIENCE_SECONDS = 60,
@@ -26,8 +25,8 @@ void daemon_start(Daemon *daemon)
 {
     char unix_address[80];
     snprintf(unix_address, sizeof unix_address, "unix:%s", daemon->socket_path);
-    const char *addresses[] = {"127.0.0.1:0", unix_address};
-    ServerDef def = {.addresses = addresses, .address_count = 2, .threads = 1};
+    const char *addresses[] = {"127.0.0.1:0", unix_address, NULL};
+    ServerDef def = {.listen.addresses = addresses, .threads = 1};
     def.archive_path = daemon->archive_path;
     Error error;
     daemon->server = server_create(&def, &error);
@@ -135,7 +134,7 @@ uint32_t client_send(Client *client, Throng__V1__Request__BodyCase kind, void *b
     return request.id;
 }
 
-PbServerMessage *client_receive(Client *client)
+Throng__V1__ServerMessage *client_receive(Client *client)
 {
     ProtobufCBinaryData bytes;
     while (deframer_next(&client->received, UINT32_MAX, &bytes) != DEFRAMED_MESSAGE) {
@@ -147,7 +146,7 @@ PbServerMessage *client_receive(Client *client)
         deframer_fill(&client->received, (size_t)size);
     }
     Error error;
-    PbServerMessage *message =
+    Throng__V1__ServerMessage *message =
         PB_UNPACK(client->arena, server_message, bytes.data, bytes.len, &error);
     assert_non_null(message);
     if (message->body_case == THRONG__V1__SERVER_MESSAGE__BODY_FRAME)
@@ -158,10 +157,10 @@ PbServerMessage *client_receive(Client *client)
     return message;
 }
 
-PbReply *client_await(Client *client, uint32_t id)
+Throng__V1__Reply *client_await(Client *client, uint32_t id)
 {
     for (;;) {
-        PbServerMessage *message = client_receive(client);
+        Throng__V1__ServerMessage *message = client_receive(client);
         assert_non_null(message);
         if (message->body_case == THRONG__V1__SERVER_MESSAGE__BODY_REPLY &&
             message->reply->id == id)
@@ -169,27 +168,27 @@ PbReply *client_await(Client *client, uint32_t id)
     }
 }
 
-PbWorldEnded *client_await_ending(Client *client)
+Throng__V1__WorldEnded *client_await_ending(Client *client)
 {
     while (client->endings.count == 0)
         assert_non_null(client_receive(client));
     return client->endings.items[--client->endings.count];
 }
 
-PbReply *try_to(Client *client, Throng__V1__Request__BodyCase kind, void *body)
+Throng__V1__Reply *try_to(Client *client, Throng__V1__Request__BodyCase kind, void *body)
 {
     return client_await(client, client_send(client, kind, body));
 }
 
-PbReply *ask(Client *client, Throng__V1__Request__BodyCase kind, void *body)
+Throng__V1__Reply *ask(Client *client, Throng__V1__Request__BodyCase kind, void *body)
 {
-    PbReply *reply = try_to(client, kind, body);
+    Throng__V1__Reply *reply = try_to(client, kind, body);
     if (reply->body_case == THRONG__V1__REPLY__BODY_ERROR)
         fail_msg("request %d: %s", kind, reply->error->message);
     return reply;
 }
 
-void expect_error(const PbReply *reply, PbErrorCode code, const char *part_of_message)
+void expect_error(const Throng__V1__Reply *reply, PbErrorCode code, const char *part_of_message)
 {
     if (reply->body_case != THRONG__V1__REPLY__BODY_ERROR)
         fail_msg("no error, where \"%s\" was expected", part_of_message);
@@ -226,7 +225,7 @@ void *steps(Client *client, char *world, uint32_t frames)
     return BODY(step_world, StepWorld, m->world = world, m->frames = frames);
 }
 
-PbSubscribe *subscription(Client *client, char *world, PbBox *view)
+Throng__V1__Subscribe *subscription(Client *client, char *world, PbBox *view)
 {
     return BODY(subscribe, Subscribe, m->world = world, m->view = view);
 }
@@ -236,7 +235,7 @@ PbBox *box(Client *client, float min_x, float min_y, float max_x, float max_y)
     return box_encode((Box){{min_x, min_y}, {max_x, max_y}}, client->arena);
 }
 
-PbApply *walker(Client *client, char *world, Vec2 from, Vec2 to)
+Throng__V1__Apply *walker(Client *client, char *world, Vec2 from, Vec2 to)
 {
     PbAgentDef *agent = PB_NEW(client->arena, agent_def);
     agent->position = BODY(point, Point, m->x = from.x, m->y = from.y);

@@ -25,7 +25,7 @@ typedef struct Client {
     uint32_t last_id;
     Deframer received;
     ARRAY(PbFrame *) frames;
-    ARRAY(PbWorldEnded *) endings;
+    ARRAY(Throng__V1__WorldEnded *) endings;
     size_t progress_count;
 } Client;
 
@@ -56,14 +56,14 @@ void client_write(Client *client, const void *data, size_t size);
 uint32_t client_send(Client *client, Throng__V1__Request__BodyCase kind, void *body);
 
 /* Null at the end of the stream. */
-PbServerMessage *client_receive(Client *client);
-PbReply *client_await(Client *client, uint32_t id);
-PbWorldEnded *client_await_ending(Client *client);
+Throng__V1__ServerMessage *client_receive(Client *client);
+Throng__V1__Reply *client_await(Client *client, uint32_t id);
+Throng__V1__WorldEnded *client_await_ending(Client *client);
 
 /* `ask` fails the test on an error; `expect_error` on anything but that error. */
-PbReply *ask(Client *client, Throng__V1__Request__BodyCase kind, void *body);
-void expect_error(const PbReply *reply, PbErrorCode code, const char *part_of_message);
-PbReply *try_to(Client *client, Throng__V1__Request__BodyCase kind, void *body);
+Throng__V1__Reply *ask(Client *client, Throng__V1__Request__BodyCase kind, void *body);
+void expect_error(const Throng__V1__Reply *reply, PbErrorCode code, const char *part_of_message);
+Throng__V1__Reply *try_to(Client *client, Throng__V1__Request__BodyCase kind, void *body);
 
 PbScenarioSource *builtin(Client *client, const char *name);
 
@@ -73,10 +73,10 @@ PbCreateWorld *world_request(Client *client, char *name, Throng__V1__Mode mode,
 PbWorldInfo *create_world(Client *client, char *name, Throng__V1__Mode mode, const char *scenario);
 void *named(Client *client, char *world);
 void *steps(Client *client, char *world, uint32_t frames);
-PbSubscribe *subscription(Client *client, char *world, PbBox *view);
+Throng__V1__Subscribe *subscription(Client *client, char *world, PbBox *view);
 PbBox *box(Client *client, float min_x, float min_y, float max_x, float max_y);
 
 /* Spawns an agent that walks from one point to another. */
-PbApply *walker(Client *client, char *world, Vec2 from, Vec2 to);
+Throng__V1__Apply *walker(Client *client, char *world, Vec2 from, Vec2 to);
 
 DecodedFrame decode(Decoder *decoder, const PbFrame *frame);

@@ -13,12 +13,12 @@ static uint64_t play(Client *client)
     PbCreateWorld *request = world_request(client, "w", PB(MODE, LOCKSTEP), "town-60");
     request->def->detail = PB(DETAIL, PROXY);
     uint64_t run = ask(client, REQUEST(CREATE_WORLD), request)->world->run;
-    PbSubscribe *subscribe = subscription(client, "w", box(client, -999, -999, 999, 999));
+    Throng__V1__Subscribe *subscribe = subscription(client, "w", box(client, -999, -999, 999, 999));
     subscribe->exact = true;
     ask(client, REQUEST(SUBSCRIBE), subscribe);
     ask(client, REQUEST(STEP_WORLD), steps(client, "w", 20));
 
-    PbApply *apply = walker(client, "w", vec(500, 500), vec(502, 500));
+    Throng__V1__Apply *apply = walker(client, "w", vec(500, 500), vec(502, 500));
     assert_int_equal(ask(client, REQUEST(APPLY), apply)->applied->first_id, 60);
     message_wrap(apply->command, BODY(remove, Remove, m->n_agents = 1));
     apply->command->remove->agents = (uint32_t[]){3};
@@ -64,10 +64,10 @@ static void after_a_restart_a_run_reads_back_as_it_was_streamed(void **state)
     assert_memory_equal(message_pack(client->arena, info->results).data, sent.data, sent.len);
 
     Decoder *streamed = decoder_create(), *stored = decoder_create();
-    PbReadFrames *read = BODY(read_frames, ReadFrames, m->run = run, m->limit = 7);
+    Throng__V1__ReadFrames *read = BODY(read_frames, ReadFrames, m->run = run, m->limit = 7);
     size_t number = 0;
     do {
-        PbFramePage *page = ask(client, REQUEST(READ_FRAMES), read)->frames;
+        Throng__V1__FramePage *page = ask(client, REQUEST(READ_FRAMES), read)->frames;
         for (size_t i = 0; i < page->n_frames; i++, number++) {
             assert_int_equal(page->frames[i]->number, number);
             expect_within(decode(streamed, watcher->frames.items[number]),
@@ -88,7 +88,7 @@ static void a_replay_follows_the_command_log_to_the_same_checksum(void **state)
     expect_error(try_to(client, REQUEST(REPLAY_RUN), id), PB(ERROR_CODE, STATE), "running");
     ask(client, REQUEST(CLOSE_WORLD), named(client, "w"));
 
-    PbReplayed *replayed = ask(client, REQUEST(REPLAY_RUN), id)->replayed;
+    Throng__V1__Replayed *replayed = ask(client, REQUEST(REPLAY_RUN), id)->replayed;
     assert_true(replayed->matches);
     assert_int_equal(replayed->frames, 80);
     assert_int_equal(replayed->checksum, client_await_ending(client)->results->checksum);
@@ -100,7 +100,7 @@ static void a_run_keeps_its_agents_events_and_obstacles(void **state)
 {
     Client *client = client_connect(*state);
     uint64_t run = play(client);
-    PbReadObstacles *read = BODY(read_obstacles, ReadObstacles, m->world = "w");
+    Throng__V1__ReadObstacles *read = BODY(read_obstacles, ReadObstacles, m->world = "w");
     ProtobufCBinaryData live =
         message_pack(client->arena, ask(client, REQUEST(READ_OBSTACLES), read)->obstacles);
     ask(client, REQUEST(CLOSE_WORLD), named(client, "w"));
@@ -119,9 +119,9 @@ static void a_run_keeps_its_agents_events_and_obstacles(void **state)
 
     size_t spawned = 0;
     uint64_t arrival = 0;
-    PbReadEvents *events = BODY(read_events, ReadEvents, m->run = run, m->limit = 25);
+    Throng__V1__ReadEvents *events = BODY(read_events, ReadEvents, m->run = run, m->limit = 25);
     do {
-        PbEventPage *page = ask(client, REQUEST(READ_EVENTS), events)->events;
+        Throng__V1__EventPage *page = ask(client, REQUEST(READ_EVENTS), events)->events;
         for (size_t i = 0; i < page->n_events; i++) {
             spawned += page->events[i]->kind == PB(EVENT_KIND, SPAWNED);
             if (page->events[i]->kind == PB(EVENT_KIND, ARRIVED) && page->events[i]->agent == 60)
@@ -142,7 +142,7 @@ static void runs_are_listed_in_pages_but_for_those_not_archived(void **state)
         ask(client, REQUEST(CREATE_WORLD), request);
     }
     Throng__V1__ListRuns *list = BODY(list_runs, ListRuns, m->limit = 2);
-    PbRunPage *page = ask(client, REQUEST(LIST_RUNS), list)->runs;
+    Throng__V1__RunPage *page = ask(client, REQUEST(LIST_RUNS), list)->runs;
     assert_int_equal(page->n_runs, 2);
     assert_string_equal(page->runs[1]->world, "world-3");
     assert_null(page->runs[1]->results);
@@ -159,13 +159,13 @@ static void a_world_outlives_a_full_archive_and_its_end_says_so(void **state)
     struct rlimit usual;
     getrlimit(RLIMIT_FSIZE, &usual);
     setrlimit(RLIMIT_FSIZE, &(struct rlimit){1, usual.rlim_max});
-    PbReply *stepped = try_to(client, REQUEST(STEP_WORLD), steps(client, "w", 200));
-    PbReply *closed = try_to(client, REQUEST(CLOSE_WORLD), named(client, "w"));
+    Throng__V1__Reply *stepped = try_to(client, REQUEST(STEP_WORLD), steps(client, "w", 200));
+    Throng__V1__Reply *closed = try_to(client, REQUEST(CLOSE_WORLD), named(client, "w"));
     setrlimit(RLIMIT_FSIZE, &usual);
 
     expect_error(stepped, PB(ERROR_CODE, IO), "would not survive a restart");
     expect_error(closed, PB(ERROR_CODE, IO), "not fully archived");
-    const PbWorldEnded *ending = client_await_ending(client);
+    const Throng__V1__WorldEnded *ending = client_await_ending(client);
     assert_int_equal(ending->world->frame, 200);
     assert_int_equal(ending->error->code, PB(ERROR_CODE, IO));
     assert_int_equal(create_world(client, "w", PB(MODE, LOCKSTEP), NULL)->run, 2);

@@ -23,7 +23,7 @@ static void an_agent_enters_a_view_leaves_it_and_arrives_in_the_next(void **stat
     Client *client = client_connect(*state);
     create_world(client, "w", PB(MODE, LOCKSTEP), NULL);
     ask(client, REQUEST(APPLY), walker(client, "w", vec(0, 0), vec(10, 0)));
-    PbSubscribe *request = subscription(client, "w", box(client, 2, -1, 4, 1));
+    Throng__V1__Subscribe *request = subscription(client, "w", box(client, 2, -1, 4, 1));
     uint32_t id = ask(client, REQUEST(SUBSCRIBE), request)->subscribed->subscription;
     ask(client, REQUEST(STEP_WORLD), steps(client, "w", 100));
     PbBox *next = box(client, 8, -1, 12, 1);
@@ -59,7 +59,7 @@ static void events_outside_a_view_come_only_on_request_and_survive_an_interval(v
     Client *client = client_connect(*state);
     create_world(client, "w", PB(MODE, LOCKSTEP), NULL);
     ask(client, REQUEST(APPLY), walker(client, "w", vec(0, 0), vec(2, 0)));
-    PbSubscribe *request = subscription(client, "w", box(client, 50, 50, 60, 60));
+    Throng__V1__Subscribe *request = subscription(client, "w", box(client, 50, 50, 60, 60));
     request->interval = 40;
     uint32_t plain = ask(client, REQUEST(SUBSCRIBE), request)->subscribed->subscription;
     request->all_events = true;
@@ -78,7 +78,7 @@ static void a_bad_subscription_or_anothers_is_refused(void **state)
 {
     Client *client = client_connect(*state), *other = client_connect(*state);
     create_world(client, "w", PB(MODE, LOCKSTEP), NULL);
-    PbSubscribe *request = subscription(client, "w", box(client, 0, 0, NAN, 1));
+    Throng__V1__Subscribe *request = subscription(client, "w", box(client, 0, 0, NAN, 1));
     expect_error(try_to(client, REQUEST(SUBSCRIBE), request), PB(ERROR_CODE, INVALID), "finite");
     request->view->max_x = -1;
     expect_error(try_to(client, REQUEST(SUBSCRIBE), request), PB(ERROR_CODE, INVALID), "minimum");
@@ -97,7 +97,7 @@ static void a_bad_subscription_or_anothers_is_refused(void **state)
 /* Many exact subscriptions fill a socket with few steps. */
 static void subscribe_heavily(Client *client, int count)
 {
-    PbSubscribe *request = subscription(client, "w", NULL);
+    Throng__V1__Subscribe *request = subscription(client, "w", NULL);
     request->exact = request->headings = true;
     for (int i = 0; i < count; i++)
         ask(client, REQUEST(SUBSCRIBE), request);

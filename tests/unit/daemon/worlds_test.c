@@ -108,7 +108,7 @@ static void a_bad_command_names_its_cause_and_changes_nothing(void **state)
 {
     Client *client = client_connect(*state);
     create_world(client, "w", PB(MODE, LOCKSTEP), NULL);
-    PbApply *apply = walker(client, "w", vec(0, 0), vec(1, 0));
+    Throng__V1__Apply *apply = walker(client, "w", vec(0, 0), vec(1, 0));
     PbAgentDef *agent = apply->command->spawn->agents[0];
 
     agent->radius = -1;
