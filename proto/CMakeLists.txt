@@ -15,6 +15,7 @@ add_custom_command(OUTPUT ${sources} ${headers}
 
 throng_layer(proto SOURCES bytes.c decoder.c encoder.c framing.c shared_encoder.c ${sources})
 target_include_directories(throng_proto SYSTEM PUBLIC ${generated_root})
+target_include_directories(throng_proto PRIVATE ../server/engine) # only for base/varint.h
 target_link_libraries(throng_proto PUBLIC PkgConfig::PROTOBUF_C m)
 
 # It becomes part of libthrong, which exports none of it.

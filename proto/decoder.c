@@ -12,13 +12,6 @@ struct Decoder {
     Bytes agents, entered, left; /* what a DecodedFrame points to */
 };
 
-/* A reader that has failed gives zeros, so that callers need only check at the end. */
-typedef struct FrameReader {
-    const uint8_t *data;
-    size_t left;
-    bool failed;
-} FrameReader;
-
 Decoder *decoder_create(void)
 {
     return calloc(1, sizeof(Decoder));
@@ -36,30 +29,7 @@ void decoder_destroy(Decoder *decoder)
     free(decoder);
 }
 
-static uint8_t get_byte(FrameReader *in)
-{
-    if (in->left == 0) {
-        in->failed = true;
-        return 0;
-    }
-    in->left--;
-    return *in->data++;
-}
-
-static uint32_t get_varint(FrameReader *in)
-{
-    uint32_t value = 0;
-    for (int shift = 0; shift < 32; shift += 7) {
-        uint8_t byte = get_byte(in);
-        value |= (uint32_t)(byte & 0x7f) << shift;
-        if (byte < 0x80)
-            return value;
-    }
-    in->failed = true;
-    return 0;
-}
-
-static uint64_t get_fixed(FrameReader *in, int size)
+static uint64_t get_fixed(VarintReader *in, int size)
 {
     uint64_t bits = 0;
     for (int i = 0; i < size; i++)
@@ -67,7 +37,7 @@ static uint64_t get_fixed(FrameReader *in, int size)
     return bits;
 }
 
-static uint32_t get_id(FrameReader *in, uint64_t *next_id)
+static uint32_t get_id(VarintReader *in, uint64_t *next_id)
 {
     uint64_t id = *next_id + get_varint(in);
     in->failed |= id > UINT32_MAX;
@@ -75,7 +45,7 @@ static uint32_t get_id(FrameReader *in, uint64_t *next_id)
     return (uint32_t)id;
 }
 
-static bool get_format(FrameReader *in, uint8_t flags, CodecFormat *format)
+static bool get_format(VarintReader *in, uint8_t flags, CodecFormat *format)
 {
     uint64_t bits = get_fixed(in, 8);
     memcpy(&format->precision, &bits, sizeof bits);
@@ -85,7 +55,7 @@ static bool get_format(FrameReader *in, uint8_t flags, CodecFormat *format)
 }
 
 /* Copies the known tracks, except those of agents that left. */
-static bool get_staying(FrameReader *in, const CodecTrack *known, size_t count, Bytes *staying)
+static bool get_staying(VarintReader *in, const CodecTrack *known, size_t count, Bytes *staying)
 {
     staying->size = 0;
     if (!bytes_reserve(staying, count * sizeof(CodecTrack)))
@@ -106,7 +76,7 @@ static bool get_staying(FrameReader *in, const CodecTrack *known, size_t count, 
     return true;
 }
 
-static bool get_entering(FrameReader *in, bool headings, Bytes *entering)
+static bool get_entering(VarintReader *in, bool headings, Bytes *entering)
 {
     entering->size = 0;
     uint64_t next_id = 0;
@@ -122,7 +92,7 @@ static bool get_entering(FrameReader *in, bool headings, Bytes *entering)
     return true;
 }
 
-static void get_move(FrameReader *in, bool headings, CodecTrack *track)
+static void get_move(VarintReader *in, bool headings, CodecTrack *track)
 {
     uint8_t nibbles = get_byte(in);
     for (int axis = 0; axis < 2; axis++) {
@@ -152,7 +122,7 @@ static bool merge(const Bytes *first, const Bytes *second, Bytes *merged)
     return true;
 }
 
-static bool get_tracks(Decoder *decoder, FrameReader *in, bool keyframe, bool headings)
+static bool get_tracks(Decoder *decoder, VarintReader *in, bool keyframe, bool headings)
 {
     size_t known = keyframe ? 0 : tracks_count(&decoder->tracks);
     if (!get_staying(in, tracks_of(&decoder->tracks), known, &decoder->staying) ||
@@ -160,8 +130,7 @@ static bool get_tracks(Decoder *decoder, FrameReader *in, bool keyframe, bool he
         return false;
     for (size_t i = 0; i < tracks_count(&decoder->staying); i++)
         get_move(in, headings, &tracks_of(&decoder->staying)[i]);
-    return !in->failed && in->left == 0 &&
-           merge(&decoder->staying, &decoder->entering, &decoder->next_tracks);
+    return read_exactly(in) && merge(&decoder->staying, &decoder->entering, &decoder->next_tracks);
 }
 
 /* The ids that are in `tracks` and not in `others`. */
@@ -226,7 +195,7 @@ static bool fill_frame(Decoder *decoder, CodecFormat format, DecodedFrame *frame
 
 bool decoder_decode(Decoder *decoder, const uint8_t *data, size_t size, DecodedFrame *frame)
 {
-    FrameReader in = {.data = data, .left = size};
+    VarintReader in = varint_reader(data, size);
     CodecFormat format = decoder->format;
     uint8_t flags = get_byte(&in);
     bool keyframe = flags & FLAG_KEYFRAME;

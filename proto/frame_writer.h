@@ -7,7 +7,6 @@
 #include "proto/track.h"
 
 enum {
-    VARINT_BYTES = 5,
     HEADER_BYTES = 1 + 8 + 2 * VARINT_BYTES,
     AGENT_BYTES = 4 * VARINT_BYTES + 4, /* for an agent that enters; a move takes less */
 };
@@ -28,14 +27,6 @@ typedef struct FrameWriter {
     IdWriter left, entered;
     uint8_t *moves;
 } FrameWriter;
-
-static inline uint8_t *put_varint(uint8_t *out, uint32_t value)
-{
-    for (; value >= 0x80; value >>= 7)
-        *out++ = (uint8_t)(value | 0x80);
-    *out++ = (uint8_t)value;
-    return out;
-}
 
 static inline uint8_t *put_fixed(uint8_t *out, uint64_t bits, int size)
 {

@@ -6,6 +6,7 @@
 
 #include <string.h>
 
+#include "base/varint.h"
 #include "proto/codec.h"
 
 enum {
@@ -35,17 +36,6 @@ static inline CodecTrack *tracks_of(const Bytes *bytes)
 static inline size_t tracks_count(const Bytes *bytes)
 {
     return bytes->size / sizeof(CodecTrack);
-}
-
-/* 0, -1, 1, -2, ... become 0, 1, 2, 3, ... */
-static inline uint32_t zigzag(uint32_t value)
-{
-    return (value << 1) ^ (0u - (value >> 31));
-}
-
-static inline uint32_t unzigzag(uint32_t code)
-{
-    return (code >> 1) ^ (0u - (code & 1));
 }
 
 static inline uint32_t float_bits(float value)

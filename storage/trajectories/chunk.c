@@ -3,8 +3,6 @@
 
 #include <zstd.h>
 
-#include "storage/trajectories/varint.h"
-
 enum {
     TRACK_BYTES = 6 * VARINT_BYTES,
     RESIDUAL_BYTES = 1 + 2 * VARINT_BYTES,
@@ -88,7 +86,7 @@ static PointMm get_residual(VarintReader *reader)
 {
     uint8_t byte = get_byte(reader);
     return byte == ESCAPE ? get_point(reader)
-                          : (PointMm){unzigzag(byte >> 4), unzigzag(byte & 0xF)};
+                          : (PointMm){(int32_t)unzigzag(byte >> 4), (int32_t)unzigzag(byte & 0xF)};
 }
 
 static bool decompress(ChunkCodec *codec, Blob data)
@@ -111,7 +109,7 @@ static bool get_tracks(VarintReader *reader, const Chunk *chunk, ChunkContent *c
     if (span >= CHUNK_FRAME_LIMIT || chunk->track_count > CHUNK_TRACK_LIMIT)
         return false;
 
-    VarintReader agents = reader_of(chunk->agents);
+    VarintReader agents = varint_reader(chunk->agents.data, chunk->agents.size);
     uint32_t agent = 0;
     for (size_t i = 0; i < chunk->track_count; i++) {
         agent += get_varint(&agents);
@@ -138,7 +136,7 @@ static void get_poses(VarintReader *reader, const ChunkTrack *track, TrackPose *
 
 static bool get_content(Blob plain, const Chunk *chunk, ChunkContent *content)
 {
-    VarintReader reader = reader_of(plain);
+    VarintReader reader = varint_reader(plain.data, plain.size);
     if (!get_tracks(&reader, chunk, content))
         return false;
     ARRAY_RESERVE(&content->poses, content->tracks.count * CHUNK_FRAME_LIMIT);
@@ -162,7 +160,7 @@ bool chunk_decode(ChunkCodec *codec, const Chunk *chunk, ChunkContent *content, 
 
 bool chunk_has_agent(const Chunk *chunk, int64_t first, int64_t last)
 {
-    VarintReader agents = reader_of(chunk->agents);
+    VarintReader agents = varint_reader(chunk->agents.data, chunk->agents.size);
     for (uint32_t agent = 0; agents.next < agents.end;) {
         agent += get_varint(&agents);
         if (agent >= first)

@@ -5,6 +5,7 @@
  * together. */
 #pragma once
 
+#include "base/varint.h"
 #include "storage/schema/records.h"
 
 enum {
@@ -35,6 +36,17 @@ static inline PointMm point_add(PointMm a, PointMm b)
 {
     return (PointMm){(int32_t)((uint32_t)a.x + (uint32_t)b.x),
                      (int32_t)((uint32_t)a.y + (uint32_t)b.y)};
+}
+
+static inline uint8_t *put_point(uint8_t *out, PointMm point)
+{
+    return put_varint(put_varint(out, zigzag(point.x)), zigzag(point.y));
+}
+
+static inline PointMm get_point(VarintReader *reader)
+{
+    int32_t x = (int32_t)unzigzag(get_varint(reader));
+    return (PointMm){x, (int32_t)unzigzag(get_varint(reader))};
 }
 
 typedef struct BoundsMm {

@@ -2,7 +2,6 @@
 #include "storage/trajectories/legs.h"
 
 #include "storage/trajectories/radix_sort.h"
-#include "storage/trajectories/varint.h"
 
 enum {
     LEG_BYTES = 8 * VARINT_BYTES
@@ -66,13 +65,13 @@ static bool get_leg(VarintReader *reader, const Bundle *bundle, Leg *leg)
     leg->count = leg->steps - left_out;
     leg->from = get_point(reader);
     leg->to = point_add(leg->from, get_point(reader));
-    return !reader->overrun && left_out < leg->steps && leg->agent < ARCHIVE_AGENT_LIMIT &&
+    return !reader->failed && left_out < leg->steps && leg->agent < ARCHIVE_AGENT_LIMIT &&
            leg->first_frame + leg->count - 1 <= bundle->last_frame;
 }
 
 bool legs_unbundle(const Bundle *bundle, Legs *legs, Error *error)
 {
-    VarintReader reader = reader_of(bundle->data);
+    VarintReader reader = varint_reader(bundle->data.data, bundle->data.size);
     Leg leg;
     legs->count = 0;
     while (reader.next < reader.end) {
