@@ -9,7 +9,7 @@
 #include <Recast.h>
 
 extern "C" {
-#include "space/obstacles.h"
+#include "nav/ground.h"
 }
 
 namespace
@@ -53,16 +53,16 @@ Owned<rcHeightfield> lay_floor(rcContext &context, const Scenario &scenario, flo
             "make a height field");
 
     Error error;
-    Owned<Obstacles> walls(
-        obstacles_create(scenario.obstacles.items, scenario.obstacles.count, &error),
-        obstacles_destroy);
-    if (!walls)
+    Owned<Ground> ground(
+        ground_create(scenario.obstacles.items, scenario.obstacles.count, nullptr, &error),
+        ground_destroy);
+    if (!ground)
         bench_fail("%s", error.message);
     for (int y = 0; y < field->height; y++) {
         for (int x = 0; x < field->width; x++) {
             Vec2 centre = vec_along(extent.min, vec(float(x) + .5f, float(y) + .5f), cell);
-            if (!obstacles_contain(walls.get(), centre) &&
-                obstacles_clearance(walls.get(), centre, radius + cell) >= radius)
+            if (!ground_is_solid(ground.get(), centre) &&
+                ground_clearance(ground.get(), centre, radius + cell) >= radius)
                 rcAddSpan(&context, *field, x, y, 0, 1, RC_WALKABLE_AREA, 1);
         }
     }

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "measure.h"
-#include "world/trial.h"
+#include "world/travel_times.h"
 
 #define MEAN_BAR     0.05
 #define DISTANCE_BAR 0.1
@@ -44,7 +44,7 @@ static void compare(const char *name, WorldDef def, size_t wanted)
     }
 
     for (size_t k = 0; k < COUNT_OF(METHODS); k++) {
-        TrialGap gap = travel_times_compare(&full, &proxy[k]);
+        TravelTimeGap gap = travel_times_compare(&full, &proxy[k]);
         double error = gap.other_mean / gap.mean - 1;
         if (k == 0)
             printf("%-24.24s %8u %7.2f", basename(name), gap.journeys, gap.mean);

@@ -51,7 +51,7 @@ int main(int argc, const char **argv)
     }
 
     static Scenario scenarios[PROXY_SCENE_COUNT];
-    static TrialGap gaps[PROXY_SCENE_COUNT];
+    static TravelTimeGap gaps[PROXY_SCENE_COUNT];
     for (uint32_t i = 0; i < PROXY_SCENE_COUNT; i++)
         scenarios[i] = proxy_scene(i);
     CalibrationDef def = {.world = world_def_default(),

@@ -7,7 +7,7 @@ enum {
     FRAME_LIMIT_DEFAULT = 12000
 };
 
-static Throng__V1__TravelTimes *report_times(const TrialGap *gap, Arena *arena)
+static Throng__V1__TravelTimes *report_times(const TravelTimeGap *gap, Arena *arena)
 {
     Throng__V1__TravelTimes *times = PB_NEW(arena, travel_times);
     times->mean = gap->other_mean;

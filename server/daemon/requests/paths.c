@@ -47,7 +47,7 @@ static bool prepare(PathQueries *queries, size_t count, Jobs *jobs, Error *error
     for (size_t i = 0; i < count; i++) {
         RouteRequest query;
         if (read_query(queries, i, &query, error) &&
-            !ground_prepare(queries->ground, &query.radius, 1, &(size_t){0}, error))
+            !ground_prepare_radius(queries->ground, query.radius, error))
             return false;
     }
     return true;

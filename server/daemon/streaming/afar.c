@@ -8,7 +8,7 @@
 
 void afar_free(Afar *afar)
 {
-    ARRAY_FREE(&afar->sightings);
+    ARRAY_FREE(&afar->samples);
     ARRAY_FREE(&afar->agents);
     ARRAY_FREE(&afar->counts);
 }
@@ -32,34 +32,34 @@ bool afar_check(Box box, float side, Error *error)
                      squares, side, DENSITY_SQUARE_LIMIT);
 }
 
-static void find_within(const Simulation *simulation, Box box, Sightings *found)
+static void find_within(const Simulation *simulation, Box box, AgentSamples *found)
 {
     if (simulation->world)
         world_within(simulation->world, box, found);
     const Frame *frame = &simulation->stored;
     for (size_t i = 0; i < frame->count; i++)
         if (box_contains(box, frame->position[i]))
-            ARRAY_PUSH(found, (Sighting){.id = frame->id[i],
-                                         .position = frame->position[i],
-                                         .velocity = frame->velocity[i],
-                                         .radius = frame->radius[i]});
+            ARRAY_PUSH(found, (AgentSample){.id = frame->id[i],
+                                            .position = frame->position[i],
+                                            .velocity = frame->velocity[i],
+                                            .radius = frame->radius[i]});
 }
 
 static int by_id(const void *a, const void *b)
 {
-    uint32_t first = ((const Sighting *)a)->id, second = ((const Sighting *)b)->id;
+    uint32_t first = ((const AgentSample *)a)->id, second = ((const AgentSample *)b)->id;
     return (first > second) - (first < second);
 }
 
 const CodecAgents *afar_agents(Afar *afar, const Simulation *simulation, Box box)
 {
-    Sightings *sightings = &afar->sightings;
-    sightings->count = afar->agents.count = 0;
-    find_within(simulation, box, sightings);
-    if (sightings->count > 0)
-        qsort(sightings->items, sightings->count, sizeof(Sighting), by_id);
-    for (size_t i = 0; i < sightings->count; i++) {
-        Sighting agent = sightings->items[i];
+    AgentSamples *samples = &afar->samples;
+    samples->count = afar->agents.count = 0;
+    find_within(simulation, box, samples);
+    if (samples->count > 0)
+        qsort(samples->items, samples->count, sizeof(AgentSample), by_id);
+    for (size_t i = 0; i < samples->count; i++) {
+        AgentSample agent = samples->items[i];
         ARRAY_PUSH(&afar->agents, codec_agent(agent.id, agent.position, agent.radius,
                                               vec_unit_or(agent.velocity, vec(1, 0))));
     }
@@ -79,10 +79,10 @@ DensityGrid afar_density(Afar *afar, const Simulation *simulation, Box box, floa
     uint32_t *counts = memset(ARRAY_RESERVE(&afar->counts, squares), 0, squares * sizeof *counts);
     box.max = vec_add(box.min, vec((float)columns * side, (float)rows * side));
 
-    afar->sightings.count = 0;
-    find_within(simulation, box, &afar->sightings);
-    for (size_t i = 0; i < afar->sightings.count; i++) {
-        Vec2 offset = vec_sub(afar->sightings.items[i].position, box.min);
+    afar->samples.count = 0;
+    find_within(simulation, box, &afar->samples);
+    for (size_t i = 0; i < afar->samples.count; i++) {
+        Vec2 offset = vec_sub(afar->samples.items[i].position, box.min);
         counts[square_along(offset.y, side, rows) * columns +
                square_along(offset.x, side, columns)]++;
     }

@@ -7,7 +7,7 @@
 
 /* Working memory. Empty when zeroed. */
 typedef struct Afar {
-    Sightings sightings;
+    AgentSamples samples;
     CodecAgents agents;
     ARRAY(uint32_t) counts;
 } Afar;

@@ -64,7 +64,7 @@ float proxy_margin(const Proxy *proxy)
     return proxy->model.margin;
 }
 
-bool proxy_holds(const Proxy *proxy, uint32_t id)
+bool proxy_contains(const Proxy *proxy, uint32_t id)
 {
     return id < proxy->agents.count && proxy->agents.items[id].next_event != NOT_IN_PROXY;
 }
@@ -186,7 +186,7 @@ void proxy_insert(Proxy *proxy, uint32_t id, const Handover *handover)
         .target = handover->target,
         .corridor = handover->corridor,
     };
-    proxy->counts.travellers++;
+    proxy->counts.agents++;
 
     /* Steering checks only the start of a leg and may brush a corner, so check the whole leg. */
     bool has_route = agent->corridor.count > 0 && agent->target.speed > 0 &&
@@ -228,7 +228,7 @@ Handover proxy_remove(Proxy *proxy, uint32_t id)
     leave_cell(proxy, agent);
     agent->next_event = NOT_IN_PROXY;
     agent->due = NOT_DUE;
-    proxy->counts.travellers--;
+    proxy->counts.agents--;
     return handover;
 }
 
@@ -378,17 +378,18 @@ const ProxyEvents *proxy_advance(Proxy *proxy)
     return &proxy->events;
 }
 
-static bool append_if_inside(const Proxy *proxy, const Segment *segment, Box box, Sightings *found)
+static bool append_if_inside(const Proxy *proxy, const Segment *segment, Box box,
+                             AgentSamples *found)
 {
     Vec2 position = segment_position(segment, proxy->frame);
     if (!box_contains(box, position))
         return false;
     Vec2 velocity = vec_scale(segment->step, 1 / proxy->def.frame_seconds);
-    ARRAY_PUSH(found, (Sighting){segment->id, position, velocity, segment->radius});
+    ARRAY_PUSH(found, (AgentSample){segment->id, position, velocity, segment->radius});
     return true;
 }
 
-void proxy_watch(Proxy *proxy, Box zone, Sightings *inside)
+void proxy_add_zone(Proxy *proxy, Box zone, AgentSamples *inside)
 {
     for (SegmentScan scan = segments_near(&proxy->grid, zone); segments_next(&proxy->grid, &scan);)
         for (const Segment *segment = scan.begin; segment < scan.end; segment++) {
@@ -400,7 +401,7 @@ void proxy_watch(Proxy *proxy, Box zone, Sightings *inside)
         }
 }
 
-void proxy_within(const Proxy *proxy, Box box, Sightings *found)
+void proxy_within(const Proxy *proxy, Box box, AgentSamples *found)
 {
     for (SegmentScan scan = segments_near(&proxy->grid, box); segments_next(&proxy->grid, &scan);)
         for (const Segment *segment = scan.begin; segment < scan.end; segment++)

@@ -43,16 +43,16 @@ typedef struct ProxyEvent {
 
 typedef ARRAY(ProxyEvent) ProxyEvents;
 
-typedef struct Sighting {
+typedef struct AgentSample {
     uint32_t id;
     Vec2 position, velocity;
     float radius;
-} Sighting;
+} AgentSample;
 
-typedef ARRAY(Sighting) Sightings;
+typedef ARRAY(AgentSample) AgentSamples;
 
 typedef struct ProxyCounts {
-    uint32_t travellers;
+    uint32_t agents;
     uint64_t checksum; /* of every segment so far */
 } ProxyCounts;
 
@@ -68,7 +68,7 @@ float proxy_margin(const Proxy *proxy);
 /* Ids are below 2^24. The agent must be outside every zone. Its corridor goes with it. */
 void proxy_insert(Proxy *proxy, uint32_t id, const Handover *handover);
 Handover proxy_remove(Proxy *proxy, uint32_t id);
-bool proxy_holds(const Proxy *proxy, uint32_t id);
+bool proxy_contains(const Proxy *proxy, uint32_t id);
 
 /* Returns whether this halts the agent, which makes a waypoint. */
 bool proxy_send(Proxy *proxy, uint32_t id, const MoveTarget *target);
@@ -80,7 +80,7 @@ void proxy_set_params(Proxy *proxy, uint32_t id, AgentParams params);
 const ProxyEvents *proxy_advance(Proxy *proxy);
 
 /* For a new zone: appends the agents in it, and schedules the entry of agents that will walk in. */
-void proxy_watch(Proxy *proxy, Box zone, Sightings *inside);
+void proxy_add_zone(Proxy *proxy, Box zone, AgentSamples *inside);
 
 /* Call after a change to the ground. The agents that it concerns plan again. */
 void proxy_reroute(Proxy *proxy);
@@ -89,7 +89,7 @@ void proxy_reroute(Proxy *proxy);
 Vec2 proxy_velocity(const Proxy *proxy, uint32_t id);
 Vec2 proxy_heading(const Proxy *proxy, uint32_t id);
 Vec2 proxy_position(const Proxy *proxy, uint32_t id);
-void proxy_within(const Proxy *proxy, Box box, Sightings *found); /* appends */
+void proxy_within(const Proxy *proxy, Box box, AgentSamples *found); /* appends */
 bool proxy_overlaps(const Proxy *proxy, Vec2 centre, float radius);
 uint32_t proxy_encounters(const Proxy *proxy, uint32_t id); /* that have delayed the agent */
 ProxyCounts proxy_counts(const Proxy *proxy);

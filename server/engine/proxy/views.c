@@ -99,7 +99,7 @@ static bool box_holds(Box outer, Box inner)
     return box_contains(outer, inner.min) && box_contains(outer, inner.max);
 }
 
-View views_frame(const Views *views, uint32_t id, Box box, float margin)
+View views_with_zone(const Views *views, uint32_t id, Box box, float margin)
 {
     const View *before = views_find(views, id);
     Box needed = box_grow(box, margin);
@@ -140,7 +140,7 @@ static bool any_meets(const Views *views, Box box, bool zones)
     return false;
 }
 
-bool views_show(const Views *views, Vec2 point)
+bool views_contain(const Views *views, Vec2 point)
 {
     return any_meets(views, (Box){point, point}, false);
 }

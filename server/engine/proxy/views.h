@@ -27,14 +27,14 @@ void views_free(Views *views);
 const View *views_find(const Views *views, uint32_t id);
 
 /* The view with a new box, and a zone that reaches at least `margin` beyond it. */
-View views_frame(const Views *views, uint32_t id, Box box, float margin);
+View views_with_zone(const Views *views, uint32_t id, Box box, float margin);
 
 /* Adds the view, or replaces the view with its id. */
 void views_put(Views *views, const View *view);
 void views_drop(Views *views, uint32_t id);
 
 /* Whether a point is in a view itself. */
-bool views_show(const Views *views, Vec2 point);
+bool views_contain(const Views *views, Vec2 point);
 
 /* Whether a zone lies within `reach` of a point, along each axis. */
 bool views_near(const Views *views, Vec2 point, float reach);

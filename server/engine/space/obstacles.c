@@ -238,13 +238,3 @@ bool obstacles_contain(const Obstacles *obstacles, Vec2 point)
             return walls_contain(&obstacles->walls, point);
     return false;
 }
-
-float obstacles_clearance(const Obstacles *obstacles, Vec2 point, float limit)
-{
-    return walls_clearance(&obstacles->walls, point, limit);
-}
-
-bool obstacles_sweep_clear(const Obstacles *obstacles, Vec2 from, Vec2 to, float radius)
-{
-    return walls_sweep_clear(&obstacles->walls, from, to, radius);
-}

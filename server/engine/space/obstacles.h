@@ -52,10 +52,6 @@ const Shape *obstacles_shape(const Obstacles *obstacles, ObstacleId id);
 
 bool obstacles_contain(const Obstacles *obstacles, Vec2 point);
 
-float obstacles_clearance(const Obstacles *obstacles, Vec2 point, float limit);
-
-bool obstacles_sweep_clear(const Obstacles *obstacles, Vec2 from, Vec2 to, float radius);
-
 /* The shapes, as given, that a disc overlaps. */
 int obstacles_overlapped(const Obstacles *obstacles, Vec2 centre, float radius,
                          ObstacleOverlap *overlaps, int capacity);

@@ -189,7 +189,7 @@ static bool fit_laws(Calibrator *calibrator)
     return true;
 }
 
-static bool compare_with_full(const Calibrator *calibrator, TrialGap *gap, TrialGap *each)
+static bool compare_with_full(const Calibrator *calibrator, TravelTimeGap *gap, TravelTimeGap *each)
 {
     TravelTimes full = {0}, proxy = {0}, one = {0};
     bool ran = true;
@@ -209,7 +209,7 @@ static bool compare_with_full(const Calibrator *calibrator, TrialGap *gap, Trial
     return ran;
 }
 
-static bool run_full_detail(Calibrator *calibrator, TrialGap *gap)
+static bool run_full_detail(Calibrator *calibrator, TravelTimeGap *gap)
 {
     const CalibrationDef *def = calibrator->def;
     for (size_t i = 0; i < def->scenario_count; i++) {

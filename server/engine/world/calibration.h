@@ -7,7 +7,7 @@
 #pragma once
 
 #include "proxy/delays.h"
-#include "world/trial.h"
+#include "world/travel_times.h"
 
 #define CALIBRATION_AGENT_LIMIT 20000u /* in one scenario */
 
@@ -21,9 +21,9 @@ typedef struct CalibrationDef {
 
 typedef struct Calibration {
     DelayModel model;
-    uint32_t samples;       /* that the mixture was fitted to; 0 if there were too few */
-    TrialGap before, after; /* the proxy against full detail, over all the scenarios */
-    TrialGap *each;         /* if the caller gives room: `after` for each scenario */
+    uint32_t samples;            /* that the mixture was fitted to; 0 if there were too few */
+    TravelTimeGap before, after; /* the proxy against full detail, over all the scenarios */
+    TravelTimeGap *each;         /* if the caller gives room: `after` for each scenario */
 } Calibration;
 
 bool calibration_run(const CalibrationDef *def, Calibration *calibration, Error *error);

@@ -327,7 +327,7 @@ static bool read_agent(Transfer *transfer, bool is_emitter, SavedAgent *agent)
            agents_check_goals(def->goals, def->goal_count, transfer->agent_count, error) &&
            agent_def_check(def, error) &&
            ((agent->status == AGENT_GONE && !is_emitter) ||
-            ground_prepare(world->ground, &def->params.radius, 1, &(size_t){0}, error));
+            ground_prepare_radius(world->ground, def->params.radius, error));
 }
 
 /* A module may hurry an agent past its desired speed. */

@@ -59,49 +59,49 @@ static void promote_at(World *world, AgentId id, Vec2 position)
     agents_emit(world, EVENT_PROMOTED, id, 0);
 }
 
-static bool promote_in_place(World *world, const Sighting *sighting)
+static bool promote_in_place(World *world, const AgentSample *sample)
 {
-    if (!occupancy_is_free(&world->occupancy, sighting->position, sighting->radius))
+    if (!occupancy_is_free(&world->occupancy, sample->position, sample->radius))
         return false;
-    promote_at(world, sighting->id, sighting->position);
+    promote_at(world, sample->id, sample->position);
     return true;
 }
 
 /* With no free spot at all the agent overlaps others, and the guard lets them only separate. */
-static void promote_nearby(World *world, const Sighting *sighting)
+static void promote_nearby(World *world, const AgentSample *sample)
 {
     SpotSearch search = {
         .occupancy = &world->occupancy,
         .ground = world->ground,
         .views = &world->views,
-        .from = sighting->position,
-        .heading = proxy_heading(world->proxy, sighting->id),
-        .radius = sighting->radius,
+        .from = sample->position,
+        .heading = proxy_heading(world->proxy, sample->id),
+        .radius = sample->radius,
     };
-    Vec2 spot = sighting->position;
+    Vec2 spot = sample->position;
     placement_find(&search, &spot);
-    promote_at(world, sighting->id, spot);
-    agents_note_holder(world, sighting->id);
+    promote_at(world, sample->id, spot);
+    agents_note_holder(world, sample->id);
 }
 
 /* As many agents as possible keep their places. Those who stand have first claim, since a player
  * may have seen them there. */
 static void promote_sighted(World *world)
 {
-    Sightings *sighted = &world->sighted;
+    AgentSamples *sighted = &world->sighted;
     if (sighted->count == 0)
         return;
     occupancy_refresh(&world->occupancy, &world->crowd, sighted->count, sighted->items[0].radius);
-    const Sighting *end = sighted->items + sighted->count;
-    for (const Sighting *sighting = sighted->items; sighting < end; sighting++)
-        if (world->agents.items[sighting->id].status == AGENT_STOPPED)
-            promote_in_place(world, sighting);
-    for (const Sighting *sighting = sighted->items; sighting < end; sighting++)
-        if (proxy_holds(world->proxy, sighting->id))
-            promote_in_place(world, sighting);
-    for (const Sighting *sighting = sighted->items; sighting < end; sighting++)
-        if (proxy_holds(world->proxy, sighting->id) && !promote_in_place(world, sighting))
-            promote_nearby(world, sighting);
+    const AgentSample *end = sighted->items + sighted->count;
+    for (const AgentSample *sample = sighted->items; sample < end; sample++)
+        if (world->agents.items[sample->id].status == AGENT_STOPPED)
+            promote_in_place(world, sample);
+    for (const AgentSample *sample = sighted->items; sample < end; sample++)
+        if (proxy_contains(world->proxy, sample->id))
+            promote_in_place(world, sample);
+    for (const AgentSample *sample = sighted->items; sample < end; sample++)
+        if (proxy_contains(world->proxy, sample->id) && !promote_in_place(world, sample))
+            promote_nearby(world, sample);
     sighted->count = 0;
 }
 
@@ -109,14 +109,14 @@ void detail_set_view(World *world, ViewId id, Box box)
 {
     float margin = world->proxy ? proxy_margin(world->proxy) : 0;
     const View *before = views_find(&world->views, id);
-    View view = views_frame(&world->views, id, box, margin);
+    View view = views_with_zone(&world->views, id, box, margin);
     bool same_zone = before && box_contains(before->zone, view.zone.min) &&
                      box_contains(before->zone, view.zone.max);
 
     /* The view is stored last, so that displaced agents may still be put where it shows new ground.
      */
     if (world->proxy && !same_zone) {
-        proxy_watch(world->proxy, view.zone, &world->sighted);
+        proxy_add_zone(world->proxy, view.zone, &world->sighted);
         promote_sighted(world);
     }
     views_put(&world->views, &view);
@@ -124,15 +124,15 @@ void detail_set_view(World *world, ViewId id, Box box)
 
 static void handle_proxy_event(World *world, const ProxyEvent *event)
 {
-    if (!proxy_holds(world->proxy, event->id))
+    if (!proxy_contains(world->proxy, event->id))
         return; /* it has arrived and left */
     if (event->kind == PROXY_WAYPOINT)
         ARRAY_PUSH(&world->events, (Event){EVENT_WAYPOINT, event->id, event->position, 0});
     else if (event->kind == PROXY_ENTERED)
         ARRAY_PUSH(&world->sighted,
-                   (Sighting){.id = event->id,
-                              .position = event->position,
-                              .radius = world->agents.items[event->id].params.radius});
+                   (AgentSample){.id = event->id,
+                                 .position = event->position,
+                                 .radius = world->agents.items[event->id].params.radius});
     else
         goals_target_done(world, event->id, event->kind == PROXY_ARRIVED);
 }
@@ -142,7 +142,7 @@ void detail_advance_proxy(World *world)
     world->occupancy.current = false;
     if (!world->proxy)
         return;
-    world->had_proxy_time |= proxy_counts(world->proxy).travellers > 0;
+    world->had_proxy_time |= proxy_counts(world->proxy).agents > 0;
     const ProxyEvents *events = proxy_advance(world->proxy);
     for (size_t i = 0; i < events->count; i++)
         handle_proxy_event(world, &events->items[i]);

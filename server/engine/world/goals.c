@@ -76,7 +76,7 @@ static MoveTarget follow_crowd(World *world, AgentId id, const Goal *goal)
             if (vec_distance(position, vec(grid->x[i], grid->y[i])) < FLOCK_RANGE)
                 drift = vec_add(drift, vec(grid->vx[i], grid->vy[i]));
 
-    Sightings *unseen = &world->flock;
+    AgentSamples *unseen = &world->flock;
     unseen->count = 0;
     if (world->proxy)
         proxy_within(world->proxy, box_grow((Box){position, position}, FLOCK_RANGE), unseen);

@@ -20,19 +20,19 @@ static void reroute(World *world)
 }
 
 /* Lists the agents whom a shape would touch, each with the spot that it is to go to. */
-static void plan_evictions(World *world, const Shape *shape, Sightings *evicted)
+static void plan_evictions(World *world, const Shape *shape, AgentSamples *evicted)
 {
     Box around = box_grow(shape_bounds(shape), AGENT_RADIUS_MAX);
     world_within(world, around, evicted);
     size_t kept = 0;
     for (size_t i = 0; i < evicted->count; i++) {
-        Sighting agent = evicted->items[i];
+        AgentSample agent = evicted->items[i];
         if (shape_distance(shape, agent.position) >= agent.radius)
             continue;
         occupancy_refresh(&world->occupancy, &world->crowd, 1, agent.radius);
         SpotSearch search = {.occupancy = &world->occupancy,
                              .ground = world->ground,
-                             .shunned = shape,
+                             .avoided = shape,
                              .from = agent.position,
                              .radius = agent.radius};
         if (placement_find(&search, &agent.position))
@@ -43,7 +43,7 @@ static void plan_evictions(World *world, const Shape *shape, Sightings *evicted)
     world->occupancy.current = false;
 }
 
-static bool check_evictions(const Shape *shape, const Sightings *evicted, Error *error)
+static bool check_evictions(const Shape *shape, const AgentSamples *evicted, Error *error)
 {
     for (size_t i = 0; i < evicted->count; i++)
         if (shape_distance(shape, evicted->items[i].position) < evicted->items[i].radius)
@@ -57,7 +57,7 @@ bool world_add_obstacle(World *world, const Shape *shape, ObstacleId *id, Error 
 {
     if (!shape_check(shape, error))
         return false;
-    Sightings evicted = {0};
+    AgentSamples evicted = {0};
     plan_evictions(world, shape, &evicted);
     bool added = check_evictions(shape, &evicted, error) &&
                  ground_add_obstacle(world->ground, shape, id, error);

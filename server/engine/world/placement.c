@@ -94,9 +94,9 @@ static bool can_reach(const RingSearch *rings, Vec2 spot)
 static bool is_vacant(const SpotSearch *search, Vec2 spot)
 {
     return occupancy_is_free(search->occupancy, spot, search->radius) &&
-           !(search->views && views_show(search->views, spot)) &&
-           !(search->shunned &&
-             shape_distance(search->shunned, spot) < search->radius + CELL_SLACK);
+           !(search->views && views_contain(search->views, spot)) &&
+           !(search->avoided &&
+             shape_distance(search->avoided, spot) < search->radius + CELL_SLACK);
 }
 
 /* With `vacant`, finds the nearest spot that is vacant and in reach. Without, finds the point in

@@ -31,7 +31,7 @@ typedef struct SpotSearch {
     const Occupancy *occupancy;
     const Ground *ground;
     const Views *views;   /* if not null, the spot must be outside these views */
-    const Shape *shunned; /* if not null, the agent must not touch this shape */
+    const Shape *avoided; /* if not null, the agent must not touch this shape */
     Vec2 from;
     Vec2 heading; /* spots behind come first, so that the agent gains nothing; may be zero */
     float radius;

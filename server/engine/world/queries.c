@@ -1,14 +1,14 @@
 /* Questions about a world that change nothing in its run. */
 #include "world/agents.h"
 
-void world_within(const World *world, Box box, Sightings *found)
+void world_within(const World *world, Box box, AgentSamples *found)
 {
     const Crowd *crowd = &world->crowd;
     for (uint32_t slot = 0; slot < crowd->count; slot++)
         if (box_contains(box, crowd->position[slot]) &&
             agent_is_present(&world->agents.items[crowd->id[slot]]))
-            ARRAY_PUSH(found, (Sighting){crowd->id[slot], crowd->position[slot],
-                                         crowd->velocity[slot], crowd->radius[slot]});
+            ARRAY_PUSH(found, (AgentSample){crowd->id[slot], crowd->position[slot],
+                                            crowd->velocity[slot], crowd->radius[slot]});
     if (world->proxy)
         proxy_within(world->proxy, box, found);
 }

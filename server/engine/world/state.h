@@ -107,7 +107,7 @@ struct World {
 
     /* Scratch, on which no later frame depends. */
     Occupancy occupancy;
-    Sightings sighted, flock;
+    AgentSamples sighted, flock;
 };
 
 /* The frame `seconds` from now, or NEVER. */
@@ -119,7 +119,7 @@ static inline uint32_t world_frame_after(const World *world, float seconds)
 
 static inline bool world_is_unseen(const World *world, AgentId id)
 {
-    return world->proxy && proxy_holds(world->proxy, id);
+    return world->proxy && proxy_contains(world->proxy, id);
 }
 
 /* Makes the grid hold the crowd as it stands. */

@@ -135,7 +135,7 @@ Owners *world_owners(World *world);
 const AgentIds *world_owned_agents(World *world, PlayerId player);
 
 /* Appends every present agent whose centre is in the box, seen or not, and promotes no one. */
-void world_within(const World *world, Box box, Sightings *found);
+void world_within(const World *world, Box box, AgentSamples *found);
 
 /* For ground_path, whose paths lead around obstacles and the agents who hold their ground. */
 Ground *world_ground(World *world);

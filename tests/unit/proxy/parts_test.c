@@ -94,7 +94,7 @@ static void the_index_of_views_answers_as_a_list_of_them_would(void **state)
         const View *known = views_find(&views, id);
         Box box = known && round % 3 ? box_grow(known->box, 0.3f)
                                      : box_around(draw_point(&random, extent), half);
-        View view = views_frame(&views, id, box, 4);
+        View view = views_with_zone(&views, id, box, 4);
         assert_true(view.zone.min.x <= box.min.x - 4 && view.zone.max.y >= box.max.y + 4);
         if (known && round % 5 == 0)
             views_drop(&views, id);
@@ -109,7 +109,7 @@ static void the_index_of_views_answers_as_a_list_of_them_would(void **state)
             near |= box_meets(each->zone, box_around(from, 2));
             entry = minf(entry, zone_entry(each->zone, from, to));
         }
-        assert_int_equal(views_show(&views, from), shown);
+        assert_int_equal(views_contain(&views, from), shown);
         assert_int_equal(views_near(&views, from, 2), near);
         assert_true(views_entry(&views, from, to) == entry);
         hits += shown;

@@ -123,7 +123,7 @@ static void no_two_ever_meet_on_a_bridge_too_narrow_for_it(void **state)
                          1.3f);
     }
     World *world = drive_create(&scenario, DETAIL_PROXY, NULL);
-    Sightings on_it = {0};
+    AgentSamples on_it = {0};
     int turns = 0;
     for (float way = 0; world_stats(world).busy > 0; world_step(world)) {
         assert_between((double)world_frame(world).number, 0, 20000);

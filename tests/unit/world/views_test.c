@@ -38,7 +38,7 @@ static bool is_shown(const Watcher *watcher, Vec2 point)
     return shown;
 }
 
-static void check_no_overlap(const World *world, AgentId id)
+static void check_no_overlap(World *world, AgentId id)
 {
     Frame frame = world_frame(world);
     AgentReport agent = world_agent(world, id);
@@ -46,14 +46,14 @@ static void check_no_overlap(const World *world, AgentId id)
         if (frame.id[i] != id)
             assert_between(vec_distance(frame.position[i], agent.position),
                            frame.radius[i] + agent.params.radius - COLLISION_DEPTH, INFINITY);
-    assert_between(obstacles_clearance(world_obstacles(world), agent.position, 9),
+    assert_between(ground_clearance(world_ground(world), agent.position, 9),
                    agent.params.radius - 0.015, INFINITY);
 }
 
 /* The watcher's views are those under which no one may have come or gone. */
 static void check_agent(Watcher *watcher, AgentId id)
 {
-    const World *world = watcher->world;
+    World *world = watcher->world;
     AgentReport agent = world_agent(world, id);
     Trace *trace = &watcher->traces[id];
     bool shown = is_shown(watcher, agent.position);
@@ -64,8 +64,8 @@ static void check_agent(Watcher *watcher, AgentId id)
         watcher->promotions += agent.steered;
         watcher->returns += agent.steered && trace->seen_frame;
     } else if (vec_distance(trace->position, agent.position) > 0) {
-        assert_true(obstacles_sweep_clear(world_obstacles(world), trace->position, agent.position,
-                                          agent.params.radius / 2));
+        assert_true(ground_sweep_clear(world_ground(world), trace->position, agent.position,
+                                       agent.params.radius / 2));
         assert_between(vec_distance(trace->position, agent.position), 0, 1.5 * TOP_SPEED * FRAME);
     }
     assert_false(obstacles_contain(world_obstacles(world), agent.position));

@@ -22,13 +22,13 @@ bool travel_times_measure(const WorldDef *def, uint32_t frame_limit, Interrupter
                           TravelTimes *journeys, Error *error);
 
 /* Over the agents that arrived in the first of two runs. */
-typedef struct TrialGap {
+typedef struct TravelTimeGap {
     uint32_t journeys;
     double mean, other_mean; /* s */
     double distance;         /* Kolmogorov-Smirnov, between the two distributions of time */
-} TrialGap;
+} TravelTimeGap;
 
-TrialGap travel_times_compare(const TravelTimes *first, const TravelTimes *other);
+TravelTimeGap travel_times_compare(const TravelTimes *first, const TravelTimes *other);
 
 /* The times in `other`, ascending, of the agents that arrived in `first`. The caller frees them. */
 float *travel_times_sorted(const TravelTimes *first, const TravelTimes *other, uint32_t *count);

@@ -1,4 +1,4 @@
-#include "world/trial.h"
+#include "world/travel_times.h"
 
 bool travel_times_measure(const WorldDef *def, uint32_t frame_limit, Interrupter interrupter,
                           TravelTimes *journeys, Error *error)
@@ -37,9 +37,9 @@ float *travel_times_sorted(const TravelTimes *first, const TravelTimes *other, u
     return times;
 }
 
-TrialGap travel_times_compare(const TravelTimes *first, const TravelTimes *other)
+TravelTimeGap travel_times_compare(const TravelTimes *first, const TravelTimes *other)
 {
-    TrialGap gap = {0};
+    TravelTimeGap gap = {0};
     float *ours = travel_times_sorted(first, first, &gap.journeys);
     float *theirs = travel_times_sorted(first, other, &gap.journeys);
     uint32_t count = gap.journeys;
