@@ -20,7 +20,7 @@ def test_a_fields_agent_gives_six_fields_and_its_affordances(throng):
     assert not (throng.folder / "throng.db").exists()
 
 
-@pytest.mark.parametrize("module", ["hybrid", "fields"])
+@pytest.mark.parametrize("module", ["hybrid", "fields", "learned"])
 def test_it_prints_the_notes_and_draws_png_and_svg(throng, module):
     said = throng(*CROSSING, "--steering", module, "--plot", "why.png").stdout
     assert "agent 0 at frame 80" in said and module in said and "state" in said

@@ -1,11 +1,13 @@
 /* Decides when an agent has reached its target, or has come as near as it can. */
 #include "steer/stages.h"
 
-#define END_OF_PATH    0.1f /* m */
-#define SETTLE_GAIN    0.1f /* m nearer that count as getting somewhere */
-#define SETTLE_SECONDS 2.5f
+#define ARRIVAL_TUNING(X)                                                                          \
+    X(end_of_path, "m", 0.1f) /* from the end of a path that falls short, to be stranded */        \
+    X(settle_gain, "m", 0.1f) /* nearer to a gathering, that counts as getting somewhere */        \
+    X(settle, "s", 2.5f)      /* beside a gathering without such a gain, to have arrived */
+TUNING(tuning, ARRIVAL_TUNING);
 
-/* Whether it stands by an agent that has stopped for good on its goal, or nearer to it. */
+/* Whether the agent is beside one that has stopped for good on the goal, or nearer to it. */
 static bool has_joined_gathering(const AgentView *view, float distance)
 {
     const MoveTarget *target = &view->agent->target;
@@ -34,23 +36,24 @@ uint8_t arrival_check(const AgentView *view, Crowd *crowd, Vec2 position)
         return NOTICE_ARRIVED;
 
     bool falls_short = path->corridor.complete && !path->corridor.reaches && !path->corridor.waits;
-    if (falls_short && view->on_last_leg && vec_distance(path->target, position) < END_OF_PATH)
+    if (falls_short && view->on_last_leg &&
+        vec_distance(path->target, position) < tuning.end_of_path)
         return NOTICE_STRANDED;
 
     if (!view->context->any_stopped)
         return 0;
     ColdState *cold = &crowd->cold[view->slot];
-    if (distance < cold->best_distance - SETTLE_GAIN) {
+    if (distance < cold->best_distance - tuning.settle_gain) {
         cold->best_distance = distance;
         cold->settle_seconds = 0;
     }
     if (!view->on_last_leg || !has_joined_gathering(view, distance))
         return 0;
 
-    /* One that is walking round the rim, looking for a nearer place, is given longer. */
+    /* An agent that is walking round the rim, looking for a nearer place, is given longer. */
     bool walking = vec_length_squared(view->velocity) > squaref(0.3f * agent->target.speed);
     cold->settle_seconds += view->context->frame_seconds * (walking ? 0.5f : 1);
-    if (cold->settle_seconds > SETTLE_SECONDS)
+    if (cold->settle_seconds > tuning.settle)
         return falls_short ? NOTICE_STRANDED : NOTICE_ARRIVED;
     return 0;
 }

@@ -59,7 +59,7 @@ Handover steering_remove(Crowd *crowd, uint32_t slot)
 void steering_copy_agent(const Crowd *from, uint32_t slot, Crowd *to)
 {
     uint32_t copy = crowd_add(to, from->id[slot], from->position[slot], from->radius[slot]);
-    for (int i = 0; i < from->column_count; i++)
+    for (int i = 0; i < CROWD_COLUMNS; i++)
         memcpy(crowd_item(&to->columns[i], copy), crowd_item(&from->columns[i], slot),
                from->columns[i].size);
     corridor_unshare(&to->path[copy].corridor);

@@ -5,14 +5,16 @@
  * room for those who walk abreast of it on the inside. */
 #include "steer/path.h"
 
-#define BERTH       0.12f /* m that even a lone walker leaves to a corner */
-#define CORNER_LEG  1.2f  /* radii; a shorter leg only rounds a corner */
-#define LANES_FROM  20.0f /* m before a corner */
-#define LANES_WIDTH 6.0f  /* m, the widest that a crowd spreads */
-#define ABREAST     4.0f  /* radii before and behind */
-#define STREAM      5.0f  /* radii taken by those abreast, that make a stream and not a passer-by */
-#define LANE_CHANGE 0.2f  /* the share of a change of lane that is made at each look */
-#define DOOR_RADII  6.0f  /* an opening of twice this, or less, is a door */
+#define CORNER_TUNING(X)                                                                           \
+    X(berth, "m", 0.12f)          /* that even a lone agent leaves to a corner */                  \
+    X(short_leg, "radii", 1.2f)   /* a shorter leg only rounds a corner */                         \
+    X(lanes_from, "m", 20)        /* before a corner */                                            \
+    X(lanes_width, "m", 6)        /* the widest that a crowd spreads */                            \
+    X(abreast, "radii", 4)        /* ahead and behind, within which agents are abreast */          \
+    X(stream, "radii", 5)         /* taken by those abreast, to be a stream and not a passer-by */ \
+    X(lane_change, "share", 0.2f) /* of a change of lane that is made at each look */              \
+    X(door, "radii", 6)           /* an opening of twice this, or less, is a door */
+TUNING(tuning, CORNER_TUNING);
 
 static bool find_corner(const Ground *ground, Vec2 point, float radius, Vec2 *corner)
 {
@@ -41,10 +43,10 @@ static float opening_at(const Ground *ground, const PathState *path, float limit
 static void offset_from_corner(const AgentView *view, PathState *path)
 {
     float diameter = 2 * view->radius;
-    float room = opening_at(view->context->ground, path, 2 * (BERTH + diameter)) - diameter;
+    float room = opening_at(view->context->ground, path, 2 * (tuning.berth + diameter)) - diameter;
 
-    /* Where one fits it takes the middle, and where two only just do, each hugs its side. */
-    float berth = minf(BERTH, room < diameter ? room / 2 : (room - diameter) / 4);
+    /* Where one agent fits it takes the middle, and where two only just do, each hugs its side. */
+    float berth = minf(tuning.berth, room < diameter ? room / 2 : (room - diameter) / 4);
     Vec2 target = vec_along(path->target, path->outward, berth);
     if (berth > 0 && can_head_for(view, target)) {
         path->target = target;
@@ -56,21 +58,21 @@ static float width_of_inner_lanes(const AgentView *view, Vec2 forward, Vec2 inwa
 {
     const Grid *grid = view->context->grid;
     float width = 0;
-    Vec2 middle = vec_along(view->position, inward, LANES_WIDTH / 2);
-    for (GridScan scan = grid_scan(grid, middle, LANES_WIDTH / 2); grid_next(grid, &scan);)
+    Vec2 middle = vec_along(view->position, inward, tuning.lanes_width / 2);
+    for (GridScan scan = grid_scan(grid, middle, tuning.lanes_width / 2); grid_next(grid, &scan);)
         for (uint32_t i = scan.begin; i < scan.end; i++) {
             Vec2 offset = vec_sub(vec(grid->x[i], grid->y[i]), view->position);
             float inside = vec_dot(offset, inward);
             float along = fabsf(vec_dot(offset, forward)),
                   onward = vec_dot(vec(grid->vx[i], grid->vy[i]), forward);
-            bool counts = (inside > view->radius) & (inside < LANES_WIDTH) &
-                          (along < ABREAST * view->radius) & (onward > 0);
+            bool counts = (inside > view->radius) & (inside < tuning.lanes_width) &
+                          (along < tuning.abreast * view->radius) & (onward > 0);
             width += 2 * grid->radius[i] * (float)counts;
         }
     return width;
 }
 
-/* `kept` is the width that it has been leaving at this corner, if any. */
+/* `kept` is the width that the agent has been leaving at this corner, if any. */
 static void choose_lane(const AgentView *view, PathState *path, float kept)
 {
     const Ground *ground = view->context->ground;
@@ -82,16 +84,17 @@ static void choose_lane(const AgentView *view, PathState *path, float kept)
     Vec2 inward = vec_scale(vec_left(forward), side);
     float lanes = width_of_inner_lanes(view, forward, inward);
     if (kept > 0)
-        lanes = kept + (lanes - kept) * LANE_CHANGE;
-    if (lanes < (kept > 0 ? 1 : STREAM) * radius)
+        lanes = kept + (lanes - kept) * tuning.lane_change;
+    if (lanes < (kept > 0 ? 1 : tuning.stream) * radius)
         return;
 
     /* At a door, where people come from both sides, lanes would only cross. */
-    float opening = opening_at(ground, path, 2 * (BERTH + lanes + (DOOR_RADII + 1) * radius));
+    float opening =
+        opening_at(ground, path, 2 * (tuning.berth + lanes + (tuning.door + 1) * radius));
     float room = opening - 2 * radius;
     bool between_walls =
         ground_ray(ground, view->position, vec_scale(inward, -1), opening) < opening;
-    lanes = minf(lanes, between_walls ? room - 2 * path->offset : room / 2 - DOOR_RADII * radius);
+    lanes = minf(lanes, between_walls ? room - 2 * path->offset : room / 2 - tuning.door * radius);
     if (lanes < radius)
         return;
     path->lane = side * (radius + path->offset + lanes);
@@ -113,7 +116,7 @@ static bool measure_corner(const AgentView *view, PathState *path)
     const Vec2 *points = corridor_points(&path->corridor);
     for (int i = corner_last_point(path, radius); i > path->corridor.next; i--)
         path->rounding += vec_distance(points[i - 1], points[i]);
-    if (vec_distance(point, view->position) < LANES_FROM)
+    if (vec_distance(point, view->position) < tuning.lanes_from)
         offset_from_corner(view, path);
     return true;
 }
@@ -127,7 +130,8 @@ void corner_approach(const AgentView *view, PathState *path)
     path->lane = 0;
     if (!measured && !measure_corner(view, path))
         return;
-    if (corridor_has_more(&path->corridor) && vec_distance(point, view->position) < LANES_FROM)
+    if (corridor_has_more(&path->corridor) &&
+        vec_distance(point, view->position) < tuning.lanes_from)
         choose_lane(view, path, vec_distance(last_corner, path->corner) < view->radius ? kept : 0);
 }
 
@@ -155,7 +159,7 @@ int corner_last_point(const PathState *path, float radius)
     const Vec2 *points = corridor_points(&path->corridor);
     int last = path->corridor.next;
     while (last + 2 < path->corridor.count &&
-           vec_distance(points[last], points[last + 1]) < CORNER_LEG * radius)
+           vec_distance(points[last], points[last + 1]) < tuning.short_leg * radius)
         last++;
     return last;
 }

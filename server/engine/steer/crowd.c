@@ -1,35 +1,31 @@
 #include "steer/crowd.h"
 
-#include <assert.h>
+#define COLUMN(name) ((CrowdColumn){(void **)&crowd->name, sizeof *crowd->name})
 
-static void attach(Crowd *crowd, void *array_address, size_t item_size)
+void crowd_init(Crowd *crowd, size_t module_state_size)
 {
-    assert(crowd->column_count < CROWD_COLUMN_LIMIT);
-    crowd->columns[crowd->column_count++] = (CrowdColumn){array_address, item_size};
-}
-
-void crowd_init(Crowd *crowd, size_t mind_size)
-{
-    *crowd = (Crowd){.mind_size = mind_size};
-    attach(crowd, &crowd->id, sizeof(uint32_t));
-    attach(crowd, &crowd->position, sizeof(Vec2));
-    attach(crowd, &crowd->velocity, sizeof(Vec2));
-    attach(crowd, &crowd->heading, sizeof(Vec2));
-    attach(crowd, &crowd->desire, sizeof(Vec2));
-    attach(crowd, &crowd->radius, sizeof(float));
-    attach(crowd, &crowd->public_state, sizeof(PublicState));
-    attach(crowd, &crowd->agent, sizeof(SteeredAgent));
-    attach(crowd, &crowd->path, sizeof(PathState));
-    attach(crowd, &crowd->cold, sizeof(ColdState));
-    attach(crowd, &crowd->module_states, mind_size);
-    attach(crowd, &crowd->woken, sizeof(atomic_bool));
+    *crowd = (Crowd){
+        .module_state_size = module_state_size,
+        .columns = {COLUMN(id),
+                    COLUMN(position),
+                    COLUMN(velocity),
+                    COLUMN(heading),
+                    COLUMN(desire),
+                    COLUMN(radius),
+                    COLUMN(public_state),
+                    COLUMN(agent),
+                    COLUMN(path),
+                    COLUMN(cold),
+                    COLUMN(woken),
+                    {(void **)&crowd->module_states, module_state_size}},
+    };
 }
 
 void crowd_free(Crowd *crowd)
 {
     for (uint32_t slot = 0; slot < crowd->count; slot++)
         corridor_free(&crowd->path[slot].corridor);
-    for (int i = 0; i < crowd->column_count; i++)
+    for (int i = 0; i < CROWD_COLUMNS; i++)
         free(*crowd->columns[i].items);
     free(crowd->snapshots);
     free(crowd->notice);
@@ -42,8 +38,7 @@ void crowd_reserve(Crowd *crowd, uint32_t count)
         return;
     uint32_t grown = crowd->capacity + crowd->capacity / 2 + 16;
     crowd->capacity = count > grown ? count : grown;
-    for (CrowdColumn *column = crowd->columns; column < crowd->columns + crowd->column_count;
-         column++)
+    for (CrowdColumn *column = crowd->columns; column < crowd->columns + CROWD_COLUMNS; column++)
         *column->items = memory_resize(*column->items, crowd->capacity, column->size);
     RESIZE(crowd->snapshots, crowd->capacity);
     RESIZE(crowd->notice, crowd->capacity);
@@ -54,7 +49,7 @@ uint32_t crowd_add(Crowd *crowd, uint32_t id, Vec2 position, float radius)
 {
     crowd_reserve(crowd, crowd->count + 1);
     uint32_t slot = crowd->count++;
-    for (int i = 0; i < crowd->column_count; i++)
+    for (int i = 0; i < CROWD_COLUMNS; i++)
         memset(crowd_item(&crowd->columns[i], slot), 0, crowd->columns[i].size);
     crowd->id[slot] = id;
     crowd->position[slot] = position;
@@ -75,53 +70,40 @@ void crowd_remove(Crowd *crowd, uint32_t slot)
     crowd->radius_sum -= crowd->radius[slot];
     crowd->slot_of.items[crowd->id[last]] = slot;
     crowd->slot_of.items[crowd->id[slot]] = SLOT_NONE;
-    for (CrowdColumn *column = crowd->columns; column < crowd->columns + crowd->column_count;
-         column++)
+    for (CrowdColumn *column = crowd->columns; column < crowd->columns + CROWD_COLUMNS; column++)
         memmove(crowd_item(column, slot), crowd_item(column, last), column->size);
 }
 
 /* Columns are sorted through the snapshots' memory, which is free between steps, a strip of each
  * item at a time. */
-typedef struct Strip {
-    const uint32_t *order;
-    char *items; /* the strip's start in the first item */
-    size_t stride, width;
-    char *spare;
-} Strip;
+typedef struct StripCopy {
+    char *to, *from;
+    size_t to_stride, from_stride, width;
+    const uint32_t *order; /* of the items in `from`; null for as they lie */
+} StripCopy;
 
-static void gather_strip(void *context, size_t begin, size_t end, int worker)
+static void copy_strip(void *context, size_t begin, size_t end, int worker)
 {
     (void)worker;
-    const Strip strip = *(Strip *)context;
+    const StripCopy copy = *(StripCopy *)context;
     for (size_t i = begin; i < end; i++)
-        memcpy(strip.spare + i * strip.width, strip.items + strip.order[i] * strip.stride,
-               strip.width);
-}
-
-static void return_strip(void *context, size_t begin, size_t end, int worker)
-{
-    (void)worker;
-    const Strip strip = *(Strip *)context;
-    for (size_t i = begin; i < end; i++)
-        memcpy(strip.items + i * strip.stride, strip.spare + i * strip.width, strip.width);
+        memcpy(copy.to + i * copy.to_stride,
+               copy.from + (copy.order ? copy.order[i] : i) * copy.from_stride, copy.width);
 }
 
 void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs)
 {
-    enum {
-        GRAIN = 2048
-    };
+    const size_t grain = 2048, limit = sizeof(AgentSnapshot);
     if (crowd->capacity == 0)
         return;
-    for (CrowdColumn *column = crowd->columns; column < crowd->columns + crowd->column_count;
-         column++)
-        for (size_t done = 0; done < column->size; done += sizeof(AgentSnapshot)) {
-            size_t left = column->size - done;
-            Strip strip = {order, (char *)*column->items + done, column->size,
-                           left < sizeof(AgentSnapshot) ? left : sizeof(AgentSnapshot),
-                           (char *)crowd->snapshots};
-            jobs_run(jobs, crowd->count, GRAIN, gather_strip, &strip);
-            jobs_run(jobs, crowd->count, GRAIN, return_strip, &strip);
+    for (CrowdColumn *column = crowd->columns; column < crowd->columns + CROWD_COLUMNS; column++)
+        for (size_t done = 0; done < column->size; done += limit) {
+            size_t size = column->size, left = size - done, width = left < limit ? left : limit;
+            char *items = (char *)*column->items + done, *spare = (char *)crowd->snapshots;
+            jobs_run(jobs, crowd->count, grain, copy_strip,
+                     &(StripCopy){spare, items, width, size, width, order});
+            jobs_run(jobs, crowd->count, grain, copy_strip,
+                     &(StripCopy){items, spare, size, width, width, NULL});
         }
 
     crowd->largest_radius = crowd->highest_speed = 0;
@@ -135,7 +117,7 @@ void crowd_reorder(Crowd *crowd, const uint32_t *order, Jobs *jobs)
 size_t crowd_bytes(const Crowd *crowd)
 {
     size_t each = sizeof *crowd->snapshots + sizeof *crowd->notice + sizeof *crowd->slot_of.items;
-    for (int i = 0; i < crowd->column_count; i++)
+    for (int i = 0; i < CROWD_COLUMNS; i++)
         each += crowd->columns[i].size;
     return crowd->count * each;
 }
@@ -144,8 +126,7 @@ void crowd_serialize(Crowd *crowd, Serializer *serializer)
 {
     crowd->count = serialize_count(serializer, crowd->count, sizeof(SteeredAgent));
     crowd_reserve(crowd, crowd->count);
-    for (CrowdColumn *column = crowd->columns; column < crowd->columns + crowd->column_count;
-         column++)
+    for (CrowdColumn *column = crowd->columns; column < crowd->columns + CROWD_COLUMNS; column++)
         if (*column->items != crowd->path)
             serialize_items(serializer, *column->items, crowd->count, column->size);
     for (uint32_t slot = 0; slot < crowd->count; slot++) {

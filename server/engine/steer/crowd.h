@@ -124,7 +124,7 @@ typedef struct CrowdColumn {
 } CrowdColumn;
 
 enum {
-    CROWD_COLUMN_LIMIT = 12
+    CROWD_COLUMNS = 12
 };
 
 typedef struct Crowd {
@@ -138,8 +138,8 @@ typedef struct Crowd {
     PathState *path;
     ColdState *cold;
     unsigned char *module_states;
-    size_t mind_size;   /* of one agent's module state */
-    atomic_bool *woken; /* a stopped agent sleeps unless a passer-by sets this */
+    size_t module_state_size; /* of one agent's module state */
+    atomic_bool *woken;       /* a stopped agent sleeps unless a passer-by sets this */
 
     AgentSnapshot *snapshots; /* filled at the start of a step */
     uint8_t *notice;          /* filled by a step */
@@ -147,12 +147,11 @@ typedef struct Crowd {
     ARRAY(uint32_t) slot_of;             /* by id */
     float largest_radius, highest_speed; /* or more */
     double radius_sum;
-    CrowdColumn columns[CROWD_COLUMN_LIMIT];
-    int column_count;
+    CrowdColumn columns[CROWD_COLUMNS];
 } Crowd;
 
 /* A crowd points into itself, and cannot be moved afterwards. */
-void crowd_init(Crowd *crowd, size_t mind_size);
+void crowd_init(Crowd *crowd, size_t module_state_size);
 void crowd_free(Crowd *crowd);
 
 /* Makes room for `count` agents in all. Adding them one by one would leave holes in the heap. */
@@ -204,7 +203,7 @@ static inline bool crowd_may_touch_wall(const Crowd *crowd, uint32_t slot)
 
 static inline void *crowd_module_state(const Crowd *crowd, uint32_t slot)
 {
-    return crowd->module_states + slot * crowd->mind_size;
+    return crowd->module_states + slot * crowd->module_state_size;
 }
 
 static inline void *crowd_item(const CrowdColumn *column, uint32_t slot)

@@ -6,19 +6,18 @@
  * line. */
 #include "steer/path.h"
 
-#define DELAY_SECONDS 4.0f /* before it looks for another way */
-#define TRY_SECONDS   0.5f /* between places tried */
-#define GIVE_UP       4.0f /* times as long as the walk there should take */
-
-/* In radii. */
-#define NEAREST    8.0f
-#define FURTHEST   28.0f
-#define THERE      3.0f
-#define CROWD_SPAN 3.5f /* around a spot, in which a crowd is counted */
-#define JAM_BERTH  7.0f
-
-#define CROWDED    4    /* agents around a spot */
-#define ROUNDABOUT 1.5f /* the longest way to the place, over the straight one */
+#define DETOUR_TUNING(X)                                                                           \
+    X(delay, "s", 4)        /* before the agent looks for another way */                           \
+    X(retry, "s", 0.5f)     /* between places tried */                                             \
+    X(give_up, "factor", 4) /* on the time that the walk to the place should take */               \
+    X(nearest, "radii", 8)  /* to a place tried */                                                 \
+    X(furthest, "radii", 28)                                                                       \
+    X(arrival, "radii", 3)        /* from the place, at which the detour ends */                   \
+    X(crowd_span, "radii", 3.5f)  /* around a spot, in which a crowd is counted */                 \
+    X(jam_berth, "radii", 7)      /* that a detour keeps from the head of the jam */               \
+    X(crowded, "agents", 4)       /* around a spot */                                              \
+    X(roundabout, "factor", 1.5f) /* the longest way to the place, over the straight one */
+TUNING(tuning, DETOUR_TUNING);
 
 enum {
     TRAIL_SPOTS = 24
@@ -27,12 +26,12 @@ enum {
 static bool is_crowded(const AgentView *view, Vec2 spot)
 {
     const Grid *grid = view->context->grid;
-    float span = CROWD_SPAN * view->radius;
+    float span = tuning.crowd_span * view->radius;
     int count = 0;
     for (GridScan scan = grid_scan(grid, spot, span); grid_next(grid, &scan);)
         for (uint32_t i = scan.begin; i < scan.end; i++)
             count += vec_length_squared(vec_sub(vec(grid->x[i], grid->y[i]), spot)) < span * span;
-    return count >= CROWDED;
+    return (float)count >= tuning.crowded;
 }
 
 /* The start of a route, as spots a crowd's span apart. */
@@ -44,7 +43,7 @@ typedef struct Trail {
 static Trail trail_of(const AgentView *view, Vec2 from, const Route *route, int next)
 {
     Trail trail = {.count = 0};
-    float span = CROWD_SPAN * view->radius, along = span;
+    float span = tuning.crowd_span * view->radius, along = span;
     for (int i = next; i < route->count; from = route->points[i++]) {
         float leg = vec_distance(from, route->points[i]);
         while (along < leg && trail.count < TRAIL_SPOTS) {
@@ -69,11 +68,11 @@ static int far_side_of_crowd(const AgentView *view, const Trail *trail)
     return last;
 }
 
-/* A route that comes by the head of the jam would only join it, however clear it looks now. */
+/* A route that comes by the head of the jam would only join the jam, however clear it is now. */
 static bool passes_by(const AgentView *view, const Trail *trail, Vec2 jam)
 {
     for (int i = 0; i < trail->count; i++)
-        if (vec_distance(trail->spots[i], jam) < JAM_BERTH * view->radius)
+        if (vec_distance(trail->spots[i], jam) < tuning.jam_berth * view->radius)
             return true;
     return false;
 }
@@ -91,13 +90,14 @@ static bool leads_round(const AgentView *view, NavScratch *scratch, const PathSt
     Trail ahead = trail_of(view, view->position, &route, path->corridor.next);
     int head = far_side_of_crowd(view, &ahead);
     if (head < 0 || !is_crowded(view, ahead.spots[0]))
-        return false; /* no crowd, or not the one that delays it */
+        return false; /* no crowd, or not the one that delays the agent */
 
     ground_route(context->ground, scratch, &(RouteRequest){view->position, place, radius}, &route);
     Trail there = trail_of(view, view->position, &route, 0);
     if (!route.complete || !route.reaches || far_side_of_crowd(view, &there) > 0 ||
         passes_by(view, &there, ahead.spots[head]) ||
-        (float)there.count * CROWD_SPAN * radius > ROUNDABOUT * vec_distance(view->position, place))
+        (float)there.count * tuning.crowd_span * radius >
+            tuning.roundabout * vec_distance(view->position, place))
         return false;
 
     Vec2 goal = box_nearest(view->agent->target.area, place);
@@ -105,7 +105,7 @@ static bool leads_round(const AgentView *view, NavScratch *scratch, const PathSt
     Trail onward = trail_of(view, place, &route, 0);
     return route.reaches && far_side_of_crowd(view, &onward) < 0 &&
            !passes_by(view, &onward, ahead.spots[head]) &&
-           vec_distance(goal, ahead.spots[head]) > NEAREST * radius;
+           vec_distance(goal, ahead.spots[head]) > tuning.nearest * radius;
 }
 
 bool detour_review(const AgentView *view, Crowd *crowd, NavScratch *scratch)
@@ -116,26 +116,26 @@ bool detour_review(const AgentView *view, Crowd *crowd, NavScratch *scratch)
     const PathState *path = &crowd->path[view->slot];
     if (cold->detour_until) {
         if (context->frame < cold->detour_until &&
-            vec_distance(cold->detour_via, view->position) > THERE * view->radius)
+            vec_distance(cold->detour_via, view->position) > tuning.arrival * view->radius)
             return false;
         cold->detour_until = 0;
         return true;
     }
-    if (agent->progress.delay_seconds < DELAY_SECONDS || path->corridor.count == 0)
+    if (agent->progress.delay_seconds < tuning.delay || path->corridor.count == 0)
         return false;
-    agent->progress.delay_seconds = DELAY_SECONDS - TRY_SECONDS;
+    agent->progress.delay_seconds = tuning.delay - tuning.retry;
 
     /* From half ahead to half behind, on either side. */
     Vec2 turn = {random_between(&cold->random, -1, 1), 0};
     turn.y = random_below(&cold->random, 2) ? 1 : -1;
-    float distance = random_between(&cold->random, NEAREST, FURTHEST) * view->radius;
+    float distance = random_between(&cold->random, tuning.nearest, tuning.furthest) * view->radius;
     Vec2 place = vec_along(view->position,
                            vec_rotate(view->public_state->aim, vec_unit_or(turn, turn)), distance);
     if (!leads_round(view, scratch, path, place))
         return false;
     cold->detour_via = place;
     cold->detour_until =
-        context->frame + context_frames(context, GIVE_UP * distance / agent->target.speed);
+        context->frame + context_frames(context, tuning.give_up * distance / agent->target.speed);
     agent->progress.delay_seconds = 0;
     return true;
 }

@@ -1,12 +1,11 @@
 #include "steer/groups.h"
 
-#define BERTH      0.3f  /* m between a passer-by and the group */
-#define LOOK_AHEAD 12.0f /* m */
-#define COVER_MIN  0.2f  /* of its disc; a thin line or a ring of people is not walked round */
-
-enum {
-    MEMBERS_MIN = 10
-};
+#define GROUP_TUNING(X)                                                                            \
+    X(berth, "m", 0.3f) /* between a passer-by and the group */                                    \
+    X(look_ahead, "m", 12)                                                                         \
+    X(cover_min, "share", 0.2f) /* of its disc; a thin line or a ring is not walked round */       \
+    X(members_min, "agents", 10)
+TUNING(tuning, GROUP_TUNING);
 
 typedef ARRAY(uint32_t) Slots;
 
@@ -27,7 +26,7 @@ static bool stands(const Crowd *crowd, uint32_t slot)
     return vec_length_squared(crowd->desire[slot]) == 0 && crowd->public_state[slot].stopped;
 }
 
-/* From the first member on, all who stand too close together for one like them to pass between. */
+/* Adds, from the first member on, all who stand too close to let a like agent pass between. */
 static void collect(Slots *members, bool *taken, const Crowd *crowd, const Grid *grid)
 {
     for (size_t next = 0; next < members->count; next++) {
@@ -59,8 +58,8 @@ static void consider(Groups *groups, const Slots *members, const Crowd *crowd, c
         radius = maxf(radius, vec_distance(centre, crowd->position[slot]) + crowd->radius[slot]);
         covered += squaref(crowd->radius[slot]);
     }
-    float room = radius + 2 * (crowd->radius[members->items[0]] + BERTH);
-    if (covered >= COVER_MIN * squaref(radius) && !ground_is_solid(ground, centre) &&
+    float room = radius + 2 * (crowd->radius[members->items[0]] + tuning.berth);
+    if (covered >= tuning.cover_min * squaref(radius) && !ground_is_solid(ground, centre) &&
         ground_clearance(ground, centre, room) >= room)
         ARRAY_PUSH(&groups->squares, box_around(centre, radius));
 }
@@ -79,7 +78,7 @@ void groups_find(Groups *groups, const Crowd *crowd, const Grid *grid, const Gro
         members.count = 0;
         ARRAY_PUSH(&members, slot);
         collect(&members, taken, crowd, grid);
-        if (members.count >= MEMBERS_MIN)
+        if ((float)members.count >= tuning.members_min)
             consider(groups, &members, crowd, ground);
     }
     if (had_any || groups->squares.count > 0)
@@ -98,15 +97,16 @@ static Vec2 tangent(Vec2 to_centre, float radius, Vec2 aim)
 
 Vec2 groups_skirt(const Groups *groups, Vec2 position, float radius, Vec2 target, Vec2 aim)
 {
-    Vec2 end = vec_add(position, vec_limit(vec_sub(target, position), LOOK_AHEAD)), way = aim;
+    Vec2 end = vec_add(position, vec_limit(vec_sub(target, position), tuning.look_ahead)),
+         way = aim;
     float nearest = INFINITY;
-    for (CellScan scan = cells_along(&groups->cells, position, end, radius + BERTH);
+    for (CellScan scan = cells_along(&groups->cells, position, end, radius + tuning.berth);
          cells_next_row(&scan);)
         for (const uint32_t *item = scan.begin; item < scan.end; item++) {
             Box square = groups->squares.items[*item];
             Vec2 centre = vec_lerp(square.min, square.max, 0.5f);
             Vec2 to_centre = vec_sub(centre, position);
-            float inner = (square.max.x - square.min.x) / 2, outer = inner + radius + BERTH;
+            float inner = (square.max.x - square.min.x) / 2, outer = inner + radius + tuning.berth;
             float gap = vec_length(to_centre) - inner;
             if (gap > 0 && gap < nearest && vec_dot(to_centre, aim) > 0 &&
                 vec_distance(centre, target) > outer &&

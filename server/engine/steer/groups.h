@@ -1,11 +1,11 @@
 /* A large group that stands in the open is walked round, not through.
  *
- * Its members would step aside, so it is no blockade: one who is bound for it, starts in it or has
- * no room to pass it still goes in. */
+ * Its members would step aside, so a group is no blockade: an agent that is bound for the group,
+ * starts in it or has no room to pass it still goes in. */
 #pragma once
 
+#include "base/parameters.h"
 #include "space/cells.h"
-#include "space/grid.h"
 #include "steer/crowd.h"
 
 /* Empty when zeroed. */
@@ -16,7 +16,7 @@ typedef struct Groups {
 
 void groups_free(Groups *groups);
 
-/* Finds them anew. The grid must hold the crowd as it stands. */
+/* Finds the groups anew. The grid must hold the crowd as it stands. */
 void groups_find(Groups *groups, const Crowd *crowd, const Grid *grid, const Ground *ground);
 
 /* Makes the cells agree with the squares. */

@@ -21,7 +21,8 @@ Vec2 guard_move(const Nearby *nearby, Vec2 position, Vec2 move, bool *trimmed)
         safe = KERNEL_CHOSEN(nearby_trim)(nearby, &aimed, safe);
         Vec2 made = vec_sub(vec_add(position, safe), position);
         if (!KERNEL_CHOSEN(nearby_allows)(nearby, &rounded, made)) {
-            /* Sliding along something that it touches: lean away by more than the rounding. */
+            /* The agent slides along something that it touches: lean away by more than the
+             * rounding. */
             for (int i = 0; i < nearby->count; i++)
                 if (nearby->gap[i] < aimed.skin)
                     safe = vec_along(safe, nearby_normal(nearby, i), -aimed.skin / 3);

@@ -2,9 +2,11 @@
  * every module: the scene, and what wayfinding and right of way have settled. */
 #include "steer/state.h"
 
-#define VIEW_SECONDS 5.5f  /* of walking, to each side */
-#define VIEW_RADII   10.0f /* and at least this many */
-#define MODULE_SIGHT 2.0f  /* of the view: a module may widen it this far */
+#define DRAWING_TUNING(X)                                                                          \
+    X(view_seconds, "s", 5.5f)   /* of walking shown to each side */                               \
+    X(view_radii, "radii", 10)   /* and at least this much */                                      \
+    X(module_sight, "factor", 2) /* by which a module may widen the view */
+TUNING(tuning, DRAWING_TUNING);
 
 enum {
     WALLS_DRAWN = 256,
@@ -65,13 +67,14 @@ static void draw_scene(const AgentView *view, const Crowd *crowd, const char *mo
 {
     Vec2 velocity = crowd->velocity[view->slot];
     const SteeredAgent *agent = view->agent;
-    float range = maxf(VIEW_SECONDS * agent->target.speed, VIEW_RADII * view->radius);
+    float range = maxf(tuning.view_seconds * agent->target.speed, tuning.view_radii * view->radius);
     sketch->view = box_grow((Box){view->position, view->position}, range);
     sketch_layer(sketch, "scene", "The scene, with velocities over one second", 0, 0);
-    draw_walls(view, MODULE_SIGHT * range, sketch);
+    draw_walls(view, tuning.module_sight * range, sketch);
     if (!view->public_state->stopped)
         draw_route(view, &crowd->path[view->slot], sketch);
-    draw_others(view, crowd->count, box_grow(sketch->view, (MODULE_SIGHT - 1) * range), sketch);
+    draw_others(view, crowd->count, box_grow(sketch->view, (tuning.module_sight - 1) * range),
+                sketch);
     sketch_disc(sketch, INK_SELF, view->position, view->radius);
     sketch_label(sketch, "%u", view->id);
     sketch_arrow(sketch, INK_CHOICE, view->position, velocity);
@@ -83,13 +86,13 @@ static void draw_scene(const AgentView *view, const Crowd *crowd, const char *mo
     note_conduct(view, sketch);
 }
 
-void steering_rehearse(const Steering *steering, const StepContext *given, uint32_t slot,
-                       Sketch *sketch)
+void steering_inspect(const Steering *steering, const StepContext *given, uint32_t slot,
+                      Sketch *sketch)
 {
     Crowd *crowd = given->crowd;
     const ModuleInstance *instance = &steering->modules[crowd->agent[slot].params.module];
     const void *state = crowd_module_state(crowd, slot);
-    void *before = memcpy(memory_new(1, crowd->mind_size), state, crowd->mind_size);
+    void *before = memcpy(memory_new(1, crowd->module_state_size), state, crowd->module_state_size);
     WorkerScratch worker = {.nav = nav_scratch_create()};
     const AgentView *view = worker.batch;
     FrameContext context;

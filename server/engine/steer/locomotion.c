@@ -1,10 +1,9 @@
 #include "steer/locomotion.h"
 
-/* Hurrying stops at a jog (m/s), unless the agent was asked for more. */
-#define JOGGING_SPEED 2.6f
-
-/* So that a slow or stopped agent can still get out of the way (m/s). */
-#define TOP_SPEED_MIN 1.0f
+#define LOCOMOTION_TUNING(X)                                                                       \
+    X(jogging_speed, "m/s", 2.6f) /* hurrying stops here, unless more was asked for */             \
+    X(top_speed_min, "m/s", 1)    /* so that a slow or stopped agent can get out of the way */
+TUNING(tuning, LOCOMOTION_TUNING);
 
 #define ROW(...) PARAMETER_ROW(LocomotionParameters, __VA_ARGS__)
 const Parameter locomotion_parameters[] = {LOCOMOTION_PARAMETERS(ROW){0}};
@@ -17,8 +16,8 @@ Locomotion locomotion_make(const LocomotionParameters *limits, float frame_secon
 
 float locomotion_top_speed(const Locomotion *locomotion, float desired_speed)
 {
-    float hurried = minf(locomotion->limits.hurry * desired_speed, JOGGING_SPEED);
-    return maxf(maxf(hurried, desired_speed), TOP_SPEED_MIN);
+    float hurried = minf(locomotion->limits.hurry * desired_speed, tuning.jogging_speed);
+    return maxf(maxf(hurried, desired_speed), tuning.top_speed_min);
 }
 
 static Vec2 turn_towards(Vec2 heading, Vec2 direction, Vec2 step)

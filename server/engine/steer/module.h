@@ -5,7 +5,6 @@
  * intent. The tail (tail.h), locomotion and the guard make a move of that intent. */
 #pragma once
 
-#include "base/parameters.h"
 #include "steer/crowd.h"
 #include "steer/nearby.h"
 #include "steer/sketch.h"
@@ -75,8 +74,8 @@ typedef struct TailParameters {
     float agent_seconds; /* in which a gap to an agent may close */
     float wall_seconds;  /* likewise for a wall; 0 for the same rate as for an agent */
     float cushion;       /* m left to an agent */
-    float wall_leeway;   /* m of the cushion that are not left to a wall */
     float follow;        /* the share of a neighbour's receding speed that is counted on */
+    bool hugs_walls;     /* no cushion but the guard's, as a route may lead through a tight gap */
     bool within_guard;   /* following never takes more of a gap than the guard allows */
     bool turns_at_once;  /* with nothing nearby, turning back is not eased */
     bool swerves; /* if the eased velocity would soon touch, easing is skipped, and not trimmed */

@@ -1,8 +1,8 @@
 #include "steer/nearby.h"
 
-/* With no wall in range, looking this far (m) spares the next dozens of frames the search, and
- * every other phase its own. */
-#define OPEN_GROUND 8.0f
+#define NEARBY_TUNING(X)                                                                           \
+    X(open_ground, "m", 8) /* looking this far for a wall spares dozens of frames the search */
+TUNING(tuning, NEARBY_TUNING);
 
 float nearby_add_walls(Nearby *nearby, const Ground *ground, Vec2 position, float radius,
                        float range)
@@ -11,7 +11,7 @@ float nearby_add_walls(Nearby *nearby, const Ground *ground, Vec2 position, floa
     int count = ground_walls_near(ground, position, radius + range, walls, NEARBY_WALLS);
     nearby->wall_range = range;
     if (count == 0)
-        return ground_clearance(ground, position, radius + range + OPEN_GROUND) - radius;
+        return ground_clearance(ground, position, radius + range + tuning.open_ground) - radius;
 
     float least = range, greatest = 0;
     for (const Wall *wall = walls; wall < walls + count; wall++) {

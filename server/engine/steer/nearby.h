@@ -1,7 +1,8 @@
-/* All that an agent could touch in the next moment, each thing as a direction and a gap. Reaction,
- * right of way and the guard work from this one list. */
+/* All that an agent could touch in the next moment, each thing as a direction and a gap. Right of
+ * way, the modules, the tail and the guard work from this one list. */
 #pragma once
 
+#include "base/parameters.h"
 #include "base/simd.h"
 #include "nav/ground.h"
 
@@ -20,12 +21,12 @@ typedef struct Nearby {
     float range;      /* m; every agent with a smaller gap is listed */
     float wall_range; /* likewise */
     float least_gap;  /* to an agent; at most `range` */
-    float nx[NEARBY_CAPACITY], ny[NEARBY_CAPACITY]; /* unit, towards it */
+    float nx[NEARBY_CAPACITY], ny[NEARBY_CAPACITY]; /* unit, towards the entry */
     float gap[NEARBY_CAPACITY];                     /* m between rims; negative in an overlap */
     float vx[NEARBY_CAPACITY], vy[NEARBY_CAPACITY];
-    float radii[NEARBY_CAPACITY]; /* the agent's and its own together; not for walls */
+    float radii[NEARBY_CAPACITY]; /* of both agents together; not for walls */
     uint32_t slot[NEARBY_CAPACITY];
-    uint64_t pressing; /* a bit for each agent that is */
+    uint64_t pressing; /* a bit for each entry that is pressing */
     bool any_firm;
 } Nearby;
 
@@ -52,21 +53,21 @@ KERNEL_DECLARE(uint64_t, nearby_in_lane, const Nearby *nearby, Vec2 direction, f
 
 struct AgentView;
 
-/* Starts the list of each with the agents within its `range`. Where more than NEARBY_AGENTS are,
- * the range shrinks until they fit. */
+/* Starts each view's list with the agents within its `range`. Where there are more than
+ * NEARBY_AGENTS, the range shrinks until they fit. */
 KERNEL_DECLARE(void, nearby_find_agents, struct AgentView *batch, int count);
 
 /* Appends the walls, and returns a gap that no wall is within. */
 float nearby_add_walls(Nearby *nearby, const Ground *ground, Vec2 position, float radius,
                        float range);
 
-/* How far something may go towards each entry: share * (gap - skin), but at least nothing, plus
+/* How far a vector may go towards each entry: share * (gap - skin), but at least nothing, plus
  * `follow` times the speed at which the entry draws away. */
 typedef struct Allowance {
     float agent_share, wall_share;
     float skin; /* m */
     float follow;
-    float ceiling;     /* if not 0, the most that it comes to, as a share of the gap */
+    float ceiling;     /* if not 0, the most that the sum comes to, as a share of the gap */
     float wall_leeway; /* m of the skin that are not kept to walls */
 } Allowance;
 

@@ -1,17 +1,19 @@
 #include "steer/passages.h"
 
-#define PASSING_RADII  4.4f  /* the width that two need */
-#define LANE_RADII     2.2f  /* from the middle of the lane that those who wait keep clear */
-#define CLEARING_SPEED 0.7f  /* m/s */
-#define LEAVING_RADII  3.0f  /* it is out of a passage this far past it */
-#define ASK_RADII      4.0f  /* it asks this many radii from a neck, */
-#define ASK_SECONDS    1.0f  /* plus this much walking */
-#define WAIT_RADII     3.5f  /* and waits this far from it */
-#define PASSAGE_LENGTH 60.0f /* m, the longest that is looked through */
-#define LOOK_SECONDS   0.2f
-#define LEASE_LOOKS    3
-#define SEIZE_WAIT     45.0f /* s; users who are still there lead into a room that is full */
-#define FAIR_WAIT      18.0f /* s */
+#define PASSAGE_TUNING(X)                                                                          \
+    X(passing, "radii", 4.4f) /* the width that two agents need */                                 \
+    X(lane, "radii", 2.2f)    /* from the middle of the lane that waiting agents keep clear */     \
+    X(clearing_speed, "m/s", 0.7f) /* out of that lane */                                          \
+    X(leaving, "radii", 3)         /* past a passage, to be out of it */                           \
+    X(ask_radii, "radii", 4)       /* from a neck, at which an agent asks for it */                \
+    X(ask_seconds, "s", 1)         /* plus this much walking */                                    \
+    X(waiting, "radii", 3.5f)      /* from a neck, at which an agent waits */                      \
+    X(length_max, "m", 60)         /* the longest passage that is looked through */                \
+    X(look_period, "s", 0.2f)                                                                      \
+    X(lease, "looks", 3)   /* for which an answer holds a neck */                                  \
+    X(seize_wait, "s", 45) /* users who are still there by then lead into a full room */           \
+    X(fair_wait, "s", 18)  /* of the other side, after which no one new is let in */
+TUNING(tuning, PASSAGE_TUNING);
 
 /* Agents of about one size must agree on what is narrow, so each goes by the largest of them. */
 static float size_of(const AgentView *view)
@@ -21,7 +23,7 @@ static float size_of(const AgentView *view)
 
 static float width_for_two(const AgentView *view)
 {
-    return PASSING_RADII * size_of(view);
+    return tuning.passing * size_of(view);
 }
 
 static Vec2 middle_of(const AgentView *view, NeckCrossing crossing)
@@ -66,9 +68,9 @@ static void find_necks(const AgentView *view, const PathCorridor *corridor, floa
                        PassageRequest *request)
 {
     NeckCrossing *necks = request->necks;
-    if (range < PASSAGE_LENGTH && necks_on_route(view, corridor, range, necks) == 0)
+    if (range < tuning.length_max && necks_on_route(view, corridor, range, necks) == 0)
         return;
-    int found = necks_on_route(view, corridor, PASSAGE_LENGTH, necks), count = found > 0;
+    int found = necks_on_route(view, corridor, tuning.length_max, necks), count = found > 0;
     while (
         count < found && !is_repeat(necks, count) &&
         !has_passing_place(view, middle_of(view, necks[count - 1]), middle_of(view, necks[count])))
@@ -92,7 +94,7 @@ static Vec2 axis_of(const AgentView *view, NeckCrossing crossing)
 static bool has_just_left(const AgentView *view, const NeckCrossing *mouth)
 {
     if (view->agent->passage != PASSAGE_ADMITTED ||
-        distance_to(view, *mouth) > LEAVING_RADII * size_of(view))
+        distance_to(view, *mouth) > tuning.leaving * size_of(view))
         return false;
     Vec2 past = vec_sub(view->position, middle_of(view, *mouth));
     return vec_dot(past, axis_of(view, *mouth)) > 0;
@@ -102,7 +104,8 @@ static void look_for_passage(const AgentView *view, Crowd *crowd, PassageRequest
 {
     SteeredAgent *agent = &crowd->agent[view->slot];
     NeckCrossing *mouth = &crowd->cold[view->slot].mouth;
-    float size = size_of(view), range = ASK_RADII * size + ASK_SECONDS * agent->target.speed;
+    float size = size_of(view),
+          range = tuning.ask_radii * size + tuning.ask_seconds * agent->target.speed;
     if (agent->wall_gap >= range && agent->passage == PASSAGE_NONE)
         return;
     PassageRequest request = {.slot = view->slot};
@@ -110,7 +113,7 @@ static void look_for_passage(const AgentView *view, Crowd *crowd, PassageRequest
         bool hemmed_in =
             agent->wall_gap < 2 * size &&
             !ground_is_wide(view->context->ground, view->position, view->aim, width_for_two(view));
-        find_necks(view, &crowd->path[view->slot].corridor, hemmed_in ? PASSAGE_LENGTH : range,
+        find_necks(view, &crowd->path[view->slot].corridor, hemmed_in ? tuning.length_max : range,
                    &request);
         if (hemmed_in && request.count > 0) {
             request.inside =
@@ -128,7 +131,7 @@ static void look_for_passage(const AgentView *view, Crowd *crowd, PassageRequest
         return;
     }
     *mouth = request.necks[0];
-    request.at_mouth = distance_to(view, *mouth) < WAIT_RADII * size;
+    request.at_mouth = distance_to(view, *mouth) < tuning.waiting * size;
     ARRAY_PUSH(requests, request);
 }
 
@@ -136,14 +139,14 @@ static void wait_for_turn(AgentView *view, NeckCrossing mouth)
 {
     float size = size_of(view);
     Vec2 offset = vec_sub(view->position, middle_of(view, mouth));
-    float short_of = vec_length(offset) - WAIT_RADII * size;
-    view->speed = clampf(short_of / ASK_SECONDS, 0, view->speed);
+    float short_of = vec_length(offset) - tuning.waiting * size;
+    view->speed = clampf(short_of / tuning.ask_seconds, 0, view->speed);
 
-    /* Where a wall leaves no room to step out of the lane, it only backs off. */
+    /* Where a wall leaves no room to step out of the lane, the agent only backs off. */
     Vec2 aside = vec_left(axis_of(view, mouth));
     if (vec_dot(offset, aside) < 0)
         aside = vec_scale(aside, -1);
-    float in_lane = LANE_RADII * size - vec_dot(offset, aside);
+    float in_lane = tuning.lane * size - vec_dot(offset, aside);
     if (in_lane > 0 && ground_ray(view->context->ground, view->position, aside,
                                   in_lane + view->radius) < in_lane + view->radius)
         in_lane = 0;
@@ -151,7 +154,8 @@ static void wait_for_turn(AgentView *view, NeckCrossing mouth)
                          clampf(-short_of / size, 0, 1));
     float urge = minf(vec_length(way), 1);
     if (urge > 0)
-        view->give_way = (GiveWay){view->slot, vec_unit_or(way, aside), CLEARING_SPEED * urge};
+        view->give_way =
+            (GiveWay){view->slot, vec_unit_or(way, aside), tuning.clearing_speed * urge};
 }
 
 void passages_approach(AgentView *view, Crowd *crowd, PassageRequests *requests)
@@ -159,7 +163,7 @@ void passages_approach(AgentView *view, Crowd *crowd, PassageRequests *requests)
     SteeredAgent *agent = &crowd->agent[view->slot];
     if (view->context->frame >= agent->passage_frame) {
         look_for_passage(view, crowd, requests);
-        agent->passage_frame = view_next_due(view, LOOK_SECONDS, LOOK_SECONDS);
+        agent->passage_frame = view_next_due(view, tuning.look_period, tuning.look_period);
     }
     if (agent->passage == PASSAGE_WAITING)
         wait_for_turn(view, crowd->cold[view->slot].mouth);
@@ -178,10 +182,10 @@ static bool is_open(const NeckUse *use, bool forward, const PassageRequest *requ
 {
     float waited = others_have_waited(use, context);
     if (use->forward != forward)
-        return context->frame > use->held_until || waited > SEIZE_WAIT ||
+        return context->frame > use->held_until || waited > tuning.seize_wait ||
                (request->inside && context->frame > use->seized_until);
     bool admitted = context->agents[request->slot].passage == PASSAGE_ADMITTED;
-    return request->inside || (admitted && request->at_mouth) || waited <= FAIR_WAIT;
+    return request->inside || (admitted && request->at_mouth) || waited <= tuning.fair_wait;
 }
 
 static void answer(Passages *passages, const FrameContext *context, SteeredAgent *agent,
@@ -193,14 +197,16 @@ static void answer(Passages *passages, const FrameContext *context, SteeredAgent
         open &= is_open(&passages->necks.items[neck->neck], neck->forward, request, context);
     agent->passage = open ? PASSAGE_ADMITTED : PASSAGE_WAITING;
 
-    uint32_t until = context->frame + LEASE_LOOKS * context_frames(context, LOOK_SECONDS);
+    uint32_t until =
+        context->frame + (uint32_t)tuning.lease * context_frames(context, tuning.look_period);
     for (const NeckCrossing *neck = request->necks; neck < end; neck++) {
         NeckUse *use = &passages->necks.items[neck->neck];
         if (open && use->forward != neck->forward) {
-            bool seized = others_have_waited(use, context) > SEIZE_WAIT;
+            bool seized = others_have_waited(use, context) > tuning.seize_wait;
             *use = (NeckUse){.held_until = until,
                              .seized_until =
-                                 seized ? context->frame + context_frames(context, FAIR_WAIT) : 0,
+                                 seized ? context->frame + context_frames(context, tuning.fair_wait)
+                                        : 0,
                              .forward = neck->forward};
         } else if (open) {
             use->held_until = until;

@@ -1,10 +1,9 @@
 /* A passage too narrow for two is used in one direction at a time.
  *
- * An agent that nears a narrow neck asks for it, and for those that follow without room to pass in
- * between. It gets all or none. A neck stays with a direction for as long as its users keep asking,
- * so nothing has to be handed back when one is removed or sent elsewhere. Once the other side has
- * waited long enough, no one new is let in. Those who wait keep the mouth and a lane from it clear.
- */
+ * An agent that nears a narrow neck asks for it, and for the necks that follow without room to pass
+ * in between, and gets all or none. A neck stays with a direction for as long as its users keep
+ * asking, so nothing has to be handed back when a user is removed or sent elsewhere. Once the other
+ * side has waited long enough, no one new is let in. Waiting agents keep the mouth clear. */
 #pragma once
 
 #include "steer/module.h"
@@ -16,7 +15,7 @@ enum {
 typedef struct PassageRequest {
     uint32_t slot;
     int count;
-    bool inside;   /* it is in the passage already, and cannot be refused */
+    bool inside;   /* the agent is in the passage already, and cannot be refused */
     bool at_mouth; /* too near to stand aside for the other direction */
     NeckCrossing necks[PASSAGE_NECKS];
 } PassageRequest;
@@ -36,8 +35,7 @@ typedef struct Passages {
     ARRAY(NeckUse) necks;
 } Passages;
 
-/* While steering: files a request if one is due, and has a waiting agent stand clear of the mouth.
- */
+/* While steering: files a request if one is due, and has a waiting agent clear the mouth. */
 void passages_approach(AgentView *view, Crowd *crowd, PassageRequests *requests);
 
 /* After steering, on one thread: answers the requests in the order of their slots. */

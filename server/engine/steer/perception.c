@@ -1,36 +1,41 @@
 #include "steer/perception.h"
 
-#define PERSON_RADIUS  0.2f /* m */
-#define CROWD_MIN      0.3f /* people a square metre, below which no one slows */
-#define CROWD_PACE_MIN 0.2f
-#define SURVEY_SECONDS 1.4f
-#define VEER_MIN       0.02f /* below which a fading veer ends */
+#define CROWDING_TUNING(X)                                                                         \
+    X(person_radius, "m", 0.2f)        /* for which Weidmann's curve holds */                      \
+    X(density_min, "people/m^2", 0.3f) /* below which no one slows */                              \
+    X(pace_min, "of its speed", 0.2f)                                                              \
+    X(look_period, "s", 1.4f)     /* between looks for counterflow; twice this without any */      \
+    X(veer_min, "tangent", 0.02f) /* below which a fading veer ends */
+TUNING(tuning, CROWDING_TUNING);
 
 /* Weidmann's measured share of the free speed at a density in people a square metre. */
 static float crowd_pace(float density)
 {
-    if (density < CROWD_MIN)
+    if (density < tuning.density_min)
         return 1;
-    return maxf(1 - (float)maths_exp(-1.913f * (1 / density - 1 / 5.4f)), CROWD_PACE_MIN);
+    return maxf(1 - (float)maths_exp(-1.913f * (1 / density - 1 / 5.4f)), tuning.pace_min);
 }
 
 /* The curve is for people. A smaller body is less in the way, and a larger disc stands for a person
  * with the room around it, so both feel a crowd less. */
-void perceive_density(CrowdResponse *response, const AgentView *view, float crowding)
+void perceive_density(Course *course, const AgentView *view, float crowding)
 {
-    float size = minf(view->radius / PERSON_RADIUS, PERSON_RADIUS / view->radius);
+    float size = minf(view->radius / tuning.person_radius, tuning.person_radius / view->radius);
     float felt = crowding * squaref(size), packed = 1 / squaref(2 * view->radius);
-    response->pace =
-        felt * packed < CROWD_MIN ? 1 : crowd_pace(felt * KERNEL_CHOSEN(perception_density)(view));
+    course->pace = felt * packed < tuning.density_min
+                       ? 1
+                       : crowd_pace(felt * KERNEL_CHOSEN(perception_density)(view));
 }
 
-void perceive_counterflow(CrowdResponse *response, const AgentView *view, bool turned)
+bool perceive_counterflow(Course *course, const AgentView *view)
 {
-    if (view->context->frame < response->veer_frame && !turned)
-        return;
+    bool turned = vec_dot(view->aim, course->aim) < course_tuning.new_look;
+    if (view->context->frame < course->veer_frame && !turned)
+        return false;
     float veer = KERNEL_CHOSEN(perception_counterflow)(view);
-    response->veer =
-        turned || veer + response->veer < VEER_MIN ? veer : (veer + response->veer) / 2;
-    response->veer_frame = view_next_due(view, SURVEY_SECONDS,
-                                         response->veer > 0 ? SURVEY_SECONDS : 2 * SURVEY_SECONDS);
+    course->veer =
+        turned || veer + course->veer < tuning.veer_min ? veer : (veer + course->veer) / 2;
+    course->veer_frame = view_next_due(
+        view, tuning.look_period, course->veer > 0 ? tuning.look_period : 2 * tuning.look_period);
+    return turned;
 }

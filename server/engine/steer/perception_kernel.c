@@ -1,27 +1,24 @@
+/* Scans the grid for what an agent sees. A lane is another agent. */
 #include "base/lanes.h"
 #include "steer/perception.h"
 
-/* The field of view is a disc that reaches `sight` ahead and a little behind. */
-#define VIEW_CENTRE   0.4f /* of the sight */
-#define VIEW_RADIUS   0.6f
-#define VIEW_CROWD    30.0f /* agents in view, past which the nearer hide the further */
-#define HASTE         2.0f  /* m/s */
-#define HASTE_SECONDS 3.0f
-#define CONCERN_LIMIT 2.5f /* m */
-#define CONCERN_DELAY 0.3f /* m of miss that a second's distance is as good as */
-
-/* Density is sensed in a disc just ahead. Its size and place are fitted, so that a crowd in a
- * corridor walks at Weidmann's speed for its true density. */
-#define DENSITY_RADIUS 1.5f /* m */
-#define DENSITY_AHEAD  0.8f /* of that radius */
-
-/* Counterflow is surveyed in a row of round patches along the aim. */
-#define SURVEY_RADII    120.0f /* the length of the row */
-#define COUNTERFLOW_MIN 3.0f   /* oncoming agents in a patch that it simply walks through */
-#define DETOUR_EACH     2.0f   /* patch radii of detour for each one more, */
-#define DETOUR_MAX      7.0f   /* up to this many */
-#define DETOUR_LEAD     1.0f   /* patch radii, the least in which a detour is made */
-#define VEER_MAX        0.8f
+#define PERCEPTION_TUNING(X)                                                                       \
+    X(view_centre, "of the sight", 0.4f) /* ahead: the field of view is a disc */                  \
+    X(view_radius, "of the sight", 0.6f)                                                           \
+    X(view_crowd, "agents", 30)              /* in view, past which the nearer hide the further */ \
+    X(fast, "m/s", 2)                        /* a faster agent is seen from further off */         \
+    X(fast_lead, "s", 3)                     /* by this much of its extra speed */                 \
+    X(concern_limit, "m", 2.5f)              /* an agent that will miss by more is not heeded */   \
+    X(concern_delay, "m/s", 0.3f)            /* the miss that a second's distance is as good as */ \
+    X(density_radius, "m", 1.5f)             /* of the disc in which density is sensed */          \
+    X(density_ahead, "of that radius", 0.8f) /* both are fitted to Weidmann's corridor speeds */   \
+    X(row_length, "radii", 120)              /* of the row of patches searched for counterflow */  \
+    X(counterflow_min, "agents", 3)  /* oncoming in a patch, that are simply walked through */     \
+    X(detour_each, "patch radii", 2) /* of detour for each further agent */                        \
+    X(detour_max, "patch radii", 7)                                                                \
+    X(detour_lead, "patch radii", 1) /* the least distance in which a detour is made */            \
+    X(veer_max, "tangent", 0.8f)
+TUNING(tuning, PERCEPTION_TUNING);
 
 enum {
     CANDIDATE_CAPACITY = 96
@@ -29,19 +26,18 @@ enum {
 
 typedef struct SeenCandidates {
     int count, in_view;
-    float concern[CANDIDATE_CAPACITY]; /* the lower, the more it matters */
+    float concern[CANDIDATE_CAPACITY]; /* m; the lower, the more the agent matters */
     uint32_t entry[CANDIDATE_CAPACITY];
 } SeenCandidates;
 
 static void scan_view(const AgentView *view, float sight, float horizon, SeenCandidates *candidates)
 {
     const Grid *grid = view->context->grid;
-    Vec2 centre = vec_along(view->position, view->aim, VIEW_CENTRE * sight);
-    float radius = VIEW_RADIUS * sight + grid->largest_radius;
+    Vec2 centre = vec_along(view->position, view->aim, tuning.view_centre * sight);
+    float radius = tuning.view_radius * sight + grid->largest_radius;
     LaneVec own = lanevec_of(vec_scale(view->aim, view->speed));
 
-    /* What is faster than a walker catches the eye from further off. */
-    float further = HASTE_SECONDS * maxf(view->context->highest_speed - HASTE, 0);
+    float further = tuning.fast_lead * maxf(view->context->highest_speed - tuning.fast, 0);
 
     int count = 0, in_view = 0;
     for (GridScan scan = grid_scan(grid, centre, radius + further); grid_next(grid, &scan);)
@@ -53,18 +49,18 @@ static void scan_view(const AgentView *view, float sight, float horizon, SeenCan
             LaneMask used = lanes_first((int)(scan.end - at));
             LaneMask visible = used & (range < radius * radius);
             LaneMask hasty = used & (range < squaref(radius + further)) &
-                             (lanevec_dot(velocity, velocity) > HASTE * HASTE);
+                             (lanevec_dot(velocity, velocity) > tuning.fast * tuning.fast);
 
             LaneVec offset = lanevec_sub(position, lanevec_of(view->position));
             LaneVec closing = lanevec_sub(own, velocity);
             Lanes time = lanes_clamp(
                 lanevec_dot(offset, closing) / (lanevec_dot(closing, closing) + 0.01f), 0, horizon);
             LaneVec miss = lanevec_along(offset, closing, -time);
-            Lanes concern = lanes_sqrt(lanevec_dot(miss, miss)) + CONCERN_DELAY * time -
+            Lanes concern = lanes_sqrt(lanevec_dot(miss, miss)) + tuning.concern_delay * time -
                             lanes_load(grid->radius + at) - view->radius;
 
             in_view += __builtin_popcount(lanes_bits(visible));
-            uint32_t bits = lanes_bits((visible | hasty) & (concern < CONCERN_LIMIT));
+            uint32_t bits = lanes_bits((visible | hasty) & (concern < tuning.concern_limit));
             while (bits && count < CANDIDATE_CAPACITY) {
                 int lane = lanes_next(&bits);
                 candidates->concern[count] = concern[lane];
@@ -108,8 +104,8 @@ void KERNEL(perception_look)(const AgentView *view, float range, float horizon, 
     SeenCandidates candidates;
     for (;;) {
         scan_view(view, looked, horizon, &candidates);
-        *sight = clampf(looked * sqrtf(VIEW_CROWD / (float)(candidates.in_view + 1)), shortest,
-                        maxf(range, 8 * view->radius));
+        *sight = clampf(looked * sqrtf(tuning.view_crowd / (float)(candidates.in_view + 1)),
+                        shortest, maxf(range, 8 * view->radius));
         if (candidates.count < CANDIDATE_CAPACITY || *sight >= looked)
             break;
         looked = *sight;
@@ -134,7 +130,7 @@ void KERNEL(perception_look)(const AgentView *view, float range, float horizon, 
     }
 }
 
-/* The share of the weight below that lies on the near side of walls to the left and right. */
+/* The share of the density's weights that lies on the near side of walls to left and right. */
 static float open_share(const AgentView *view, float radius)
 {
     float share = 0;
@@ -151,8 +147,8 @@ float KERNEL(perception_density)(const AgentView *view)
     /* Weights fall from the middle of a disc to its rim, in whole steps so that sums are exact. */
     const float steps = 256;
     const Grid *grid = view->context->grid;
-    float radius = DENSITY_RADIUS;
-    Vec2 centre = vec_along(view->position, view->aim, DENSITY_AHEAD * radius);
+    float radius = tuning.density_radius;
+    Vec2 centre = vec_along(view->position, view->aim, tuning.density_ahead * radius);
     Lanes sum = lanes_of(0);
     for (GridScan scan = grid_scan(grid, centre, radius); grid_next(grid, &scan);)
         for (uint32_t at = scan.begin; at < scan.end; at += LANE_COUNT) {
@@ -190,14 +186,16 @@ float KERNEL(perception_counterflow)(const AgentView *view)
 {
     const FrameContext *context = view->context;
     float patch = 6 * view->radius;
-    float range = minf(SURVEY_RADII * view->radius, vec_distance(view->waypoint, view->position));
+    float range =
+        minf(tuning.row_length * view->radius, vec_distance(view->waypoint, view->position));
     float veer = 0;
     for (int i = 0; (float)(2 * i + 1) * patch < range; i++) {
         float distance = (float)(2 * i + 1) * patch;
         Vec2 centre = vec_along(view->position, view->aim, distance);
-        float excess = net_oncoming(context->grid, centre, patch, view->aim) - COUNTERFLOW_MIN;
-        veer = maxf(veer, minf(DETOUR_EACH * excess, DETOUR_MAX) * patch /
-                              (distance / 2 + DETOUR_LEAD * patch));
+        float excess =
+            net_oncoming(context->grid, centre, patch, view->aim) - tuning.counterflow_min;
+        veer = maxf(veer, minf(tuning.detour_each * excess, tuning.detour_max) * patch /
+                              (distance / 2 + tuning.detour_lead * patch));
     }
     if (veer == 0)
         return 0;
@@ -206,5 +204,5 @@ float KERNEL(perception_counterflow)(const AgentView *view)
     float ahead = minf(range, 4 * patch);
     Vec2 right = vec_scale(vec_left(view->aim), -1);
     float room = ground_ray(context->ground, view->position, right, 2 * ahead) - 4 * view->radius;
-    return clampf(minf(veer, room / ahead), 0, VEER_MAX);
+    return clampf(minf(veer, room / ahead), 0, tuning.veer_max);
 }

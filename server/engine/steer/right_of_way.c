@@ -1,25 +1,26 @@
 /* Keeps a crowd moving where avoidance alone would leave it standing.
  *
- * An agent that is held up takes a ticket and presses: it asks those in its way to move. Of two
- * who go the same way, the one behind gives way. Otherwise the lower rank does: rank is the user's
- * priority, then a turn at a narrow passage, then the older ticket. Whoever gives way borrows the
- * rank of the one it yields to, and presses in turn (priority inheritance, as in PIBT), so a whole
+ * An agent that is held up takes a ticket and presses: it asks the agents in its way to move. Of
+ * two who go the same way, the one behind gives way. Otherwise the lower rank does: rank is the
+ * user's priority, then a turn at a narrow passage, then the older ticket. Whoever gives way
+ * borrows the presser's rank, and presses in turn (priority inheritance, as in PIBT), so a whole
  * queue backs out of a corridor. Tickets do not change order while they are held, so a contest has
  * one lasting winner. A winner that still gets nowhere takes a new ticket and lets others try. */
 #include "steer/right_of_way.h"
 #include "steer/stages.h"
 
-#define PRESS_GAP   0.25f /* m within which a press is felt, */
-#define FOLLOW_GAP  0.08f /* or from one who goes its way or has stopped */
-#define PRESS_BERTH 0.06f /* m to each side of a presser's path */
-#define PRESS_EDGE  0.15f /* of their radii, over which a press fades at the side of that path */
-#define QUEUE_LANE  0.8f  /* of their radii, to either side: in line behind the other */
-
-#define AT_EASE        0.7f
-#define GIVE_WAY_SPEED 0.9f  /* m/s, when squarely in the way */
-#define GIVE_WAY_AHEAD 0.8f  /* for each metre aside, how far it goes along the presser's way */
-#define FALL_BACK      0.7f  /* for each metre away from its leader, how far it goes back */
-#define PASS_ON        0.05f /* the intrusion past which it presses in turn */
+#define RIGHT_OF_WAY_TUNING(X)                                                                     \
+    X(press_gap, "m", 0.25f)   /* within which a press is felt */                                  \
+    X(follow_gap, "m", 0.08f)  /* the same from a presser who goes the same way or has stopped */  \
+    X(press_berth, "m", 0.06f) /* to each side of a presser's path */                              \
+    X(press_edge, "of both radii", 0.15f) /* over which a press fades beside that path */          \
+    X(queue_lane, "of both radii", 0.8f)  /* to either side: in line behind the other */           \
+    X(at_ease, "of its speed", 0.7f)      /* an agent with a better pace is in no line */          \
+    X(give_way_speed, "m/s", 0.9f)        /* when squarely in the way */                           \
+    X(give_way_ahead, "m/m", 0.8f)        /* along the presser's way, for each metre aside */      \
+    X(fall_back, "m/m", 0.7f)             /* backwards, for each metre away from a leader */       \
+    X(pass_on, "intrusion", 0.05f)        /* past which the agent presses in turn */
+TUNING(tuning, RIGHT_OF_WAY_TUNING);
 
 /* A rank's fields, from the least significant. Each loan takes one off, so that a borrower never
  * outranks its lender and a loan that goes round in a circle dies out. */
@@ -57,7 +58,8 @@ static RightOfWayRank on_loan(RightOfWayRank rank)
 static float intrusion(Vec2 offset, Vec2 push, float radii, float gap, float press_gap)
 {
     float ahead = vec_dot(offset, push) / radii;
-    float in_lane = (radii + PRESS_BERTH - fabsf(vec_cross(push, offset))) / (PRESS_EDGE * radii);
+    float in_lane =
+        (radii + tuning.press_berth - fabsf(vec_cross(push, offset))) / (tuning.press_edge * radii);
     return ahead > 0 ? minf(minf(in_lane, 4 * ahead), 1 - gap / press_gap) : -INFINITY;
 }
 
@@ -66,8 +68,8 @@ static bool must_give_way(const AgentView *view, uint32_t slot, Relation relatio
     const PublicState *own = view->public_state;
     const PublicState *theirs = &view->context->snapshots[slot].public_state;
     if (own->stopped) {
-        /* A gathering shuffles up for a latecomer only as far as leaves it round, or it would
-         * never settle. Those who make room pass on how far out the latecomer is. */
+        /* A gathering makes room for a latecomer only while that leaves the gathering round, or it
+         * would never settle. Agents who make room pass on how far out the latecomer is. */
         const MoveTarget *target = &view->agent->target,
                          *other = &view->context->agents[slot].target;
         if (targets_share_area(target, other) && (theirs->stopped || other->gathers) &&
@@ -84,9 +86,10 @@ static bool must_give_way(const AgentView *view, uint32_t slot, Relation relatio
 static bool stands_in_line(const AgentView *view)
 {
     const Nearby *nearby = &view->nearby;
-    if (view->agent->progress.pace > AT_EASE && !view->agent->progress.ticket)
+    if (view->agent->progress.pace > tuning.at_ease && !view->agent->progress.ticket)
         return false;
-    for (uint64_t ahead = KERNEL_CHOSEN(nearby_in_lane)(nearby, view->aim, QUEUE_LANE); ahead;) {
+    for (uint64_t ahead = KERNEL_CHOSEN(nearby_in_lane)(nearby, view->aim, tuning.queue_lane);
+         ahead;) {
         const AgentSnapshot *other = view_neighbour(view, nearby_next(&ahead));
         if (right_of_way_relation(view->snapshot, other) == RELATION_LEADER)
             return true;
@@ -101,8 +104,8 @@ typedef struct Press {
     bool opposed; /* by any who press nearby, whatever their rank */
 } Press;
 
-/* Of those that the agent must give way to, the highest in rank of those it is in the way of, or
- * else the one whose way it is nearest to. */
+/* Among the pressers that the agent must give way to: the highest in rank of those whose way it
+ * blocks, or else the presser whose way it is nearest to. */
 static Press find_press(const AgentView *view)
 {
     const Nearby *nearby = &view->nearby;
@@ -112,10 +115,11 @@ static Press find_press(const AgentView *view)
         const AgentSnapshot *other = view_neighbour(view, i);
         Relation relation = right_of_way_relation(view->snapshot, other);
         press.opposed |= relation == RELATION_MEETING;
-        float depth = intrusion(
-            vec_sub(view->position, other->position), other->public_state.push, nearby->radii[i],
-            nearby->gap[i],
-            relation == RELATION_MEETING && !other->public_state.stopped ? PRESS_GAP : FOLLOW_GAP);
+        float depth = intrusion(vec_sub(view->position, other->position), other->public_state.push,
+                                nearby->radii[i], nearby->gap[i],
+                                relation == RELATION_MEETING && !other->public_state.stopped
+                                    ? tuning.press_gap
+                                    : tuning.follow_gap);
         bool comes_first =
             depth > 0 && press.intrusion > 0
                 ? other->public_state.rank > view_neighbour(view, press.entry)->public_state.rank
@@ -137,21 +141,22 @@ static Vec2 slide_past_immovable(const AgentView *view, Vec2 direction)
         for (int i = nearby->any_firm ? 0 : nearby->agents; i < nearby->count; i++) {
             Vec2 normal = nearby_normal(nearby, i);
             float towards = vec_dot(direction, normal);
-            if (towards > 0 && nearby->gap[i] < PRESS_BERTH &&
+            if (towards > 0 && nearby->gap[i] < tuning.press_berth &&
                 (i >= nearby->agents || view_neighbour(view, i)->public_state.firm))
                 direction = vec_along(direction, normal, -towards);
         }
     return direction;
 }
 
-/* Along its own way if that leads aside. Else aside and ahead, to the side that it is on already;
- * failing that, to the other. */
+/* The direction to give way in: the agent's own aim if that leads aside. Else aside and ahead, on
+ * the side where the agent is already; failing that, on the other. */
 static Vec2 way_out(const AgentView *view, Vec2 push, Vec2 away)
 {
     Vec2 aside = vec_scale(vec_left(push), vec_cross(push, away) >= 0 ? 1 : -1);
     if (view->speed > 0 && vec_dot(view->aim, aside) > 0.8f)
         return view->aim;
-    const Vec2 tries[] = {vec_along(aside, push, GIVE_WAY_AHEAD), push, vec_sub(push, aside)};
+    const Vec2 tries[] = {vec_along(aside, push, tuning.give_way_ahead), push,
+                          vec_sub(push, aside)};
     for (size_t i = 0; i < COUNT_OF(tries); i++) {
         Vec2 left = slide_past_immovable(view, tries[i]);
         if (vec_length_squared(left) > squaref(0.3f) && vec_dot(left, away) > 0)
@@ -160,10 +165,10 @@ static Vec2 way_out(const AgentView *view, Vec2 push, Vec2 away)
     return away;
 }
 
-/* Going aside and ahead would wedge it further in beside the one that it follows. */
+/* For a follower, since going aside and ahead would wedge it further in beside its leader. */
 static Vec2 way_back(const AgentView *view, Vec2 away)
 {
-    Vec2 back = vec_along(away, view->aim, -FALL_BACK);
+    Vec2 back = vec_along(away, view->aim, -tuning.fall_back);
     return vec_unit_or(slide_past_immovable(view, back), vec_unit_or(back, away));
 }
 
@@ -171,9 +176,11 @@ static Vec2 way_back(const AgentView *view, Vec2 away)
 static void make_room_unasked(AgentView *view, PublicState *own)
 {
     if (view->agent->progress.retreat_seconds > 0) {
-        view->give_way = (GiveWay){view->slot, way_back(view, vec(0, 0)), GIVE_WAY_SPEED / 2};
+        view->give_way =
+            (GiveWay){view->slot, way_back(view, vec(0, 0)), tuning.give_way_speed / 2};
     }
-    if (view->give_way.cause != SLOT_NONE && view->give_way.speed > GIVE_WAY_SPEED * PASS_ON) {
+    if (view->give_way.cause != SLOT_NONE &&
+        view->give_way.speed > tuning.give_way_speed * tuning.pass_on) {
         own->pressing = own->yielding = true;
         own->push = view->give_way.direction;
     }
@@ -185,8 +192,8 @@ static void give_way(AgentView *view, PublicState *own, const Press *press)
     const PublicState *theirs = &view->context->snapshots[slot].public_state;
     Vec2 away = vec_scale(nearby_normal(&view->nearby, press->entry), -1);
     Vec2 direction = press->by_leader ? way_back(view, away) : way_out(view, theirs->push, away);
-    view->give_way = (GiveWay){slot, direction, GIVE_WAY_SPEED * press->intrusion};
-    if (press->intrusion <= PASS_ON)
+    view->give_way = (GiveWay){slot, direction, tuning.give_way_speed * press->intrusion};
+    if (press->intrusion <= tuning.pass_on)
         return;
 
     own->rank = on_loan(theirs->rank) > own->rank ? on_loan(theirs->rank) : own->rank;
@@ -218,7 +225,7 @@ void right_of_way_settle(AgentView *view, Crowd *crowd)
     if (own->pressing)
         own->push = vec_unit_or(slide_past_immovable(view, view->aim), view->aim);
     make_room_unasked(view, own);
-    bool occupied = view->give_way.cause != SLOT_NONE && press.intrusion <= PASS_ON;
+    bool occupied = view->give_way.cause != SLOT_NONE && press.intrusion <= tuning.pass_on;
     if (press.entry >= 0 && !own->firm && !occupied)
         give_way(view, own, &press);
 }

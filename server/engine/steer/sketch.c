@@ -4,10 +4,6 @@
 #include <stdio.h>
 #include <string.h>
 
-enum {
-    TEXT_LIMIT = 256
-};
-
 void sketch_free(Sketch *sketch)
 {
     for (size_t i = 0; i < sketch->layers.count; i++) {
@@ -62,7 +58,7 @@ void sketch_arrow(Sketch *sketch, Ink ink, Vec2 from, Vec2 span)
 
 static const char *keep_text(Sketch *sketch, const char *format, va_list arguments)
 {
-    char text[TEXT_LIMIT];
+    char text[256];
     vsnprintf(text, sizeof text, format, arguments);
     return arena_copy_text(&sketch->arena, text);
 }

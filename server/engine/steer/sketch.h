@@ -57,7 +57,7 @@ typedef struct Note {
     const char *name, *text;
 } Note;
 
-/* Empty when zeroed. It keeps copies of all that it is given. */
+/* Empty when zeroed. A sketch keeps copies of all that it is given. */
 typedef struct Sketch {
     Box view; /* the ground worth showing */
     ARRAY(Layer) layers;

@@ -32,7 +32,7 @@ typedef struct ModuleInstance {
 typedef struct WorkerScratch {
     NavScratch *nav;
     PassageRequests requests;
-    SteeringCounts counts;
+    SteeringCounts counts; /* of the step under way */
     float longest_move;
     AgentView batch[BATCH_SIZE]; /* last, to keep the next worker's counts off these cache lines */
 } WorkerScratch;
@@ -44,6 +44,8 @@ struct Steering {
     uint32_t ripple_frames;
     bool guard;
     Passages passages;
+    SteeringCounts counts;
+    float longest_move; /* m, in the last step */
     Jobs *jobs;
     WorkerScratch *workers;
 };

@@ -99,7 +99,7 @@ bool steering_find_module(const char *name, uint8_t *module, Error *error)
                      known);
 }
 
-size_t steering_mind_size(void)
+size_t steering_module_state_size(void)
 {
     size_t size = 0;
     for (size_t i = 0; i < MODULE_COUNT; i++)
@@ -126,26 +126,17 @@ const Footstep *steering_footstep(const Crowd *crowd, uint32_t slot)
 
 float steering_longest_move(const Steering *steering)
 {
-    float longest = 0;
-    for (int i = 0; i < jobs_threads(steering->jobs); i++)
-        longest = maxf(longest, steering->workers[i].longest_move);
-    return longest;
+    return steering->longest_move;
 }
 
 SteeringCounts steering_counts(const Steering *steering)
 {
-    SteeringCounts total = {0};
-    for (int i = 0; i < jobs_threads(steering->jobs); i++) {
-        total.agent_steps += steering->workers[i].counts.agent_steps;
-        total.guard_trims += steering->workers[i].counts.guard_trims;
-    }
-    return total;
+    return steering->counts;
 }
 
 void steering_set_counts(Steering *steering, SteeringCounts counts)
 {
-    for (int i = 0; i < jobs_threads(steering->jobs); i++)
-        steering->workers[i].counts = i == 0 ? counts : (SteeringCounts){0};
+    steering->counts = counts;
 }
 
 const char *steering_module_name(uint8_t module)
@@ -155,8 +146,6 @@ const char *steering_module_name(uint8_t module)
 
 void steering_serialize(Steering *steering, Serializer *serializer)
 {
-    SteeringCounts counts = steering_counts(steering);
-    SERIALIZE_RAW(serializer, counts);
-    steering_set_counts(steering, counts);
+    SERIALIZE_RAW(serializer, steering->counts);
     SERIALIZE_ARRAY(serializer, &steering->passages.necks);
 }

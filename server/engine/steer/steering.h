@@ -41,7 +41,7 @@ bool steering_owns(const Setting *setting);
 bool steering_find_module(const char *name, uint8_t *module, Error *error);
 
 /* The size of an agent's module state, for crowd_init. */
-size_t steering_mind_size(void);
+size_t steering_module_state_size(void);
 
 /* The frames over which the agents of a large order set out; 0 for all at once. */
 uint32_t steering_ripple_frames(const Steering *steering);
@@ -57,8 +57,8 @@ void steering_step(Steering *steering, const StepContext *given);
 
 /* Works out one agent's next move and draws its reasons. The crowd must be a copy, which this
  * spoils; nothing else changes. */
-void steering_rehearse(const Steering *steering, const StepContext *given, uint32_t slot,
-                       Sketch *sketch);
+void steering_inspect(const Steering *steering, const StepContext *given, uint32_t slot,
+                      Sketch *sketch);
 
 /* The furthest that any agent went in the last step. */
 float steering_longest_move(const Steering *steering);

@@ -31,12 +31,8 @@ static void publish(void *argument, size_t begin, size_t end, int worker)
     bool any_stopped = false;
     for (size_t slot = begin; slot < end; slot++) {
         const PublicState *public_state = &crowd.public_state[slot];
-        AgentSnapshot *snapshot = &crowd.snapshots[slot];
-        snapshot->position = crowd.position[slot];
-        snapshot->velocity = crowd.velocity[slot];
-        snapshot->radius = crowd.radius[slot];
-        snapshot->id = crowd.id[slot];
-        snapshot->public_state = *public_state;
+        crowd.snapshots[slot] = (AgentSnapshot){crowd.position[slot], crowd.velocity[slot],
+                                                crowd.radius[slot], crowd.id[slot], *public_state};
         bool awake = true;
         if (public_state->stopped) {
             any_stopped = true;
@@ -221,7 +217,7 @@ PREFETCHER void prefetch(const StepJob *job, const AgentView *view)
     memory_prefetch(&crowd->agent[later], sizeof(SteeredAgent));
     memory_prefetch(&crowd->public_state[later], sizeof(PublicState));
     memory_prefetch(&crowd->path[later], sizeof(PathState));
-    memory_prefetch(crowd_module_state(crowd, later), crowd->mind_size);
+    memory_prefetch(crowd_module_state(crowd, later), crowd->module_state_size);
 }
 
 static void step_batch(const StepJob *job, WorkerScratch *worker, int count)
@@ -268,14 +264,20 @@ void steering_step(Steering *steering, const StepContext *given)
     FrameContext context;
     StepJob job = {steering, given->crowd, given->groups, .context = &context};
     begin_step(&job, given, steering->jobs);
-    for (int i = 0; i < jobs_threads(steering->jobs); i++)
-        steering->workers[i].longest_move = 0;
     jobs_run(steering->jobs, job.crowd->count, GRAIN, step_agents, &job);
 
     PassageRequests *requests = &steering->workers[0].requests;
-    for (int i = 1; i < jobs_threads(steering->jobs); i++)
-        for (PassageRequests *more = &steering->workers[i].requests; more->count > 0; more->count--)
-            ARRAY_PUSH(requests, more->items[more->count - 1]);
+    steering->longest_move = 0;
+    for (int i = 0; i < jobs_threads(steering->jobs); i++) {
+        WorkerScratch *worker = &steering->workers[i];
+        while (i > 0 && worker->requests.count > 0)
+            ARRAY_PUSH(requests, worker->requests.items[--worker->requests.count]);
+        steering->counts.agent_steps += worker->counts.agent_steps;
+        steering->counts.guard_trims += worker->counts.guard_trims;
+        steering->longest_move = maxf(steering->longest_move, worker->longest_move);
+        worker->counts = (SteeringCounts){0};
+        worker->longest_move = 0;
+    }
     passages_admit(&steering->passages, &context, job.crowd->agent, requests);
 }
 

@@ -15,7 +15,7 @@ Tail tail_make(TailParameters parameters, float frame_seconds)
         .wall_share =
             parameters.wall_seconds > 0 ? 1 / maxf(parameters.wall_seconds, frame_seconds) : rate,
         .skin = parameters.cushion,
-        .wall_leeway = parameters.wall_leeway,
+        .wall_leeway = parameters.hugs_walls ? parameters.cushion - GUARD_SKIN : 0,
         .follow = parameters.follow,
         .ceiling = parameters.within_guard ? 0.5f / frame_seconds : 0,
     };

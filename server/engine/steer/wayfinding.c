@@ -2,13 +2,13 @@
 #include "steer/path.h"
 #include "steer/stages.h"
 
-#define SQUEEZE 1.02f /* of its radius: it takes no short cut that is tighter */
-
-/* Seconds between looks along the route. */
-#define LOOK_STATIC   0.5f
-#define LOOK_SOONEST  0.2f
-#define LOOK_LATEST   2.0f
-#define LOOKS_PER_LEG 3.0f
+#define WAYFINDING_TUNING(X)                                                                       \
+    X(squeeze, "radii", 1.02f) /* no tighter short cut is taken */                                 \
+    X(look_static, "s", 0.5f)  /* between looks along the route, on the static schedule */         \
+    X(look_soonest, "s", 0.2f) /* and on the adaptive one */                                       \
+    X(look_latest, "s", 2)                                                                         \
+    X(looks_per_leg, "count", 3)
+TUNING(tuning, WAYFINDING_TUNING);
 
 /* Looks past the short legs round a corner. */
 static Vec2 onward_from_target(const PathState *path, float radius)
@@ -34,7 +34,7 @@ static void plan(const AgentView *view, const ColdState *cold, NavScratch *scrat
     path->offset = path->lane = 0;
 }
 
-/* Whether it can make straight for the point after the next, without cutting into the berth. */
+/* Whether the agent can make straight for the point after the next, and still leave the berth. */
 static bool can_skip(const AgentView *view, const PathState *path)
 {
     Vec2 bend = corridor_next_point(&path->corridor),
@@ -48,7 +48,7 @@ static bool can_skip(const AgentView *view, const PathState *path)
     Vec2 nearest = segment_nearest(view->position, after, bend);
     if (vec_distance(nearest, bend) < leeway / 2)
         return false;
-    return is_clear_for(view, after, view->radius * SQUEEZE, distance + lookahead.length);
+    return is_clear_for(view, after, view->radius * tuning.squeeze, distance + lookahead.length);
 }
 
 static void skip_ahead(const AgentView *view, PathState *path, bool at_target)
@@ -91,8 +91,8 @@ static float seconds_to_next_look(const AgentView *view, const PathState *path)
     float distance = corridor_on_last_leg(&path->corridor)
                          ? view->agent->wall_gap + lookahead.length / 4
                          : vec_distance(path->target, view->position);
-    float seconds = distance / (LOOKS_PER_LEG * view->speed);
-    return clampf(seconds, LOOK_SOONEST, LOOK_LATEST);
+    float seconds = distance / (tuning.looks_per_leg * view->speed);
+    return clampf(seconds, tuning.look_soonest, tuning.look_latest);
 }
 
 static bool has_come_to_target(const AgentView *view, const PathState *path, float stride)
@@ -119,7 +119,8 @@ void wayfinding_aim(AgentView *view, Crowd *crowd, NavScratch *scratch)
         bool at_target = has_come_to_target(view, path, stride);
         if (path->corridor.count == 0 || at_target || context->frame >= path->look_frame) {
             look(view, crowd, scratch, at_target);
-            path->look_frame = view_next_due(view, LOOK_STATIC, seconds_to_next_look(view, path));
+            path->look_frame =
+                view_next_due(view, tuning.look_static, seconds_to_next_look(view, path));
         }
     }
 

@@ -26,7 +26,7 @@ static void copy_surroundings(const World *world, uint32_t centre, Crowd *copy)
 {
     const Crowd *crowd = &world->crowd;
     float range = maxf(SURROUNDINGS_METRES, SURROUNDINGS_RADII * crowd->radius[centre]);
-    crowd_init(copy, crowd->mind_size);
+    crowd_init(copy, crowd->module_state_size);
     for (uint32_t slot = 0; slot < crowd->count; slot++)
         if (vec_distance(crowd->position[slot], crowd->position[centre]) < range &&
             agent_is_present(&world->agents.items[crowd->id[slot]]))
@@ -43,7 +43,7 @@ bool world_inspect(const World *world, AgentId id, Sketch *sketch, Error *error)
     Discs discs = crowd_discs(&crowd);
     grid_rebuild(&grid, &discs, NULL);
     StepContext context = world_step_context(world, &crowd, &grid, world->frame + 1);
-    steering_rehearse(world->steering, &context, crowd_slot(&crowd, id), sketch);
+    steering_inspect(world->steering, &context, crowd_slot(&crowd, id), sketch);
     grid_free(&grid);
     crowd_free(&crowd);
     return true;

@@ -39,7 +39,7 @@ World *world_begin(const WorldDef *def, Error *error)
     world->frame_seconds = def->frame_seconds;
     world->agents_stay = def->agents_stay;
     world->jobs = def->jobs;
-    crowd_init(&world->crowd, steering_mind_size());
+    crowd_init(&world->crowd, steering_module_state_size());
     world_index_crowd(world);
     SteeringDef steering = {def->settings,      def->setting_count, def->model, def->model_size,
                             def->frame_seconds, def->guard,         def->jobs};

@@ -6,7 +6,7 @@ endif()
 pkg_check_modules(TRAIN_LIBRARIES REQUIRED IMPORTED_TARGET jansson popt)
 
 throng_layer(train
-  SOURCES booster.c contexts.c corpus.c drill.c evaluate.c files.c fit.c label.c oracle.c
+  SOURCES booster.c contexts.c corpus.c drill.c evaluate.c files.c fit.c oracle.c
     pipeline.c progress_bar.c rollout.c trial.c
   USES scenario storage
   LINKS PkgConfig::XGBOOST PkgConfig::TRAIN_LIBRARIES)

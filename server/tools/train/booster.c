@@ -6,11 +6,6 @@
 
 #include "base/maths.h"
 
-struct Booster {
-    BoosterDef def;
-    BoosterHandle handle;
-};
-
 static bool succeeded(int status, Error *error)
 {
     if (status == 0)
@@ -41,12 +36,12 @@ static bool make_matrix(const Examples *examples, int features, DMatrixHandle *m
     return ok;
 }
 
-static bool configure(const Booster *booster, Error *error)
+static bool configure(BoosterHandle booster, const BoosterDef *def, Error *error)
 {
     char classes[16], depth[16], rate[16];
-    snprintf(classes, sizeof classes, "%d", booster->def.classes);
+    snprintf(classes, sizeof classes, "%d", def->classes);
     snprintf(depth, sizeof depth, "%d", TREE_DEPTH);
-    snprintf(rate, sizeof rate, "%g", booster->def.rate);
+    snprintf(rate, sizeof rate, "%g", def->rate);
     const char *const settings[][2] = {
         {"objective", "multi:softprob"},
         {"num_class", classes},
@@ -60,34 +55,9 @@ static bool configure(const Booster *booster, Error *error)
         {"verbosity", "0"},
     };
     for (size_t i = 0; i < COUNT_OF(settings); i++)
-        if (!succeeded(XGBoosterSetParam(booster->handle, settings[i][0], settings[i][1]), error))
+        if (!succeeded(XGBoosterSetParam(booster, settings[i][0], settings[i][1]), error))
             return false;
     return true;
-}
-
-Booster *booster_fit(const BoosterDef *def, const Examples *examples, Error *error)
-{
-    Booster *booster = NEW(Booster, 1);
-    booster->def = *def;
-    DMatrixHandle matrix = NULL;
-    bool ok = make_matrix(examples, def->features, &matrix, error) &&
-              succeeded(XGBoosterCreate(&matrix, 1, &booster->handle), error) &&
-              configure(booster, error);
-    for (int round = 0; ok && round < def->rounds; round++)
-        ok = succeeded(XGBoosterUpdateOneIter(booster->handle, round, matrix), error);
-    if (matrix)
-        XGDMatrixFree(matrix);
-    if (ok)
-        return booster;
-    booster_destroy(booster);
-    return NULL;
-}
-
-void booster_destroy(Booster *booster)
-{
-    if (booster && booster->handle)
-        XGBoosterFree(booster->handle);
-    free(booster);
 }
 
 static void fill_leaves(Tree *tree, uint32_t node, int16_t score)
@@ -123,15 +93,15 @@ static bool read_subtree(const char **dump, Tree *tree, uint32_t node)
            read_subtree(dump, tree, 2 * node + 1);
 }
 
-bool booster_flatten(const Booster *booster, Forest *forest, Error *error)
+static bool flatten(BoosterHandle booster, const BoosterDef *def, Forest *forest, Error *error)
 {
-    size_t count = (size_t)booster->def.classes * booster->def.rounds;
+    size_t count = (size_t)def->classes * def->rounds;
     Tree *trees = NEW(Tree, count);
-    *forest = (Forest){trees, (uint32_t)booster->def.classes, (uint32_t)booster->def.rounds};
+    *forest = (Forest){trees, (uint32_t)def->classes, (uint32_t)def->rounds};
 
     bst_ulong dumped;
     const char **dumps;
-    if (!succeeded(XGBoosterDumpModelEx(booster->handle, "", 0, "text", &dumped, &dumps), error))
+    if (!succeeded(XGBoosterDumpModelEx(booster, "", 0, "text", &dumped, &dumps), error))
         return false;
     for (size_t i = 0; i < count; i++) {
         const char *dump = dumped == count ? dumps[i] : "";
@@ -141,21 +111,22 @@ bool booster_flatten(const Booster *booster, Forest *forest, Error *error)
     return true;
 }
 
-bool booster_predict(const Booster *booster, const Examples *examples, float *margins, Error *error)
+bool booster_fit(const BoosterDef *def, const Examples *examples, Forest *forest, void **handle,
+                 Error *error)
 {
-    static const char as_margins[] = "{\"type\": 1, \"training\": false, \"iteration_begin\": 0, "
-                                     "\"iteration_end\": 0, \"strict_shape\": true}";
+    BoosterHandle booster = NULL;
     DMatrixHandle matrix = NULL;
-    const bst_ulong *shape;
-    bst_ulong dimensions;
-    const float *result;
-    bool ok = make_matrix(examples, booster->def.features, &matrix, error) &&
-              succeeded(XGBoosterPredictFromDMatrix(booster->handle, matrix, as_margins, &shape,
-                                                    &dimensions, &result),
-                        error);
-    if (ok)
-        memcpy(margins, result, examples->count * booster->def.classes * sizeof *margins);
+    bool ok = make_matrix(examples, def->features, &matrix, error) &&
+              succeeded(XGBoosterCreate(&matrix, 1, &booster), error) &&
+              configure(booster, def, error);
+    for (int round = 0; ok && round < def->rounds; round++)
+        ok = succeeded(XGBoosterUpdateOneIter(booster, round, matrix), error);
+    ok = ok && flatten(booster, def, forest, error);
     if (matrix)
         XGDMatrixFree(matrix);
+    if (handle)
+        *handle = booster;
+    else if (booster)
+        XGBoosterFree(booster);
     return ok;
 }

@@ -5,8 +5,6 @@
 #include "base/memory.h"
 #include "steer/learned/forest.h"
 
-typedef struct Booster Booster;
-
 typedef struct Example {
     const FeatureRow *row;
     int label;
@@ -20,13 +18,8 @@ typedef struct BoosterDef {
     float rate; /* the share of each tree's correction that is kept */
 } BoosterDef;
 
-/* Runs on the calling thread alone, so that the trees do not depend on the number of cores. */
-Booster *booster_fit(const BoosterDef *def, const Examples *examples, Error *error);
-void booster_destroy(Booster *booster);
-
-/* The caller frees the forest's trees, even after a failure. */
-bool booster_flatten(const Booster *booster, Forest *forest, Error *error);
-
-/* XGBoost's own margins: one for each class, for each example. */
-bool booster_predict(const Booster *booster, const Examples *examples, float *margins,
-                     Error *error);
+/* Runs on the calling thread alone, so that the trees do not depend on the number of cores. The
+ * caller frees the forest's trees, even after a failure. `handle`, if not null, takes XGBoost's own
+ * booster to check the forest against. */
+bool booster_fit(const BoosterDef *def, const Examples *examples, Forest *forest, void **handle,
+                 Error *error);

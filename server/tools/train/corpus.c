@@ -125,10 +125,9 @@ static const char *column_text(sqlite3_stmt *row, int column)
 
 static bool read_context(sqlite3 *db, uint32_t id, Context *context, Error *error)
 {
-    sqlite3_stmt *query = sql_prepare(db, "SELECT definition FROM contexts WHERE id = ?", error);
-    Next next = NEXT_FAILED;
-    if (query && sql_bind(query, SQL_ROW(SQL_INT(id)), error))
-        next = sql_next(query, error);
+    sqlite3_stmt *query;
+    Next next = sql_first(db, "SELECT definition FROM contexts WHERE id = ?", SQL_ROW(SQL_INT(id)),
+                          &query, error);
     if (next == NEXT_DONE)
         error_set(error, ERROR_NOT_FOUND, "there is no context %u", id);
     bool ok = next == NEXT_FOUND && context_parse(context, column_text(query, 0), error);
@@ -184,13 +183,11 @@ bool corpus_count_unlabelled(Corpus *corpus, int context, int last_round, int64_
 bool corpus_read_unlabelled(Corpus *corpus, int context, int last_round, StoredDrill *drills,
                             size_t *count, Error *error)
 {
-    sqlite3_stmt *query =
-        sql_prepare(corpus->db, "SELECT id, round, scenario " UNLABELLED " LIMIT ?3", error);
-    bool ok =
-        query &&
-        sql_bind(query, SQL_ROW(SQL_INT(context), SQL_INT(last_round), SQL_INT(*count)), error);
-    Next next = NEXT_FAILED;
-    for (*count = 0; ok && (next = sql_next(query, error)) == NEXT_FOUND;)
+    sqlite3_stmt *query;
+    Next next =
+        sql_first(corpus->db, "SELECT id, round, scenario " UNLABELLED " LIMIT ?3",
+                  SQL_ROW(SQL_INT(context), SQL_INT(last_round), SQL_INT(*count)), &query, error);
+    for (*count = 0; next == NEXT_FOUND; next = sql_next(query, error))
         drills[(*count)++] = (StoredDrill){.id = sqlite3_column_int64(query, 0),
                                            .round = (uint32_t)sqlite3_column_int(query, 1),
                                            .scenario = memory_copy_text(column_text(query, 2))};
@@ -224,24 +221,21 @@ bool corpus_read_samples(Corpus *corpus, Split split, int last_round, StepSample
     int contexts;
     if (!corpus_count_contexts(corpus, &contexts, error))
         return false;
-    sqlite3_stmt *query = sql_prepare(
+    sqlite3_stmt *query;
+    Next next = sql_first(
         corpus->db,
         "SELECT context, agent, footstep, foot, step, context_features, policy_features, drill "
         "FROM drills CROSS JOIN samples ON drill = id WHERE split = ? AND round <= ? "
         "ORDER BY round, context, number, agent, footstep",
-        error);
-    bool ok =
-        query && sql_bind(query, SQL_ROW(SQL_TEXT(split_names[split]), SQL_INT(last_round)), error);
-    Next next = NEXT_FAILED;
-    while (ok && (next = sql_next(query, error)) == NEXT_FOUND) {
-        ARRAY_RESERVE(samples, samples->count + 1);
-        ok = read_sample(query, contexts, &samples->items[samples->count++], error);
-    }
+        SQL_ROW(SQL_TEXT(split_names[split]), SQL_INT(last_round)), &query, error);
+    for (StepSample sample; next == NEXT_FOUND && read_sample(query, contexts, &sample, error);
+         next = sql_next(query, error))
+        ARRAY_PUSH(samples, sample);
     sqlite3_finalize(query);
     if (next == NEXT_DONE && samples->count == 0)
-        ok = error_set(error, ERROR_STATE, "it has no %s samples; run generate and label first",
-                       split_names[split]);
-    return named(corpus, ok && next == NEXT_DONE, error);
+        error_set(error, ERROR_STATE, "it has no %s samples; run generate and label first",
+                  split_names[split]);
+    return named(corpus, next == NEXT_DONE && samples->count > 0, error);
 }
 
 static bool store_drill(sqlite3_stmt *insert, const StoredDrill *drill, Error *error)

@@ -31,8 +31,8 @@ bool corpus_define_context(Corpus *corpus, const char *text, int *id, Error *err
 /* Adds those of a context's first `count` drills that are missing. */
 bool corpus_generate(Corpus *corpus, DrillKey key, uint32_t count, Error *error);
 
-/* These three cover the rounds up to `last_round`. The second fills up to `*count` drills, whose
- * scenarios the caller frees, and sets how many. */
+/* These three functions cover the rounds up to `last_round`. The second fills up to `*count`
+ * drills, whose scenarios the caller frees, and sets how many. */
 bool corpus_count_unlabelled(Corpus *corpus, int context, int last_round, int64_t *count,
                              Error *error);
 bool corpus_read_unlabelled(Corpus *corpus, int context, int last_round, StoredDrill *drills,

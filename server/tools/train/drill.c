@@ -3,21 +3,21 @@
 
 #include <stdio.h>
 
-#define REACH        7.5f /* m to the rim of the regions, for agents of the usual size */
-#define USUAL_RADIUS 0.5f /* m */
-#define USUAL_SPEED  1.3f /* m/s */
-#define ELBOW_ROOM   0.1f /* m between anything and an agent at the start */
-#define JOURNEY_MIN  6.0f /* m */
-#define JOURNEY_MAX  24.0f
-#define FLOW_SPREAD  0.3f /* radians, either way */
-
-/* Shares of the scenarios, then of the agents. */
-#define MIXED_SIZES  0.3f
-#define MIXED_SPEEDS 0.4f
-#define CORRIDORS    0.3f
-#define GATES        0.2f
-#define STANDING     0.04f
-#define FROM_REST    0.15f
+#define DRILL_TUNING(X)                                                                            \
+    X(reach, "m", 7.5f) /* to the rim of the regions, for agents of the usual size */              \
+    X(usual_radius, "m", 0.5f)                                                                     \
+    X(usual_speed, "m/s", 1.3f)                                                                    \
+    X(clearance, "m", 0.1f) /* between anything and an agent at the start */                       \
+    X(journey_min, "m", 6)                                                                         \
+    X(journey_max, "m", 24)                                                                        \
+    X(flow_spread, "rad", 0.3f)   /* either way */                                                 \
+    X(mixed_sizes, "share", 0.3f) /* of the scenarios */                                           \
+    X(mixed_speeds, "share", 0.4f)                                                                 \
+    X(corridors, "share", 0.3f)                                                                    \
+    X(gates, "share", 0.2f)                                                                        \
+    X(standing, "share", 0.04f) /* of the agents */                                                \
+    X(from_rest, "share", 0.15f)
+TUNING(tuning, DRILL_TUNING);
 
 enum {
     BOX_CAPACITY = 8,
@@ -69,11 +69,11 @@ static void add_obstacles(Drill *drill)
     float kind = random_unit(&drill->random);
     float west = -between(drill, 0.8f, 3.5f), east = between(drill, 0.8f, 3.5f);
     float north = between(drill, 2, 5);
-    if (kind < CORRIDORS) {
+    if (kind < tuning.corridors) {
         float south = between(drill, -8, 2);
         add_box(drill, (Box){{west - 0.5f, south}, {west, north + 6}});
         add_box(drill, (Box){{east, south}, {east + 0.5f, north + 6}});
-    } else if (kind < CORRIDORS + GATES) {
+    } else if (kind < tuning.corridors + tuning.gates) {
         add_box(drill, (Box){{-12, north}, {west / 2 - 0.3f, north + 0.5f}});
         add_box(drill, (Box){{east / 2 + 0.3f, north}, {12, north + 0.5f}});
     }
@@ -82,7 +82,7 @@ static void add_obstacles(Drill *drill)
         Vec2 half, centre;
         half.x = between(drill, 0.3f, 1.3f);
         half.y = between(drill, 0.3f, 1.3f);
-        centre.y = between(drill, half.y + 1, REACH);
+        centre.y = between(drill, half.y + 1, tuning.reach);
         centre.x = between(drill, -0.8f, 0.8f) * centre.y;
         add_box(drill, (Box){vec_sub(centre, half), vec_add(centre, half)});
     }
@@ -91,7 +91,7 @@ static void add_obstacles(Drill *drill)
 static bool is_off_walls(const Drill *drill, Vec2 point, float radius)
 {
     for (int i = 0; i < drill->box_count; i++)
-        if (vec_distance(box_nearest(drill->boxes[i], point), point) < radius + ELBOW_ROOM)
+        if (vec_distance(box_nearest(drill->boxes[i], point), point) < radius + tuning.clearance)
             return false;
     return true;
 }
@@ -99,14 +99,14 @@ static bool is_off_walls(const Drill *drill, Vec2 point, float radius)
 static bool is_free(const Drill *drill, Vec2 point, float radius)
 {
     for (int i = 0; i < drill->agent_count; i++)
-        if (vec_distance(drill->starts[i], point) < radius + drill->radii[i] + ELBOW_ROOM)
+        if (vec_distance(drill->starts[i], point) < radius + drill->radii[i] + tuning.clearance)
             return false;
     return is_off_walls(drill, point, radius);
 }
 
 static float draw_radius(Drill *drill)
 {
-    return drill->mixed_sizes ? between(drill, 0.2f, 0.6f) : USUAL_RADIUS;
+    return drill->mixed_sizes ? between(drill, 0.2f, 0.6f) : tuning.usual_radius;
 }
 
 static void add_agent(Drill *drill, Vec2 start, float radius, Vec2 direction, bool stands)
@@ -119,19 +119,19 @@ static void add_agent(Drill *drill, Vec2 start, float radius, Vec2 direction, bo
         fputs("\"goals\":[{\"idle\":true,\"duration\":60}]}", drill->json);
         return;
     }
-    Vec2 goal = vec_along(start, direction, between(drill, JOURNEY_MIN, JOURNEY_MAX));
+    Vec2 goal = vec_along(start, direction, between(drill, tuning.journey_min, tuning.journey_max));
     while (!is_off_walls(drill, goal, radius))
         goal = vec_add(goal, direction);
-    float speed = drill->mixed_speeds ? between(drill, 0.7f, 1.9f) : USUAL_SPEED;
+    float speed = drill->mixed_speeds ? between(drill, 0.7f, 1.9f) : tuning.usual_speed;
     fprintf(drill->json, "\"speed\":%.2f,\"start_speed\":%.2f,\"goals\":[[%.2f,%.2f]]}", speed,
-            chance(drill, FROM_REST) ? 0 : speed, goal.x, goal.y);
+            chance(drill, tuning.from_rest) ? 0 : speed, goal.x, goal.y);
 }
 
 static Vec2 draw_direction(Drill *drill, Region region, Flow flow)
 {
     if (flow == FLOW_NEUTRAL)
         return turned(drill, outward[region], (float)TAU / 2);
-    float spread = FLOW_SPREAD * random_unit(&drill->random);
+    float spread = tuning.flow_spread * random_unit(&drill->random);
     return turned(drill, vec_scale(outward[region], flow == FLOW_AWAY ? 1 : -1), spread);
 }
 
@@ -140,12 +140,13 @@ static void add_traffic(Drill *drill, Region region, Flow flow, Density density)
     uint32_t least = head_counts[density].least, most = head_counts[density].most;
     uint32_t count = least + random_below(&drill->random, most - least + 1);
     for (int tries = 0; count > 0 && tries < PLACING_TRIES * (int)most; tries++) {
-        float radius = draw_radius(drill), distance = REACH * sqrtf(random_unit(&drill->random));
+        float radius = draw_radius(drill),
+              distance = tuning.reach * sqrtf(random_unit(&drill->random));
         Vec2 start = vec_scale(turned(drill, outward[region], (float)TAU / 8), distance);
         if (!is_free(drill, start, radius))
             continue;
         Vec2 direction = draw_direction(drill, region, flow);
-        add_agent(drill, start, radius, direction, chance(drill, STANDING));
+        add_agent(drill, start, radius, direction, chance(drill, tuning.standing));
         count--;
     }
 }
@@ -159,8 +160,8 @@ char *drill_draw(const Context *context, DrillKey key)
     Drill drill = {.random = random_stream(key.seed, stream), .json = open_memstream(&text, &size)};
     if (!drill.json)
         abort(); /* out of memory */
-    drill.mixed_sizes = chance(&drill, MIXED_SIZES);
-    drill.mixed_speeds = chance(&drill, MIXED_SPEEDS);
+    drill.mixed_sizes = chance(&drill, tuning.mixed_sizes);
+    drill.mixed_speeds = chance(&drill, tuning.mixed_speeds);
     bool variant = chance(&drill, 0.5f);
 
     fputs("{\"obstacles\":[", drill.json);

@@ -2,6 +2,20 @@
 
 #include <jansson.h>
 
+typedef struct Agreement {
+    size_t samples;
+    size_t model;     /* of them, those that the model gets right, */
+    size_t commonest; /* that the commonest class in training does, */
+    size_t single;    /* and that a model without contexts does */
+} Agreement;
+
+typedef struct Evaluation {
+    uint32_t context_count;
+    Agreement contexts, steps;
+    Agreement swerves; /* the steps for which the oracle does not go straight on */
+    size_t confusion[MODEL_CONTEXT_LIMIT][MODEL_CONTEXT_LIMIT]; /* [true][picked] */
+} Evaluation;
+
 static int commonest(const size_t *counts, int classes)
 {
     int best = 0;
@@ -18,8 +32,8 @@ static void agree(Agreement *agreement, int truth, int model, int usual, int sin
     agreement->single += single == truth;
 }
 
-void evaluate(Evaluation *evaluation, const Model *model, const Model *single,
-              const StepSamples *training, const StepSamples *validation)
+static void measure(Evaluation *evaluation, const Model *model, const Model *single,
+                    const StepSamples *training, const StepSamples *validation)
 {
     size_t context_counts[MODEL_CONTEXT_LIMIT] = {0}, step_counts[STEP_COUNT] = {0};
     for (size_t i = 0; i < training->count; i++) {
@@ -61,7 +75,7 @@ static json_t *steps_json(const Agreement *of)
     return agreement_json(of, "without_contexts", json_real(share(of->single, of)));
 }
 
-static void print_json(const Evaluation *evaluation, FILE *out)
+static void print_json(const Evaluation *evaluation)
 {
     json_t *rows = json_array();
     for (uint32_t truth = 0; truth < evaluation->context_count; truth++) {
@@ -74,46 +88,49 @@ static void print_json(const Evaluation *evaluation, FILE *out)
     json_t *root = json_pack(
         "{sososo}", "contexts", agreement_json(&evaluation->contexts, "confusion", rows), "steps",
         steps_json(&evaluation->steps), "swerves", steps_json(&evaluation->swerves));
-    json_dumpf(root, out, JSON_REAL_PRECISION(6));
-    fputc('\n', out);
+    json_dumpf(root, stdout, JSON_REAL_PRECISION(6));
+    putchar('\n');
     json_decref(root);
 }
 
-static void print_agreement(const char *name, const Agreement *of, bool has_single, FILE *out)
+static void print_agreement(const char *name, const Agreement *of, bool has_single)
 {
-    fprintf(out, "%-9s %9zu %8.1f%% %15.1f%%", name, of->samples, 100 * share(of->model, of),
-            100 * share(of->commonest, of));
+    printf("%-9s %9zu %8.1f%% %15.1f%%", name, of->samples, 100 * share(of->model, of),
+           100 * share(of->commonest, of));
     if (has_single)
-        fprintf(out, " %16.1f%%", 100 * share(of->single, of));
-    fputc('\n', out);
+        printf(" %16.1f%%", 100 * share(of->single, of));
+    putchar('\n');
 }
 
-static void print_confusion(const Evaluation *evaluation, FILE *out)
+static void print_confusion(const Evaluation *evaluation)
 {
-    fputs("\nPer cent of each context (row) that is taken for each (column):\n   ", out);
+    fputs("\nPer cent of each context (row) that is taken for each (column):\n   ", stdout);
     for (uint32_t picked = 0; picked < evaluation->context_count; picked++)
-        fprintf(out, " %2u", picked);
+        printf(" %2u", picked);
     for (uint32_t truth = 0; truth < evaluation->context_count; truth++) {
         const size_t *row = evaluation->confusion[truth];
         Agreement total = {0};
         for (uint32_t picked = 0; picked < evaluation->context_count; picked++)
             total.samples += row[picked];
-        fprintf(out, "\n%2u ", truth);
+        printf("\n%2u ", truth);
         for (uint32_t picked = 0; picked < evaluation->context_count; picked++)
-            fprintf(out, row[picked] ? " %2.0f" : "  .", 100 * share(row[picked], &total));
+            printf(row[picked] ? " %2.0f" : "  .", 100 * share(row[picked], &total));
     }
-    fputc('\n', out);
+    putchar('\n');
 }
 
-void evaluation_print(const Evaluation *evaluation, bool as_json, FILE *out)
+void evaluate(const Model *model, const Model *single, const StepSamples *training,
+              const StepSamples *validation, bool as_json)
 {
+    Evaluation evaluation;
+    measure(&evaluation, model, single, training, validation);
     if (as_json) {
-        print_json(evaluation, out);
+        print_json(&evaluation);
         return;
     }
-    fputs("held out    samples  accuracy  commonest class  without contexts\n", out);
-    print_agreement("contexts", &evaluation->contexts, false, out);
-    print_agreement("steps", &evaluation->steps, true, out);
-    print_agreement("swerves", &evaluation->swerves, true, out);
-    print_confusion(evaluation, out);
+    fputs("held out    samples  accuracy  commonest class  without contexts\n", stdout);
+    print_agreement("contexts", &evaluation.contexts, false);
+    print_agreement("steps", &evaluation.steps, true);
+    print_agreement("swerves", &evaluation.swerves, true);
+    print_confusion(&evaluation);
 }

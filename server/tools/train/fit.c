@@ -3,12 +3,13 @@
 #include "train/booster.h"
 #include "train/progress_bar.h"
 
-#define CONTEXT_RATE 0.3f
-#define STEP_RATE    0.5f
-
-#define BRISK           0.85f /* desired speeds */
-#define SLOW_WEIGHT     0.27f
-#define STRAIGHT_WEIGHT 0.6f
+#define FIT_TUNING(X)                                                                              \
+    X(context_rate, "share", 0.3f) /* of each tree's correction that is kept */                    \
+    X(step_rate, "share", 0.5f)                                                                    \
+    X(brisk, "desired speeds", 0.85f) /* a slower step is slow */                                  \
+    X(slow_weight, "weight", 0.27f)   /* of a sample, against a swerve's */                        \
+    X(straight_weight, "weight", 0.6f)
+TUNING(tuning, FIT_TUNING);
 
 enum {
     ROUTING_GRAIN = 4096
@@ -19,7 +20,7 @@ typedef struct Fitting {
     const StepSamples *samples;
     uint8_t *routes; /* by sample: the context that the first level picks */
     Model model;
-    ProgressBar bar;
+    StageBar bar;
 
     /* What was fitted here, by context and foot and then the first level. */
     Forest fitted[MODEL_CONTEXT_LIMIT * FOOT_COUNT + 1];
@@ -29,12 +30,8 @@ typedef struct Fitting {
 static bool fit_forest(const BoosterDef *def, Examples *examples, Forest *forest, Error *error)
 {
     *forest = (Forest){.classes = (uint32_t)def->classes};
-    bool ok = true;
-    if (def->rounds > 0 && def->classes > 1 && examples->count > 0) {
-        Booster *booster = booster_fit(def, examples, error);
-        ok = booster && booster_flatten(booster, forest, error);
-        booster_destroy(booster);
-    }
+    bool trivial = def->rounds == 0 || def->classes <= 1 || examples->count == 0;
+    bool ok = trivial || booster_fit(def, examples, forest, NULL, error);
     ARRAY_FREE(examples);
     return ok;
 }
@@ -52,7 +49,7 @@ static bool fit_contexts(Fitting *fitting, Error *error)
         if (sample_shows_context(sample) && sample->context < contexts)
             ARRAY_PUSH(&examples, (Example){&sample->features.context, sample->context, 1});
     }
-    BoosterDef booster = {CONTEXT_FEATURES, (int)contexts, def->rounds, CONTEXT_RATE};
+    BoosterDef booster = {CONTEXT_FEATURES, (int)contexts, def->rounds, tuning.context_rate};
     Forest *forest = &fitting->fitted[COUNT_OF(fitting->fitted) - 1];
     bool ok = fit_forest(&booster, &examples, forest, error);
     fitting->model.contexts = *forest;
@@ -73,8 +70,8 @@ static void route_samples(void *context, size_t begin, size_t end, int worker)
 static float step_weight(int step)
 {
     if (step == STEP_STRAIGHT)
-        return STRAIGHT_WEIGHT;
-    return vec_length(step_pace(step)) < BRISK ? SLOW_WEIGHT : 1;
+        return tuning.straight_weight;
+    return vec_length(step_pace(step)) < tuning.brisk ? tuning.slow_weight : 1;
 }
 
 static void fit_policy(Fitting *fitting, int context, Foot foot)
@@ -88,7 +85,7 @@ static void fit_policy(Fitting *fitting, int context, Foot foot)
                                             step_weight(sample->step)});
     }
     int index = context * FOOT_COUNT + (int)foot;
-    BoosterDef booster = {POLICY_FEATURES, STEP_COUNT, fitting->def->rounds, STEP_RATE};
+    BoosterDef booster = {POLICY_FEATURES, STEP_COUNT, fitting->def->rounds, tuning.step_rate};
     fit_forest(&booster, &examples, &fitting->fitted[index], &fitting->errors[index]);
     fitting->model.steps[context][foot] = fitting->fitted[index];
     progress_bar_advance(&fitting->bar, 1);
@@ -133,7 +130,7 @@ bool fit_model(const FitDef *def, const StepSamples *samples, Model *model, Erro
         fitting->model = *def->base;
     fitting->model.note = def->note;
     size_t policies = FOOT_COUNT * (def->base ? 1 : def->contexts);
-    fitting->bar = progress_bar_start("fit", policies, "policies");
+    fitting->bar = (StageBar){"fit", policies, "policies", .start = clock_seconds()};
 
     bool ok = fit_contexts(fitting, error);
     if (ok) {

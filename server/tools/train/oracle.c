@@ -6,22 +6,22 @@
  * time that it could not use: little for a far meeting, which the other may yet avoid. */
 #include "train/oracle.h"
 
-#include <string.h>
+#include "base/heap.h"
 
-#define MEETING     0.15f  /* for the square of the seconds that are left after one */
-#define STEADINESS  0.01f  /* for a squared change of velocity */
-#define PUTTING_OFF 0.25f  /* more for a swerve with each second that it waits, so it acts early */
-#define KEEP_RIGHT  0.01f  /* a second, for each desired speed to the left */
-#define CROSSOVER   0.02f  /* a foot's squared reach to the side of the other */
-#define TARGET_MAX  100.0f /* floats cannot tell plans apart by a greater distance */
-#define TARGET_MIN  (HORIZON_SECONDS + 1) /* a route goes on past a corner */
-#define CELL        0.06f /* plans that meet within this, at one time, go on as one */
+#define ORACLE_TUNING(X)                                                                           \
+    X(meeting, "1/s", 0.15f)       /* for the square of the seconds left after a meeting */        \
+    X(steadiness, "s", 0.01f)      /* for a squared change of velocity */                          \
+    X(putting_off, "1/s", 0.25f)   /* more for a later swerve, so that the agent acts early */     \
+    X(keep_right, "weight", 0.01f) /* for each desired speed to the left */                        \
+    X(crossover, "s", 0.02f)       /* for a foot's squared reach to the side of the other */       \
+    X(target_max, "s", 100)        /* floats cannot tell plans apart by a greater distance */      \
+    X(cell, "s", 0.06f)            /* plans that meet within this, at one time, go on as one */    \
+    X(veer, "tangent", 0.2f)       /* to the right for each oncoming agent, which forms lanes */   \
+    X(veer_from, "agents", 0.5f)   /* net oncoming */                                              \
+    X(veer_max, "tangent", 0.5f)
+TUNING(tuning, ORACLE_TUNING);
 
-/* Against a crowd that comes the other way it would rather end up to the right, which forms lanes.
- */
-#define VEER      0.2f /* the tangent of the angle, for each who comes */
-#define VEER_FROM 0.5f /* net oncoming agents */
-#define VEER_MAX  0.5f
+#define TARGET_MIN (HORIZON_SECONDS + 1) /* a route goes on past a corner */
 
 /* Later steps are kept up for several footsteps, which keeps the tree shallow. */
 static const int footsteps_at_depth[] = {1, 2, 2, 3};
@@ -74,37 +74,25 @@ static int compare_plans(const void *a, const void *b)
     return first->first_step - second->first_step;
 }
 
+static bool is_cheaper(const void *a, const void *b)
+{
+    return compare_plans(a, b) < 0;
+}
+
 static void push(Oracle *oracle, const Plan *plan)
 {
     if (oracle->count == oracle->limit) {
         qsort(oracle->open, oracle->count, sizeof(Plan), compare_plans); /* sorted is a heap */
         oracle->count /= 2;
     }
-    uint32_t at = oracle->count++;
-    for (; at > 0 && compare_plans(plan, &oracle->open[(at - 1) / 2]) < 0; at = (at - 1) / 2)
-        oracle->open[at] = oracle->open[(at - 1) / 2];
-    oracle->open[at] = *plan;
-}
-
-static Plan pop(Oracle *oracle)
-{
-    Plan *open = oracle->open, best = open[0], last = open[--oracle->count];
-    uint32_t at = 0;
-    for (uint32_t child; (child = 2 * at + 1) < oracle->count; at = child) {
-        child += child + 1 < oracle->count && compare_plans(&open[child + 1], &open[child]) < 0;
-        if (compare_plans(&last, &open[child]) <= 0)
-            break;
-        open[at] = open[child];
-    }
-    open[at] = last;
-    return best;
+    heap_push(oracle->open, oracle->count++, plan, sizeof *plan, is_cheaper);
 }
 
 /* Returns false if a plan has been here before, and so more cheaply. */
 static bool close_cell(Oracle *oracle, const Plan *plan)
 {
-    uint8_t x = (uint8_t)(int)floorf(plan->position.x / CELL);
-    uint8_t y = (uint8_t)(int)floorf(plan->position.y / CELL);
+    uint8_t x = (uint8_t)(int)floorf(plan->position.x / tuning.cell);
+    uint8_t y = (uint8_t)(int)floorf(plan->position.y / tuning.cell);
     uint32_t cell = (uint32_t)plan->depth << 16 | (uint32_t)x << 8 | y;
     uint64_t *entry = &oracle->closed[random_mix(cell) % CLOSED_CELLS];
     uint64_t mark = oracle->search << 24 | cell;
@@ -118,8 +106,8 @@ static float step_rate(int step, float start)
 {
     Vec2 pace = step_pace(step);
     float swerve = vec_length_squared(vec_sub(pace, vec(1, 0))) / 2;
-    return (1 + vec_length_squared(pace)) / 2 + PUTTING_OFF * start * swerve +
-           KEEP_RIGHT * maxf(pace.y, 0);
+    return (1 + vec_length_squared(pace)) / 2 + tuning.putting_off * start * swerve +
+           tuning.keep_right * maxf(pace.y, 0);
 }
 
 static Plan extend(const Oracle *oracle, const Plan *plan, const StepSweep *sweep,
@@ -129,7 +117,7 @@ static Plan extend(const Oracle *oracle, const Plan *plan, const StepSweep *swee
     Vec2 velocity = vec_rotate(step_pace(step), sweep->aim);
     Plan next = {
         .cost = plan->cost + step_rate(step, plan->seconds) * seconds +
-                STEADINESS * vec_length_squared(vec_sub(velocity, plan->velocity)),
+                tuning.steadiness * vec_length_squared(vec_sub(velocity, plan->velocity)),
         .position = vec_along(plan->position, velocity, seconds),
         .velocity = velocity,
         .seconds = plan->seconds + seconds,
@@ -137,11 +125,11 @@ static Plan extend(const Oracle *oracle, const Plan *plan, const StepSweep *swee
         .first_step = plan->depth == 0 ? (uint8_t)step : plan->first_step,
     };
     if (plan->depth == 0 && (step_left[step] > 0) == (oracle->foot == FOOT_RIGHT))
-        next.cost += CROSSOVER * squaref(step_left[step]);
+        next.cost += tuning.crossover * squaref(step_left[step]);
 
     float left = oracle->observation->horizon - next.seconds;
     if (hits->what[step] != HIT_NOTHING)
-        next.cost += MEETING * left * left;
+        next.cost += tuning.meeting * left * left;
     if (hits->what[step] != HIT_NOTHING || left < 1e-3f)
         next.depth = DEPTH_LIMIT;
     next.estimate = next.cost + vec_distance(next.position, oracle->destination);
@@ -177,10 +165,12 @@ int oracle_choose(Oracle *oracle, const Observation *observation, Foot foot)
     bool arrives = observation->horizon < HORIZON_SECONDS;
     oracle->observation = observation;
     oracle->foot = foot;
-    oracle->target =
-        vec(arrives ? observation->target : clampf(observation->target, TARGET_MIN, TARGET_MAX), 0);
+    oracle->target = vec(arrives ? observation->target
+                                 : clampf(observation->target, TARGET_MIN, tuning.target_max),
+                         0);
     float veer =
-        clampf(VEER * (observation->regions[REGION_NORTH].inflow - VEER_FROM), 0, VEER_MAX);
+        clampf(tuning.veer * (observation->regions[REGION_NORTH].inflow - tuning.veer_from), 0,
+               tuning.veer_max);
     oracle->destination = vec_rotate(oracle->target, vec(1, arrives ? 0 : -veer));
     oracle->bound = INFINITY;
     oracle->count = 0;
@@ -188,8 +178,10 @@ int oracle_choose(Oracle *oracle, const Observation *observation, Foot foot)
 
     Plan plan = {.velocity = observation->velocity};
     expand(oracle, &plan, observation_safe_steps(observation));
-    while (oracle->count > 0 && (plan = pop(oracle)).depth < DEPTH_LIMIT)
+    while (oracle->count > 0 && (plan = oracle->open[0]).depth < DEPTH_LIMIT) {
+        heap_drop_first(oracle->open, --oracle->count, sizeof plan, is_cheaper);
         if (close_cell(oracle, &plan))
             expand(oracle, &plan, UINT32_MAX);
+    }
     return plan.first_step;
 }

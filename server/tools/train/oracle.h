@@ -1,5 +1,5 @@
-/* The teacher: a memory-bounded A* over footsteps in space and time. It knows only what the agent
- * sees, and the same outlook always gets the same answer. */
+/* The planner that labels samples: a memory-bounded A* over footsteps in space and time. It knows
+ * only what the agent sees, and the same observation always gets the same answer. */
 #pragma once
 
 #include "steer/learned/model.h"
@@ -14,5 +14,5 @@ typedef struct Oracle Oracle;
 Oracle *oracle_create(uint32_t node_limit);
 void oracle_destroy(Oracle *oracle);
 
-/* The first step of the plan that takes the least effort. It passes observation_safe_steps. */
+/* The first step of the plan that takes the least effort. That step passes the run-time check. */
 int oracle_choose(Oracle *oracle, const Observation *observation, Foot foot);

@@ -1,15 +1,15 @@
 #include "train/pipeline.h"
 
-#include "steer/learned/learned.h"
+#include <stdio.h>
+
 #include "train/evaluate.h"
 #include "train/files.h"
 #include "train/fit.h"
-#include "train/label.h"
 #include "train/progress_bar.h"
-#include "train/trial.h"
 
 enum {
-    DRILLS_PER_HELD_OUT = 8
+    DRILLS_PER_HELD_OUT = 8,
+    BATCH = 128, /* drills between commits, and so the most that an interruption loses */
 };
 
 /* A request, with its samples open and its context settled. */
@@ -19,8 +19,6 @@ typedef struct Work {
     int context, contexts;
     char note[MODEL_NOTE_SIZE];
 } Work;
-
-typedef bool Stage(Work *work, int round, Error *error);
 
 static bool settle_context(Work *work, Error *error)
 {
@@ -37,6 +35,8 @@ static bool settle_context(Work *work, Error *error)
         fprintf(stderr, "context %d: %s\n", work->context, request->define);
     return true;
 }
+
+typedef bool Stage(Work *work, int round, Error *error);
 
 static bool run_stage(const Request *request, Stage *stage, int round, bool creates, Error *error)
 {
@@ -55,8 +55,8 @@ static bool generate(Work *work, int round, Error *error)
     uint32_t validation = (training + DRILLS_PER_HELD_OUT - 1) / DRILLS_PER_HELD_OUT;
     bool every = work->context == EVERY_CONTEXT, ok = true;
     int first = every ? 0 : work->context, count = every ? work->contexts : 1;
-    ProgressBar bar =
-        progress_bar_start("generate", (size_t)count * (training + validation), "drills");
+    StageBar bar = {"generate", (size_t)count * (training + validation), "drills",
+                    .start = clock_seconds()};
     for (int context = first; ok && context < first + count; context++) {
         DrillKey key = {(uint64_t)work->request->seed, (uint32_t)context, SPLIT_TRAINING,
                         (uint32_t)round, 0};
@@ -65,6 +65,61 @@ static bool generate(Work *work, int round, Error *error)
         ok = ok && corpus_generate(work->corpus, key, validation, error);
         progress_bar_advance(&bar, ok ? training + validation : 0);
     }
+    progress_bar_finish(&bar);
+    return ok;
+}
+
+typedef struct DrillBatch {
+    const Model *policy;
+    size_t count;
+    StoredDrill drills[BATCH];
+    Error errors[BATCH];
+} DrillBatch;
+
+static void label_some(void *context, size_t begin, size_t end, int worker)
+{
+    (void)worker;
+    DrillBatch *batch = context;
+    Oracle *oracle = oracle_create(ORACLE_NODES);
+    for (size_t i = begin; i < end; i++) {
+        StoredDrill *drill = &batch->drills[i];
+        if (!rollout_run(drill->scenario, drill->round ? batch->policy : NULL, oracle,
+                         &drill->samples, &batch->errors[i]))
+            error_prefix(&batch->errors[i], "drill %lld", (long long)drill->id);
+    }
+    oracle_destroy(oracle);
+}
+
+static bool label_batch(Corpus *corpus, DrillBatch *batch, Jobs *jobs, Error *error)
+{
+    jobs_run(jobs, batch->count, 1, label_some, batch);
+    for (size_t i = 0; i < batch->count; i++)
+        if (batch->errors[i].code != ERROR_NONE) {
+            *error = batch->errors[i];
+            return false;
+        }
+    return corpus_store_samples(corpus, batch->drills, batch->count, error);
+}
+
+/* Has the oracle label the drills that have no samples yet. The policy steers those of every round
+ * but 0. */
+static bool label_drills(Work *work, int last_round, int64_t total, const Model *policy,
+                         Error *error)
+{
+    StageBar bar = {"label", (size_t)total, "drills", .start = clock_seconds()};
+    DrillBatch batch = {.policy = policy};
+    bool ok;
+    do {
+        batch.count = BATCH;
+        ok = corpus_read_unlabelled(work->corpus, work->context, last_round, batch.drills,
+                                    &batch.count, error) &&
+             label_batch(work->corpus, &batch, work->request->jobs, error);
+        for (size_t i = 0; i < batch.count; i++) {
+            free(batch.drills[i].scenario);
+            ARRAY_FREE(&batch.drills[i].samples);
+        }
+        progress_bar_advance(&bar, ok ? batch.count : 0);
+    } while (ok && batch.count == BATCH);
     progress_bar_finish(&bar);
     return ok;
 }
@@ -78,8 +133,7 @@ static bool label(Work *work, int last_round, Error *error)
     Model policy = {0};
     if (all > first && !files_read_model(work->request->model, &policy, error))
         return error_prefix(error, "rounds after 0 are steered by the model");
-    bool ok =
-        label_drills(work->corpus, work->context, last_round, &policy, work->request->jobs, error);
+    bool ok = label_drills(work, last_round, all, &policy, error);
     model_free(&policy);
     return ok;
 }
@@ -120,11 +174,8 @@ static bool compare(Work *work, int last_round, Error *error)
               corpus_read_samples(work->corpus, SPLIT_VALIDATION, last_round, &validation, error);
     FitDef def = {1, (int)model.steps[0][FOOT_LEFT].rounds, "", .jobs = request->jobs};
     ok = ok && fit_model(&def, &training, &single, error);
-    if (ok) {
-        Evaluation evaluation;
-        evaluate(&evaluation, &model, &single, &training, &validation);
-        evaluation_print(&evaluation, request->json, stdout);
-    }
+    if (ok)
+        evaluate(&model, &single, &training, &validation, request->json);
     ARRAY_FREE(&training);
     ARRAY_FREE(&validation);
     model_free(&model);
@@ -169,44 +220,4 @@ bool pipeline_all(const Request *request, Error *error)
 {
     return files_check_model_path(request->model, error) &&
            run_stage(request, train, request->rounds, true, error);
-}
-
-static bool try_scenario(const Request *request, WorldDef def, const char *name, Error *error)
-{
-    Scenario scenario;
-    if (!files_read_scenario(name, def.seed, &scenario, error))
-        return false;
-    def.scenario = &scenario;
-    Trial trial;
-    bool ok = trial_run(&trial, &def, (uint64_t)request->frames, error) ||
-              error_prefix(error, "%s", name);
-    if (ok && !request->json && name == request->scenarios[0])
-        trial_print_header(stdout);
-    if (ok)
-        trial_print(&trial, name, request->json, stdout);
-    fflush(stdout);
-    scenario_free(&scenario);
-    return ok;
-}
-
-bool pipeline_trial(const Request *request, Error *error)
-{
-    Model model = {0};
-    if (request->model && !files_read_model(request->model, &model, error))
-        return false;
-    WorldDef def = world_def_default();
-    def.seed = (uint64_t)request->seed;
-    def.steering = learned_module.name;
-    def.settings = request->settings;
-    def.setting_count = request->setting_count;
-    def.model = model.file;
-    def.model_size = model.file_size;
-    def.guard = request->guard;
-    def.jobs = request->jobs;
-
-    bool ok = true;
-    for (const char **name = request->scenarios; ok && *name; name++)
-        ok = try_scenario(request, def, *name, error);
-    model_free(&model);
-    return ok;
 }

@@ -3,18 +3,11 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "base/clock.h"
-
 #define ERASE_LINE "\r\033[K"
 
 static const char filled[] = "####################", empty[] = "--------------------";
 
-ProgressBar progress_bar_start(const char *stage, size_t total, const char *unit)
-{
-    return (ProgressBar){.stage = stage, .unit = unit, .total = total, .start = clock_seconds()};
-}
-
-void progress_bar_advance(ProgressBar *bar, size_t count)
+void progress_bar_advance(StageBar *bar, size_t count)
 {
     size_t done = atomic_fetch_add(&bar->done, count) + count;
     if (done == 0 || done > bar->total || !isatty(STDERR_FILENO))
@@ -25,7 +18,7 @@ void progress_bar_advance(ProgressBar *bar, size_t count)
             filled, empty + columns, done, bar->total, bar->unit, left);
 }
 
-void progress_bar_finish(ProgressBar *bar)
+void progress_bar_finish(StageBar *bar)
 {
     fprintf(stderr, "%s%s: %zu %s in %.1f s\n", isatty(STDERR_FILENO) ? ERASE_LINE : "", bar->stage,
             (size_t)bar->done, bar->unit, clock_seconds() - bar->start);

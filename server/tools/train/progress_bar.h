@@ -4,16 +4,17 @@
 #include <stdatomic.h>
 #include <stddef.h>
 
-typedef struct ProgressBar {
-    const char *stage, *unit;
-    size_t total;
-    atomic_size_t done;
-    double start; /* s */
-} ProgressBar;
+#include "base/clock.h"
 
-ProgressBar progress_bar_start(const char *stage, size_t total, const char *unit);
+typedef struct StageBar {
+    const char *stage;
+    size_t total;
+    const char *unit;
+    double start; /* from clock_seconds() */
+    atomic_size_t done;
+} StageBar;
 
 /* From any thread. */
-void progress_bar_advance(ProgressBar *bar, size_t count);
+void progress_bar_advance(StageBar *bar, size_t count);
 
-void progress_bar_finish(ProgressBar *bar);
+void progress_bar_finish(StageBar *bar);

@@ -1,9 +1,8 @@
 #include "train/rollout.h"
 
-#include "scenario/scenario.h"
-
 #include <string.h>
 
+#include "scenario/scenario.h"
 #include "steer/learned/learned.h"
 #include "world/world.h"
 

@@ -1,7 +1,6 @@
 /* Plays a drill in a real world, and has the oracle label every footstep of every agent. */
 #pragma once
 
-#include "steer/learned/features.h"
 #include "train/oracle.h"
 
 typedef struct StepSample {

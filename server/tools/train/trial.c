@@ -1,6 +1,17 @@
-#include "train/trial.h"
-
+/* Lets a model steer whole scenarios, and counts what decided each footstep. */
 #include <jansson.h>
+
+#include "steer/learned/learned.h"
+#include "train/files.h"
+#include "train/pipeline.h"
+#include "world/world.h"
+
+typedef struct TrialResult {
+    uint32_t agents, arrived;
+    double collisions, seconds, effort; /* means over the agents */
+    uint64_t footsteps;
+    uint64_t causes[FOOTSTEP_CAUSE_COUNT];
+} TrialResult;
 
 static const char *const cause_names[FOOTSTEP_CAUSE_COUNT] = {
     "best", "next_best", "reflex", "gave_way", "stop", "shuffle",
@@ -9,7 +20,7 @@ static const char *const cause_names[FOOTSTEP_CAUSE_COUNT] = {
 typedef ARRAY(Footstep) Footsteps;
 
 /* A footstep's cause can change until it lands, so the count is corrected as it does. */
-static void count_footsteps(Trial *trial, const World *world, Footsteps *latest)
+static void count_footsteps(TrialResult *trial, const World *world, Footsteps *latest)
 {
     Frame frame = world_frame(world);
     for (size_t i = 0; i < frame.count; i++) {
@@ -28,12 +39,13 @@ static void count_footsteps(Trial *trial, const World *world, Footsteps *latest)
     }
 }
 
-bool trial_run(Trial *trial, const WorldDef *def, uint64_t frames, Error *error)
+/* Runs until all have arrived, or for `frames`. */
+static bool trial_run(TrialResult *trial, const WorldDef *def, uint64_t frames, Error *error)
 {
     World *world = world_create(def, error);
     if (!world)
         return false;
-    *trial = (Trial){0};
+    *trial = (TrialResult){0};
     Footsteps latest = {0};
     for (uint64_t frame = 0; frame < frames && world_stats(world).busy > 0; frame++) {
         world_step(world);
@@ -53,20 +65,20 @@ bool trial_run(Trial *trial, const WorldDef *def, uint64_t frames, Error *error)
     return true;
 }
 
-static double share_of(const Trial *trial, int cause)
+static double share_of(const TrialResult *trial, int cause)
 {
     return trial->footsteps ? (double)trial->causes[cause] / (double)trial->footsteps : 0;
 }
 
-void trial_print_header(FILE *out)
+static void print_header(void)
 {
-    fputs("agents arrived collisions    time  effort footsteps", out);
+    fputs("agents arrived collisions    time  effort footsteps", stdout);
     for (int cause = 0; cause < FOOTSTEP_CAUSE_COUNT; cause++)
-        fprintf(out, " %9s", cause_names[cause]);
-    fputs("  scenario\n", out);
+        printf(" %9s", cause_names[cause]);
+    fputs("  scenario\n", stdout);
 }
 
-static void print_json(const Trial *trial, const char *name, FILE *out)
+static void print_json(const TrialResult *trial, const char *name)
 {
     json_t *causes = json_object();
     for (int cause = 0; cause < FOOTSTEP_CAUSE_COUNT; cause++)
@@ -75,20 +87,56 @@ static void print_json(const Trial *trial, const char *name, FILE *out)
                              (int)trial->agents, "arrived", (int)trial->arrived, "collisions",
                              trial->collisions, "time", trial->seconds, "effort", trial->effort,
                              "footsteps", (json_int_t)trial->footsteps, "causes", causes);
-    json_dumpf(root, out, JSON_REAL_PRECISION(6));
-    fputc('\n', out);
+    json_dumpf(root, stdout, JSON_REAL_PRECISION(6));
+    putchar('\n');
     json_decref(root);
 }
 
-void trial_print(const Trial *trial, const char *name, bool as_json, FILE *out)
+static void print_row(const TrialResult *trial, const char *name)
 {
-    if (as_json) {
-        print_json(trial, name, out);
-        return;
-    }
-    fprintf(out, "%6u %7u %10.3f %7.1f %7.1f %9llu", trial->agents, trial->arrived,
-            trial->collisions, trial->seconds, trial->effort, (unsigned long long)trial->footsteps);
+    printf("%6u %7u %10.3f %7.1f %7.1f %9llu", trial->agents, trial->arrived, trial->collisions,
+           trial->seconds, trial->effort, (unsigned long long)trial->footsteps);
     for (int cause = 0; cause < FOOTSTEP_CAUSE_COUNT; cause++)
-        fprintf(out, " %8.2f%%", 100 * share_of(trial, cause));
-    fprintf(out, "  %s\n", name);
+        printf(" %8.2f%%", 100 * share_of(trial, cause));
+    printf("  %s\n", name);
+}
+
+static bool try_scenario(const Request *request, WorldDef def, const char *name, Error *error)
+{
+    Scenario scenario;
+    if (!files_read_scenario(name, def.seed, &scenario, error))
+        return false;
+    def.scenario = &scenario;
+    TrialResult trial;
+    bool ok = trial_run(&trial, &def, (uint64_t)request->frames, error) ||
+              error_prefix(error, "%s", name);
+    if (ok && !request->json && name == request->scenarios[0])
+        print_header();
+    if (ok)
+        (request->json ? print_json : print_row)(&trial, name);
+    fflush(stdout);
+    scenario_free(&scenario);
+    return ok;
+}
+
+bool pipeline_trial(const Request *request, Error *error)
+{
+    Model model = {0};
+    if (request->model && !files_read_model(request->model, &model, error))
+        return false;
+    WorldDef def = world_def_default();
+    def.seed = (uint64_t)request->seed;
+    def.steering = learned_module.name;
+    def.settings = request->settings;
+    def.setting_count = request->setting_count;
+    def.model = model.file;
+    def.model_size = model.file_size;
+    def.guard = request->guard;
+    def.jobs = request->jobs;
+
+    bool ok = true;
+    for (const char **name = request->scenarios; ok && *name; name++)
+        ok = try_scenario(request, def, *name, error);
+    model_free(&model);
+    return ok;
 }

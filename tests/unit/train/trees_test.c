@@ -2,6 +2,7 @@
 #include "testing.h"
 
 #include <string.h>
+#include <xgboost/c_api.h>
 
 #include "steer/learned/steps.h"
 #include "train/booster.h"
@@ -11,6 +12,27 @@ enum {
     ROWS = 1500,
     ROUNDS = 5
 };
+
+/* XGBoost's own margins: one for each class, for each example. They live in the booster. */
+static const float *margins_of(BoosterHandle booster, const Examples *examples, size_t features)
+{
+    static const char as_margins[] = "{\"type\": 1, \"training\": false, \"iteration_begin\": 0, "
+                                     "\"iteration_end\": 0, \"strict_shape\": true}";
+    float *values = NEW(float, examples->count *features);
+    for (size_t i = 0; i < examples->count * features; i++)
+        values[i] = examples->items[i / features].row->of[i % features];
+    DMatrixHandle matrix;
+    const bst_ulong *shape;
+    bst_ulong dimensions;
+    const float *margins;
+    assert_int_equal(XGDMatrixCreateFromMat_omp(values, examples->count, features, NAN, &matrix, 1),
+                     0);
+    assert_int_equal(
+        XGBoosterPredictFromDMatrix(booster, matrix, as_margins, &shape, &dimensions, &margins), 0);
+    XGDMatrixFree(matrix);
+    free(values);
+    return margins;
+}
 
 /* Eleven classes leave trees over after those that are walked abreast. */
 static void flattened_trees_give_the_margins_that_xgboost_gives(void **state)
@@ -30,12 +52,10 @@ static void flattened_trees_give_the_margins_that_xgboost_gives(void **state)
     }
 
     Error error;
-    Booster *booster = booster_fit(&def, &seen, &error);
-    assert_non_null(booster);
+    BoosterHandle booster;
     Forest forest;
-    float *margins = NEW(float, all.count *def.classes);
-    assert_true(booster_flatten(booster, &forest, &error));
-    assert_true(booster_predict(booster, &all, margins, &error));
+    assert_true(booster_fit(&def, &seen, &forest, &booster, &error));
+    const float *margins = margins_of(booster, &all, POLICY_FEATURES);
 
     int right = 0;
     for (size_t i = 0; i < all.count; i++) {
@@ -47,9 +67,8 @@ static void flattened_trees_give_the_margins_that_xgboost_gives(void **state)
         right += scores_best(&scores, 0) == all.items[i].label;
     }
     assert_between(right, 0.6 * all.count, all.count);
-    free(margins);
     free((Tree *)forest.trees);
-    booster_destroy(booster);
+    XGBoosterFree(booster);
     ARRAY_FREE(&seen);
     ARRAY_FREE(&all);
 }

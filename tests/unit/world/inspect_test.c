@@ -6,7 +6,7 @@
 #include "scenes.h"
 #include "world/inspect.h"
 
-static const char *const modules[] = {"hybrid", "fields"};
+static const char *const modules[] = {"hybrid", "fields", "learned"};
 
 static World *start_rooms(uint64_t seed)
 {

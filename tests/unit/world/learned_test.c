@@ -5,7 +5,7 @@
 
 #include "base/simd.h"
 #include "scenes.h"
-#include "steer/learned/policy.h"
+#include "steer/learned/learned.h"
 
 #define JAM_SECONDS 120.0f
 
@@ -80,6 +80,15 @@ static void a_step_that_fails_the_check_gives_way_to_the_next_best_and_then_to_a
     }
     const Scores unsure = {STEP_COUNT, {[4] = 100}};
     assert_int_equal(policy_choose(&parameters, &unsure, UINT32_MAX).cause, FOOTSTEP_STOP);
+}
+
+static void the_papers_method_takes_the_best_step_unchecked_and_stops_only_when_unsure(void **state)
+{
+    (void)state;
+    const LearnedParameters parameters = {.confidence = 0.12f, .tries = 4, .paper = 1};
+    const Scores sure = {STEP_COUNT, {[4] = 9000, [2] = 8000}}, unsure = {STEP_COUNT, {[4] = 100}};
+    assert_int_equal(policy_choose(&parameters, &sure, 0).step, 4);
+    assert_int_equal(policy_choose(&parameters, &unsure, UINT32_MAX).step, STEP_STAND);
 }
 
 static void every_small_case_is_solved(void **state)
@@ -173,6 +182,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_free_agent_puts_its_feet_down_in_turn_beside_a_straight_path),
         cmocka_unit_test(a_step_that_fails_the_check_gives_way_to_the_next_best_and_then_to_a_stop),
+        cmocka_unit_test(
+            the_papers_method_takes_the_best_step_unchecked_and_stops_only_when_unsure),
         cmocka_unit_test(every_small_case_is_solved),
         cmocka_unit_test(mixed_crowds_get_through_narrow_rooms),
         cmocka_unit_test(an_agent_gets_through_any_gap_that_its_route_takes),

@@ -6,15 +6,11 @@
 #include "base/lanes.h"
 #include "steer/fields/fields.h"
 
-#define GOAL_BEYOND 2.0f /* horizons to the goal, which lies along the aim */
-#define BENDING     0.3f /* s^2 a radian: a swerve costs more the sooner it has to be made */
-#define BEND_SOON   0.1f /* s */
-
 /* What the nodes of the last ring are worth: how much nearer to the goal they are. */
 static void seed_from_goal(const Lattice *lattice, const FieldInputs *inputs, Fields *fields)
 {
     int last = fields->rings - 1;
-    float goal = GOAL_BEYOND * inputs->horizon;
+    float goal = fields_tuning.goal * inputs->horizon;
     for (int spoke = 0; spoke < lattice->spokes; spoke += LANE_COUNT) {
         LaneVec rest = lanevec_along(lanevec_of(vec(goal, 0)),
                                      lanevec_load(lattice->x + spoke, lattice->y + spoke),
@@ -31,7 +27,7 @@ static void pad(float *nodes, int spokes)
     memset(nodes + spokes, 0, LANES_MAX * sizeof *nodes);
 }
 
-/* The fitness of going from a ring to the next by each swerve. It has to bear the worst of the
+/* The fitness of going from a ring to the next by each swerve. A swerve bears the worst of the
  * spokes that it crosses, in both rings: whoever was met in the first may be there still. The last
  * ring is off the lattice's ratio, and is reached straight. */
 static inline void weigh_swerves(const Lattice *lattice, const Fields *fields, int ring, int spoke,
@@ -42,7 +38,7 @@ static inline void weigh_swerves(const Lattice *lattice, const Fields *fields, i
     const float *onward = FIELD_RING(fields->spatial, ring + 1) + spoke;
     float radius = fields->radius[ring + 1];
     bool straight = ring + 2 == fields->rings || fields->pace == 0;
-    float bending = BENDING / (fields->time[ring] + BEND_SOON);
+    float bending = fields_tuning.bending / (fields->time[ring] + fields_tuning.bend_soon);
     fitness[SWERVE_MAX] = lanes_load(onward) + lanes_load(ground) - (radius - fields->radius[ring]);
 #pragma GCC unroll 2
     for (int side = -1; side <= 1; side += 2) {

@@ -2,11 +2,6 @@
 #include "steer/fields/fields.h"
 #include "steer/tail.h"
 
-#define NEW_AIM    0.97f
-#define NEW_SPEED  0.25f
-#define STANDSTILL 0.01f
-#define DAWDLING   1.0f /* extra weight of slowing down, which makes knots, against going round */
-
 const float fields_paces[PACE_COUNT] = {0, 0.2f, 0.4f, 0.62f, 0.82f, 1, 1.18f};
 
 /* The cheapest first, so that the rest can be passed over sooner. */
@@ -39,7 +34,7 @@ bool fields_all_clear(const Lattice *lattice, const FieldInputs *inputs)
 /* Effort grows with the square of the departure from the desired speed. */
 static float pace_fitness(const FieldInputs *inputs, int pace)
 {
-    float weight = pace < PACE_DESIRED && !inputs->in_line ? 1 + DAWDLING : 1;
+    float weight = pace < PACE_DESIRED && !inputs->in_line ? 1 + fields_tuning.slowing : 1;
     return -weight * squaref(1 - fields_paces[pace]) * inputs->horizon / 2;
 }
 
@@ -49,7 +44,7 @@ static void try_pace(PaceSearch *search, int pace)
         return;
     const FieldsParameters *parameters = search->parameters;
     Fields fields;
-    fields_fill(parameters, search->inputs, pace, &fields);
+    fields_fill(parameters, search->inputs, fields_paces[pace], &fields);
 
     /* The right comes first, and so wins ties. */
     int best = 0;
@@ -115,15 +110,8 @@ void fields_decide(const FieldsParameters *parameters, const FieldInputs *inputs
     decision->velocity = vec_scale(direction, interpolate_pace(&search) * inputs->speed);
 }
 
-bool fields_is_walking(const AgentView *view)
-{
-    return view->speed >= STANDSTILL;
-}
-
 bool fields_decision_due(const AgentView *view, const FieldsState *state)
 {
-    return view->context->frame >= state->decision_frame ||
-           vec_dot(view->aim, state->course_aim) < NEW_AIM ||
-           fabsf(view->speed - state->course_speed) > NEW_SPEED * state->course_speed ||
+    return view->context->frame >= state->decision_frame || course_is_stale(&state->course, view) ||
            touch_impends(view, fields_held_course(view, state));
 }

@@ -9,8 +9,38 @@
  * desired speed, and below that by the walking time whose effort a choice wastes. */
 #pragma once
 
-#include "steer/fields/lattice.h"
 #include "steer/perception.h"
+
+enum {
+    RINGS_MAX = 20,
+    SPOKES_MAX = 4 * LANES_MAX,
+    SWERVE_MAX = 3, /* spokes that a way may cross from one ring to the next */
+    SWERVES = 2 * SWERVE_MAX + 1,
+    PACE_COUNT = 7,
+    PACE_DESIRED = 5,
+};
+
+/* The nodes that an agent's fields are made of: rings around it, crossed by spokes.
+ *
+ * The lattice is egocentric, with x along the agent's aim and y to its left. Lengths are in seconds
+ * of walking at the desired speed, so one lattice serves every agent, and a ring stands for the
+ * time at which the agent would get there. Rings grow by a fixed ratio, and spokes are closest
+ * together straight ahead. Spoke 0 points backwards, and they go round anticlockwise. */
+typedef struct Lattice {
+    int rings, spokes;
+    int ahead;                          /* the spoke along the aim */
+    float radius[RINGS_MAX];            /* s */
+    float x[SPOKES_MAX], y[SPOKES_MAX]; /* unit */
+
+    /* By swerve + SWERVE_MAX, and the spoke that it starts on. Off the lattice, they are huge. */
+    float chord[SWERVES][SPOKES_MAX]; /* its length, over the radius of the ring where it ends */
+    float angle[SWERVES][SPOKES_MAX]; /* rad, unsigned */
+} Lattice;
+
+void lattice_build(Lattice *lattice, int rings, int spokes, float reach);
+
+/* The angle from the aim of a spoke, or of a place between two. */
+float lattice_bearing(const Lattice *lattice, float spoke);
 
 #define FIELDS_PARAMETERS(X)                                                                       \
     X(rings, "count", 12, 6, RINGS_MAX)                                                            \
@@ -29,20 +59,45 @@ typedef struct FieldsParameters {
     Lattice lattice;
 } FieldsParameters;
 
-typedef struct FieldsState {
-    Vec2 course;        /* the chosen velocity, with x along the aim that it was chosen for, */
-    Vec2 course_aim;    /* which is this, */
-    float course_speed; /* and this speed */
-    CrowdResponse response;
-    float sight; /* m */
-    uint32_t decision_frame;
-    bool calm; /* nothing was in its way */
-} FieldsState;
+#define FIELDS_TUNING(X)                                                                           \
+    X(usual_period, "s", 0.25f)       /* between decisions */                                      \
+    X(calm_period, "s", 0.4f)         /* if nothing was in the way last time */                    \
+    X(innermost, "s", 0.12f)          /* the first ring's radius */                                \
+    X(fovea, "share", 0.25f)          /* of an even spacing, between the spokes straight ahead */  \
+    X(sight_speed, "of its speed", 2) /* how fast anyone is expected to come closer */             \
+    X(sight_min, "m", 6)                                                                           \
+    X(sight_max, "m", 40)                                                                          \
+    X(body_skin, "m", 0.02f)                                                                       \
+    X(close_gap, "m", 0.5f) /* within which a real velocity counts over a declared one */          \
+    X(insistence, "of its speed", 0.6f)  /* at which an agent that goes first is expected */       \
+    X(line_pace, "of its speed", 0.5f)   /* below which a leader is held up */                     \
+    X(line_width, "of both radii", 0.8f) /* to each side */                                        \
+    X(line_gap, "of both radii", 0.25f)  /* left to a leader who stands */                         \
+    X(headway, "s", 0.8f)                                                                          \
+    X(speed_min, "m/s", 0.03f)            /* the lattice shrinks with the speed, and needs some */ \
+    X(duty_followed, "even shares", 0.3f) /* of the avoiding, towards a follower */                \
+    X(duty_by_rank, "even shares", 0.3f)  /* more for the lower rank, less for the higher */       \
+    X(duty_all, "even shares", 2)         /* towards a firm agent or a higher priority */          \
+    X(duty_traffic, "even shares", 8) /* towards a firm mover, which will not turn even if far */  \
+    X(wall_skin, "m", 0.01f)                                                                       \
+    X(wall_range_min, "s", 1)      /* of walking */                                                \
+    X(creep, "of its speed", 0.2f) /* the pace whose rings time a standing agent's fields */       \
+    X(soon, "s", 0.15f)            /* keeps the weight of an imminent threat finite */             \
+    X(body_weight, "weight", 3)    /* of a metre inside a body, against one inside its berth */    \
+    X(wrong_side, "weight", 0.5f)  /* extra for passing an oncoming agent on the left */           \
+    X(head_on, "weight", 0.3f)     /* extra for each desired speed at which a threat closes */     \
+    X(solid, "m", 1)               /* of intrusion that a barred stretch is as bad as */           \
+    X(goal, "horizons", 2)         /* to the goal, which lies along the aim */                     \
+    X(bending, "s^2/rad", 0.3f)    /* a swerve costs more the sooner it has to be made */          \
+    X(bend_soon, "s", 0.1f)        /* keeps that cost finite */                                    \
+    X(slowing, "weight", 1)        /* extra for slowing, which starts jams, over going round */
+TUNING(fields_tuning, FIELDS_TUNING);
 
-enum {
-    PACE_COUNT = 7,
-    PACE_DESIRED = 5,
-};
+typedef struct FieldsState {
+    Course course; /* its velocity has x along its aim */
+    uint32_t decision_frame;
+    bool calm; /* nothing was in the way */
+} FieldsState;
 
 typedef struct Neighbour {
     const AgentSnapshot *body;
@@ -50,22 +105,22 @@ typedef struct Neighbour {
     float contact; /* m between centres when they touch */
     float room;    /* and what the agent would like to keep */
     float duty;    /* how much of the avoiding falls to the agent, where 1 is an even share */
-    float horizon; /* s until it leaves */
+    float horizon; /* s until the neighbour leaves the world */
 } Neighbour;
 
 /* What the fields are filled from. */
 typedef struct FieldInputs {
     Vec2 forward;  /* unit, in the world: the lattice's x */
-    float speed;   /* m/s that it would walk at if nothing were in its way */
-    float horizon; /* s for which it plans */
-    float arrival; /* s of walking until it stops or leaves */
+    float speed;   /* m/s that the agent would walk at if nothing were in its way */
+    float horizon; /* s planned for */
+    float arrival; /* s of walking until the agent stops or leaves */
     Vec2 course;   /* the last choice */
     bool in_line;  /* behind others who are held up */
     bool wary;     /* a wall hides someone */
     int count;
     Neighbour neighbours[SEEN_CAPACITY];
     float wall_range;        /* m; beyond this the route takes care of walls */
-    float clear[SPOKES_MAX]; /* m that its body can go along each spoke */
+    float clear[SPOKES_MAX]; /* m that the body can go along each spoke */
 } FieldInputs;
 
 /* A node speaks for its spoke from the ring before to its own. The padding lets a vector be read
@@ -81,12 +136,12 @@ typedef struct Fields {
     float pace; /* the speed, as a share of the survey's */
     int rings;
     float radius[RINGS_MAX]; /* as the lattice's, but the last is at the horizon */
-    float time[RINGS_MAX];   /* s at which it would get there */
+    float time[RINGS_MAX];   /* s at which the agent would get to each ring */
 
-    Field solid;   /* static: the share of the stretch that walls bar */
-    Field dynamic; /* m by which it would intrude further on others, where they will be by then */
+    Field solid;                  /* static: the share of the stretch that walls bar */
+    Field dynamic;                /* m of further intrusion on others, where they will be by then */
     Field velocity_x, velocity_y; /* theirs */
-    Field relative_x, relative_y; /* theirs less its own */
+    Field relative_x, relative_y; /* those others', less the agent's */
     Field local_dynamic;          /* s: the dynamic field, weighted by how soon it is */
     Field traversability;         /* the fitness of the stretch by itself */
 
@@ -104,8 +159,9 @@ typedef struct Decision {
 /* The velocity that the last decision stands for. */
 static inline Vec2 fields_held_course(const AgentView *view, const FieldsState *state)
 {
-    return state->calm || state->decision_frame == 0 ? preferred_velocity(&state->response, view)
-                                                     : vec_rotate(state->course, state->course_aim);
+    return state->calm || state->decision_frame == 0
+               ? preferred_velocity(&state->course, view)
+               : vec_rotate(state->course.velocity, state->course.aim);
 }
 
 /* The speeds that are tried, as shares of the survey's, from standing up. */
@@ -122,11 +178,11 @@ KERNEL_DECLARE(void, fields_perceive, const FieldsParameters *parameters, const 
 KERNEL_DECLARE(void, fields_afford, const FieldsParameters *parameters, const FieldInputs *inputs,
                Fields *fields);
 
-/* Fills every field for one of fields_paces. */
+/* Fills every field for a pace. */
 static inline void fields_fill(const FieldsParameters *parameters, const FieldInputs *inputs,
-                               int pace, Fields *fields)
+                               float pace, Fields *fields)
 {
-    KERNEL_CHOSEN(fields_perceive)(parameters, inputs, fields_paces[pace], fields);
+    KERNEL_CHOSEN(fields_perceive)(parameters, inputs, pace, fields);
     KERNEL_CHOSEN(fields_afford)(parameters, inputs, fields);
 }
 
@@ -140,13 +196,15 @@ bool fields_in_the_way(const FieldInputs *inputs, const Neighbour *other);
 /* Whether nothing is in the way of walking straight on, so that no field need be filled. */
 bool fields_all_clear(const Lattice *lattice, const FieldInputs *inputs);
 
-/* Passes over speeds that cannot be the fittest, unless it is to be `thorough`; the choice is the
- * same either way. */
+/* Unless `thorough`, passes over speeds that cannot be the fittest; the choice is the same. */
 void fields_decide(const FieldsParameters *parameters, const FieldInputs *inputs, float top_speed,
                    bool thorough, Decision *decision);
 
-/* Whether the agent means to walk at all. The two below need it to. */
-bool fields_is_walking(const AgentView *view);
+/* Whether the agent means to walk at all, as the two functions below need it to. */
+static inline bool fields_is_walking(const AgentView *view)
+{
+    return view->speed >= 0.01f;
+}
 
 bool fields_decision_due(const AgentView *view, const FieldsState *state);
 

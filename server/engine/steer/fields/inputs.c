@@ -3,29 +3,7 @@
 #include "steer/fields/fields.h"
 #include "steer/right_of_way.h"
 
-#define TURNED      0.7f /* cosine of the turn in its aim that calls for a new look at the crowd */
-#define SIGHT_SPEED 2.0f /* of its own speed: how fast it expects anyone to come closer */
-#define SIGHT_MIN   6.0f /* m */
-#define SIGHT_MAX   40.0f
-
-#define BODY_SKIN    0.02f /* m */
-#define FIRM_SECONDS 0.15f /* of its travel: more berth for one that will not swerve */
-#define CLOSE_GAP    0.5f  /* m within which what another does counts over what it means to */
-#define INSISTENCE   0.6f  /* of the agent's speed, that one who goes first is expected at */
-
-#define LINE_PACE  0.5f  /* of its desired speed, below which one ahead is held up */
-#define LINE_WIDTH 0.8f  /* of their radii, to each side */
-#define LINE_GAP   0.25f /* of their radii, when they stand */
-#define HEADWAY    0.8f  /* s */
-#define SHUFFLE    0.03f /* m/s; the lattice shrinks with the speed, and needs some */
-
-/* Shares of the avoiding, where 1 is an even one. */
-#define DUTY_FOLLOWED 0.3f
-#define DUTY_BY_RANK  0.3f /* more for the lower rank, less for the higher */
-#define DUTY_ALL      2.0f
-#define DUTY_TRAFFIC  8.0f /* a far threat counts for little only because the other may yet turn */
-
-/* Of two whose ways meet. Both reach the same verdict. */
+/* For two agents whose ways meet. Both reach the same verdict. */
 static bool goes_first(const AgentSnapshot *other, const AgentSnapshot *own)
 {
     const PublicState *theirs = &other->public_state;
@@ -39,27 +17,27 @@ static float share_of_duty(const AgentSnapshot *own, const AgentSnapshot *other,
 {
     const PublicState *theirs = &other->public_state;
     if (theirs->firm && !theirs->stopped)
-        return DUTY_TRAFFIC;
+        return fields_tuning.duty_traffic;
     if (theirs->firm || theirs->priority > own->public_state.priority)
-        return DUTY_ALL;
+        return fields_tuning.duty_all;
     if (theirs->stopped || relation == RELATION_LEADER)
         return 1;
     if (relation == RELATION_FOLLOWER || theirs->priority < own->public_state.priority)
-        return DUTY_FOLLOWED;
-    return goes_first(other, own) ? 1 + DUTY_BY_RANK : 1 - DUTY_BY_RANK;
+        return fields_tuning.duty_followed;
+    return goes_first(other, own) ? 1 + fields_tuning.duty_by_rank : 1 - fields_tuning.duty_by_rank;
 }
 
-/* One who goes first and is held up is expected to come on, so that standing in its way is unfit.
- */
+/* A held-up agent that goes first is expected to come on, so that standing in its way is unfit. */
 static Vec2 expected_velocity(const AgentView *view, const AgentSnapshot *other, float gap,
                               Relation relation)
 {
     const PublicState *theirs = &other->public_state;
-    Vec2 velocity = vec_lerp(other->velocity, theirs->declared, clampf(gap / CLOSE_GAP, 0, 1));
+    Vec2 velocity =
+        vec_lerp(other->velocity, theirs->declared, clampf(gap / fields_tuning.close_gap, 0, 1));
     if (relation != RELATION_MEETING || theirs->stopped || theirs->queuing ||
         !goes_first(other, view->snapshot))
         return velocity;
-    float lacking = INSISTENCE * view->speed - vec_length(velocity);
+    float lacking = fields_tuning.insistence * view->speed - vec_length(velocity);
     return vec_along(velocity, theirs->aim, maxf(lacking, 0));
 }
 
@@ -73,20 +51,20 @@ static Neighbour observe(const FieldsParameters *parameters, const AgentView *vi
                         : vec(0, 0);
     float berth = parameters->berth * view->radius;
     if (other->public_state.firm)
-        berth += FIRM_SECONDS * vec_length(velocity);
+        berth += course_tuning.firm_berth * vec_length(velocity);
     return (Neighbour){
         .body = other,
         .offset = vec_seen_along(inputs->forward, offset),
         .velocity = vec_seen_along(inputs->forward, velocity),
-        .contact = radii + BODY_SKIN,
-        .room = radii + BODY_SKIN + berth,
+        .contact = radii + fields_tuning.body_skin,
+        .room = radii + fields_tuning.body_skin + berth,
         .duty = share_of_duty(view->snapshot, other, relation),
         .horizon = other->public_state.horizon,
     };
 }
 
-/* In a packed crowd every way runs into someone, and standing is the fittest. So one who presses
- * leaves out of its fields those whom right of way will move. */
+/* In a packed crowd every way runs into someone, and standing is the fittest. So an agent that
+ * presses leaves out of its fields those whom right of way will move. */
 static bool will_make_way(const AgentView *view, const AgentSnapshot *other, Relation relation)
 {
     const PublicState *own = view->public_state;
@@ -102,18 +80,19 @@ static float speed_in_line(const AgentView *view, uint32_t leader)
     Vec2 offset = vec_seen_along(view->aim, vec_sub(other->position, view->position));
     float radii = view->radius + other->radius;
     float their_speed = vec_dot(other->velocity, view->aim);
-    if (offset.x <= 0 || fabsf(offset.y) >= LINE_WIDTH * radii ||
-        their_speed >= LINE_PACE * view->context->agents[leader].target.speed)
+    if (offset.x <= 0 || fabsf(offset.y) >= fields_tuning.line_width * radii ||
+        their_speed >= fields_tuning.line_pace * view->context->agents[leader].target.speed)
         return INFINITY;
-    float room = vec_length(offset) - (1 + LINE_GAP) * radii;
-    return maxf(maxf(their_speed, 0) + room / HEADWAY, SHUFFLE);
+    float room = vec_length(offset) - (1 + fields_tuning.line_gap) * radii;
+    return maxf(maxf(their_speed, 0) + room / fields_tuning.headway, fields_tuning.speed_min);
 }
 
 static void gather_neighbours(const FieldsParameters *parameters, const AgentView *view,
                               float *sight, FieldInputs *inputs)
 {
     const SteeredAgent *agent = view->agent;
-    float range = clampf(SIGHT_SPEED * agent->target.speed * inputs->horizon, SIGHT_MIN, SIGHT_MAX);
+    float range = clampf(fields_tuning.sight_speed * agent->target.speed * inputs->horizon,
+                         fields_tuning.sight_min, fields_tuning.sight_max);
     Seen seen;
     KERNEL_CHOSEN(perception_look)(view, range, inputs->horizon, sight, &seen);
     inputs->wary = seen.hidden;
@@ -146,20 +125,20 @@ void fields_gather_inputs(const FieldsParameters *parameters, const AgentView *v
                           FieldsState *state, FieldInputs *inputs)
 {
     const SteeredAgent *agent = view->agent;
-    perceive_density(&state->response, view, parameters->crowding);
-    perceive_counterflow(&state->response, view, vec_dot(view->aim, state->course_aim) < TURNED);
-    Vec2 preferred = preferred_velocity(&state->response, view);
+    perceive_density(&state->course, view, parameters->crowding);
+    perceive_counterflow(&state->course, view);
+    Vec2 preferred = preferred_velocity(&state->course, view);
     inputs->forward = vec_unit_or(preferred, view->aim);
     inputs->speed = vec_length(preferred);
     inputs->horizon = parameters->reach;
     inputs->course = vec_seen_along(inputs->forward, fields_held_course(view, state));
-    gather_neighbours(parameters, view, &state->sight, inputs);
+    gather_neighbours(parameters, view, &state->course.sight, inputs);
 
     float way_left = view->public_state->horizon * agent->target.speed;
     if (view->on_last_leg)
         way_left = minf(way_left, vec_distance(view->waypoint, view->position));
     inputs->arrival = way_left / inputs->speed;
     KERNEL_CHOSEN(fields_measure_walls)(&parameters->lattice, view, inputs);
-    if (state->response.veer == 0)
+    if (state->course.veer == 0)
         trust_route(&parameters->lattice, inputs);
 }

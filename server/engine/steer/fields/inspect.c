@@ -3,10 +3,12 @@
 
 #include "steer/fields/fields.h"
 
-#define WORST_SHOWN 2.0f /* s of fitness below the best, where shading ends */
-#define DEEPEST     1.0f /* m of intrusion, likewise */
-#define FAINTEST    1e-3f
-#define ARROW_TIME  0.5f /* s */
+#define DRAWING_TUNING(X)                                                                          \
+    X(worst_shown, "s", 2)    /* of fitness below the best, where shading ends */                  \
+    X(deepest, "m", 1)        /* of intrusion, likewise */                                         \
+    X(faintest, "any", 1e-3f) /* a smaller value is not drawn */                                   \
+    X(arrow_time, "s", 0.5f)
+TUNING(drawing, DRAWING_TUNING);
 
 enum {
     ARC_POINTS = 3,
@@ -55,7 +57,7 @@ static void draw_scalars(const Canvas *canvas, const Fields *fields, const Field
 {
     for (int ring = 0; ring < fields->rings; ring++)
         for (int spoke = 0; spoke < canvas->lattice->spokes; spoke++)
-            if (fabsf(FIELD_RING(*field, ring)[spoke]) > FAINTEST)
+            if (fabsf(FIELD_RING(*field, ring)[spoke]) > drawing.faintest)
                 draw_cell(canvas, fields, ring, spoke, FIELD_RING(*field, ring)[spoke]);
     draw_rings(canvas, fields);
 }
@@ -65,12 +67,13 @@ static void draw_vectors(const Canvas *canvas, const Fields *fields, const Field
     draw_rings(canvas, fields);
     for (int ring = 0; ring < fields->rings; ring++)
         for (int spoke = 0; spoke < canvas->lattice->spokes; spoke++) {
-            if (FIELD_RING(fields->dynamic, ring)[spoke] <= FAINTEST)
+            if (FIELD_RING(fields->dynamic, ring)[spoke] <= drawing.faintest)
                 continue;
             Vec2 velocity = vec(FIELD_RING(*x, ring)[spoke], FIELD_RING(*y, ring)[spoke]);
             float middle = (inner_radius(fields, ring) + fields->radius[ring]) / 2;
-            sketch_arrow(canvas->sketch, INK_THREAT, place(canvas, middle, (float)spoke),
-                         vec_scale(vec_rotate(velocity, canvas->inputs->forward), ARROW_TIME));
+            sketch_arrow(
+                canvas->sketch, INK_THREAT, place(canvas, middle, (float)spoke),
+                vec_scale(vec_rotate(velocity, canvas->inputs->forward), drawing.arrow_time));
         }
 }
 
@@ -80,7 +83,7 @@ static void draw_dynamic(const Canvas *canvas, const Fields *fields, const char 
     char caption[96];
     snprintf(caption, sizeof caption, "Dynamic field at the %s %.2f m/s (m of intrusion)", speed,
              fields->pace * canvas->inputs->speed);
-    sketch_layer(canvas->sketch, name, caption, 0, DEEPEST);
+    sketch_layer(canvas->sketch, name, caption, 0, drawing.deepest);
     draw_scalars(canvas, fields, &fields->dynamic);
 }
 
@@ -91,9 +94,9 @@ static void draw_derived(const Canvas *canvas, const Fields *fields)
     draw_vectors(canvas, fields, &fields->velocity_x, &fields->velocity_y);
     sketch_layer(sketch, "relative_velocity", "Relative velocity field, likewise", 0, 0);
     draw_vectors(canvas, fields, &fields->relative_x, &fields->relative_y);
-    sketch_layer(sketch, "local_dynamic", "Local dynamic field (s lost)", 0, WORST_SHOWN);
+    sketch_layer(sketch, "local_dynamic", "Local dynamic field (s lost)", 0, drawing.worst_shown);
     draw_scalars(canvas, fields, &fields->local_dynamic);
-    sketch_layer(sketch, "traversability", "Traversability (fitness, s)", 0, -WORST_SHOWN);
+    sketch_layer(sketch, "traversability", "Traversability (fitness, s)", 0, -drawing.worst_shown);
     draw_scalars(canvas, fields, &fields->traversability);
 }
 
@@ -102,13 +105,13 @@ static void draw_spatial(const Canvas *canvas, const Fields *fields, int spoke)
 {
     float best = FIELD_RING(fields->spatial, 0)[spoke] - fields->radius[0];
     sketch_layer(canvas->sketch, "spatial", "Spatial affordance (fitness, s) and the best way",
-                 best - WORST_SHOWN, best);
+                 best - drawing.worst_shown, best);
     for (int i = 0; i < canvas->lattice->spokes; i++) {
         float so_far = 0;
         for (int ring = 0; ring < fields->rings; ring++) {
             so_far += FIELD_RING(fields->traversability, ring)[i];
             float fitness = so_far - fields->radius[ring] + FIELD_RING(fields->spatial, ring)[i];
-            if (fitness > best - WORST_SHOWN)
+            if (fitness > best - drawing.worst_shown)
                 draw_cell(canvas, fields, ring, i, fitness);
         }
     }
@@ -127,7 +130,7 @@ static void draw_spatial(const Canvas *canvas, const Fields *fields, int spoke)
 static void draw_affordances(const Canvas *canvas, const Decision *decision)
 {
     Sketch *sketch = canvas->sketch;
-    float worst = decision->speed[decision->pace] - WORST_SHOWN;
+    float worst = decision->speed[decision->pace] - drawing.worst_shown;
     sketch_layer(sketch, "speed", "Speed affordance (fitness, s) by m/s", worst, 0);
     for (int pace = 0; pace < PACE_COUNT; pace++)
         if (isfinite(decision->speed[pace]))
@@ -136,7 +139,7 @@ static void draw_affordances(const Canvas *canvas, const Decision *decision)
 
     const float *fitness = decision->direction[decision->pace];
     sketch_layer(sketch, "direction", "Direction affordance (fitness, s) by degrees right",
-                 fitness[decision->spoke] - WORST_SHOWN, 0);
+                 fitness[decision->spoke] - drawing.worst_shown, 0);
     for (int spoke = canvas->lattice->spokes - 1; spoke >= 0; spoke--)
         sketch_bar(sketch, fitness[spoke], spoke == decision->spoke, "%ld",
                    -lround(lattice_bearing(canvas->lattice, (float)spoke) * 360 / TAU));
@@ -146,13 +149,13 @@ static void draw_fields(const Canvas *canvas, const FieldsParameters *parameters
                         const Decision *decision)
 {
     Fields fields;
-    fields_fill(parameters, canvas->inputs, PACE_DESIRED, &fields);
+    fields_fill(parameters, canvas->inputs, fields_paces[PACE_DESIRED], &fields);
     sketch_layer(canvas->sketch, "static", "Static field (share barred by walls)", 0, 1);
     draw_scalars(canvas, &fields, &fields.solid);
     draw_dynamic(canvas, &fields, "dynamic", "desired");
     draw_derived(canvas, &fields);
 
-    fields_fill(parameters, canvas->inputs, decision->pace, &fields);
+    fields_fill(parameters, canvas->inputs, fields_paces[decision->pace], &fields);
     draw_dynamic(canvas, &fields, "dynamic_chosen", "fittest");
     draw_spatial(canvas, &fields, decision->spoke);
 }

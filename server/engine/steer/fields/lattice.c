@@ -1,13 +1,11 @@
-#include "steer/fields/lattice.h"
+#include "steer/fields/fields.h"
 
-#define INNERMOST   0.12f /* s */
-#define FOVEA       0.25f /* the spacing of spokes straight ahead, as a share of an even one */
 #define OFF_LATTICE 1e6f
 
 float lattice_bearing(const Lattice *lattice, float spoke)
 {
     float side = (spoke - (float)lattice->ahead) * 2 / (float)lattice->spokes;
-    return (float)TAU / 2 * side * (FOVEA + (1 - FOVEA) * side * side);
+    return (float)TAU / 2 * side * (fields_tuning.fovea + (1 - fields_tuning.fovea) * side * side);
 }
 
 static void measure_swerves(Lattice *lattice, float growth)
@@ -18,8 +16,8 @@ static void measure_swerves(Lattice *lattice, float growth)
             lattice->chord[swerve][from] = lattice->angle[swerve][from] = OFF_LATTICE;
             if (from >= lattice->spokes || to < 0 || to >= lattice->spokes)
                 continue;
-            Vec2 start = vec_scale(lattice_spoke(lattice, from), 1 / growth);
-            lattice->chord[swerve][from] = vec_distance(start, lattice_spoke(lattice, to));
+            Vec2 start = vec_scale(vec(lattice->x[from], lattice->y[from]), 1 / growth);
+            lattice->chord[swerve][from] = vec_distance(start, vec(lattice->x[to], lattice->y[to]));
             lattice->angle[swerve][from] =
                 fabsf(lattice_bearing(lattice, (float)to) - lattice_bearing(lattice, (float)from));
         }
@@ -28,8 +26,8 @@ static void measure_swerves(Lattice *lattice, float growth)
 void lattice_build(Lattice *lattice, int rings, int spokes, float reach)
 {
     *lattice = (Lattice){.rings = rings, .spokes = spokes, .ahead = spokes / 2};
-    float growth = (float)maths_exp(maths_log(reach / INNERMOST) / (rings - 1));
-    lattice->radius[0] = INNERMOST;
+    float growth = (float)maths_exp(maths_log(reach / fields_tuning.innermost) / (rings - 1));
+    lattice->radius[0] = fields_tuning.innermost;
     for (int ring = 1; ring < rings; ring++)
         lattice->radius[ring] = lattice->radius[ring - 1] * growth;
     for (int spoke = 0; spoke < spokes; spoke++) {

@@ -6,16 +6,9 @@
 #include "base/lanes.h"
 #include "steer/fields/fields.h"
 
-#define CREEP      0.2f  /* the pace whose rings time the fields of one who stands */
-#define SOON       0.15f /* s; keeps the weight of an imminent threat finite */
-#define BRUISE     3.0f  /* the weight of a metre inside a body, against one inside its berth */
-#define WRONG_SIDE 0.5f  /* extra weight of passing an oncoming walker on the left */
-#define HEAD_ON    0.3f  /* extra weight of a threat, for each desired speed at which it closes */
-#define SOLID      1.0f  /* m of intrusion that a barred stretch is as bad as */
-
 static void lay_out_rings(const Lattice *lattice, const FieldInputs *inputs, Fields *fields)
 {
-    float pace = maxf(fields->pace, CREEP), end = pace * inputs->horizon;
+    float pace = maxf(fields->pace, fields_tuning.creep), end = pace * inputs->horizon;
     int last = 1;
     while (last + 1 < lattice->rings && lattice->radius[last] < end)
         last++;
@@ -39,11 +32,12 @@ static int first_ring_within(const Neighbour *other, float speed, const Fields *
 }
 
 /* How deep within a neighbour's berth and body a squared distance between centres is. */
-static inline Lanes intrusion(const Neighbour *other, Lanes squared, Lanes courtesy, float bruise)
+static inline Lanes intrusion(const Neighbour *other, Lanes squared, Lanes courtesy,
+                              float in_body_cost)
 {
     Lanes in_berth = lanes_max(squaref(other->room) - squared, lanes_of(0));
     Lanes in_body = lanes_max(squaref(other->contact) - squared, lanes_of(0));
-    return in_berth * courtesy + in_body * bruise;
+    return in_berth * courtesy + in_body * in_body_cost;
 }
 
 static inline void add_to(float *nodes, Lanes amount)
@@ -57,7 +51,7 @@ static void add_neighbour(const Lattice *lattice, const Neighbour other, float s
                           Fields *fields)
 {
     int first = first_ring_within(&other, speed, fields), rings = fields->rings;
-    float per_metre = 1 / (2 * other.room), bruise = BRUISE * per_metre;
+    float per_metre = 1 / (2 * other.room), in_body_cost = fields_tuning.body_weight * per_metre;
     LaneVec offset = lanevec_of(other.offset);
     for (int spoke = 0; spoke < lattice->spokes && first < rings; spoke += LANE_COUNT) {
         LaneVec closing = {lanes_load(lattice->x + spoke) * speed - other.velocity.x,
@@ -70,13 +64,14 @@ static void add_neighbour(const Lattice *lattice, const Neighbour other, float s
 
         Lanes nearest =
             lanes_where(threat, lanes_min(approach / rate, lanes_of(minf(horizon, other.horizon))));
-        Lanes courtesy = (other.duty + lanes_where(aside < 0, lanes_of(WRONG_SIDE))) * per_metre;
+        Lanes courtesy =
+            (other.duty + lanes_where(aside < 0, lanes_of(fields_tuning.wrong_side))) * per_metre;
         Lanes start = lanes_of(vec_length_squared(other.offset));
-        Lanes before = intrusion(&other, start, courtesy, bruise);
+        Lanes before = intrusion(&other, start, courtesy, in_body_cost);
         for (int ring = first; ring < rings; ring++) {
             Lanes time = lanes_min(nearest, lanes_of(fields->time[ring]));
             Lanes squared = start + time * (rate * time - 2 * approach);
-            Lanes depth = intrusion(&other, squared, courtesy, bruise);
+            Lanes depth = intrusion(&other, squared, courtesy, in_body_cost);
             Lanes gain = lanes_max(depth - before, lanes_of(0));
             add_to(FIELD_RING(fields->dynamic, ring) + spoke, gain);
             add_to(FIELD_RING(fields->velocity_x, ring) + spoke, gain * other.velocity.x);
@@ -97,7 +92,8 @@ static void fill_dynamic(const Lattice *lattice, const FieldInputs *inputs, Fiel
             lanes_store(FIELD_RING(fields->velocity_x, ring) + spoke, lanes_of(0));
             lanes_store(FIELD_RING(fields->velocity_y, ring) + spoke, lanes_of(0));
         }
-    float horizon = minf(inputs->horizon, inputs->arrival / maxf(fields->pace, CREEP));
+    float horizon =
+        minf(inputs->horizon, inputs->arrival / maxf(fields->pace, fields_tuning.creep));
     for (int i = 0; i < inputs->count; i++)
         add_neighbour(lattice, inputs->neighbours[i], fields->pace * inputs->speed, horizon,
                       fields);
@@ -118,7 +114,8 @@ static void fill_static(const Lattice *lattice, const FieldInputs *inputs, int r
 /* The kernel of the local dynamic field: seconds lost for a metre of intrusion in a ring. */
 static float imminence(const FieldsParameters *parameters, const Fields *fields, int ring)
 {
-    float soon = 1 / (((ring ? fields->time[ring - 1] : 0) + fields->time[ring]) / 2 + SOON);
+    float soon =
+        1 / (((ring ? fields->time[ring - 1] : 0) + fields->time[ring]) / 2 + fields_tuning.soon);
     return (parameters->caution + parameters->urgency * soon) * soon;
 }
 
@@ -127,7 +124,8 @@ static void fill_derived(const FieldsParameters *parameters, const FieldInputs *
                          Fields *fields)
 {
     const Lattice *lattice = &parameters->lattice;
-    float weight = imminence(parameters, fields, ring), head_on = HEAD_ON / inputs->speed;
+    float weight = imminence(parameters, fields, ring),
+          head_on = fields_tuning.head_on / inputs->speed;
     Lanes speed = lanes_of(fields->pace * inputs->speed);
     for (int spoke = 0; spoke < lattice->spokes; spoke += LANE_COUNT) {
         float *velocity_x = FIELD_RING(fields->velocity_x, ring) + spoke;
@@ -140,7 +138,8 @@ static void fill_derived(const FieldsParameters *parameters, const FieldInputs *
 
         Lanes local = dynamic * weight;
         Lanes closing = lanes_max(-lanevec_dot(relative, direction), lanes_of(0));
-        Lanes walls = lanes_load(FIELD_RING(fields->solid, ring) + spoke) * (SOLID * weight);
+        Lanes walls =
+            lanes_load(FIELD_RING(fields->solid, ring) + spoke) * (fields_tuning.solid * weight);
         lanes_store(velocity_x, velocity.x);
         lanes_store(velocity_y, velocity.y);
         lanes_store(FIELD_RING(fields->relative_x, ring) + spoke, relative.x);

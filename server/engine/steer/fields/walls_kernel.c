@@ -2,9 +2,6 @@
 #include "base/lanes.h"
 #include "steer/fields/fields.h"
 
-#define WALL_SKIN      0.01f /* m */
-#define WALL_RANGE_MIN 1.0f  /* s of walking */
-
 enum {
     WALLS_MAX = 24
 };
@@ -36,14 +33,15 @@ void KERNEL(fields_measure_walls)(const Lattice *lattice, const AgentView *view,
 {
     float to_target = vec_distance(view->waypoint, view->position);
     float walked = inputs->speed * minf(inputs->horizon, inputs->arrival);
-    inputs->wall_range = minf(maxf(to_target, WALL_RANGE_MIN * inputs->speed), walked);
+    inputs->wall_range =
+        minf(maxf(to_target, fields_tuning.wall_range_min * inputs->speed), walked);
     for (int i = 0; i < lattice->spokes; i += LANE_COUNT)
         lanes_store(inputs->clear + i, lanes_of(INFINITY));
 
     Wall walls[WALLS_MAX];
     int count = ground_walls_near(view->context->ground, view->position,
                                   view->radius + inputs->wall_range, walls, WALLS_MAX);
-    float radius = view->radius + WALL_SKIN;
+    float radius = view->radius + fields_tuning.wall_skin;
     for (int w = 0; w < count; w++) {
         Wall wall = {vec_seen_along(inputs->forward, vec_sub(walls[w].a, view->position)),
                      vec_seen_along(inputs->forward, vec_sub(walls[w].b, view->position))};

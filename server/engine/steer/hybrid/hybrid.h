@@ -31,29 +31,31 @@ typedef enum HybridMode {
 } HybridMode;
 
 typedef struct HybridState {
-    Vec2 course;        /* the velocity last chosen, */
-    Vec2 course_aim;    /* for this aim */
-    float course_speed; /* and this speed */
-    CrowdResponse response;
-    float sight; /* m; less than the parameter where people block the view */
+    Course course;
     uint32_t perception_frame, prediction_frame, planning_frame;
     uint8_t mode;         /* HybridMode */
     uint8_t nearby_count; /* in the last frame */
     uint8_t seen_count;
     union {
         ShortId seen[SEEN_CAPACITY];
-        SpaceTimePlan plan; /* while HYBRID_PLANNED, when it sees no one */
+        SpaceTimePlan plan; /* while HYBRID_PLANNED, when the agent sees no one */
     };
 } HybridState;
 
-/* The velocity that best trades detour against the collisions predicted with those seen. `course`
- * is the one being followed. Returns `preferred` itself when nothing threatens. */
+static inline Vec2 hybrid_held_course(const AgentView *view, const HybridState *state)
+{
+    return state->mode == HYBRID_NORMAL ? preferred_velocity(&state->course, view)
+                                        : state->course.velocity;
+}
+
+/* The velocity that best trades detour against the collisions predicted with the agents seen.
+ * `course` is the velocity being followed. Returns `preferred` itself when nothing threatens. */
 KERNEL_DECLARE(Vec2, hybrid_predict, const HybridParameters *parameters, const AgentView *view,
                const HybridState *state, Vec2 preferred, Vec2 course);
 
-/* Makes a space-time plan if the agent is in a deadlock, and follows the one that it has. Returns
- * false if it has none to follow. */
-bool hybrid_follow_plan(const AgentView *view, HybridState *state, Vec2 *velocity);
+/* Makes a space-time plan if the agent is in a deadlock, and sets its course by the plan that it
+ * has. Returns false if it has none to follow. */
+bool hybrid_follow_plan(const AgentView *view, HybridState *state);
 
 typedef enum Touch {
     TOUCH_NOTHING,
@@ -75,7 +77,7 @@ typedef struct Feelers {
     Feeler ahead, left, right;
 } Feelers;
 
-/* The front feeler is the lane that its body would sweep; the others reach out from its sides. */
+/* The front feeler is the lane that the body would sweep; the others reach out from its sides. */
 Feelers hybrid_feel(const AgentView *view, Vec2 direction);
 
 /* Adjusts a velocity to what the feelers touch. */

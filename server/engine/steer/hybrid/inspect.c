@@ -1,8 +1,10 @@
 /* Draws what a hybrid agent has seen, predicted, planned and felt. */
 #include "steer/hybrid/hybrid.h"
 
-#define SIDE_FEELER_DRAWN 0.5f  /* radii; the real one is too short to see */
-#define STANDING          0.01f /* m/s */
+#define DRAWING_TUNING(X)                                                                          \
+    X(side_feeler, "radii", 0.5f) /* as drawn; the real one is too short to see */                 \
+    X(standing, "m/s", 0.01f)
+TUNING(tuning, DRAWING_TUNING);
 
 static const char *const states[] = {
     [HYBRID_NORMAL] = "normal: it follows its route",
@@ -18,8 +20,8 @@ static const char *const touches[] = {
     [TOUCH_ONCOMING] = "one oncoming",
 };
 
-/* One who is seen is a threat if walking on as it would like would bring it within its berth. The
- * two are then drawn again where they would be closest. */
+/* A seen agent is a threat if the preferred velocity would bring it within the berth. The two are
+ * then drawn again where they would be closest. */
 static bool draw_prediction(const HybridParameters *parameters, const AgentView *view,
                             Vec2 preferred, const AgentSnapshot *other, Sketch *sketch)
 {
@@ -47,7 +49,7 @@ static void draw_threats(const HybridParameters *parameters, const AgentView *vi
                          const HybridState *state, Sketch *sketch)
 {
     sketch_layer(sketch, "threats", "Those it has seen, and where threats would be closest", 0, 0);
-    Vec2 preferred = preferred_velocity(&state->response, view);
+    Vec2 preferred = preferred_velocity(&state->course, view);
     int threats = 0;
     for (int i = 0; i < state->seen_count; i++) {
         const AgentSnapshot *other = context_find(view->context, state->seen[i].id);
@@ -56,7 +58,7 @@ static void draw_threats(const HybridParameters *parameters, const AgentView *vi
     }
     sketch_note_velocity(sketch, "preferred", view->aim, preferred);
     sketch_note(sketch, "threats", "%d of the %d that it heeds, looking %.1f m ahead", threats,
-                state->seen_count, state->sight);
+                state->seen_count, state->course.sight);
 }
 
 static void draw_plan(const SpaceTimePlan *plan, Sketch *sketch)
@@ -88,10 +90,10 @@ static void draw_feeler(const AgentView *view, const char *name, const Feeler *f
 
 static void draw_feelers(const AgentView *view, Vec2 course, Sketch *sketch)
 {
-    Vec2 ahead = vec_length(course) > STANDING ? vec_unit_or(course, course) : view->aim;
+    Vec2 ahead = vec_length(course) > tuning.standing ? vec_unit_or(course, course) : view->aim;
     Vec2 left = vec_left(ahead);
     Feelers feelers = hybrid_feel(view, ahead);
-    float side = SIDE_FEELER_DRAWN * view->radius;
+    float side = tuning.side_feeler * view->radius;
     sketch_layer(sketch, "feelers", "Its feelers, and what they touch", 0, 0);
     draw_feeler(view, "feeler_ahead", &feelers.ahead, ahead, view->nearby.range, sketch);
     draw_feeler(view, "feeler_left", &feelers.left, left, side, sketch);
@@ -114,8 +116,5 @@ void hybrid_inspect(const void *parameters, const AgentView *view, const void *b
         draw_plan(&state->plan, sketch);
     else
         draw_threats(parameters, view, state, sketch);
-    draw_feelers(view,
-                 state->mode == HYBRID_NORMAL ? preferred_velocity(&state->response, view)
-                                              : state->course,
-                 sketch);
+    draw_feelers(view, hybrid_held_course(view, state), sketch);
 }

@@ -8,31 +8,28 @@
 #include "steer/hybrid/hybrid.h"
 #include "steer/right_of_way.h"
 
-#define SOON         0.15f /* s; keeps the cost of an imminent collision finite */
-#define DAWDLING     1.5f /* extra weight of slowing down, which makes knots, against going round */
-#define FOR_TRAFFIC  (-0.9f) /* the same, when a scripted mover crosses */
-#define FIRM_SECONDS 0.15f   /* of its travel: more berth for one that will not swerve */
-#define KEEP_RIGHT   0.3f    /* of their radii: a miss smaller than this is a tie */
-#define OUT_OF_TURN  2.2f    /* weight of passing on the side that is not its own, */
-#define CUTTING_IN   1.4f    /* and the same among those who go one way */
-
-#define WALL_REACH     1.5f /* m */
-#define WALL_SECONDS   0.8f /* it does not choose to close on a wall sooner than this */
-#define WALL_WEIGHT    6.0f /* m/s */
-#define CORNER_SECONDS 6.0f /* before a corner, from when it minds the inside */
-#define CORNER_WEIGHT  2.0f /* m/s */
-#define AT_CORNER      6.0f /* radii */
-
-#define FILE_SECONDS 4.0f  /* before a meeting, from when two abreast go into file */
-#define FILE_PACE    0.35f /* of its speed, ahead and to the right, for the one who drops back */
-
-/* Shares of the avoiding, where 1 is an even one. */
-#define DUTY_ALL     4.0f
-#define DUTY_BEHIND  0.65f /* towards its leader */
-#define DUTY_AHEAD   0.45f /* towards its follower */
-#define DUTY_INSIDE  0.15f
-#define DUTY_LEAST   0.1f
-#define DUTY_BY_RANK 0.15f /* more for the lower rank, less for the higher */
+#define PREDICTION_TUNING(X)                                                                       \
+    X(soon, "s", 0.15f)        /* keeps the cost of an imminent collision finite */                \
+    X(slowing, "weight", 1.5f) /* extra for slowing, which starts jams, over going round */        \
+    X(slowing_for_traffic, "weight", -0.9f) /* the same, when a scripted agent crosses */          \
+    X(keep_right, "of both radii", 0.3f)    /* a smaller miss is a tie */                          \
+    X(out_of_turn, "weight", 2.2f)          /* of passing on the side that is not the agent's */   \
+    X(cutting_in, "weight", 1.4f)           /* the same among agents who go one way */             \
+    X(wall_reach, "m", 1.5f)                                                                       \
+    X(wall_seconds, "s", 0.8f) /* closing on a wall sooner than this is charged for */             \
+    X(wall_weight, "m/s", 6)                                                                       \
+    X(corner_seconds, "s", 6) /* before a corner, from when its inside is charged for */           \
+    X(corner_weight, "m/s", 2)                                                                     \
+    X(at_corner, "radii", 6)                                                                       \
+    X(file_seconds, "s", 4)             /* before a meeting, from when two abreast go into file */ \
+    X(file_pace, "of its speed", 0.35f) /* ahead and to the right, for the one who drops back */   \
+    X(duty_all, "even shares", 4) /* of the avoiding, towards a firm agent or a higher priority */ \
+    X(duty_behind, "even shares", 0.65f) /* towards a leader */                                    \
+    X(duty_ahead, "even shares", 0.45f)  /* towards a follower */                                  \
+    X(duty_inside, "even shares", 0.15f) /* on the inside of a corner */                           \
+    X(duty_least, "even shares", 0.1f)                                                             \
+    X(duty_by_rank, "even shares", 0.15f) /* more for the lower rank, less for the higher */
+TUNING(tuning, PREDICTION_TUNING);
 
 enum {
     WALL_CAPACITY = 6,
@@ -57,7 +54,7 @@ static const float candidate_left[CANDIDATES] = {
     0,     0,     0,     -.03f, .03f,  0,     0,     -.1f,  .1f,   -.08f, .08f,  0};
 // clang-format on
 
-/* Those seen, one to a lane. Lanes past the count hold zeros. */
+/* The agents seen, one to a lane. Lanes past the count hold zeros. */
 typedef struct Threats {
     int count;
     const AgentSnapshot *other[LANES_MAX];
@@ -65,7 +62,7 @@ typedef struct Threats {
     float vx[LANES_MAX], vy[LANES_MAX];
     float radii[LANES_MAX];
     float horizon[LANES_MAX];
-    float room[LANES_MAX];    /* m between centres that it wants at the closest */
+    float room[LANES_MAX];    /* m wanted between centres at the closest */
     float nearing[LANES_MAX]; /* turns the time of closest approach into that of first contact */
     float side[LANES_MAX]; /* the sign of cross(closing velocity, offset) if each keeps its turn */
 } Threats;
@@ -98,7 +95,8 @@ static void read_threats(const HybridParameters *parameters, const AgentView *vi
         threats->horizon[count] = minf(horizon, other->public_state.horizon);
         threats->room[count] = threats->radii[count] + parameters->berth * view->radius;
         if (other->public_state.firm)
-            threats->room[count] += FIRM_SECONDS * vec_length(other->public_state.declared);
+            threats->room[count] +=
+                course_tuning.firm_berth * vec_length(other->public_state.declared);
         count++;
     }
     threats->count = count;
@@ -117,8 +115,8 @@ static void assess(Threats *threats, Vec2 course)
 
         LaneVec closing =
             lanevec_sub(lanevec_of(course), lanevec_load(threats->vx + i, threats->vy + i));
-        Lanes tie =
-            KEEP_RIGHT * lanes_load(threats->radii + i) * lanes_sqrt(lanevec_dot(closing, closing));
+        Lanes tie = tuning.keep_right * lanes_load(threats->radii + i) *
+                    lanes_sqrt(lanevec_dot(closing, closing));
         LaneMask right = lanevec_cross(closing, offset) + tie >= 0;
         lanes_store(threats->side + i, lanes_select(right, lanes_of(1), lanes_of(-1)));
     }
@@ -157,33 +155,35 @@ static float share_of_duty(const AgentView *view, const AgentSnapshot *other, fl
 {
     const PublicState *own = view->public_state, *theirs = &other->public_state;
     if (theirs->firm || theirs->priority > own->priority)
-        return DUTY_ALL;
+        return tuning.duty_all;
     if (theirs->priority < own->priority && !theirs->stopped)
-        return DUTY_LEAST;
+        return tuning.duty_least;
 
-    const float by_rank[] = {own->pressing ? DUTY_LEAST : 1 - DUTY_BY_RANK, 1 + DUTY_BY_RANK};
+    const float by_rank[] = {own->pressing ? tuning.duty_least : 1 - tuning.duty_by_rank,
+                             1 + tuning.duty_by_rank};
     float meeting = by_rank[own->rank < theirs->rank];
     if (own->admitted && theirs->queuing)
-        meeting = minf(meeting, DUTY_AHEAD);
-    else if (own->to_target < AT_CORNER * view->radius &&
+        meeting = minf(meeting, tuning.duty_ahead);
+    else if (own->to_target < tuning.at_corner * view->radius &&
              side * vec_cross(own->aim, view->outward) > 0.3f)
-        meeting = DUTY_INSIDE; /* its side is taken by a corner, so the other must go round */
+        meeting =
+            tuning.duty_inside; /* its side is taken by a corner, so the other must go round */
 
     const float duties[] = {[RELATION_MEETING] = meeting,
-                            [RELATION_LEADER] = DUTY_BEHIND,
-                            [RELATION_FOLLOWER] = DUTY_AHEAD};
+                            [RELATION_LEADER] = tuning.duty_behind,
+                            [RELATION_FOLLOWER] = tuning.duty_ahead};
     return duties[right_of_way_relation(view->snapshot, other)];
 }
 
-/* One waits in a line, and for traffic to pass; otherwise it is better to go round. */
+/* Waiting is right in a line, and for traffic to pass; otherwise it is better to go round. */
 static float dislike_of_slowing(const AgentView *view, const Threats *threats, uint32_t in_the_way)
 {
     while (view->context->highest_speed > view->speed && in_the_way) {
         const PublicState *theirs = &threats->other[lanes_next(&in_the_way)]->public_state;
         if (theirs->firm && fabsf(vec_cross(view->aim, theirs->declared)) > view->speed)
-            return FOR_TRAFFIC;
+            return tuning.slowing_for_traffic;
     }
-    return view->public_state->following ? 0 : DAWDLING;
+    return view->public_state->following ? 0 : tuning.slowing;
 }
 
 static void propose(const HybridParameters *parameters, const AgentView *view, Vec2 preferred,
@@ -244,7 +244,7 @@ static void charge_for_threats(const HybridParameters *parameters, const AgentVi
     float weight[SEEN_CAPACITY], weight_out_of_turn[SEEN_CAPACITY];
     for (int k = 0; k < threats->count; k++) {
         const AgentSnapshot *other = threats->other[k];
-        const float strictness[] = {OUT_OF_TURN, CUTTING_IN};
+        const float strictness[] = {tuning.out_of_turn, tuning.cutting_in};
         weight[k] = share_of_duty(view, other, threats->side[k]) / (2 * threats->room[k]);
         weight_out_of_turn[k] =
             weight[k] * strictness[aims_agree(view->aim, other->public_state.aim)];
@@ -255,10 +255,10 @@ static void charge_for_threats(const HybridParameters *parameters, const AgentVi
     float fading = 0.5f / parameters->horizon;
     for (const Conflict *conflict = conflicts; conflict < conflicts + count; conflict++) {
         int k = conflict->threat;
-        Lanes contact = conflict->closest.time * threats->nearing[k] + SOON;
+        Lanes contact = conflict->closest.time * threats->nearing[k] + tuning.soon;
         Lanes price =
             (parameters->caution * (1 - contact * fading) * contact + parameters->urgency) /
-            (contact * (conflict->closest.time + SOON));
+            (contact * (conflict->closest.time + tuning.soon));
         price *= lanes_select(conflict->out_of_turn, lanes_of(weight_out_of_turn[k]),
                               lanes_of(weight[k]));
         float *cost = candidates->cost + conflict->candidate;
@@ -280,17 +280,17 @@ static void charge_for_exceeding(Candidates *candidates, Vec2 direction, float a
 /* The route is known to be clear, so whatever the preferred velocity does is free of charge. */
 static void charge_for_walls(const AgentView *view, Vec2 preferred, Candidates *candidates)
 {
-    if (view->agent->wall_gap > WALL_REACH)
+    if (view->agent->wall_gap > tuning.wall_reach)
         return;
     Wall walls[WALL_CAPACITY];
-    int count = ground_walls_near(view->context->ground, view->position, view->radius + WALL_REACH,
-                                  walls, WALL_CAPACITY);
+    int count = ground_walls_near(view->context->ground, view->position,
+                                  view->radius + tuning.wall_reach, walls, WALL_CAPACITY);
     for (const Wall *wall = walls; wall < walls + count; wall++) {
         Vec2 towards = vec_sub(segment_nearest(wall->a, wall->b, view->position), view->position);
         Vec2 normal = vec_unit_or(towards, vec(0, 0));
         float gap = vec_length(towards) - view->radius;
-        float allowed = maxf(maxf(gap, 0) / WALL_SECONDS, vec_dot(preferred, normal));
-        charge_for_exceeding(candidates, normal, allowed, WALL_WEIGHT);
+        float allowed = maxf(maxf(gap, 0) / tuning.wall_seconds, vec_dot(preferred, normal));
+        charge_for_exceeding(candidates, normal, allowed, tuning.wall_weight);
     }
 }
 
@@ -299,11 +299,11 @@ static void charge_for_corner(const AgentView *view, Candidates *candidates)
 {
     float seconds = view->public_state->to_target / view->agent->target.speed;
     float side = vec_cross(view->aim, view->outward);
-    if (side == 0 || seconds > CORNER_SECONDS)
+    if (side == 0 || seconds > tuning.corner_seconds)
         return;
     charge_for_exceeding(candidates, vec_scale(vec_left(view->aim), side > 0 ? -1 : 1),
-                         view->corner_offset / (seconds + SOON),
-                         CORNER_WEIGHT * (1 - seconds / CORNER_SECONDS));
+                         view->corner_offset / (seconds + tuning.soon),
+                         tuning.corner_weight * (1 - seconds / tuning.corner_seconds));
 }
 
 static Vec2 cheapest(const Candidates *candidates)
@@ -336,7 +336,7 @@ static bool must_fall_in_behind(const AgentView *view, const Threats *threats, V
         float right = -vec_cross(view->aim, offset) / threats->room[i];
         float their_speed = vec_dot(view->aim, vec(threats->vx[i], threats->vy[i]));
         oncoming |= (unresolved >> i & 1) && their_speed < -view->speed / 2 &&
-                    along * threats->room[i] < (view->speed - their_speed) * FILE_SECONDS;
+                    along * threats->room[i] < (view->speed - their_speed) * tuning.file_seconds;
         abreast |=
             their_speed > view->speed / 2 && right > 0.5f && right < 1.6f && fabsf(along) < 0.8f;
     }
@@ -363,6 +363,6 @@ Vec2 KERNEL(hybrid_predict)(const HybridParameters *parameters, const AgentView 
     charge_for_corner(view, &candidates);
     Vec2 choice = cheapest(&candidates);
     if (must_fall_in_behind(view, &threats, choice))
-        return vec_rotate(preferred, vec(FILE_PACE, -FILE_PACE));
+        return vec_rotate(preferred, vec(tuning.file_pace, -tuning.file_pace));
     return choice;
 }

@@ -3,14 +3,15 @@
 #include "steer/hybrid/hybrid.h"
 #include "steer/right_of_way.h"
 
-#define FRONT_WIDTH 0.9f  /* of the lane that its body would sweep */
-#define SIDE_LENGTH 0.05f /* m */
-#define SIDE_COSINE 0.7f  /* nearer than this to its direction is not beside it */
-
-#define RANGE_MIN    0.015f
-#define STANDING_GAP 0.2f  /* radii that it leaves to a leader who has stopped */
-#define SIDESTEP     0.35f /* of its speed */
-#define EASING_OFF   0.15f /* m/s away from what brushes its side */
+#define REACTION_TUNING(X)                                                                         \
+    X(front_width, "share", 0.9f)  /* of the lane that the body would sweep */                     \
+    X(side_length, "m", 0.05f)     /* of a side feeler */                                          \
+    X(side_cosine, "cosine", 0.7f) /* what lies nearer to straight ahead is not beside */          \
+    X(range_min, "m", 0.015f)      /* keeps nearness finite in a pile of agents */                 \
+    X(standing_gap, "radii", 0.2f) /* left to a leader who has stopped */                          \
+    X(sidestep, "of its speed", 0.35f)                                                             \
+    X(easing_off, "m/s", 0.15f) /* away from what brushes a side */
+TUNING(tuning, REACTION_TUNING);
 
 static Touch classify(const AgentView *view, int entry)
 {
@@ -28,8 +29,8 @@ static Touch classify(const AgentView *view, int entry)
 Feelers hybrid_feel(const AgentView *view, Vec2 direction)
 {
     const Nearby *nearby = &view->nearby;
-    Feelers feelers = {{.gap = INFINITY}, {.gap = SIDE_LENGTH}, {.gap = SIDE_LENGTH}};
-    uint64_t ahead = KERNEL_CHOSEN(nearby_in_lane)(nearby, direction, FRONT_WIDTH);
+    Feelers feelers = {{.gap = INFINITY}, {.gap = tuning.side_length}, {.gap = tuning.side_length}};
+    uint64_t ahead = KERNEL_CHOSEN(nearby_in_lane)(nearby, direction, tuning.front_width);
     if (ahead) {
         int nearest = nearby_next(&ahead);
         while (ahead) {
@@ -39,16 +40,17 @@ Feelers hybrid_feel(const AgentView *view, Vec2 direction)
         feelers.ahead = (Feeler){classify(view, nearest), nearest, nearby->gap[nearest]};
     }
 
-    for (int i = nearby->least_gap < SIDE_LENGTH ? 0 : nearby->agents; i < nearby->count; i++) {
+    for (int i = nearby->least_gap < tuning.side_length ? 0 : nearby->agents; i < nearby->count;
+         i++) {
         Vec2 normal = nearby_normal(nearby, i);
         Feeler *side = vec_cross(direction, normal) > 0 ? &feelers.left : &feelers.right;
-        if ((nearby->gap[i] < side->gap) & (fabsf(vec_dot(direction, normal)) < SIDE_COSINE))
+        if ((nearby->gap[i] < side->gap) & (fabsf(vec_dot(direction, normal)) < tuning.side_cosine))
             *side = (Feeler){classify(view, i), i, nearby->gap[i]};
     }
     return feelers;
 }
 
-/* In the frame of its direction: x ahead, y to the left. */
+/* The result is in the frame of `direction`: x ahead, y to the left. */
 static Vec2 meet_what_is_ahead(const HybridParameters *parameters, const AgentView *view,
                                const Feelers *feelers, Vec2 direction, float speed)
 {
@@ -62,7 +64,7 @@ static Vec2 meet_what_is_ahead(const HybridParameters *parameters, const AgentVi
         /* A queue that stops short of touching leaves the slack that giving way needs. */
         float their_speed = maxf(vec_dot(their_velocity, direction), 0);
         float halted = maxf(1 - their_speed / view->top_speed * 2, 0);
-        float room = gap - STANDING_GAP * view->radius * halted;
+        float room = gap - tuning.standing_gap * view->radius * halted;
         return vec(clampf(their_speed + room / parameters->headway, 0, speed), 0);
     }
     case TOUCH_CROSSING: {
@@ -72,8 +74,8 @@ static Vec2 meet_what_is_ahead(const HybridParameters *parameters, const AgentVi
     case TOUCH_ONCOMING:
     case TOUCH_STANDING: {
         const Feeler *open_side = on_the_left >= 0 ? &feelers->right : &feelers->left;
-        float nearness = maxf(1 - gap / maxf(nearby->range, RANGE_MIN), 0);
-        float step = open_side->touch == TOUCH_NOTHING ? SIDESTEP * nearness : 0;
+        float nearness = maxf(1 - gap / maxf(nearby->range, tuning.range_min), 0);
+        float step = open_side->touch == TOUCH_NOTHING ? tuning.sidestep * nearness : 0;
         return vec_scale(vec(1 - step / 2, on_the_left >= 0 ? -step : step), speed);
     }
     default:
@@ -90,7 +92,7 @@ Vec2 hybrid_react(const HybridParameters *parameters, const AgentView *view, Vec
         return velocity;
 
     Vec2 response = meet_what_is_ahead(parameters, view, &feelers, direction, speed);
-    float lean = (maxf(feelers.left.gap, 0) - maxf(feelers.right.gap, 0)) / SIDE_LENGTH;
-    response.y += EASING_OFF * lean;
+    float lean = (maxf(feelers.left.gap, 0) - maxf(feelers.right.gap, 0)) / tuning.side_length;
+    response.y += tuning.easing_off * lean;
     return vec_rotate(response, direction);
 }

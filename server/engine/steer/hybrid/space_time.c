@@ -2,15 +2,20 @@
 
 #include "base/heap.h"
 
-#define SLOW           0.45f /* of the full speed */
-#define BERTH          0.05f /* m */
-#define DISTANCE_SHARE 0.05f /* what a stride of walking adds to the cost, in moves */
-#define GREED          1.3f  /* weight of the time still to go */
-#define CELL_STRIDES   0.4f  /* nodes this near each other, at one time, are one node */
-#define OFF_PLAN       0.35f /* m */
+#define PLANNER_TUNING(X)                                                                          \
+    X(range, "radii", 6)              /* within which other agents are planned round */            \
+    X(oncoming, "of its speed", 0.5f) /* how fast the agent given way to is expected */            \
+    X(slow, "of its speed", 0.45f)    /* of a slow move */                                         \
+    X(berth, "m", 0.05f)                                                                           \
+    X(distance_cost, "moves", 0.05f) /* for each stride walked */                                  \
+    X(greed, "weight", 1.3f)         /* of the time still to go */                                 \
+    X(cell, "strides", 0.4f)         /* nodes this near each other, at one time, are one node */   \
+    X(off_plan, "m", 0.35f)          /* behind the plan, at which the plan is dropped */
+TUNING(tuning, PLANNER_TUNING);
 
 enum {
     MOVE_COUNT = 25,
+    MOVER_CAPACITY = 4,
     NODE_LIMIT = 1536,
     VISITED_BITS = 1 << 15
 };
@@ -22,6 +27,12 @@ typedef struct SpaceTimeNode {
     uint8_t move, depth;
 } SpaceTimeNode;
 
+/* Another agent of the deadlock, taken to keep its velocity. */
+typedef struct Mover {
+    Vec2 position, velocity;
+    float radius;
+} Mover;
+
 typedef struct OpenNode {
     float cost; /* moves made and still to make */
     int index;
@@ -29,9 +40,9 @@ typedef struct OpenNode {
 
 typedef struct SpaceTimeSearch {
     const AgentView *view;
-    const Deadlock *deadlock;
+    Mover movers[MOVER_CAPACITY];
+    int mover_count;
     Vec2 moves[MOVE_COUNT];
-    Vec2 target;
     float stride;
     int node_count, open_count;
     SpaceTimeNode nodes[NODE_LIMIT];
@@ -50,7 +61,7 @@ static Vec2 move_of(int move)
     Vec2 direction = quarter[sixteenth % 4];
     for (int turns = sixteenth / 4; turns > 0; turns--)
         direction = vec_left(direction);
-    return vec_scale(direction, move < 16 ? 1 : SLOW);
+    return vec_scale(direction, move < 16 ? 1 : tuning.slow);
 }
 
 static bool is_cheaper(const void *a, const void *b)
@@ -61,8 +72,9 @@ static bool is_cheaper(const void *a, const void *b)
 
 static void open_node(SpaceTimeSearch *search, SpaceTimeNode node)
 {
-    float cost = (float)node.depth + DISTANCE_SHARE * node.walked +
-                 GREED * vec_distance(node.position, search->target) / search->stride;
+    float cost =
+        (float)node.depth + tuning.distance_cost * node.walked +
+        tuning.greed * vec_distance(node.position, search->view->waypoint) / search->stride;
     OpenNode open = {cost, search->node_count++};
     search->nodes[open.index] = node;
     heap_push(search->open, (size_t)search->open_count++, &open, sizeof open, is_cheaper);
@@ -70,22 +82,22 @@ static void open_node(SpaceTimeSearch *search, SpaceTimeNode node)
 
 static uint32_t cell_bit(const SpaceTimeSearch *search, Vec2 position, int depth)
 {
-    Vec2 cell = vec_scale(vec_sub(position, search->nodes[0].position),
-                          1 / (CELL_STRIDES * search->stride));
+    Vec2 cell =
+        vec_scale(vec_sub(position, search->nodes[0].position), 1 / (tuning.cell * search->stride));
     uint64_t x = (uint64_t)(cell.x + 128.5f), y = (uint64_t)(cell.y + 128.5f);
     return random_mix(x << 16 | y << 8 | (uint64_t)depth) % VISITED_BITS;
 }
 
-/* One that is too near already may still draw away. */
+/* An agent that is too near already may still draw away. */
 static bool clears_movers(const SpaceTimeSearch *search, const SpaceTimeNode *from, Vec2 to)
 {
     float time = (float)from->depth * PLAN_MOVE_SECONDS;
-    for (int i = 0; i < search->deadlock->count; i++) {
-        const Mover *mover = &search->deadlock->movers[i];
+    for (int i = 0; i < search->mover_count; i++) {
+        const Mover *mover = &search->movers[i];
         Vec2 before = vec_sub(from->position, vec_along(mover->position, mover->velocity, time));
         Vec2 after =
             vec_sub(to, vec_along(mover->position, mover->velocity, time + PLAN_MOVE_SECONDS));
-        float room = minf(squaref(search->view->radius + mover->radius + BERTH),
+        float room = minf(squaref(search->view->radius + mover->radius + tuning.berth),
                           0.999f * vec_length_squared(before));
         if (vec_length_squared(segment_nearest(before, after, vec(0, 0))) < room)
             return false;
@@ -114,15 +126,36 @@ static void expand(SpaceTimeSearch *search, int index)
     }
 }
 
-bool space_time_plan(const AgentView *view, const Deadlock *deadlock, SpaceTimePlan *plan)
+/* Fails if there are too many to plan round. The agent given way to is taken to come on, though it
+ * cannot yet. */
+static bool gather_movers(const AgentView *view, SpaceTimeSearch *search)
 {
-    SpaceTimeSearch search;
-    search.view = view;
-    search.deadlock = deadlock;
-    search.target = view->waypoint;
-    search.stride = view->agent->target.speed * PLAN_MOVE_SECONDS;
-    search.node_count = search.open_count = 0;
-    memset(search.visited, 0, sizeof search.visited);
+    const Grid *grid = view->context->grid;
+    float range = tuning.range * view->radius;
+    for (GridScan scan = grid_scan(grid, view->position, range); grid_next(grid, &scan);)
+        for (uint32_t entry = scan.begin; entry < scan.end; entry++) {
+            uint32_t slot = grid->index[entry];
+            const AgentSnapshot *other = &view->context->snapshots[slot];
+            if (slot == view->slot || vec_distance(other->position, view->position) > range)
+                continue;
+            if (search->mover_count == MOVER_CAPACITY)
+                return false;
+            Vec2 velocity = other->public_state.declared;
+            if (slot == view->give_way.cause)
+                velocity = vec_scale(other->public_state.push,
+                                     tuning.oncoming * view->agent->target.speed);
+            search->movers[search->mover_count++] =
+                (Mover){other->position, velocity, other->radius};
+        }
+    return true;
+}
+
+bool space_time_plan(const AgentView *view, SpaceTimePlan *plan)
+{
+    SpaceTimeSearch search = {.view = view,
+                              .stride = view->agent->target.speed * PLAN_MOVE_SECONDS};
+    if (!gather_movers(view, &search))
+        return false;
     Vec2 stride = vec_scale(view->aim, search.stride);
     for (int move = 0; move < MOVE_COUNT; move++)
         search.moves[move] = vec_rotate(move_of(move), stride);
@@ -165,5 +198,5 @@ bool space_time_follow(const AgentView *view, const SpaceTimePlan *plan, Vec2 *v
     Vec2 due = vec_along(space_time_place(plan, current), move, elapsed - (float)current);
     Vec2 lag = vec_sub(due, view->position);
     *velocity = vec_scale(vec_add(move, lag), 1 / PLAN_MOVE_SECONDS);
-    return vec_length(lag) < OFF_PLAN;
+    return vec_length(lag) < tuning.off_plan;
 }

@@ -1,4 +1,4 @@
-#include "steer/learned/features.h"
+#include "steer/learned/observation.h"
 
 /* The highest value of each kind of feature. */
 enum {
@@ -10,9 +10,6 @@ enum {
     BEARING_TOP = 64,
     ORIENTATION_OF_WALL = ORIENTATION_TOP + 1,
 };
-
-#define SPEED_RANGE  1.875f /* desired speeds */
-#define TARGET_RANGE 10.0f  /* s */
 
 static uint8_t level(float share, int top)
 {
@@ -51,10 +48,10 @@ static void describe_slices(const Observation *observation, uint8_t *feature)
         if (what < 0)
             continue;
         Vec2 velocity = observation->agents[what].velocity;
-        feature[1] = level(vec_length(velocity) / SPEED_RANGE, SPEED_TOP);
+        feature[1] = level(vec_length(velocity) / learned_tuning.speed_range, SPEED_TOP);
         feature[2] = level(turn_of(velocity), ORIENTATION_TOP);
     }
-    feature[0] = level(observation->target / TARGET_RANGE, DISTANCE_TOP);
+    feature[0] = level(observation->target / learned_tuning.target_range, DISTANCE_TOP);
     feature[1] = level(turn_of(vec_scale(observation->heading, -1)), BEARING_TOP);
 }
 

@@ -1,7 +1,5 @@
 /* Draws what the trees would be asked if the next foot lifted now, and what they would answer. */
-#include "steer/learned/policy.h"
-
-#define FOOT_RADIUS 0.2f /* of the agent's */
+#include "steer/learned/learned.h"
 
 static const char *const foot_names[FOOT_COUNT] = {"left", "right"};
 
@@ -14,37 +12,25 @@ static const char *const cause_texts[FOOTSTEP_CAUSE_COUNT] = {
     [FOOTSTEP_SHUFFLE] = "a shuffle, since standing gets it nowhere",
 };
 
-static Vec2 in_world(const AgentView *view, Vec2 own)
-{
-    return vec_scale(vec_rotate(own, view->aim), view->speed);
-}
-
 static void draw_slices(const AgentView *view, const Observation *observation, Sketch *sketch)
 {
     StepHits hits;
     observation_slices(observation, &hits);
     for (int slice = 0; slice < SLICE_COUNT; slice++) {
-        Vec2 end = vec_along(view->position, in_world(view, step_pace(slice)), hits.seconds[slice]);
+        Vec2 end =
+            vec_along(view->position, pace_velocity(view, step_pace(slice)), hits.seconds[slice]);
         Ink ink = hits.what[slice] == HIT_NOTHING ? INK_GUIDE : INK_THREAT;
         sketch_line(sketch, ink, view->position, end);
         sketch->view = box_include(sketch->view, end);
     }
 }
 
-static void draw_contexts(const PolicyScores *scores, Sketch *sketch)
+/* A bar for each class; those without a bit in `safe` are marked. */
+static void draw_classes(const Scores *scores, uint64_t safe, int chosen, Sketch *sketch)
 {
-    sketch_layer(sketch, "contexts", "Probability of each context", 0, 1);
-    for (int context = 0; context < (int)scores->contexts.classes; context++)
-        sketch_bar(sketch, scores_confidence(&scores->contexts, context),
-                   context == scores->context, "%d", context);
-}
-
-static void draw_steps(const PolicyScores *scores, uint32_t safe, int chosen, Sketch *sketch)
-{
-    sketch_layer(sketch, "steps", "Probability of each step (x fails the check)", 0, 1);
-    for (int step = 0; step < STEP_COUNT; step++)
-        sketch_bar(sketch, scores_confidence(&scores->steps, step), step == chosen, "%d%s", step,
-                   safe >> step & 1 ? "" : "x");
+    for (int i = 0; i < (int)scores->classes; i++)
+        sketch_bar(sketch, scores_confidence(scores, i), i == chosen, "%d%s", i,
+                   safe >> i & 1 ? "" : "x");
 }
 
 void learned_inspect(const void *settings, const AgentView *view, const void *before,
@@ -55,7 +41,7 @@ void learned_inspect(const void *settings, const AgentView *view, const void *be
     const LearnedState *state = before;
     if (state->footstep.lift_frame > 0) {
         const Footstep *footstep = &state->footstep;
-        sketch_disc(sketch, INK_CHOICE, footstep->place, FOOT_RADIUS * view->radius);
+        sketch_disc(sketch, INK_CHOICE, footstep->place, learned_tuning.foot_radius * view->radius);
         sketch_note(sketch, "footstep", "the %s foot lands in frame %u; %s",
                     foot_names[footstep->foot], footstep->land_frame, cause_texts[footstep->cause]);
     }
@@ -75,7 +61,10 @@ void learned_inspect(const void *settings, const AgentView *view, const void *be
     sketch_note(sketch, "context", "%d", scores.context);
     sketch_note(sketch, "next step", "%d, if the %s foot lifted now; %s", choice.step,
                 foot_names[foot], cause_texts[choice.cause]);
-    sketch_note_velocity(sketch, "its pace", view->aim, in_world(view, step_pace(choice.step)));
-    draw_contexts(&scores, sketch);
-    draw_steps(&scores, safe, choice.step, sketch);
+    sketch_note_velocity(sketch, "its pace", view->aim,
+                         pace_velocity(view, step_pace(choice.step)));
+    sketch_layer(sketch, "contexts", "Probability of each context", 0, 1);
+    draw_classes(&scores.contexts, UINT64_MAX, scores.context, sketch);
+    sketch_layer(sketch, "steps", "Probability of each step (x fails the check)", 0, 1);
+    draw_classes(&scores.steps, safe, choice.step, sketch);
 }

@@ -31,7 +31,7 @@ bool model_check(const void *content, size_t size, Error *error);
 /* Checks the content, and copies it. */
 bool model_read(Model *model, const void *content, size_t size, Error *error);
 
-/* The one that is compiled in. It is neither copied nor checked. */
+/* The model that is compiled in, which is neither copied nor checked. */
 void model_builtin(Model *model);
 const void *model_builtin_file(size_t *size);
 

@@ -1,15 +1,5 @@
 #include "steer/learned/observation.h"
 
-#define SIGHT_SECONDS 6.0f  /* of its own walking, */
-#define SIGHT_RADII   12.0f /* but at least this far, */
-#define SIGHT_MAX     20.0f /* and otherwise no more than this, in m */
-#define BERTH         0.3f  /* of its radius */
-#define BERTH_LEAST   0.12f
-#define HEADWAY       2.5f /* berths, behind one who goes its way */
-#define SAME_WAY      0.7f /* cosine between two aims */
-#define IN_FRONT      0.3f /* cosine of a bearing */
-#define CHECK_SECONDS 0.6f
-
 enum {
     RINGS = 64
 };
@@ -85,10 +75,11 @@ static float count_regions(Observation *observation, const Viewpoint *eye)
 
 static bool goes_same_way(const AgentView *view, const AgentSnapshot *other)
 {
-    return !other->public_state.stopped && vec_dot(view->aim, other->public_state.aim) > SAME_WAY;
+    return !other->public_state.stopped &&
+           vec_dot(view->aim, other->public_state.aim) > learned_tuning.same_way;
 }
 
-/* One who follows has the duty to keep clear, and one behind a wall is not seen. */
+/* A follower has the duty to keep clear, and an agent behind a wall is not seen. */
 static bool is_heeded(const Viewpoint *eye, const AgentSnapshot *other, Vec2 offset)
 {
     const AgentView *view = eye->view;
@@ -100,13 +91,15 @@ static bool is_heeded(const Viewpoint *eye, const AgentSnapshot *other, Vec2 off
 }
 
 /* A berth shrinks with the gap, so that some way is always left to go, but slowly near the end, so
- * that step after step does not wear it away. */
+ * that step after step does not wear the berth away. */
 static float berth_for(const AgentView *view, const AgentSnapshot *other, Vec2 offset)
 {
     float distance = vec_length(offset), gap = distance - view->radius - other->radius;
-    bool leads = goes_same_way(view, other) && vec_dot(offset, view->aim) > IN_FRONT * distance;
-    float unit = view->radius * (leads ? HEADWAY : 1);
-    return minf(clampf(gap / 2, BERTH_LEAST * unit, BERTH * unit), 0.95f * gap);
+    bool leads = goes_same_way(view, other) &&
+                 vec_dot(offset, view->aim) > learned_tuning.in_front * distance;
+    float unit = view->radius * (leads ? learned_tuning.headway : 1);
+    return minf(clampf(gap / 2, learned_tuning.berth_least * unit, learned_tuning.berth * unit),
+                0.95f * gap);
 }
 
 static void see_agents(Observation *observation, const Viewpoint *eye, float range)
@@ -142,7 +135,8 @@ void observation_take(Observation *observation, const AgentView *view)
         .view = view,
         .turn = vec_scale(turn, scale),
         .scale = scale,
-        .sight = maxf(minf(SIGHT_SECONDS * view->speed, SIGHT_MAX), SIGHT_RADII * view->radius),
+        .sight = maxf(minf(learned_tuning.sight_seconds * view->speed, learned_tuning.sight_max),
+                      learned_tuning.sight_min * view->radius),
     };
     observation->velocity = vec_rotate(view->velocity, eye.turn);
     observation->heading = vec_rotate(view->heading, turn);
@@ -168,7 +162,7 @@ void observation_slices(const Observation *observation, StepHits *hits)
 
 uint32_t observation_safe_steps(const Observation *observation)
 {
-    StepSweep sweep = {.aim = {1, 0}, .seconds = minf(CHECK_SECONDS, observation->horizon)};
+    StepSweep sweep = {.aim = {1, 0}, .seconds = minf(learned_tuning.check, observation->horizon)};
     StepHits hits;
     KERNEL_CHOSEN(observation_sweep)(observation, &sweep, &hits);
     uint32_t safe = 1u << STEP_STAND;

@@ -1,4 +1,5 @@
-#include "steer/learned/policy.h"
+/* One decision: the trees' scores, and the step that comes of them. */
+#include "steer/learned/learned.h"
 
 void policy_score(const Model *model, const Features *features, Foot foot, PolicyScores *scores)
 {

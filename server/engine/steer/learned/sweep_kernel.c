@@ -2,12 +2,6 @@
 #include "base/lanes.h"
 #include "steer/learned/observation.h"
 
-/* A route runs as near to walls as a body can, so steps along it are given this share of the
- * radius: a wall stops them only when the agent has strayed behind it. */
-#define ON_ROUTE 0.9f
-
-#define WALL_SECONDS_MIN 0.75f
-
 typedef struct StepLanes {
     LaneVec from, velocity;
     Lanes seconds, what;
@@ -50,17 +44,19 @@ static inline void meet_wall(StepLanes *steps, const ObservedWall *wall, Lanes r
            seconds, until, HIT_WALL);
 }
 
-/* Past the target the route turns, so the walls there are not in the way. */
+/* Past the target the route turns, so the walls there are not in the way. And a route runs as near
+ * to walls as a body can, so a wall stops a step along the route only if the agent has strayed. */
 static void meet_walls(StepLanes *steps, const Observation *observation, float start,
                        LaneMask on_route)
 {
     Lanes until = lanes_select(on_route, lanes_of(observation->target),
-                               lanes_of(maxf(observation->target, WALL_SECONDS_MIN))) -
+                               lanes_of(maxf(observation->target, learned_tuning.wall_range_min))) -
                   start;
     for (int i = 0; i < observation->wall_count; i++) {
         const ObservedWall *wall = &observation->walls[i];
         float room = minf(observation->radius, 0.98f * wall->distance);
-        meet_wall(steps, wall, lanes_select(on_route, lanes_of(ON_ROUTE * room), lanes_of(room)),
+        meet_wall(steps, wall,
+                  lanes_select(on_route, lanes_of(learned_tuning.on_route * room), lanes_of(room)),
                   until);
     }
 }

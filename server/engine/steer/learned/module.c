@@ -1,19 +1,8 @@
+/* Lifts each foot in turn, and walks at the pace of the step that the policy chose. */
 #include "steer/learned/learned.h"
-
-#include "steer/learned/policy.h"
 
 #define ROW(...) PARAMETER_ROW(LearnedParameters, __VA_ARGS__)
 static const Parameter parameter_table[] = {LEARNED_PARAMETERS(ROW){0}};
-
-#define NEW_AIM        0.9f  /* cosine of a turn in the route that cuts a footstep short */
-#define CADENCE_SPREAD 0.1f  /* of a footstep's time, either way */
-#define STANCE_WIDTH   0.25f /* of its radius, from its centre line to a foot */
-#define FACING_AIM     0.3f  /* of its speed: it does not swing round for a sidestep */
-#define SHUFFLE_PACE   0.6f  /* of its speed */
-#define FOLLOW         0.5f
-#define RESOLVE        0.35f  /* how far what it declares leans from its step back to its route */
-#define CUSHION        0.015f /* m */
-#define REFLEX_SECONDS 0.18f  /* in which it may close a gap */
 
 static StepChoice decide(const LearnedParameters *parameters, const AgentView *view, Foot foot)
 {
@@ -31,17 +20,13 @@ static StepChoice decide(const LearnedParameters *parameters, const AgentView *v
     return policy_choose(parameters, &scores.steps, observation_safe_steps(&observation));
 }
 
-static Vec2 step_velocity(const AgentView *view, const LearnedState *state)
-{
-    return vec_scale(vec_rotate(state->pace, view->aim), view->speed);
-}
-
 /* Footsteps vary in time, the first ones most, so that neighbours seldom decide in the same frame
  * and each answers what the other has chosen. */
 static uint32_t footstep_frames(const AgentView *view, Random *random, bool first)
 {
     float share = first ? random_between(random, 0.2f, 1.2f)
-                        : random_between(random, 1 - CADENCE_SPREAD, 1 + CADENCE_SPREAD);
+                        : random_between(random, 1 - learned_tuning.cadence_spread,
+                                         1 + learned_tuning.cadence_spread);
     return context_frames(view->context, share * STEP_SECONDS);
 }
 
@@ -56,16 +41,18 @@ static void lift_foot(const LearnedParameters *parameters, const AgentView *view
 
     /* Right of way moves only those whom it comes up against. */
     if (choice.step == STEP_STAND && view->agent->progress.ticket && parameters->paper == 0) {
-        state->pace = vec(SHUFFLE_PACE, 0);
+        state->pace = vec(learned_tuning.shuffle_pace, 0);
         choice.cause = FOOTSTEP_SHUFFLE;
     }
 
     uint32_t frames = footstep_frames(view, random, state->footstep.lift_frame == 0);
-    Vec2 velocity = step_velocity(view, state);
-    Vec2 facing =
-        vec_unit_or(vec_along(velocity, view->aim, FACING_AIM * view->speed), view->heading);
+    Vec2 velocity = pace_velocity(view, state->pace);
+    Vec2 facing = vec_unit_or(
+        vec_along(velocity, view->aim, learned_tuning.facing_bias * view->speed), view->heading);
     Vec2 centre = vec_along(view->position, velocity, (float)frames * context->frame_seconds);
-    float to_left = (foot == FOOT_LEFT ? STANCE_WIDTH : -STANCE_WIDTH) * view->radius;
+    float to_left =
+        (foot == FOOT_LEFT ? learned_tuning.stance_width : -learned_tuning.stance_width) *
+        view->radius;
     state->footstep = (Footstep){
         .place = vec_along(centre, vec_left(facing), to_left),
         .facing = facing,
@@ -81,15 +68,15 @@ static Intent steer(const void *settings, const AgentView *view, void *memory, R
     const LearnedParameters *parameters = settings;
     LearnedState *state = memory;
     if (learned_is_walking(view) && (view->context->frame >= state->footstep.land_frame ||
-                                     vec_dot(view->aim, state->aim) < NEW_AIM))
+                                     vec_dot(view->aim, state->aim) < learned_tuning.new_aim))
         lift_foot(parameters, view, state, random);
 
     /* A swerve or a halt will not last, and others who counted on it would block the way back. */
     return (Intent){
-        .velocity = step_velocity(view, state),
+        .velocity = pace_velocity(view, state->pace),
         .course = vec_scale(view->aim, view->speed),
-        .course_share = view->public_state->yielding ? 0 : RESOLVE,
-        .facing_bias = FACING_AIM * view->speed,
+        .course_share = view->public_state->yielding ? 0 : learned_tuning.course_share,
+        .facing_bias = learned_tuning.facing_bias * view->speed,
         .keeps_distance = parameters->reflex != 0 && parameters->paper == 0,
     };
 }
@@ -98,10 +85,10 @@ static TailParameters tail(const void *parameters)
 {
     return (TailParameters){
         .acceleration = ((const LearnedParameters *)parameters)->acceleration,
-        .agent_seconds = REFLEX_SECONDS,
-        .cushion = CUSHION,
-        .wall_leeway = CUSHION - GUARD_SKIN,
-        .follow = FOLLOW,
+        .agent_seconds = 0.18f,
+        .cushion = 0.015f,
+        .hugs_walls = true,
+        .follow = 0.5f,
     };
 }
 

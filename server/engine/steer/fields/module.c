@@ -1,18 +1,9 @@
+/* Decides anew when that is due, and holds the chosen course in between. */
 
 #include "steer/fields/fields.h"
 
 #define ROW(...) PARAMETER_ROW(FieldsParameters, __VA_ARGS__)
 static const Parameter parameter_table[] = {FIELDS_PARAMETERS(ROW){0}};
-
-/* Seconds between decisions. */
-#define DECISION_CALM  0.4f /* nothing was in its way last time */
-#define DECISION_USUAL 0.25f
-
-#define CRAWL 0.4f /* m/s */
-
-#define CARE_SECONDS 0.2f   /* in which it may close a gap */
-#define CARE_SKIN    0.004f /* m */
-#define CARE_FOLLOW  0.7f   /* of the speed at which a gap opens, that it may add */
 
 static bool open_fields(void *settings, const void *model, size_t model_size, Error *error)
 {
@@ -39,11 +30,11 @@ static void decide(const FieldsParameters *parameters, const AgentView *view, Fi
         fields_decide(parameters, &inputs, view->top_speed, false, &decision);
 
     state->calm = clear && !inputs.in_line;
-    state->course = vec_seen_along(view->aim, vec_rotate(decision.velocity, inputs.forward));
-    state->course_aim = view->aim;
-    state->course_speed = view->speed;
-    float wait = state->calm && !inputs.wary ? DECISION_CALM : DECISION_USUAL;
-    state->decision_frame = view_next_due(view, DECISION_USUAL, wait);
+    course_set(&state->course, view,
+               vec_seen_along(view->aim, vec_rotate(decision.velocity, inputs.forward)));
+    float wait =
+        state->calm && !inputs.wary ? fields_tuning.calm_period : fields_tuning.usual_period;
+    state->decision_frame = view_next_due(view, fields_tuning.usual_period, wait);
 }
 
 static Intent steer(const void *parameters, const AgentView *view, void *state, Random *random)
@@ -59,16 +50,17 @@ static Intent steer(const void *parameters, const AgentView *view, void *state, 
     /* The fields keep the agent clear, unless right of way has it give way, press on or queue. */
     bool contending = view->give_way.cause != SLOT_NONE || view->public_state->pressing ||
                       view->public_state->following;
-    return (Intent){choice, choice, .facing_bias = CRAWL, .keeps_distance = contending};
+    return (Intent){choice, choice, .facing_bias = course_tuning.crawl,
+                    .keeps_distance = contending};
 }
 
 static TailParameters tail(const void *parameters)
 {
     return (TailParameters){
         .acceleration = ((const FieldsParameters *)parameters)->acceleration,
-        .agent_seconds = CARE_SECONDS,
-        .cushion = CARE_SKIN,
-        .follow = CARE_FOLLOW,
+        .agent_seconds = 0.2f,
+        .cushion = 0.004f,
+        .follow = 0.7f,
         .within_guard = true,
         .turns_at_once = true,
         .swerves = true,
