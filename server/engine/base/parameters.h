@@ -35,10 +35,12 @@ typedef struct Parameter {
 #define PARAMETER_ROW(Type, name, unit, ...) PARAMETER(Type, name, __VA_ARGS__),
 
 /* Private parameters, as a constant struct that the compiler folds into the code. */
+// NOLINTBEGIN(bugprone-macro-parentheses): `name` is declared, not evaluated
 #define TUNING(name, LIST)                                                                         \
     static const struct {                                                                          \
         LIST(PARAMETER_MEMBER)                                                                     \
     } name = {LIST(PARAMETER_DEFAULT)}
+// NOLINTEND(bugprone-macro-parentheses)
 
 extern const char *const parameter_off_on[2];
 
