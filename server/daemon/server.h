@@ -14,7 +14,7 @@ typedef struct ServerDef {
     BatchDef batch;
     const Limits *limits; /* null for the defaults */
 
-    /* It serves this one connected socket, and stops when that closes. */
+    /* A private daemon serves one connected socket, and stops when that closes. */
     int is_private;
     int private_socket;
 } ServerDef;

@@ -25,7 +25,7 @@ typedef struct Replay {
 
     Checkpoint start;  /* what the simulation was opened from; zeroed for the scenario */
     uint64_t commands; /* of the log, how many have been played */
-    uint64_t refused;  /* and how many of those another build's world would not take */
+    uint64_t refused;  /* of the commands played, how many another build's world would not take */
 } Replay;
 
 /* Reads the run's definition and lists its checkpoints. */

@@ -26,7 +26,7 @@ extern const char *const RESULT_NAMES[RESULT_METRIC_COUNT];
 
 /* The result of a finished run that has these metrics. The caller fills in its counts. */
 RunResult results_create(const double values[RESULT_METRIC_COUNT], Arena *arena);
-double results_metric(const RunResult *result, ResultMetric metric); /* 0 if it has none */
+double results_metric(const RunResult *result, ResultMetric metric); /* 0 if it is missing */
 
 RunResult results_of_world(const World *world, double frame_seconds, Arena *arena);
 RunAgent agent_row(AgentId id, const AgentReport *agent, uint64_t frame, double frame_seconds);

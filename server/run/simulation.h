@@ -13,18 +13,18 @@ typedef struct Simulation {
     uint64_t frame;
     Frame stored; /* what a playback, which has no world, shows */
 
-    /* Fixed once it is open. */
+    /* Fixed once the simulation is open. */
     char *scenario, *steering;
     ARRAY(char *) warnings;
     Box bounds;
     uint64_t seed;
     Detail detail;
     double frame_seconds;
-    RunId run; /* 0 unless it is recorded */
+    RunId run; /* 0 unless the run is recorded */
 
     Destinations destinations;
     Owners spare_owners; /* while there is no world: in a playback, or as a checkpoint is read */
-    Scorer *scorer;      /* null unless it is scored */
+    Scorer *scorer;      /* null unless the run is scored */
     Recording *recording;
     uint64_t resumed_at; /* of a resumed run, the first frame that was not stored; else 0 */
     bool resumes;        /* the next daemon carries its run on */

@@ -14,7 +14,7 @@ typedef struct Run {
     bool is_hosted;      /* a daemon resumes its world */
     int64_t started;     /* Unix time, s */
     int64_t ended;       /* 0 if unknown */
-    const char *failure; /* why it is RUN_FAILED; else empty */
+    const char *failure; /* why the run is RUN_FAILED; else empty */
 } Run;
 
 typedef ARCHIVE_LIST(Run) RunList;

@@ -22,9 +22,9 @@ typedef int64_t RunId;
 
 typedef enum RunStatus {
     RUN_RUNNING,
-    RUN_FINISHED,    /* it came to its end, or its world was closed */
-    RUN_STOPPED,     /* it was cancelled, or the daemon was shut down */
-    RUN_INTERRUPTED, /* its process died; what had been written is kept */
+    RUN_FINISHED,    /* the run came to its end, or its world was closed */
+    RUN_STOPPED,     /* the run was cancelled, or the daemon was shut down */
+    RUN_INTERRUPTED, /* the run's process died; what had been written is kept */
     RUN_FAILED,      /* a write failed; what had been written is kept */
     RUN_STATUS_COUNT,
 } RunStatus;

@@ -20,8 +20,8 @@ typedef struct Attempt {
     void *context;
 
     AttemptEnd end;
-    Error error;      /* if it is broken or refused */
-    RunResult result; /* if it is done */
+    Error error;      /* if the job is broken or refused */
+    RunResult result; /* if the job is done */
     Scratch scratch;  /* likewise holds the run, if that is kept */
     Arena arena;
 } Attempt;

@@ -42,7 +42,7 @@ typedef struct HostDef {
     bool paused, transient, no_archive, scoring; /* these and the next as in CreateWorld */
     uint32_t threads, checkpoint_frames;
 
-    uint64_t run;   /* unless it is from a scenario */
+    uint64_t run;   /* that is forked, resumed or played */
     uint64_t frame; /* of that run; ARCHIVE_NEVER for its last. A resumed world may go further. */
     float speed;    /* of a playback; 0 for 1 */
 

@@ -16,11 +16,11 @@ typedef struct Call {
     Backend *backend;
     Services *services;
     const Grant *grant;          /* the sender's */
-    struct Transfers *transfers; /* its connection's, on a worker thread */
+    struct Transfers *transfers; /* the connection's, on a worker thread */
     size_t size;                 /* of the request on the wire */
     PbRequest *request;
     const struct Handler *handler;
-    Answer held; /* until what it reports has taken effect */
+    Answer held; /* a reply that waits for the archive */
     Arena arena; /* holds the request and the reply */
     Error error;
 } Call;

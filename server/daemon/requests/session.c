@@ -11,7 +11,7 @@ enum {
     HEARTBEATS_MISSED = 3,
 };
 
-/* A guest may save up this long at its rate of requests. It is closed once it is as far over. */
+/* A guest may save up this many seconds of requests, and is closed once it is as many over. */
 #define BURST_SECONDS 2.0
 
 struct Session {

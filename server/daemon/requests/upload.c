@@ -16,7 +16,7 @@ void upload_clear(Upload *upload)
     *upload = (Upload){0};
 }
 
-/* Pieces are pipelined, so those that follow a bad one must repeat its cause. */
+/* Pieces are pipelined, so each piece after a bad piece repeats the same error. */
 static bool check_upload(const Upload *upload, Error *error)
 {
     if (upload->tracks)

@@ -19,7 +19,7 @@ typedef struct Camera {
     float sight;     /* m; 0 for no rule */
 
     Box view;
-    Box steered;            /* the view that the world has, which holds this one */
+    Box steered;            /* the world's view, which contains `view` */
     AgentId followed;       /* or AGENT_NONE */
     Box around;             /* the view, with the followed agent at the origin */
     ARRAY(Vec2) viewpoints; /* the player's agents that are within sight of the view */

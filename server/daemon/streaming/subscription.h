@@ -12,7 +12,7 @@ typedef struct Subscription {
     uint32_t interval; /* frames */
     bool has_view, all_events, footsteps;
     bool due, lagging, events_lost;
-    bool afar;          /* it has a box, but the world has no view for it */
+    bool afar;          /* the subscription has a box, but no view in the world */
     float density_cell; /* m; 0 for agents */
     Camera camera;      /* from afar, only its `view` is set */
 

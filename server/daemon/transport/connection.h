@@ -23,8 +23,8 @@ typedef struct Transport {
 typedef struct Session Session;
 
 typedef struct SessionState {
-    bool is_ready;     /* it takes another message now */
-    bool is_refused;   /* it has sent an error about the connection, which is to be closed */
+    bool is_ready;     /* the session takes another message now */
+    bool is_refused;   /* the session has sent a fatal error; the connection is to close */
     bool is_anonymous; /* the client has yet to say hello */
     bool is_working;   /* a thread is still working on a reply */
     size_t size_limit; /* of the next message */
@@ -52,7 +52,7 @@ typedef struct SessionOps {
 typedef struct Connections {
     uv_loop_t *loop;
     Mailbox *mailbox;
-    uint64_t limit;       /* on those open at once; a unix socket may go past it */
+    uint64_t limit;       /* on open connections; a unix socket may exceed it */
     bool tokens_required; /* except at unix sockets, which the file system guards */
     const SessionOps *sessions;
     Callback *on_unblocked; /* a peer that a world may wait for has caught up, or has gone */

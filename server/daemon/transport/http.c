@@ -15,7 +15,7 @@ enum {
 struct Http {
     Connections *connections;
     Site site;
-    struct lws_context *context; /* libwebsockets clears it when it is done */
+    struct lws_context *context; /* null once libwebsockets has ended */
     struct lws_vhost *vhost;
     size_t sockets;
 };

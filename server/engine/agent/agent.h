@@ -9,12 +9,12 @@
 #define AGENT_RADIUS_DEFAULT 0.5f
 #define AGENT_RADIUS_MAX     5.0f
 
-/* What an agent is like. These stay with it for life, whether it is steered or in the proxy. */
+/* What an agent is like. The record is the same whether the agent is steered or in the proxy. */
 typedef struct AgentParams {
     float radius;    /* m */
     int8_t priority; /* the higher has right of way */
-    bool holds;      /* when stopped, it does not step aside */
-    bool scripted;   /* it moves straight from goal to goal, and others avoid it */
+    bool holds;      /* when stopped, the agent does not step aside */
+    bool scripted;   /* the agent moves straight from goal to goal, and others avoid it */
     uint8_t module;  /* of steering; the world works it out from AgentDef.steering */
 } AgentParams;
 
@@ -24,9 +24,9 @@ typedef struct AgentDef {
     Vec2 position;
     Vec2 direction;       /* faced at the start; any length, and zero faces the first goal */
     float speed;          /* at the start, m/s */
-    float spawn_time;     /* s; it appears then, or as soon after as its spot is free */
+    float spawn_time;     /* s; the agent appears then, or as soon after as its spot is free */
     float despawn_time;   /* s; INFINITY for never */
-    bool emitter;         /* each time it finishes, a new agent starts from this definition */
+    bool emitter;         /* each time the agent finishes, another starts from this definition */
     const char *steering; /* a module's name; null for the world's */
     const Goal *goals;
     uint32_t goal_count;
@@ -41,7 +41,7 @@ bool agent_def_check(const AgentDef *def, Error *error);
 /* Where an agent has been sent. Every kind of goal comes down to this. */
 typedef struct MoveTarget {
     Box area;     /* often a single point */
-    float reach;  /* m from the area that count as being there; negative if it never arrives */
+    float reach;  /* m from the area that count as being there; negative for no arrival */
     float speed;  /* desired, m/s; 0 for an agent that has nowhere to go */
     bool leaves;  /* the agent is out of everyone's way once there */
     bool gathers; /* beside agents who have stopped there counts as there */

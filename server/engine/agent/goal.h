@@ -18,7 +18,7 @@ typedef uint32_t AgentId;
 typedef enum GoalKind {
     GOAL_SEEK_POINT, /* reached within 0.5 m, or the agent's radius if that is larger */
     GOAL_SEEK_BOX,   /* reached when the disc touches the box */
-    GOAL_SEEK_AGENT, /* reached within 0.5 m of touching it, or when it has left */
+    GOAL_SEEK_AGENT, /* reached within 0.5 m of touching `agent`, or when that has left */
     GOAL_SEEK_GROUP, /* reached at the point, or beside those who have gathered there */
     /* The rest have no arrival and end with their duration. */
     GOAL_FLEE_POINT,
@@ -48,7 +48,7 @@ typedef struct Goal {
         Box box;
         AgentId agent;
     };
-    bool driven; /* of a flow: it is a player's input, and is followed without steering */
+    bool driven; /* the flow is a player's input, and is followed without steering */
 } Goal;
 
 GoalTarget goal_target(GoalKind kind);

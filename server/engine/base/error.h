@@ -6,12 +6,12 @@
 typedef enum ErrorCode {
     ERROR_NONE,
     ERROR_INVALID,   /* the input is wrong */
-    ERROR_NOT_FOUND, /* it names something that does not exist */
-    ERROR_EXISTS,    /* it would create something that does */
-    ERROR_STATE,     /* it cannot be done now */
-    ERROR_LIMIT,     /* it is past a stated limit */
+    ERROR_NOT_FOUND, /* the request names something that does not exist */
+    ERROR_EXISTS,    /* the request would create something that exists */
+    ERROR_STATE,     /* the request cannot be met now */
+    ERROR_LIMIT,     /* the request is past a stated limit */
     ERROR_IO,        /* a file or the archive failed */
-    ERROR_DENIED,    /* the client may not do it */
+    ERROR_DENIED,    /* the client may not make the request */
 } ErrorCode;
 
 typedef struct Error {

@@ -105,7 +105,7 @@ static inline void serialize_text(Serializer *serializer, const char **text, Are
 
 /* ---- Structs as they lie in memory ---- */
 
-/* Their size goes with them, so a build in which it differs breaks the serializer. */
+/* The items' size is stored too, so a build with another size breaks the serializer. */
 static inline void serialize_items(Serializer *serializer, void *items, size_t count, size_t size)
 {
     uint32_t stored_size = (uint32_t)size;

@@ -28,7 +28,7 @@ static inline size_t utf8_character_size(const char *chars)
     return code >= least[size] && code <= 0x10ffff && !surrogate ? size : 0;
 }
 
-/* Whether it is UTF-8 without control characters. */
+/* Whether the text is UTF-8 without control characters. */
 static inline bool utf8_is_printable(const char *text)
 {
     for (size_t size; *text; text += size) {

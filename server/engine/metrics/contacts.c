@@ -8,7 +8,8 @@
 
 #define CELL_SIZE_MIN 0.01f /* m */
 
-/* Of agents, and of obstacles, that one agent overlaps. It keeps a pile from taking square time. */
+/* The most agents, and obstacles, that one agent can overlap. Without a limit, a pile would take
+ * quadratic time. */
 enum {
     OVERLAP_LIMIT = 64
 };

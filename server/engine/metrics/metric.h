@@ -6,7 +6,7 @@
 /* SteerBench's Table 6 in its order, then the additions. Names are public; this order is not. */
 typedef enum Metric {
     METRIC_COLLISIONS,
-    METRIC_TIME, /* infinite unless it reached its goals */
+    METRIC_TIME, /* infinite unless the agent reached its goals */
     METRIC_ENERGY,
     METRIC_MAX_COLLISION_TIME,
     METRIC_MAX_PENETRATION,
@@ -30,7 +30,7 @@ typedef enum Metric {
     METRIC_MAX_ACCELERATION,
     METRIC_MAX_WINDOW_ACCELERATION,
 
-    METRIC_SECONDS, /* present, whether or not it arrived */
+    METRIC_SECONDS, /* in the world, whether or not the agent arrived */
     METRIC_EFFORT,
     METRIC_WALL_COLLISIONS,
     METRIC_COLLISIONS_A, /* by grade, from a brush to walking through */

@@ -34,7 +34,7 @@ typedef struct MotionStats {
     AmountStats stats[AMOUNT_COUNT];
     Reversals turns, speeds;
     Vec2 position, heading; /* the heading is zero until one is known */
-    uint32_t moves;         /* since it last appeared */
+    uint32_t moves;         /* since the agent last appeared */
     bool had_full_window;
     float least_window_distance;
     ARRAY(MoveAmounts) recent; /* grows into a ring of the window's moves */

@@ -45,17 +45,17 @@ typedef struct Snapshot {
     size_t count;
     const uint32_t *id; /* the scorer takes 4 bytes for every id up to the highest */
     const Vec2 *position;
-    const Vec2 *heading; /* optional, of any length; without it, the way it moves */
+    const Vec2 *heading; /* optional, of any length; if null, agents face the way that they move */
     const float *radius; /* optional */
 } Snapshot;
 
 typedef struct AgentScore {
     uint32_t id;
     bool scenery, arrived;
-    bool passed; /* it arrived and kept every constraint */
+    bool passed; /* the agent arrived and kept every constraint */
     double score, hybrid_score;
     Metrics metrics;
-    char failure[128]; /* the first reason why it did not pass */
+    char failure[128]; /* the first reason why the agent did not pass */
 } AgentScore;
 
 /* Over all agents but scenery. Scores and the mean time are infinite unless all arrived. */

@@ -1,7 +1,7 @@
 #include "proxy/next_segment.h"
 
 #define LOOKAHEAD_RADII 28.0f  /* the longest segment, and so how far ahead encounters are found */
-#define LOOKAHEAD_TIME  34.0f  /* its longest duration, as the time to walk so many radii */
+#define LOOKAHEAD_TIME  34.0f  /* a segment's longest duration, as the time to walk so many radii */
 #define REDRAW_RADII    5.0f   /* a shorter segment keeps the last segment's delay */
 #define REACHED         0.002f /* m */
 #define CARRY_LIMIT     2.0f   /* frames that rounding may carry over in an agent's favour */
@@ -103,7 +103,7 @@ NextSegment next_segment(Proxy *proxy, ProxyAgent *agent)
     float arrival =
         agent->has_slot ? INFINITY : length_to_arrival(&agent->target, from, direction, length);
     if (arrival <= length) {
-        /* It finishes the step, as in steering. Otherwise it could never catch a moving target. */
+        /* The agent finishes its step, as in steering, or it could never catch a moving target. */
         float stride = proxy_stride(proxy, agent);
         length = arrival > 0 ? minf(ceilf(arrival / stride) * stride, length) : 0;
         next.event = NEXT_ARRIVE;

@@ -29,8 +29,8 @@ struct ProxyAgent {
     AgentParams params;
     uint8_t next_event;
 
-    bool has_slot : 1; /* around its goal; its route ends there */
-    bool is_first : 1; /* at its goal's slots; it arrives as if alone */
+    bool has_slot : 1; /* the agent's route ends at a slot around its goal */
+    bool is_first : 1; /* the first to claim a slot, who arrives as if alone */
     bool in_backlog : 1;
     bool ends_at_turn : 1;
     float lag;           /* delay per second of walking, as last drawn */

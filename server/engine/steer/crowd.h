@@ -26,18 +26,18 @@ typedef uint64_t RightOfWayRank __attribute__((aligned(4)));
 /* What an agent lets its neighbours know. */
 typedef struct PublicState {
     Vec2 declared; /* the velocity that others should reckon with */
-    Vec2 aim;      /* unit: the way its route leads */
-    Vec2 push;     /* unit: the way it is trying to move, which differs while it gives way */
+    Vec2 aim;      /* unit: the way that the agent's route leads */
+    Vec2 push;     /* unit: the way that it tries to move; not `aim` while it gives way */
     Vec2 onward;   /* unit: the way its route goes on past its target; zero if it ends there */
     RightOfWayRank rank;
     float to_target; /* m to its target and round the corner there */
     float horizon;   /* s for which `declared` holds: until it leaves, or for ever */
     int8_t priority;
-    bool stopped : 1;   /* it has nowhere to go */
-    bool firm : 1;      /* it never gives way */
-    bool pressing : 1;  /* it asks those in the way of its push to move */
-    bool yielding : 1;  /* it is giving way */
-    bool following : 1; /* close behind one who goes its way */
+    bool stopped : 1;   /* the agent has nowhere to go */
+    bool firm : 1;      /* the agent never gives way */
+    bool pressing : 1;  /* the agent asks others to clear the way of its push */
+    bool yielding : 1;  /* the agent is giving way */
+    bool following : 1; /* close behind an agent that goes the same way */
     bool admitted : 1;  /* to a narrow passage */
     bool queuing : 1;   /* for its turn at a narrow passage */
 } PublicState;
@@ -111,10 +111,10 @@ static inline bool needs_module(const SteeredAgent *agent, const PublicState *pu
 
 /* What a step found out about an agent, as bits. */
 typedef enum Notice {
-    NOTICE_MOVED = 1,    /* it was awake */
-    NOTICE_CLOSE = 2,    /* it was near enough to something to be touching it now */
-    NOTICE_ARRIVED = 4,  /* it has reached its target */
-    NOTICE_STRANDED = 8, /* it is as near to an unreachable place as it can get */
+    NOTICE_MOVED = 1,    /* the agent was awake */
+    NOTICE_CLOSE = 2,    /* the agent came near enough to something to touch it */
+    NOTICE_ARRIVED = 4,  /* the agent has reached its target */
+    NOTICE_STRANDED = 8, /* the agent is as near to an unreachable place as it can get */
 } Notice;
 
 /* One per-slot array. The table of them lets slots be added, moved and sorted in one place. */

@@ -24,7 +24,7 @@ typedef struct FrameContext {
     const SteeredAgent *agents; /* by slot; a neighbour's `target` may be read, the rest changes */
     const uint32_t *slot_of;    /* by id */
     uint32_t id_count;
-    uint32_t frame; /* the one being made, from 1 */
+    uint32_t frame; /* the frame being made, from 1 */
     float frame_seconds;
     float highest_speed; /* m/s; no agent's desired speed is higher */
     Schedule schedule;
@@ -65,7 +65,7 @@ typedef struct Intent {
     float course_share;  /* how far the declared velocity leans from the real one to `course` */
     float facing_bias;   /* m/s along the aim, added to the velocity to get the way to face */
     bool keeps_distance; /* whether the tail slows and slides the agent near others and walls */
-    bool planned;        /* it follows a plan that allows for the others, and does not give way */
+    bool planned; /* the agent follows a plan that allows for the others, and does not give way */
 } Intent;
 
 /* How the tail treats a module's agents. */

@@ -15,7 +15,8 @@
     X(fair_wait, "s", 18)  /* of the other side, after which no one new is let in */
 TUNING(tuning, PASSAGE_TUNING);
 
-/* Agents of about one size must agree on what is narrow, so each goes by the largest of them. */
+/* Agents of similar size must agree on what is narrow. So each takes the crowd's largest radius, up
+ * to twice its own. */
 static float size_of(const AgentView *view)
 {
     return minf(view->context->grid->largest_radius, 2 * view->radius);

@@ -10,7 +10,7 @@ void wayfinding_aim(AgentView *view, Crowd *crowd, NavScratch *scratch);
 /* Publishes the agent's rank and push. If the agent must give way, says how in the view. */
 void right_of_way_settle(AgentView *view, Crowd *crowd);
 
-/* In place of that, for an agent that a player drives: it presses, and gives way to no one. */
+/* Right of way for an agent that a player drives, which presses and gives way to no one. */
 void right_of_way_insist(const AgentView *view, PublicState *own);
 
 /* Part of right of way. `opposed`: someone near, who does not go the agent's way, is pressing. */

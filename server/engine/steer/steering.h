@@ -10,9 +10,9 @@
 typedef struct Steering Steering;
 
 typedef struct SteeringDef {
-    const Setting *settings; /* those of other groups are passed over */
+    const Setting *settings; /* settings of other groups are ignored */
     size_t setting_count;
-    const void *model; /* for a module that takes one; null for its own */
+    const void *model; /* a model file; null for the module's own */
     size_t model_size;
     float frame_seconds;
     bool guard;
@@ -24,7 +24,7 @@ typedef struct StepContext {
     Crowd *crowd;
     const Grid *grid; /* its indices are slots */
     const Ground *ground;
-    uint32_t frame; /* the one being made, from 1 */
+    uint32_t frame; /* the frame being made, from 1 */
     float frame_seconds;
     const struct Groups *groups; /* null if there are none */
 } StepContext;

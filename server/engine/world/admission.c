@@ -87,7 +87,7 @@ void admit_agents(World *world, bool regardless)
     if (!regardless)
         find_free_spots(world, free_spot);
 
-    /* All enter before any sets out, since a goal may name one who comes later. */
+    /* All agents enter before any sets out, since a goal may name a later agent. */
     AgentIds entered = {0};
     ARRAY_RESERVE(&entered, count);
     ARRAY_RESERVE(&world->events, world->events.count + count);

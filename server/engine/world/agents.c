@@ -85,7 +85,7 @@ uint32_t agents_add_emitter(World *world, const AgentDef *def)
     AgentDef kept = *def;
     Goal *goals = NEW(Goal, def->goal_count);
     kept.goals = memcpy(goals, def->goals, def->goal_count * sizeof *goals);
-    kept.steering = NULL; /* each agent hands its module on to the next */
+    kept.steering = NULL; /* the emitter's next agent takes the last one's module */
     kept.emitter = false;
     kept.spawn_time = 0;
     ARRAY_PUSH(&world->emitters, kept);

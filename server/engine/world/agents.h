@@ -35,7 +35,7 @@ void agent_append_goals(Agent *agent, const Goal *goals, uint32_t count);
 Goal agent_take_first_goal(Agent *agent);
 void agent_clear_goals(Agent *agent);
 
-/* Wherever the agent is simulated; the last, if it is gone. */
+/* Wherever the agent is simulated; the last known value, for an agent that has left. */
 Vec2 agents_position(const World *world, AgentId id);
 Vec2 agents_velocity(const World *world, AgentId id);
 Vec2 agents_heading(const World *world, AgentId id);

@@ -67,7 +67,7 @@ typedef struct Command {
             bool holds;
         } conduct;
         struct {
-            ViewId id; /* the caller's choice; setting a known one moves it */
+            ViewId id; /* the caller's choice; setting a known view moves that view */
             Box box;   /* not read by a drop */
         } view;
         Shape add_obstacle;
@@ -106,7 +106,7 @@ typedef struct CommandType {
     const char *part_name; /* for errors */
 
     bool open_to_players; /* for their own agents */
-    bool takes_departed;  /* it may name agents that have left the world */
+    bool takes_departed;  /* the command may name agents that have left the world */
     CommandLog log;
 } CommandType;
 

@@ -54,7 +54,7 @@ static void promote_at(World *world, AgentId id, Vec2 position)
     handover.position = position;
     if (agent->spawn_frame == world->frame)
         handover.velocity = vec_scale(agent->heading, agent->start_speed);
-    handover.target.drive = vec(0, 0); /* it walks its route until its goal's next review */
+    handover.target.drive = vec(0, 0); /* the proxy walks the route until the goal's next review */
     join_crowd(world, id, &handover);
     agents_emit(world, EVENT_PROMOTED, id, 0);
 }
@@ -84,7 +84,7 @@ static void promote_nearby(World *world, const AgentSample *sample)
     agents_note_holder(world, sample->id);
 }
 
-/* As many agents as possible keep their places. Those who stand have first claim, since a player
+/* As many agents as possible keep their places. Stopped agents have first claim, since a player
  * may have seen them there. */
 static void promote_sighted(World *world)
 {
@@ -125,7 +125,7 @@ void detail_set_view(World *world, ViewId id, Box box)
 static void handle_proxy_event(World *world, const ProxyEvent *event)
 {
     if (!proxy_contains(world->proxy, event->id))
-        return; /* it has arrived and left */
+        return; /* the agent has arrived and left */
     if (event->kind == PROXY_WAYPOINT)
         ARRAY_PUSH(&world->events, (Event){EVENT_WAYPOINT, event->id, event->position, 0});
     else if (event->kind == PROXY_ENTERED)

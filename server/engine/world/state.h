@@ -20,7 +20,7 @@ typedef struct Agent {
     };
     Tally tally;
     Random random;
-    Vec2 position, heading; /* while it is steered, the crowd has the current ones */
+    Vec2 position, heading; /* stale while the agent is steered: see Crowd */
     AgentParams params;
     float start_speed;
     uint32_t spawn_frame, despawn_frame, arrival_frame;
@@ -32,9 +32,9 @@ typedef struct Agent {
     uint16_t goal_count, goals_missed;
     uint8_t status : 2; /* AgentStatus */
     bool missed_since_order : 1;
-    bool stands : 1;      /* its target has no speed */
-    bool is_holder : 1;   /* it is in World.holders */
-    bool awaits_turn : 1; /* it still has the target that an order has replaced */
+    bool stands : 1;      /* the agent's target has no speed */
+    bool is_holder : 1;   /* the agent is in World.holders */
+    bool awaits_turn : 1; /* the agent has a new order, and still its old target */
 } Agent;
 
 /* The present goal is first. Valid until the goals change or an agent is defined. */

@@ -44,12 +44,12 @@ typedef struct WorldDef {
 typedef enum EventKind {
     EVENT_SPAWNED,
     EVENT_GOAL_REACHED, /* and more follow */
-    EVENT_UNREACHABLE,  /* it stands as near to a goal as it can get, and gives that goal up */
-    EVENT_ARRIVED,      /* its last goal is done */
-    EVENT_LEFT,         /* it is out of the world from the next frame on */
+    EVENT_UNREACHABLE,  /* the agent is as near to a goal as it can get, and gives up */
+    EVENT_ARRIVED,      /* the agent's last goal is done */
+    EVENT_LEFT,         /* the agent is out of the world from the next frame on */
     EVENT_COLLISION,    /* `other` is as in Contact */
     EVENT_DEMOTED,      /* to the proxy */
-    EVENT_WAYPOINT,     /* in the proxy, it bends, halts or goes on here */
+    EVENT_WAYPOINT,     /* an unseen agent turns, halts or goes on here */
     EVENT_PROMOTED,     /* steered again */
 } EventKind;
 
@@ -85,15 +85,15 @@ typedef enum AgentStatus {
 typedef struct AgentReport {
     AgentStatus status;
     bool steered;
-    Vec2 position, velocity; /* the last, if it is gone */
+    Vec2 position, velocity; /* the last known, if the agent has left */
     AgentParams params;
     uint32_t goals_left;
     uint32_t goals_missed; /* given up as unreachable */
     uint64_t spawn_frame;
-    uint64_t arrival_frame; /* FRAME_NEVER unless it has reached all that it was last sent to */
+    uint64_t arrival_frame; /* FRAME_NEVER until the agent has reached its last goal */
     Tally tally;            /* of its steered frames */
     Collisions collisions;
-    uint32_t encounters; /* that the proxy has counted and delayed it for */
+    uint32_t encounters; /* for which the proxy has delayed the agent */
 } AgentReport;
 
 typedef struct WorldStats {
@@ -101,7 +101,7 @@ typedef struct WorldStats {
     uint32_t present, steered;
     uint32_t busy;        /* pending, or with goals left: a batch run ends at 0 */
     uint64_t agent_steps; /* steered agents, summed over the steps */
-    uint64_t guard_trims; /* those in which the guard changed the move */
+    uint64_t guard_trims; /* agent-steps in which the guard changed the move */
     bool had_proxy_time;  /* if so, tallies and collisions do not cover the whole run */
     double step_seconds;  /* wall time inside steps, planning included */
 } WorldStats;
@@ -140,8 +140,8 @@ void world_within(const World *world, Box box, AgentSamples *found);
 /* For ground_path, whose paths lead around obstacles and the agents who hold their ground. */
 Ground *world_ground(World *world);
 
-/* The latest footstep of an agent in the frame, valid as long as that is. Null unless its module
- * walks in footsteps. */
+/* The latest footstep of an agent in the frame, valid as long as the frame is. Null unless its
+ * module walks in footsteps. */
 const Footstep *world_footstep(const World *world, AgentId id);
 
 /* For a benchmark: the size of the arrays that a step goes through. */

@@ -123,7 +123,7 @@ typedef struct FieldInputs {
     float clear[SPOKES_MAX]; /* m that the body can go along each spoke */
 } FieldInputs;
 
-/* A node speaks for its spoke from the ring before to its own. The padding lets a vector be read
+/* A node covers its spoke between the previous ring and its own. The padding lets a vector be read
  * a swerve to either side. */
 typedef struct Field {
     _Alignas(64) float padded[RINGS_MAX][LANES_MAX + SPOKES_MAX + LANES_MAX];
@@ -141,7 +141,7 @@ typedef struct Fields {
     Field solid;                  /* static: the share of the stretch that walls bar */
     Field dynamic;                /* m of further intrusion on others, where they will be by then */
     Field velocity_x, velocity_y; /* theirs */
-    Field relative_x, relative_y; /* those others', less the agent's */
+    Field relative_x, relative_y; /* their velocity, less the agent's */
     Field local_dynamic;          /* s: the dynamic field, weighted by how soon it is */
     Field traversability;         /* the fitness of the stretch by itself */
 

@@ -18,7 +18,7 @@
     X(wall_reach, "m", 1.5f)                                                                       \
     X(wall_seconds, "s", 0.8f) /* closing on a wall sooner than this is charged for */             \
     X(wall_weight, "m/s", 6)                                                                       \
-    X(corner_seconds, "s", 6) /* before a corner, from when its inside is charged for */           \
+    X(corner_seconds, "s", 6) /* to a corner, within which passing on its inside costs extra */    \
     X(corner_weight, "m/s", 2)                                                                     \
     X(at_corner, "radii", 6)                                                                       \
     X(file_seconds, "s", 4)             /* before a meeting, from when two abreast go into file */ \

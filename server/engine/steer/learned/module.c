@@ -39,7 +39,7 @@ static void lift_foot(const LearnedParameters *parameters, const AgentView *view
     state->aim = view->aim;
     state->pace = step_pace(choice.step);
 
-    /* Right of way moves only those whom it comes up against. */
+    /* A held-up agent shuffles on: right of way moves only the agents that it is up against. */
     if (choice.step == STEP_STAND && view->agent->progress.ticket && parameters->paper == 0) {
         state->pace = vec(learned_tuning.shuffle_pace, 0);
         choice.cause = FOOTSTEP_SHUFFLE;
