@@ -1,7 +1,6 @@
 #include "run/checks.h"
 
 #include "agent/agent.h"
-#include "base/log.h"
 #include "base/utf8.h"
 
 bool check_view(const Box *view, Error *error)
@@ -20,14 +19,6 @@ bool check_radius(float radius, Error *error)
     return radius == 0 || (radius >= AGENT_RADIUS_MIN && radius <= AGENT_RADIUS_MAX) ||
            error_set(error, ERROR_INVALID, "radius must be from %g to %g m, not %g",
                      AGENT_RADIUS_MIN, AGENT_RADIUS_MAX, radius);
-}
-
-void check_memory(bool allocated)
-{
-    if (allocated)
-        return;
-    log_write(LOG_ERROR, "out of memory");
-    abort();
 }
 
 char *utf8_copy(Arena *arena, const char *text)

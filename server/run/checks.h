@@ -11,9 +11,6 @@ bool check_view(const Box *view, Error *error);
 /* Accepts 0, which stands for a default. */
 bool check_radius(float radius, Error *error);
 
-/* Aborts after a library's failed allocation, as base/memory.h does after its own. */
-void check_memory(bool allocated);
-
 /* A copy that is valid UTF-8, with '?' for each stray byte. Stock protobuf libraries drop a whole
  * message over one bad string, and texts from users' files can hold anything. */
 char *utf8_copy(Arena *arena, const char *text);

@@ -10,6 +10,7 @@
 
 /* Most commands need no memory to be decoded, and cannot fail. */
 #pragma GCC diagnostic ignored "-Wunused-parameter"
+// NOLINTBEGIN(misc-unused-parameters)
 
 #define DECODE_AGENTS(command, body)                                                               \
     ((command)->agents = (body)->agents, (command)->agent_count = (body)->n_agents)
@@ -199,6 +200,8 @@ static void *encode_remove_obstacle(const Command *command, Arena *arena)
     body->id = command->remove_obstacle;
     return body;
 }
+
+// NOLINTEND(misc-unused-parameters)
 
 /* A row goes with the member of the protocol's Command that has the name in COMMAND_TYPES. */
 static const struct {

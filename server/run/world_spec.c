@@ -65,7 +65,7 @@ uint64_t spec_frame_limit(const WorldSpec *spec)
 bool spec_change_mode(WorldSpec *spec, StepMode mode, uint64_t frame_limit, Arena *arena,
                       Error *error)
 {
-    WorldDef def;
+    WorldDef def = {0};
     if (!spec_decode(spec, arena, &def, error))
         return false;
     spec->detail = def.detail == DETAIL_PROXY ? PB(DETAIL, PROXY) : PB(DETAIL, FULL);

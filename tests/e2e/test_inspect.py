@@ -20,10 +20,11 @@ def test_a_fields_agent_gives_six_fields_and_its_affordances(throng):
     assert not (throng.folder / "throng.db").exists()
 
 
-@pytest.mark.parametrize("module", ["hybrid", "fields", "learned"])
-def test_it_prints_the_notes_and_draws_png_and_svg(throng, module):
+@pytest.mark.parametrize("module, note", [
+    ("hybrid", "state"), ("fields", "state"), ("learned", "next step")])
+def test_it_prints_the_notes_and_draws_png_and_svg(throng, module, note):
     said = throng(*CROSSING, "--steering", module, "--plot", "why.png").stdout
-    assert "agent 0 at frame 80" in said and module in said and "state" in said
+    assert "agent 0 at frame 80" in said and module in said and note in said
     assert (throng.folder / "why.png").read_bytes().startswith(b"\x89PNG")
     throng(*CROSSING, "--steering", module, "--plot", "why.svg")
     assert throng.read("why.svg").count("<path") > 50

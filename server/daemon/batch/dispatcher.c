@@ -238,7 +238,7 @@ static bool audit(Dispatcher *dispatcher, Error *error)
     return queue_requeue_sent(dispatcher->archive, error);
 }
 
-static bool dispatch_once(Dispatcher *dispatcher, Error *error)
+static bool dispatch_round(Dispatcher *dispatcher, Error *error)
 {
     if (!consumer_fetch(&dispatcher->reports, error))
         return false;
@@ -258,7 +258,7 @@ void dispatcher_work(void *context)
                                          .subject = dispatcher.subject};
     while (!batch_is_stopping(batch)) {
         Error error;
-        bool ok = batch->has_queue ? dispatch_once(&dispatcher, &error)
+        bool ok = batch->has_queue ? dispatch_round(&dispatcher, &error)
                                    : queue_acquire(dispatcher.archive, &batch->has_queue, &error);
         if (!ok)
             batch_back_off(batch, &error);

@@ -22,6 +22,12 @@ static _Noreturn void run_out(size_t count, size_t size)
     abort();
 }
 
+void memory_run_out(void)
+{
+    log_write(LOG_ERROR, "out of memory");
+    abort();
+}
+
 /* Never zero, for which realloc would free the block. */
 static size_t bytes_for(size_t count, size_t size)
 {

@@ -4,6 +4,7 @@
  * the machine has: the process says so and aborts. All of it is released with free(). */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdlib.h>
 
@@ -18,6 +19,15 @@
 void *memory_new(size_t count, size_t size) __attribute__((returns_nonnull));
 void *memory_resize(void *block, size_t count, size_t size) __attribute__((returns_nonnull));
 char *memory_copy_text(const char *text) __attribute__((returns_nonnull));
+
+void memory_run_out(void) __attribute__((noreturn));
+
+/* For another library's allocation, which fails as ours do. */
+static inline void check_memory(bool allocated)
+{
+    if (!allocated)
+        memory_run_out();
+}
 
 /* GCC drops a call that only prefetches, unless it is inlined first. */
 #define PREFETCHER static inline __attribute__((always_inline))

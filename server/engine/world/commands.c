@@ -9,6 +9,7 @@
 
 /* Most commands give out no id, and cannot fail once they are checked. */
 #pragma GCC diagnostic ignored "-Wunused-parameter"
+// NOLINTBEGIN(misc-unused-parameters)
 
 static bool check_player(const World *world, const Command *command, Error *error)
 {
@@ -142,6 +143,8 @@ static bool remove_obstacle(World *world, const Command *command, uint32_t *id, 
 {
     return world_remove_obstacle(world, command->remove_obstacle, error);
 }
+
+// NOLINTEND(misc-unused-parameters)
 
 const CommandType COMMAND_TYPES[COMMAND_KIND_COUNT] = {
     [COMMAND_SPAWN] = {"spawn", check_spawn, spawn, spawn_part, "agent", .open_to_players = true},

@@ -107,7 +107,7 @@ static bool try_scenario(const Request *request, WorldDef def, const char *name,
     if (!files_read_scenario(name, def.seed, &scenario, error))
         return false;
     def.scenario = &scenario;
-    TrialResult trial;
+    TrialResult trial = {0};
     bool ok = trial_run(&trial, &def, (uint64_t)request->frames, error) ||
               error_prefix(error, "%s", name);
     if (ok && !request->json && name == request->scenarios[0])

@@ -87,6 +87,8 @@ static const PinnedScene SCENES[] = {
     {0xf276e36b24ac99a2, "frogger-cars", "hybrid", 400, .options = UNSEEN | MOVING_VIEWS},
     {0xc39f6d5323584511, "town-200", "hybrid", 600, .options = GAME | MASS_ORDERS},
     {0x420ef0fd2ee89784, NULL, "hybrid", 600, .options = GAME},
+    {0xf0f9d43a16863114, NULL, "hybrid", 1500, .options = 0, {"steer.schedule", "static"}},
+    {0x66b64d7c47e3605d, "open-300", "hybrid", 1000, .options = STAY | ORDERS},
 };
 
 typedef struct Director {
