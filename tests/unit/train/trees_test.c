@@ -18,9 +18,11 @@ static const float *margins_of(BoosterHandle booster, const Examples *examples, 
 {
     static const char as_margins[] = "{\"type\": 1, \"training\": false, \"iteration_begin\": 0, "
                                      "\"iteration_end\": 0, \"strict_shape\": true}";
-    float *values = NEW(float, examples->count *features);
-    for (size_t i = 0; i < examples->count * features; i++)
-        values[i] = examples->items[i / features].row->of[i % features];
+    size_t cells = examples->count * features;
+    float *values = NEW(float, cells);
+    for (size_t e = 0; e < examples->count; e++)
+        for (size_t f = 0; f < features; f++)
+            values[e * features + f] = examples->items[e].row->of[f];
     DMatrixHandle matrix;
     const bst_ulong *shape;
     bst_ulong dimensions;
