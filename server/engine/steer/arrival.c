@@ -2,9 +2,11 @@
 #include "steer/stages.h"
 
 #define ARRIVAL_TUNING(X)                                                                          \
-    X(end_of_path, "m", 0.1f) /* from the end of a path that falls short, to be stranded */        \
-    X(settle_gain, "m", 0.1f) /* nearer to a gathering, that counts as getting somewhere */        \
-    X(settle, "s", 2.5f)      /* beside a gathering without such a gain, to have arrived */
+    X(end_of_path, "m", 0.1f)        /* from the end of a path that falls short, to be stranded */ \
+    X(settle_gain, "m", 0.1f)        /* nearer to a gathering, that counts as getting somewhere */ \
+    X(settle, "s", 2.5f)             /* beside a gathering without such a gain, to have arrived */ \
+    X(walking, "of its speed", 0.3f) /* a faster agent is still looking for a place, */            \
+    X(walking_rate, "share", 0.5f)   /* and its time to settle passes at this rate */
 TUNING(tuning, ARRIVAL_TUNING);
 
 /* Whether the agent is beside one that has stopped for good on the goal, or nearer to it. */
@@ -50,9 +52,9 @@ uint8_t arrival_check(const AgentView *view, Crowd *crowd, Vec2 position)
     if (!view->on_last_leg || !has_joined_gathering(view, distance))
         return 0;
 
-    /* An agent that is walking round the rim, looking for a nearer place, is given longer. */
-    bool walking = vec_length_squared(view->velocity) > squaref(0.3f * agent->target.speed);
-    cold->settle_seconds += view->context->frame_seconds * (walking ? 0.5f : 1);
+    bool walking =
+        vec_length_squared(view->velocity) > squaref(tuning.walking * agent->target.speed);
+    cold->settle_seconds += view->context->frame_seconds * (walking ? tuning.walking_rate : 1);
     if (cold->settle_seconds > tuning.settle)
         return falls_short ? NOTICE_STRANDED : NOTICE_ARRIVED;
     return 0;

@@ -13,13 +13,17 @@
     X(abreast, "radii", 4)        /* ahead and behind, within which agents are abreast */          \
     X(stream, "radii", 5)         /* taken by those abreast, to be a stream and not a passer-by */ \
     X(lane_change, "share", 0.2f) /* of a change of lane that is made at each look */              \
-    X(door, "radii", 6)           /* an opening of twice this, or less, is a door */
+    X(door, "radii", 6)           /* an opening of twice this, or less, is a door */               \
+    X(corner_reach, "radii", 1.5f) /* from a route's point to the corner that it rounds, */        \
+    X(corner_slack, "m", 0.1f)     /* plus this */                                                 \
+    X(opening_min, "m", 0.1f)      /* a nearer wall is part of the corner */
 TUNING(tuning, CORNER_TUNING);
 
 static bool find_corner(const Ground *ground, Vec2 point, float radius, Vec2 *corner)
 {
     Wall wall;
-    if (ground_walls_near(ground, point, 1.5f * radius + 0.1f, &wall, 1) == 0)
+    float reach = tuning.corner_reach * radius + tuning.corner_slack;
+    if (ground_walls_near(ground, point, reach, &wall, 1) == 0)
         return false;
     *corner = segment_nearest(wall.a, wall.b, point);
     return true;
@@ -33,7 +37,7 @@ static float opening_at(const Ground *ground, const PathState *path, float limit
     for (int i = ground_walls_near(ground, beside, limit, walls, COUNT_OF(walls)); i-- > 0;) {
         Vec2 span = vec_sub(segment_nearest(walls[i].a, walls[i].b, path->corner), path->corner);
         float width = vec_length(span);
-        bool faces_it = width > 0.1f && vec_dot(span, path->outward) > -0.01f * width;
+        bool faces_it = width > tuning.opening_min && vec_dot(span, path->outward) > -0.01f * width;
         if (faces_it)
             limit = minf(limit, width);
     }

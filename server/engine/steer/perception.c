@@ -5,7 +5,9 @@
     X(density_min, "people/m^2", 0.3f) /* below which no one slows */                              \
     X(pace_min, "of its speed", 0.2f)                                                              \
     X(look_period, "s", 1.4f)     /* between looks for counterflow; twice this without any */      \
-    X(veer_min, "tangent", 0.02f) /* below which a fading veer ends */
+    X(veer_min, "tangent", 0.02f) /* below which a fading veer ends */                             \
+    X(weidmann_gamma, "people/m^2", 1.913f)                                                        \
+    X(jam_density, "people/m^2", 5.4f) /* at which Weidmann's curve reaches 0 */
 TUNING(tuning, CROWDING_TUNING);
 
 /* Weidmann's measured share of the free speed at a density in people a square metre. */
@@ -13,7 +15,8 @@ static float crowd_pace(float density)
 {
     if (density < tuning.density_min)
         return 1;
-    return maxf(1 - (float)maths_exp(-1.913f * (1 / density - 1 / 5.4f)), tuning.pace_min);
+    float spare_area = 1 / density - 1 / tuning.jam_density;
+    return maxf(1 - (float)maths_exp(-tuning.weidmann_gamma * spare_area), tuning.pace_min);
 }
 
 /* The curve is for people. A smaller body is less in the way, and a larger disc stands for a person

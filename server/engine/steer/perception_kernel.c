@@ -17,7 +17,8 @@
     X(detour_each, "patch radii", 2) /* of detour for each further agent */                        \
     X(detour_max, "patch radii", 7)                                                                \
     X(detour_lead, "patch radii", 1) /* the least distance in which a detour is made */            \
-    X(veer_max, "tangent", 0.8f)
+    X(veer_max, "tangent", 0.8f)                                                                   \
+    X(peek, "radii", 0.95f) /* ahead of each centre: fronts round a corner before centres do */
 TUNING(tuning, PERCEPTION_TUNING);
 
 enum {
@@ -90,8 +91,9 @@ static bool is_in_sight(const AgentView *view, uint32_t entry)
     if (ground_sweep_clear(ground, view->position, middle, 0))
         return true;
     Vec2 their_way = vec_unit_or(vec(grid->vx[entry], grid->vy[entry]), vec(0, 0));
-    return ground_sweep_clear(ground, vec_along(view->position, view->aim, 0.95f * view->radius),
-                              vec_along(middle, their_way, 0.95f * grid->radius[entry]), 0);
+    return ground_sweep_clear(ground,
+                              vec_along(view->position, view->aim, tuning.peek * view->radius),
+                              vec_along(middle, their_way, tuning.peek * grid->radius[entry]), 0);
 }
 
 void KERNEL(perception_look)(const AgentView *view, float range, float horizon, float *sight,

@@ -8,10 +8,11 @@
     X(delayed, "of its speed", 0.3f)  /* counts towards a detour */                                \
     X(held_up, "of its speed", 0.15f) /* takes a ticket */                                         \
     X(stuck, "of its speed", 0.08f)                                                                \
-    X(clear_seconds, "s", 1)      /* free and unopposed, before a ticket is handed back */         \
-    X(queue_seconds, "s", 20)     /* on average, before an agent in a line takes a ticket */       \
-    X(stuck_seconds, "s", 1.5f)   /* and as long again on average, before giving up */             \
-    X(retreat_seconds, "s", 1.5f) /* of stepping back, at most */
+    X(clear_seconds, "s", 1)        /* free and unopposed, before a ticket is handed back */       \
+    X(queue_seconds, "s", 20)       /* on average, before an agent in a line takes a ticket */     \
+    X(stuck_seconds, "s", 1.5f)     /* and as long again on average, before giving up */           \
+    X(retreat_seconds, "s", 1.5f)   /* of stepping back, at most */                                \
+    X(retreat_least, "share", 0.2f) /* of that time */
 TUNING(tuning, PROGRESS_TUNING);
 
 /* True once in so many seconds, at random, which keeps two agents from acting in step. */
@@ -25,7 +26,8 @@ static void give_up(const AgentView *view, SteeredAgent *agent, Random *random)
 {
     agent->progress.ticket = view->context->frame;
     agent->progress.stuck_seconds = 0;
-    agent->progress.retreat_seconds = tuning.retreat_seconds * random_between(random, 0.2f, 1);
+    agent->progress.retreat_seconds =
+        tuning.retreat_seconds * random_between(random, tuning.retreat_least, 1);
     agent->passage = PASSAGE_NONE;
 }
 

@@ -19,7 +19,10 @@
     X(give_way_speed, "m/s", 0.9f)        /* when squarely in the way */                           \
     X(give_way_ahead, "m/m", 0.8f)        /* along the presser's way, for each metre aside */      \
     X(fall_back, "m/m", 0.7f)             /* backwards, for each metre away from a leader */       \
-    X(pass_on, "intrusion", 0.05f)        /* past which the agent presses in turn */
+    X(pass_on, "intrusion", 0.05f)        /* past which the agent presses in turn */               \
+    X(leads_aside, "cosine", 0.8f) /* from the aim to straight aside, to give way along it */      \
+    X(leads_clear, "cosine", 0.5f) /* from the aim to straight away, to just walk on */            \
+    X(slide_min, "share", 0.3f)    /* of a way out that must be left after sliding along walls */
 TUNING(tuning, RIGHT_OF_WAY_TUNING);
 
 /* A rank's fields, from the least significant. Each loan takes one off, so that a borrower never
@@ -153,13 +156,13 @@ static Vec2 slide_past_immovable(const AgentView *view, Vec2 direction)
 static Vec2 way_out(const AgentView *view, Vec2 push, Vec2 away)
 {
     Vec2 aside = vec_scale(vec_left(push), vec_cross(push, away) >= 0 ? 1 : -1);
-    if (view->speed > 0 && vec_dot(view->aim, aside) > 0.8f)
+    if (view->speed > 0 && vec_dot(view->aim, aside) > tuning.leads_aside)
         return view->aim;
     const Vec2 tries[] = {vec_along(aside, push, tuning.give_way_ahead), push,
                           vec_sub(push, aside)};
     for (size_t i = 0; i < COUNT_OF(tries); i++) {
         Vec2 left = slide_past_immovable(view, tries[i]);
-        if (vec_length_squared(left) > squaref(0.3f) && vec_dot(left, away) > 0)
+        if (vec_length_squared(left) > squaref(tuning.slide_min) && vec_dot(left, away) > 0)
             return vec_unit_or(left, away);
     }
     return away;
@@ -198,7 +201,7 @@ static void give_way(AgentView *view, PublicState *own, const Press *press)
 
     own->rank = on_loan(theirs->rank) > own->rank ? on_loan(theirs->rank) : own->rank;
     own->pressing = true;
-    bool own_way_leads_clear = view->speed > 0 && vec_dot(view->aim, away) > 0.5f;
+    bool own_way_leads_clear = view->speed > 0 && vec_dot(view->aim, away) > tuning.leads_clear;
     if (own_way_leads_clear && !own->yielding && !own->queuing) {
         view->give_way.cause = SLOT_NONE;
         return;

@@ -7,7 +7,10 @@
     X(look_static, "s", 0.5f)  /* between looks along the route, on the static schedule */         \
     X(look_soonest, "s", 0.2f) /* and on the adaptive one */                                       \
     X(look_latest, "s", 2)                                                                         \
-    X(looks_per_leg, "count", 3)
+    X(looks_per_leg, "count", 3)                                                                   \
+    X(round_corner, "radii", 4)     /* a route's nearer points belong to the same corner */        \
+    X(on_point, "radii", 0.1f)      /* from a point, at which the agent has passed it */           \
+    X(near_target, "strides", 1.5f) /* from its target, at which the agent takes the next */
 TUNING(tuning, WAYFINDING_TUNING);
 
 /* Looks past the short legs round a corner. */
@@ -16,7 +19,7 @@ static Vec2 onward_from_target(const PathState *path, float radius)
     const Vec2 *points = corridor_points(&path->corridor);
     int later = path->corridor.next;
     while (later + 1 < path->corridor.count &&
-           vec_distance(points[later], points[path->corridor.next]) < 4 * radius)
+           vec_distance(points[later], points[path->corridor.next]) < tuning.round_corner * radius)
         later++;
     return vec_unit_or(vec_sub(points[later], points[path->corridor.next]), vec(0, 0));
 }
@@ -40,7 +43,7 @@ static bool can_skip(const AgentView *view, const PathState *path)
     Vec2 bend = corridor_next_point(&path->corridor),
          after = corridor_points(&path->corridor)[path->corridor.next + 1];
     float distance = vec_distance(bend, view->position);
-    if (distance < 0.1f * view->radius)
+    if (distance < tuning.on_point * view->radius)
         return true;
     if (distance > lookahead.length)
         return false;
@@ -102,7 +105,7 @@ static bool has_come_to_target(const AgentView *view, const PathState *path, flo
     if (path->lane != 0)
         return corner_is_rounded(view, path);
     return vec_length_squared(vec_sub(path->target, view->position)) <
-           squaref(1.5f * stride + path->offset / 2);
+           squaref(tuning.near_target * stride + path->offset / 2);
 }
 
 void wayfinding_aim(AgentView *view, Crowd *crowd, NavScratch *scratch)

@@ -131,9 +131,9 @@ typedef struct Field {
 
 #define FIELD_RING(field, ring) ((field).padded[ring] + LANES_MAX)
 
-/* The fields for one speed. A slow walker gets through fewer rings within the horizon. */
+/* The fields for one speed. A slow agent gets through fewer rings within the horizon. */
 typedef struct Fields {
-    float pace; /* the speed, as a share of the survey's */
+    float pace; /* the speed, as a share of FieldInputs.speed */
     int rings;
     float radius[RINGS_MAX]; /* as the lattice's, but the last is at the horizon */
     float time[RINGS_MAX];   /* s at which the agent would get to each ring */
@@ -164,7 +164,7 @@ static inline Vec2 fields_held_course(const AgentView *view, const FieldsState *
                : vec_rotate(state->course.velocity, state->course.aim);
 }
 
-/* The speeds that are tried, as shares of the survey's, from standing up. */
+/* The speeds that are tried, as shares of FieldInputs.speed, from standing up. */
 extern const float fields_paces[PACE_COUNT];
 
 KERNEL_DECLARE(void, fields_measure_walls, const Lattice *lattice, const AgentView *view,

@@ -1,3 +1,4 @@
+/* Lays out the rings and spokes of the lattice, and the swerves between them. */
 #include "steer/fields/fields.h"
 
 #define OFF_LATTICE 1e6f

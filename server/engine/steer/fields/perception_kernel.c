@@ -1,6 +1,6 @@
 /* Fills the perception fields for one speed. A lane is a spoke.
  *
- * Far rings are metres apart, and two walkers could pass through each other between them. So a
+ * Far rings are metres apart, and two agents could pass through each other between them. So a
  * node is not a sample: it holds what happens over its whole stretch of the spoke, in closed form.
  */
 #include "base/lanes.h"

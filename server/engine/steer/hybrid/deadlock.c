@@ -5,7 +5,8 @@
 #define DEADLOCK_TUNING(X)                                                                         \
     X(stuck, "s", 1)                 /* of pressing without progress */                            \
     X(backing, "of its speed", 0.1f) /* against the aim, to count as driven back */                \
-    X(period, "s", 2)                /* between searches */
+    X(period, "s", 2)                /* between searches */                                        \
+    X(ahead, "cosine", 0.5f)         /* from the aim, within which an agent blocks the way */
 TUNING(tuning, DEADLOCK_TUNING);
 
 /* The agent is driven back by one who does not go its way, or gets nowhere by pressing. */
@@ -26,7 +27,7 @@ static bool is_deadlocked(const AgentView *view)
 static bool is_still_blocked(const AgentView *view)
 {
     for (int i = 0; i < view->nearby.agents; i++)
-        if (vec_dot(nearby_normal(&view->nearby, i), view->aim) > 0.5f)
+        if (vec_dot(nearby_normal(&view->nearby, i), view->aim) > tuning.ahead)
             return true;
     return false;
 }

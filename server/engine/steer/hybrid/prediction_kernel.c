@@ -28,7 +28,11 @@
     X(duty_ahead, "even shares", 0.45f)  /* towards a follower */                                  \
     X(duty_inside, "even shares", 0.15f) /* on the inside of a corner */                           \
     X(duty_least, "even shares", 0.1f)                                                             \
-    X(duty_by_rank, "even shares", 0.15f) /* more for the lower rank, less for the higher */
+    X(duty_by_rank, "even shares", 0.15f) /* more for the lower rank, less for the higher */       \
+    X(outside, "sine", 0.3f) /* from the aim to a corner's outside, to count as a side */          \
+    X(abreast_near, "of both radii", 0.5f) /* to the right, for a partner to be abreast */         \
+    X(abreast_far, "of both radii", 1.6f)                                                          \
+    X(abreast_along, "of both radii", 0.8f) /* ahead or behind, likewise */
 TUNING(tuning, PREDICTION_TUNING);
 
 enum {
@@ -165,9 +169,8 @@ static float share_of_duty(const AgentView *view, const AgentSnapshot *other, fl
     if (own->admitted && theirs->queuing)
         meeting = minf(meeting, tuning.duty_ahead);
     else if (own->to_target < tuning.at_corner * view->radius &&
-             side * vec_cross(own->aim, view->outward) > 0.3f)
-        meeting =
-            tuning.duty_inside; /* its side is taken by a corner, so the other must go round */
+             side * vec_cross(own->aim, view->outward) > tuning.outside)
+        meeting = tuning.duty_inside; /* a corner bars this side, so the other must go round */
 
     const float duties[] = {[RELATION_MEETING] = meeting,
                             [RELATION_LEADER] = tuning.duty_behind,
@@ -337,8 +340,8 @@ static bool must_fall_in_behind(const AgentView *view, const Threats *threats, V
         float their_speed = vec_dot(view->aim, vec(threats->vx[i], threats->vy[i]));
         oncoming |= (unresolved >> i & 1) && their_speed < -view->speed / 2 &&
                     along * threats->room[i] < (view->speed - their_speed) * tuning.file_seconds;
-        abreast |=
-            their_speed > view->speed / 2 && right > 0.5f && right < 1.6f && fabsf(along) < 0.8f;
+        abreast |= their_speed > view->speed / 2 && right > tuning.abreast_near &&
+                   right < tuning.abreast_far && fabsf(along) < tuning.abreast_along;
     }
     return oncoming && abreast;
 }

@@ -10,7 +10,8 @@
     X(range_min, "m", 0.015f)      /* keeps nearness finite in a pile of agents */                 \
     X(standing_gap, "radii", 0.2f) /* left to a leader who has stopped */                          \
     X(sidestep, "of its speed", 0.35f)                                                             \
-    X(easing_off, "m/s", 0.15f) /* away from what brushes a side */
+    X(easing_off, "m/s", 0.15f)  /* away from what brushes a side */                               \
+    X(oncoming, "cosine", -0.7f) /* between two aims; a higher one is a crossing */
 TUNING(tuning, REACTION_TUNING);
 
 static Touch classify(const AgentView *view, int entry)
@@ -23,7 +24,8 @@ static Touch classify(const AgentView *view, int entry)
     Relation relation = right_of_way_relation(view->snapshot, other);
     if (relation != RELATION_MEETING)
         return relation == RELATION_LEADER ? TOUCH_LEADER : TOUCH_FOLLOWER;
-    return vec_dot(view->aim, other->public_state.aim) < -0.7f ? TOUCH_ONCOMING : TOUCH_CROSSING;
+    return vec_dot(view->aim, other->public_state.aim) < tuning.oncoming ? TOUCH_ONCOMING
+                                                                         : TOUCH_CROSSING;
 }
 
 Feelers hybrid_feel(const AgentView *view, Vec2 direction)

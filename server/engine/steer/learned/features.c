@@ -1,3 +1,4 @@
+/* Turns an observation into the whole-number features that the trees read. */
 #include "steer/learned/observation.h"
 
 /* The highest value of each kind of feature. */
