@@ -4,7 +4,7 @@
 
 #include "run/agent_codec.h"
 #include "run/report.h"
-#include "run/translate.h"
+#include "run/scenario_codec.h"
 
 #define DEFAULT_INPUT_SECONDS 0.5f
 
@@ -152,7 +152,7 @@ static void *encode_assign(const Command *command, Arena *arena)
 static bool decode_set_view(const PbCommand *message, Arena *arena, Command *command, Error *error)
 {
     command->view.id = message->set_view->id;
-    return translate_view(message->set_view->box, &command->view.box, error);
+    return view_decode(message->set_view->box, &command->view.box, error);
 }
 
 static void *encode_set_view(const Command *command, Arena *arena)
@@ -179,7 +179,7 @@ static void *encode_drop_view(const Command *command, Arena *arena)
 static bool decode_add_obstacle(const PbCommand *message, Arena *arena, Command *command,
                                 Error *error)
 {
-    return translate_shape(message->add_obstacle, arena, &command->add_obstacle, error);
+    return shape_decode(message->add_obstacle, arena, &command->add_obstacle, error);
 }
 
 static void *encode_add_obstacle(const Command *command, Arena *arena)

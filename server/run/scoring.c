@@ -26,8 +26,8 @@ static void define_agents(Scorer *scorer, AgentId first, const AgentDef *defs, s
             if (goal_has_arrival(def->goals[goal].kind))
                 ARRAY_PUSH(&places, destination_of(&def->goals[goal], def->params.radius, count));
         scorer_define(scorer, first + i,
-                      &(Walker){def->params.radius, places.items, (uint32_t)places.count,
-                                def->params.scripted});
+                      &(ScoredAgentDef){def->params.radius, places.items, (uint32_t)places.count,
+                                        def->params.scripted});
     }
     ARRAY_FREE(&places);
 }

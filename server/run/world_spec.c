@@ -1,6 +1,6 @@
 #include "run/world_spec.h"
 
-#include "run/translate.h"
+#include "run/scenario_codec.h"
 #include "steer/learned/model.h"
 
 #define DEFAULT_FRAME_SECONDS 0.05f
@@ -49,7 +49,7 @@ bool spec_decode(const WorldSpec *spec, Arena *arena, WorldDef *def, Error *erro
 bool spec_read_scenario(const WorldSpec *spec, ScenarioQuota quota, Scenario *scenario,
                         Error *error)
 {
-    return translate_scenario(spec->scenario, spec->seed, quota, scenario, error);
+    return scenario_decode(spec->scenario, spec->seed, quota, scenario, error);
 }
 
 bool spec_has_scenario(const WorldSpec *spec)

@@ -251,7 +251,7 @@ static bool sample_goals(Instantiation *state, AgentGroup *group)
     Goal *goals = ARENA_NEW(&state->scenario->arena, Goal, lists * each);
     for (uint32_t i = 0; i < lists; i++) {
         Random random = stream_of(state, group->first + i, true);
-        /* One value serves all of an agent's goals, so that a fast walker stays fast. */
+        /* One value serves all of an agent's goals, so that a fast agent stays fast. */
         float pace = random_unit(&random);
         for (size_t g = 0; g < each; g++) {
             const GoalSpec *spec = &group->goals[g];

@@ -20,7 +20,7 @@ static const Flag FLAGS[] = {
     {"--world", COMMON},
     {"--from", "X,Y", "the start", FIELD(PathOptions, from)},
     {"--to", "X,Y", "the goal", FIELD(PathOptions, to)},
-    {"--radius", "METRES", "of the walker (an agent's own, else 0.5)", FIELD(PathOptions, radius)},
+    {"--radius", "METRES", "of the body (an agent's own, else 0.5)", FIELD(PathOptions, radius)},
     {SCENARIO_FLAG_NAMES, GROUP(WORLD_FLAGS, PathOptions, world)},
     {0},
 };

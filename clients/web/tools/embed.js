@@ -21,4 +21,4 @@ const rows = paths.map((path, i) => {
   return `    {"/${basename(path)}", "${type}", file${i}, sizeof file${i}},\n`;
 });
 const table = `const SiteFile viewer_files[] = {\n${rows.join("")}    {0},\n};\n`;
-writeFileSync(output, `#include "daemon/transport/site.h"\n\n${contents.join("")}\n${table}`);
+writeFileSync(output, `#include "daemon/transport/http_site.h"\n\n${contents.join("")}\n${table}`);

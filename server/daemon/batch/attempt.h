@@ -1,7 +1,7 @@
 /* One try at one job, wherever it came from. */
 #pragma once
 
-#include "daemon/batch/scratch.h"
+#include "daemon/batch/scratch_folder.h"
 #include "daemon/batch/state.h"
 #include "run/world_spec.h"
 
@@ -20,9 +20,9 @@ typedef struct Attempt {
     void *context;
 
     AttemptEnd end;
-    Error error;      /* if the job is broken or refused */
-    RunResult result; /* if the job is done */
-    Scratch scratch;  /* likewise holds the run, if that is kept */
+    Error error;           /* if the job is broken or refused */
+    RunResult result;      /* if the job is done */
+    ScratchFolder scratch; /* likewise holds the run, if that is kept */
     Arena arena;
 } Attempt;
 

@@ -1,8 +1,8 @@
 /* The daemon's batch work, and its place in a cluster. docs/batch.md is the guide.
  *
  * The archive's queue is the record of every job. Without a broker, this daemon's own threads take
- * jobs from it (local.c). With one, dispatcher.c sends them to a JetStream work queue and stores
- * the reports, and the threads take anyone's jobs from there (worker.c). */
+ * jobs from it (local_worker.c). With one, dispatcher.c sends them to a JetStream work queue and
+ * stores the reports, and the threads take anyone's jobs from there (cluster_worker.c). */
 #pragma once
 
 #include "daemon/hosting/services.h"

@@ -24,9 +24,9 @@ static bool is_key(const char *key)
     return length > 0 && length < KEY_BYTES && key[length] == '\0';
 }
 
-static void name_chunk(char subject[SUBJECT_BYTES], const ChunkedMessage *parcel, uint32_t chunk)
+static void name_chunk(char subject[SUBJECT_BYTES], const ChunkedMessage *chunked, uint32_t chunk)
 {
-    snprintf(subject, SUBJECT_BYTES, SUBJECT_PARCELS "%s.%" PRIu32, parcel->key, chunk);
+    snprintf(subject, SUBJECT_BYTES, SUBJECT_PARCELS "%s.%" PRIu32, chunked->key, chunk);
 }
 
 static bool file_failure(Error *error)
@@ -34,21 +34,21 @@ static bool file_failure(Error *error)
     return error_set(error, ERROR_IO, "cannot use a temporary file: %s", strerror(errno));
 }
 
-static bool choose_key(ChunkedMessage *parcel, const char *sweep, Arena *arena, Error *error)
+static bool choose_key(ChunkedMessage *chunked, const char *sweep, Arena *arena, Error *error)
 {
     uint64_t random;
     if (getentropy(&random, sizeof random) != 0)
         return error_set(error, ERROR_IO, "no random numbers: %s", strerror(errno));
-    parcel->key = ARENA_NEW(arena, char, KEY_BYTES);
-    snprintf(parcel->key, KEY_BYTES, "%s.%016" PRIx64, sweep, random);
+    chunked->key = ARENA_NEW(arena, char, KEY_BYTES);
+    snprintf(chunked->key, KEY_BYTES, "%s.%016" PRIx64, sweep, random);
     return true;
 }
 
-static bool send_chunk(QueueConsumer *consumer, ChunkedMessage *parcel, const void *chunk,
+static bool send_chunk(QueueConsumer *consumer, ChunkedMessage *chunked, const void *chunk,
                        size_t size, Error *error)
 {
     char subject[SUBJECT_BYTES];
-    name_chunk(subject, parcel, parcel->pieces++);
+    name_chunk(subject, chunked, chunked->pieces++);
     if (consumer->message)
         consumer_renew(consumer);
     return broker_publish(consumer->broker, subject, chunk, size, error);
@@ -57,24 +57,24 @@ static bool send_chunk(QueueConsumer *consumer, ChunkedMessage *parcel, const vo
 ChunkedMessage *chunked_send(QueueConsumer *consumer, const char *sweep, FILE *file, Arena *arena,
                              Error *error)
 {
-    ChunkedMessage *parcel = PB_NEW(arena, parcel);
+    ChunkedMessage *chunked = PB_NEW(arena, parcel);
     size_t capacity = chunk_bytes(consumer->broker);
     uint8_t *chunk = memory_resize(NULL, capacity, 1);
     size_t size = fread(chunk, 1, capacity, file);
     bool ok = true;
     if (size < capacity) {
-        parcel->content = (ProtobufCBinaryData){size, message_copy(arena, chunk, size, 1)};
+        chunked->content = (ProtobufCBinaryData){size, message_copy(arena, chunk, size, 1)};
     } else {
-        ok = choose_key(parcel, sweep, arena, error);
+        ok = choose_key(chunked, sweep, arena, error);
         while (ok && size > 0) {
-            ok = send_chunk(consumer, parcel, chunk, size, error);
+            ok = send_chunk(consumer, chunked, chunk, size, error);
             size = feof(file) || ferror(file) ? 0 : fread(chunk, 1, capacity, file);
         }
     }
     free(chunk);
     if (ok && (!ferror(file) || file_failure(error)))
-        return parcel;
-    chunked_discard(consumer->broker, parcel->key);
+        return chunked;
+    chunked_discard(consumer->broker, chunked->key);
     return NULL;
 }
 
@@ -83,11 +83,11 @@ static bool write_bytes(FILE *file, const void *bytes, size_t size, Error *error
     return size == 0 || fwrite(bytes, 1, size, file) == size || file_failure(error);
 }
 
-static bool receive_chunk(QueueConsumer *consumer, const ChunkedMessage *parcel, uint32_t number,
+static bool receive_chunk(QueueConsumer *consumer, const ChunkedMessage *chunked, uint32_t number,
                           FILE *file, Error *error)
 {
     char subject[SUBJECT_BYTES];
-    name_chunk(subject, parcel, number);
+    name_chunk(subject, chunked, number);
     consumer_renew(consumer);
     natsMsg *chunk = NULL;
     bool ok =
@@ -100,15 +100,15 @@ static bool receive_chunk(QueueConsumer *consumer, const ChunkedMessage *parcel,
     return ok;
 }
 
-bool chunked_receive(QueueConsumer *consumer, const ChunkedMessage *parcel, FILE *file,
+bool chunked_receive(QueueConsumer *consumer, const ChunkedMessage *chunked, FILE *file,
                      Error *error)
 {
-    if (parcel->pieces > 0 && !is_key(parcel->key))
+    if (chunked->pieces > 0 && !is_key(chunked->key))
         return error_set(error, ERROR_INVALID, "a parcel has a bad key");
-    for (uint32_t i = 0; i < parcel->pieces; i++)
-        if (!receive_chunk(consumer, parcel, i, file, error))
+    for (uint32_t i = 0; i < chunked->pieces; i++)
+        if (!receive_chunk(consumer, chunked, i, file, error))
             return false;
-    return write_bytes(file, parcel->content.data, parcel->content.len, error) &&
+    return write_bytes(file, chunked->content.data, chunked->content.len, error) &&
            (fflush(file) == 0 || file_failure(error));
 }
 

@@ -17,7 +17,7 @@ ChunkedMessage *chunked_send(QueueConsumer *consumer, const char *sweep, FILE *f
                              Error *error);
 
 /* ERROR_NOT_FOUND if the broker no longer has the chunks. */
-bool chunked_receive(QueueConsumer *consumer, const ChunkedMessage *parcel, FILE *file,
+bool chunked_receive(QueueConsumer *consumer, const ChunkedMessage *chunked, FILE *file,
                      Error *error);
 
 /* Takes a message's key, or a sweep's for all of its messages. */

@@ -12,7 +12,7 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "daemon/batch/chunked_message.h"
-#include "daemon/batch/scratch.h"
+#include "daemon/batch/scratch_folder.h"
 #include "daemon/batch/state.h"
 #include "run/report.h"
 #include "run/world_spec.h"
@@ -30,7 +30,7 @@ enum {
 typedef struct SentScenario {
     SweepId sweep;
     uint32_t input;
-    ChunkedMessage *parcel;
+    ChunkedMessage *chunked;
     Arena arena;
 } SentScenario;
 
@@ -76,8 +76,8 @@ static ChunkedMessage *send_scenario(Dispatcher *dispatcher, const JobAssignment
 {
     SentScenario *sent =
         &dispatcher->scenarios[(size_t)job->sweep % COUNT_OF(dispatcher->scenarios)];
-    if (sent->parcel && sent->sweep == job->sweep && sent->input == job->input)
-        return sent->parcel;
+    if (sent->chunked && sent->sweep == job->sweep && sent->input == job->input)
+        return sent->chunked;
     forget_scenario(sent);
     Blob source;
     if (!queue_scenario(dispatcher->archive, job, arena, &source, error))
@@ -86,9 +86,9 @@ static ChunkedMessage *send_scenario(Dispatcher *dispatcher, const JobAssignment
     check_memory(file != NULL);
     sent->sweep = job->sweep;
     sent->input = job->input;
-    sent->parcel = chunked_send(&dispatcher->reports, job->key, file, &sent->arena, error);
+    sent->chunked = chunked_send(&dispatcher->reports, job->key, file, &sent->arena, error);
     fclose(file);
-    return sent->parcel;
+    return sent->chunked;
 }
 
 static bool send_job(Dispatcher *dispatcher, const JobAssignment *job, Arena *arena, Error *error)
@@ -141,7 +141,7 @@ static bool announce_cancellations(Dispatcher *dispatcher, Error *error)
     return false;
 }
 
-static bool fetch_run(Dispatcher *dispatcher, const ChunkedMessage *parcel, Scratch *scratch,
+static bool fetch_run(Dispatcher *dispatcher, const ChunkedMessage *chunked, ScratchFolder *scratch,
                       Error *error)
 {
     if (!scratch_open(scratch, error))
@@ -149,7 +149,7 @@ static bool fetch_run(Dispatcher *dispatcher, const ChunkedMessage *parcel, Scra
     FILE *file = fopen(scratch->file, "we");
     if (!file)
         return error_set(error, ERROR_IO, "cannot write %s: %s", scratch->file, strerror(errno));
-    bool ok = chunked_receive(&dispatcher->reports, parcel, file, error);
+    bool ok = chunked_receive(&dispatcher->reports, chunked, file, error);
     fclose(file);
     return ok;
 }
@@ -158,7 +158,7 @@ static bool store_results(Dispatcher *dispatcher, const Throng__V1__JobReport *r
                           JobOutcome outcome, Error *error)
 {
     Arena arena = {0};
-    Scratch scratch = {0};
+    ScratchFolder scratch = {0};
     bool ok = !report->run || fetch_run(dispatcher, report->run, &scratch, error);
     outcome.result = results_decode(report->results, &arena);
     outcome.run_file = scratch.file;

@@ -1,5 +1,5 @@
 throng_layer(daemon/requests
-  SOURCES calibrate.c call.c handlers.c hosts.c inspect.c maintenance.c paths.c query.c replay.c
+  SOURCES calibrate.c call.c handlers.c inspect.c maintenance.c paths.c query.c replay.c
     run_frames.c runs.c session.c status.c sweep_plan.c sweep_summary.c sweeps.c tokens.c upload.c
-    worlds.c
+    world_directory.c worlds.c
   USES daemon/batch)

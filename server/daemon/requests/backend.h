@@ -4,7 +4,7 @@
 #include "daemon/access/token_cache.h"
 #include "daemon/batch/batch.h"
 #include "daemon/hosting/directory.h"
-#include "daemon/transport/site.h"
+#include "daemon/transport/http_site.h"
 
 /* Other threads use only `services` and `batch`. */
 typedef struct Backend {
@@ -21,6 +21,6 @@ typedef struct Backend {
 extern const SessionOps SESSION_OPS;    /* session.c */
 extern const SiteRoute STATUS_ROUTES[]; /* status.c */
 
-/* Before any client is served (hosts.c). A world that cannot be opened is logged and left out. */
+/* In world_directory.c, before any client is served. A world that fails is logged and left out. */
 bool backend_resume_worlds(Backend *backend, Error *error);
 void backend_host_demo(Backend *backend);

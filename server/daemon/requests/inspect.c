@@ -3,7 +3,7 @@
 #include "world/inspect.h"
 
 #include "daemon/requests/handlers.h"
-#include "run/translate.h"
+#include "run/scenario_codec.h"
 
 _Static_assert((int)INK_GUIDE == (int)PB(INK, GUIDE) && (int)MARK_AREA == (int)PB(MARK_SHAPE, AREA),
                "inks and shapes are sent as they are numbered");
@@ -110,7 +110,7 @@ Answer handle_survey(Host *host, Call *call)
     const World *world = host->simulation.world;
     const PbBox *within = call->request->survey->steered_within;
     Box box;
-    if (within && !translate_view(within, &box, &call->error))
+    if (within && !view_decode(within, &box, &call->error))
         return NULL;
 
     PbSurvey *survey = PB_NEW(&call->arena, survey);

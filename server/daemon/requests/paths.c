@@ -5,7 +5,7 @@
 #include "daemon/access/quotas.h"
 #include "daemon/requests/handlers.h"
 #include "run/destinations.h"
-#include "run/translate.h"
+#include "run/scenario_codec.h"
 
 enum {
     NUMBERS_A_QUERY = 4,
@@ -122,9 +122,9 @@ Answer handle_find_paths(Call *call)
     const Throng__V1__FindPaths *request = call->request->find_paths;
     PathQueries queries = {.request = request};
     if (!check_radius(request->radius, &call->error) ||
-        !translate_scenario(request->scenario, request->seed,
-                            quotas_of_scenario(&call->services->limits), &queries.scenario,
-                            &call->error))
+        !scenario_decode(request->scenario, request->seed,
+                         quotas_of_scenario(&call->services->limits), &queries.scenario,
+                         &call->error))
         return NULL;
     Answer answer = answer_queries(&queries, call);
     ground_destroy(queries.ground);

@@ -7,7 +7,7 @@
 #include "base/utf8.h"
 #include "daemon/access/quotas.h"
 #include "daemon/requests/handlers.h"
-#include "run/translate.h"
+#include "run/scenario_codec.h"
 
 #define DEFAULT_NAME         "sweep"
 #define LIMIT_SWEEP_JOBS     100000u
@@ -167,8 +167,8 @@ static bool plan_scenario(Call *call, size_t index, SweepDef *def, Warnings *war
 {
     PbScenarioSource *source = call->request->submit_sweep->scenarios[index];
     Scenario scenario;
-    if (!translate_scenario(source, def->seeds.items[0],
-                            quotas_of_scenario(&call->services->limits), &scenario, &call->error))
+    if (!scenario_decode(source, def->seeds.items[0], quotas_of_scenario(&call->services->limits),
+                         &scenario, &call->error))
         return error_prefix(&call->error, "scenario %zu of %zu", index + 1, def->scenarios.count);
     const char *name = *source->file_name ? source->file_name : scenario.name;
     /* The large parts of a definition are kept and sent once for many jobs. */

@@ -6,8 +6,8 @@
 #include "daemon/requests/handlers.h"
 #include "run/import.h"
 #include "run/report.h"
+#include "run/scenario_codec.h"
 #include "run/scoring.h"
-#include "run/translate.h"
 
 void upload_clear(Upload *upload)
 {
@@ -65,8 +65,8 @@ static bool open_case(Call *call, const PbScenarioSource *source, float radius, 
     Error *error = &call->error;
     if (!check_upload(upload, error) || !check_radius(radius, error) ||
         !tracks_finish(upload->tracks, error) ||
-        !translate_scenario(source, def->seed, quotas_of_scenario(&call->services->limits),
-                            scenario, error))
+        !scenario_decode(source, def->seed, quotas_of_scenario(&call->services->limits), scenario,
+                         error))
         return false;
     def->tracks = upload->tracks;
     def->scenario = source ? scenario->name : tracks_case_name(def->tracks);

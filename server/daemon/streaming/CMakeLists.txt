@@ -1,3 +1,3 @@
 throng_layer(daemon/streaming
-  SOURCES afar.c camera.c echoes.c frame_encoder.c frames.c interest_grid.c publisher.c
+  SOURCES afar_view.c camera.c frame_encoder.c frames.c input_echoes.c interest_grid.c publisher.c
   USES daemon/access)

@@ -1,9 +1,9 @@
 /* What publisher.c, which keeps the subscriptions, shares with frames.c, which serves them. */
 #pragma once
 
-#include "daemon/streaming/afar.h"
-#include "daemon/streaming/echoes.h"
+#include "daemon/streaming/afar_view.h"
 #include "daemon/streaming/frame_encoder.h"
+#include "daemon/streaming/input_echoes.h"
 #include "daemon/streaming/publisher.h"
 
 typedef struct Subscription {
@@ -36,7 +36,7 @@ struct Publisher {
     bool overloaded;
 
     InterestGrid grid;
-    Afar afar;
+    AfarScratch afar;
     SharedEncoders shared;
     Bytes encoded;
     ARRAY(Event) public_events;

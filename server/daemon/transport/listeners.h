@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/transport/connection.h"
-#include "daemon/transport/site.h"
+#include "daemon/transport/http_site.h"
 
 typedef struct Listeners Listeners;
 

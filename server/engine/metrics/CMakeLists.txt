@@ -1,3 +1,4 @@
 throng_layer(metrics
-  SOURCES contacts.c csv.c metric.c motion.c rec.c scorer.c tally.c track_file.c tracks.c
+  SOURCES contacts.c csv_reader.c metric.c motion.c rec_reader.c scorer.c tally.c track_file.c
+    tracks.c
   USES space)

@@ -15,7 +15,7 @@
 
 typedef struct ScoredAgent {
     uint32_t id;
-    Walker def;
+    ScoredAgentDef def;
     uint32_t reached;             /* destinations */
     bool arrival_is_set, arrived; /* by scorer_set_arrived, which overrules `reached` */
     bool seen;
@@ -115,7 +115,7 @@ static ScoredAgent *add_agent(Scorer *scorer, uint32_t id)
     return &scorer->agents.items[scorer->slots.items[id] - 1];
 }
 
-void scorer_define(Scorer *scorer, uint32_t id, const Walker *def)
+void scorer_define(Scorer *scorer, uint32_t id, const ScoredAgentDef *def)
 {
     Destination *destinations = ARENA_NEW(&scorer->arena, Destination, def->destination_count);
     for (uint32_t i = 0; i < def->destination_count; i++)

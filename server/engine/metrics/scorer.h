@@ -26,12 +26,12 @@ typedef struct Destination {
     float reach;
 } Destination;
 
-typedef struct Walker {
+typedef struct ScoredAgentDef {
     float radius;
     const Destination *destinations; /* in order; copied */
     uint32_t destination_count;
     bool scenery; /* a scripted agent: others collide with it, but it is not judged */
-} Walker;
+} ScoredAgentDef;
 
 typedef struct Constraint {
     const char *metric;
@@ -78,7 +78,7 @@ void scorer_destroy(Scorer *scorer);
 bool scorer_check_radius(float radius, Error *error);
 
 /* An agent that is fed without a definition has no destination to miss. */
-void scorer_define(Scorer *scorer, uint32_t id, const Walker *def);
+void scorer_define(Scorer *scorer, uint32_t id, const ScoredAgentDef *def);
 
 /* Overrules the destinations, for a caller that knows better, such as the world itself. */
 void scorer_set_arrived(Scorer *scorer, uint32_t id, bool arrived);

@@ -3,7 +3,7 @@
  * All shortest paths round a corner meet at one point. Alone, an agent passes just outside that
  * point. In a crowd it keeps its lane: it follows a circle about the corner, wide enough to leave
  * room for those who walk abreast of it on the inside. */
-#include "steer/path.h"
+#include "steer/wayfinding.h"
 
 #define CORNER_TUNING(X)                                                                           \
     X(berth, "m", 0.12f)          /* that even a lone agent leaves to a corner */                  \

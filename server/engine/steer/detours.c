@@ -4,7 +4,7 @@
  * gap that clogs. A delayed agent tries places off to either side, and goes by one if neither the
  * way there nor the way on is crowded. At the only door there is no such place, and it stays in
  * line. */
-#include "steer/path.h"
+#include "steer/wayfinding.h"
 
 #define DETOUR_TUNING(X)                                                                           \
     X(delay, "s", 4)        /* before the agent looks for another way */                           \

@@ -1,5 +1,5 @@
 /* Follows a route: plans it when needed, and heads for the furthest point of it in plain reach. */
-#include "steer/path.h"
+#include "steer/wayfinding.h"
 #include "steer/stages.h"
 
 #define WAYFINDING_TUNING(X)                                                                       \

@@ -197,8 +197,10 @@ static void a_goal_missed_or_taken_out_of_order_costs_infinite_time(void **state
 {
     (void)state;
     Scorer *scorer = create(NULL);
-    scorer_define(scorer, 0, &(Walker){0.5f, (Destination[]){point(3, 0), point(10, 0)}, 2, false});
-    scorer_define(scorer, 1, &(Walker){0.5f, (Destination[]){point(10, 5), point(3, 5)}, 2, false});
+    scorer_define(scorer, 0,
+                  &(ScoredAgentDef){0.5f, (Destination[]){point(3, 0), point(10, 0)}, 2, false});
+    scorer_define(scorer, 1,
+                  &(ScoredAgentDef){0.5f, (Destination[]){point(10, 5), point(3, 5)}, 2, false});
     play(scorer, race, 2, 200);
     CaseScore score = scorer_case(scorer);
     assert_true(score.arrived == 1 && !score.passed && isinf(score.score) &&
@@ -239,7 +241,7 @@ static void an_agents_weights_multiply_the_cases_and_scenery_is_left_out(void **
     assert_non_null(strstr(error.message, "\"grace\" is not a metric"));
     assert_true(scorer_weigh(scorer, 0, 0, "time", 100, &error));
     assert_true(scorer_weigh(scorer, 1, 1, "time", 2, &error));
-    scorer_define(scorer, 2, &(Walker){.radius = 1, .scenery = true});
+    scorer_define(scorer, 2, &(ScoredAgentDef){.radius = 1, .scenery = true});
     play(scorer, race, 3, 200);
     CaseScore score = scorer_case(scorer);
     assert_near(score.score, (500 + 200 + 2000 + 100) / 2.0);

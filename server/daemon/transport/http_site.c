@@ -1,4 +1,4 @@
-#include "daemon/transport/site.h"
+#include "daemon/transport/http_site.h"
 
 #include <arpa/inet.h>
 #include <stdio.h>

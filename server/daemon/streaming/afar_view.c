@@ -1,4 +1,4 @@
-#include "daemon/streaming/afar.h"
+#include "daemon/streaming/afar_view.h"
 
 #include <string.h>
 
@@ -6,7 +6,7 @@
 #define SIDE_MIN             0.1f /* m */
 #define SIDE_MAX             (2 * COORDINATE_LIMIT)
 
-void afar_free(Afar *afar)
+void afar_free(AfarScratch *afar)
 {
     ARRAY_FREE(&afar->samples);
     ARRAY_FREE(&afar->agents);
@@ -51,7 +51,7 @@ static int by_id(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-const CodecAgents *afar_agents(Afar *afar, const Simulation *simulation, Box box)
+const CodecAgents *afar_agents(AfarScratch *afar, const Simulation *simulation, Box box)
 {
     AgentSamples *samples = &afar->samples;
     samples->count = afar->agents.count = 0;
@@ -71,7 +71,7 @@ static uint32_t square_along(float offset, float side, uint32_t count)
     return (uint32_t)clampf(offset / side, 0, (float)(count - 1));
 }
 
-DensityGrid afar_density(Afar *afar, const Simulation *simulation, Box box, float side)
+DensityGrid afar_density(AfarScratch *afar, const Simulation *simulation, Box box, float side)
 {
     uint32_t columns = (uint32_t)squares_between(box.min.x, box.max.x, side);
     uint32_t rows = (uint32_t)squares_between(box.min.y, box.max.y, side);

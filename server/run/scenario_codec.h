@@ -6,10 +6,10 @@
 #include "scenario/scenario.h"
 
 /* A null source gives an empty scenario. The caller frees the scenario. */
-bool translate_scenario(const PbScenarioSource *source, uint64_t seed, ScenarioQuota quota,
-                        Scenario *scenario, Error *error);
+bool scenario_decode(const PbScenarioSource *source, uint64_t seed, ScenarioQuota quota,
+                     Scenario *scenario, Error *error);
 
-bool translate_shape(const PbShape *message, Arena *arena, Shape *shape, Error *error);
+bool shape_decode(const PbShape *message, Arena *arena, Shape *shape, Error *error);
 
 /* Refuses what check_view does. */
-bool translate_view(const PbBox *message, Box *box, Error *error);
+bool view_decode(const PbBox *message, Box *box, Error *error);

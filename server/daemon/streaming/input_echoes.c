@@ -1,4 +1,4 @@
-#include "daemon/streaming/echoes.h"
+#include "daemon/streaming/input_echoes.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "run/translate.h"
+#include "run/scenario_codec.h"
 
 static ScenarioFile file_of(const char *name, ProtobufCBinaryData content)
 {
@@ -26,8 +26,8 @@ static bool read_scenario(const PbScenarioSource *message, uint64_t seed, Scenar
     return scenario_read_source(scenario, &source, error);
 }
 
-bool translate_scenario(const PbScenarioSource *source, uint64_t seed, ScenarioQuota quota,
-                        Scenario *scenario, Error *error)
+bool scenario_decode(const PbScenarioSource *source, uint64_t seed, ScenarioQuota quota,
+                     Scenario *scenario, Error *error)
 {
     *scenario = (Scenario){0};
     if (!source)
@@ -41,14 +41,14 @@ bool translate_scenario(const PbScenarioSource *source, uint64_t seed, ScenarioQ
     return true;
 }
 
-bool translate_view(const PbBox *message, Box *box, Error *error)
+bool view_decode(const PbBox *message, Box *box, Error *error)
 {
     if (message)
         *box = box_decode(message);
     return check_view(message ? box : NULL, error);
 }
 
-bool translate_shape(const PbShape *message, Arena *arena, Shape *shape, Error *error)
+bool shape_decode(const PbShape *message, Arena *arena, Shape *shape, Error *error)
 {
     if (message->n_vertices % 2 != 0)
         return error_set(error, ERROR_INVALID, "vertices are x, y pairs, but there are %zu numbers",

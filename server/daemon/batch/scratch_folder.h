@@ -4,11 +4,11 @@
 #include "base/error.h"
 
 /* Closed when zeroed. */
-typedef struct Scratch {
+typedef struct ScratchFolder {
     char *file; /* absolute; it does not exist at first */
     int folder; /* locked while it is in use */
-} Scratch;
+} ScratchFolder;
 
 /* The first call also removes what killed daemons have left. */
-bool scratch_open(Scratch *scratch, Error *error);
-void scratch_close(Scratch *scratch);
+bool scratch_open(ScratchFolder *scratch, Error *error);
+void scratch_close(ScratchFolder *scratch);

@@ -1,6 +1,6 @@
-/* Only the holder of a folder's lock puts a file in it, so one that
- * has a file and no lock is abandoned. */
-#include "daemon/batch/scratch.h"
+/* Only the holder of a folder's lock puts a file in it, so a folder that has a file and no lock is
+ * abandoned. */
+#include "daemon/batch/scratch_folder.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -62,7 +62,7 @@ static void remove_abandoned(void)
     globfree(&found);
 }
 
-bool scratch_open(Scratch *scratch, Error *error)
+bool scratch_open(ScratchFolder *scratch, Error *error)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, remove_abandoned);
@@ -75,11 +75,11 @@ bool scratch_open(Scratch *scratch, Error *error)
                          strerror(errno));
     flock(folder, LOCK_EX);
     memcpy(path + strlen(path), "/" FILE_NAME, sizeof "/" FILE_NAME);
-    *scratch = (Scratch){memory_copy_text(path), folder};
+    *scratch = (ScratchFolder){memory_copy_text(path), folder};
     return true;
 }
 
-void scratch_close(Scratch *scratch)
+void scratch_close(ScratchFolder *scratch)
 {
     if (!scratch->file)
         return;
@@ -87,5 +87,5 @@ void scratch_close(Scratch *scratch)
     remove_folder(scratch->folder, scratch->file);
     close(scratch->folder);
     free(scratch->file);
-    *scratch = (Scratch){0};
+    *scratch = (ScratchFolder){0};
 }

@@ -69,9 +69,9 @@ static ChunkedMessage *send_run(ClusterJob *job, Arena *arena, Error *error)
         error_set(error, ERROR_IO, "cannot read the run: %s", strerror(errno));
         return NULL;
     }
-    ChunkedMessage *parcel = chunked_send(job->consumer, job->order->sweep, file, arena, error);
+    ChunkedMessage *chunked = chunked_send(job->consumer, job->order->sweep, file, arena, error);
     fclose(file);
-    return parcel;
+    return chunked;
 }
 
 static bool send_report(ClusterJob *job, Error *error)

@@ -6,11 +6,11 @@
 #include "run/simulation.h"
 
 /* Working memory. Empty when zeroed. */
-typedef struct Afar {
+typedef struct AfarScratch {
     AgentSamples samples;
     CodecAgents agents;
     ARRAY(uint32_t) counts;
-} Afar;
+} AfarScratch;
 
 typedef struct DensityGrid {
     Box box;
@@ -18,11 +18,11 @@ typedef struct DensityGrid {
     uint32_t *counts; /* row by row */
 } DensityGrid;
 
-void afar_free(Afar *afar);
+void afar_free(AfarScratch *afar);
 
 /* Refuses squares that are too small or too many for the box. A side of 0 asks for no density. */
 bool afar_check(Box box, float side, Error *error);
 
 /* Each result is valid until the function's next call. */
-const CodecAgents *afar_agents(Afar *afar, const Simulation *simulation, Box box);
-DensityGrid afar_density(Afar *afar, const Simulation *simulation, Box box, float side);
+const CodecAgents *afar_agents(AfarScratch *afar, const Simulation *simulation, Box box);
+DensityGrid afar_density(AfarScratch *afar, const Simulation *simulation, Box box, float side);
