@@ -1,9 +1,6 @@
-/* How an agent goes round the next bend of its route.
- *
- * All shortest paths round a corner meet at one point. Alone, an agent passes just outside that
- * point. In a crowd it keeps its lane: it follows a circle about the corner, wide enough to leave
- * room for those who walk abreast of it on the inside. */
-#include "steer/wayfinding.h"
+#include "steer/corners.h"
+
+#include "steer/lookahead.h"
 
 #define CORNER_TUNING(X)                                                                           \
     X(berth, "m", 0.12f)          /* that even a lone agent leaves to a corner */                  \

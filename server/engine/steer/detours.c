@@ -1,10 +1,4 @@
-/* Takes an agent round a jam, where there is another way.
- *
- * Shortest paths ignore the crowd, so among many narrow gaps everyone would go on feeding the first
- * gap that clogs. A delayed agent tries places off to either side, and goes by one if neither the
- * way there nor the way on is crowded. At the only door there is no such place, and it stays in
- * line. */
-#include "steer/wayfinding.h"
+#include "steer/detours.h"
 
 #define DETOUR_TUNING(X)                                                                           \
     X(delay, "s", 4)        /* before the agent looks for another way */                           \

@@ -1,5 +1,7 @@
 /* Follows a route: plans it when needed, and heads for the furthest point of it in plain reach. */
-#include "steer/wayfinding.h"
+#include "steer/corners.h"
+#include "steer/detours.h"
+#include "steer/lookahead.h"
 #include "steer/stages.h"
 
 #define WAYFINDING_TUNING(X)                                                                       \

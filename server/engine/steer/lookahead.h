@@ -1,4 +1,4 @@
-/* What wayfinding.c asks of corners.c and detours.c, and the test for walls that they share. */
+/* Whether an agent can head straight for a point, judged on the next stretch of the way. */
 #pragma once
 
 #include "steer/module.h"
@@ -20,18 +20,3 @@ static inline bool can_head_for(const AgentView *view, Vec2 point)
 {
     return is_clear_for(view, point, view->radius * lookahead.brush, lookahead.length);
 }
-
-/* Sets the path's target for the route's next point, and its lane if the agent is to keep one. */
-void corner_approach(const AgentView *view, PathState *path);
-
-/* Where the agent's line touches the circle of its lane, or a little way along the circle. */
-Vec2 corner_lane_target(const AgentView *view, const PathState *path);
-
-/* Whether the agent has come to the end of its lane. */
-bool corner_is_rounded(const AgentView *view, const PathState *path);
-
-/* The last of the route's points round the next corner. */
-int corner_last_point(const PathState *path, float radius);
-
-/* Starts or ends the agent's detour. Returns whether the route must be planned again. */
-bool detour_review(const AgentView *view, Crowd *crowd, NavScratch *scratch);
