@@ -1,23 +1,18 @@
 #include "daemon/streaming/input_echoes.h"
 
-#include <string.h>
+#include "base/sorted_array.h"
+
+static bool has_lower_agent(const void *echo, const void *agent)
+{
+    return ((const Echo *)echo)->agent < *(const AgentId *)agent;
+}
 
 static Echo *find_or_add(Echoes *echoes, AgentId agent)
 {
-    size_t low = 0, high = echoes->count;
-    while (low < high) {
-        size_t middle = (low + high) / 2;
-        if (echoes->items[middle].agent < agent)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    if (low < echoes->count && echoes->items[low].agent == agent)
-        return &echoes->items[low];
-    Echo *echo = ARRAY_RESERVE(echoes, echoes->count + 1) + low;
-    memmove(echo + 1, echo, (echoes->count++ - low) * sizeof *echo);
-    *echo = (Echo){.agent = agent};
-    return echo;
+    size_t index = ARRAY_LOWER_BOUND(echoes, &agent, has_lower_agent);
+    if (index == echoes->count || echoes->items[index].agent != agent)
+        ARRAY_INSERT(echoes, index, (Echo){.agent = agent});
+    return &echoes->items[index];
 }
 
 void echoes_note(Echoes *echoes, const DriveInput *inputs, size_t count)

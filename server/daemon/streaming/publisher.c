@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "base/sorted_array.h"
 #include "daemon/streaming/subscription.h"
 #include "run/checks.h"
 #include "run/results.h"
@@ -83,16 +84,15 @@ typedef struct Span {
     size_t begin, end;
 } Span;
 
+static bool has_lower_peer(const void *subscription, const void *peer)
+{
+    return (uintptr_t)(*(Subscription *const *)subscription)->peer < (uintptr_t)peer;
+}
+
 static Span span_of(const Publisher *publisher, const Peer *peer)
 {
-    Span span = {0, publisher->all.count};
-    while (span.begin < span.end) {
-        size_t middle = (span.begin + span.end) / 2;
-        if ((uintptr_t)publisher->all.items[middle]->peer < (uintptr_t)peer)
-            span.begin = middle + 1;
-        else
-            span.end = middle;
-    }
+    size_t first = ARRAY_LOWER_BOUND(&publisher->all, peer, has_lower_peer);
+    Span span = {first, first};
     while (span.end < publisher->all.count && publisher->all.items[span.end]->peer == peer)
         span.end++;
     return span;
@@ -199,9 +199,7 @@ bool publisher_subscribe(Publisher *publisher, Peer *peer, const Grant *grant,
         .camera = camera,
         .encoder = frame_encoder_open(shares ? &publisher->shared : NULL, format),
     };
-    Subscription **place = ARRAY_RESERVE(&publisher->all, publisher->all.count + 1) + span.end;
-    memmove(place + 1, place, (publisher->all.count++ - span.end) * sizeof(Subscription *));
-    *place = subscription;
+    ARRAY_INSERT(&publisher->all, span.end, subscription);
     make_due(publisher, subscription);
     return true;
 }

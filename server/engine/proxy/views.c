@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/sorted_array.h"
+
 #define SQUARE     64.0f /* m */
 #define ZONE_SLACK 1.0f  /* m */
 
@@ -38,34 +40,23 @@ static ViewList *list_at(const Views *views, Squares squares, uint32_t index)
     return &views->squares[row % TABLE_SIDE * TABLE_SIDE + column % TABLE_SIDE];
 }
 
-/* Where the view with this id is, or would go. */
-static size_t lower_bound(const ViewList *list, uint32_t id)
+static bool has_lower_id(const void *view, const void *id)
 {
-    size_t low = 0, high = list->count;
-    while (low < high) {
-        size_t middle = (low + high) / 2;
-        if (list->items[middle].id < id)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    return ((const View *)view)->id < *(const uint32_t *)id;
 }
 
 static void list_put(ViewList *list, const View *view)
 {
-    size_t index = lower_bound(list, view->id);
-    if (index == list->count || list->items[index].id != view->id) {
-        ARRAY_RESERVE(list, list->count + 1);
-        memmove(list->items + index + 1, list->items + index,
-                (list->count++ - index) * sizeof *view);
-    }
-    list->items[index] = *view;
+    size_t index = ARRAY_LOWER_BOUND(list, &view->id, has_lower_id);
+    if (index == list->count || list->items[index].id != view->id)
+        ARRAY_INSERT(list, index, *view);
+    else
+        list->items[index] = *view;
 }
 
 static void list_drop(ViewList *list, const View *view)
 {
-    size_t index = lower_bound(list, view->id);
+    size_t index = ARRAY_LOWER_BOUND(list, &view->id, has_lower_id);
     memmove(list->items + index, list->items + index + 1, (--list->count - index) * sizeof *view);
 }
 
@@ -89,7 +80,7 @@ void views_free(Views *views)
 
 const View *views_find(const Views *views, uint32_t id)
 {
-    size_t index = lower_bound(&views->all, id);
+    size_t index = ARRAY_LOWER_BOUND(&views->all, &id, has_lower_id);
     return index < views->all.count && views->all.items[index].id == id ? &views->all.items[index]
                                                                         : NULL;
 }

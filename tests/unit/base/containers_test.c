@@ -1,7 +1,8 @@
-/* The heap, and stored records. */
+/* The heap, sorted arrays, and stored records. */
 #include "base/heap.h"
 #include "base/random.h"
 #include "base/record.h"
+#include "base/sorted_array.h"
 #include "testing.h"
 
 static bool is_less(const void *a, const void *b)
@@ -30,6 +31,23 @@ static void a_heap_always_gives_its_least_item(void **state)
         held[least]--;
     }
     ARRAY_FREE(&heap);
+}
+
+static void an_item_is_inserted_after_the_lesser_items_and_before_all_others(void **state)
+{
+    (void)state;
+    Random random = random_stream(2, 0);
+    ARRAY(uint32_t) sorted = {0};
+    for (size_t count = 0; count < 300; count++) {
+        uint32_t item = random_below(&random, 100);
+        size_t index = ARRAY_LOWER_BOUND(&sorted, &item, is_less);
+        ARRAY_INSERT(&sorted, index, item);
+        assert_int_equal(sorted.count, count + 1);
+        assert_int_equal(sorted.items[index], item);
+        for (size_t i = 0; i < sorted.count; i++)
+            assert_int_equal(sorted.items[i] < item, i < index);
+    }
+    ARRAY_FREE(&sorted);
 }
 
 typedef struct Pet {
@@ -88,6 +106,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_heap_always_gives_its_least_item),
+        cmocka_unit_test(an_item_is_inserted_after_the_lesser_items_and_before_all_others),
         cmocka_unit_test(a_field_that_a_stored_record_lacks_has_its_default),
         cmocka_unit_test(an_unknown_field_is_refused_unless_it_has_its_default),
         cmocka_unit_test(a_struct_stored_at_another_size_is_not_read),
