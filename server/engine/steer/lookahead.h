@@ -12,8 +12,7 @@ TUNING(lookahead, LOOKAHEAD_TUNING);
 static inline bool is_clear_for(const AgentView *view, Vec2 point, float radius, float length)
 {
     Vec2 from = view->position, to = vec_add(from, vec_limit(vec_sub(point, from), length));
-    return ground_sweep_clear(view->context->ground, from, to, radius) &&
-           !ground_blockaded(view->context->ground, from, to, radius);
+    return corridor_can_head_for(view->context->ground, from, to, radius, 0);
 }
 
 static inline bool can_head_for(const AgentView *view, Vec2 point)

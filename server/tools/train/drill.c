@@ -158,8 +158,7 @@ char *drill_draw(const Context *context, DrillKey key)
     char *text = NULL;
     size_t size;
     Drill drill = {.random = random_stream(key.seed, stream), .json = open_memstream(&text, &size)};
-    if (!drill.json)
-        abort(); /* out of memory */
+    check_memory(drill.json != NULL);
     drill.mixed_sizes = chance(&drill, tuning.mixed_sizes);
     drill.mixed_speeds = chance(&drill, tuning.mixed_speeds);
     bool variant = chance(&drill, 0.5f);
